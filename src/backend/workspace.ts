@@ -1,0 +1,115 @@
+// The one interface that solvers are written against. Operations are queued in order and return at once; only `read`
+// waits. A reduction leaves its result in a block, where later operations can use it without a round trip.
+import type { Complex } from '../matrix/complex.js';
+import type { Field, PackedMatrix } from '../matrix/packed-matrix.js';
+import type { SparseMatrix } from '../matrix/sparse-matrix.js';
+import type { GpuStats } from '../run/types.js';
+import type { Recurrence } from './recurrence.js';
+
+/** f32 and double-float on WebGPU; both are f64 on the CPU. */
+export type Precision = 'narrow' | 'wide';
+
+/** xᵀy or xᴴy. Below, V* is Vᵀ or Vᴴ accordingly. */
+export type Form = 'bilinear' | 'sesquilinear';
+
+/** A matrix held by a workspace, or a view of one: a basis, a vector, a few coefficients or one scalar. */
+export interface Block {
+  readonly rows: number;
+  readonly cols: number;
+  readonly field: Field;
+  readonly precision: Precision;
+  /** A view of `count` columns (default 1). */
+  columns(first: number, count?: number): Block;
+  /** A view of the rows × cols submatrix whose first entry is (row, col). */
+  part(row: number, col: number, rows: number, cols: number): Block;
+}
+
+/** A number from the host, or a 1 × 1 block. Where it is the host's zero, what it multiplies is not read. */
+export type Coefficient = number | Complex | Block;
+
+/** A sparse matrix held by a workspace. It serves both precisions and, if it is real, both fields. */
+export interface StoredMatrix {
+  readonly rows: number;
+  readonly cols: number;
+  readonly field: Field;
+}
+
+/** Plane rotations, applied in order. Number k acts on columns planes[2k] and planes[2k + 1]. */
+export interface Rotations {
+  planes: Int32Array;
+  /** 2 × count: column k holds (c, s). */
+  factors: PackedMatrix;
+}
+
+/**
+ * Unless an operation says otherwise its blocks share one field and one precision, and what it writes overlaps nothing
+ * else that it is given, though all may be views of one allocation. Any block may be empty.
+ */
+export interface Workspace {
+  readonly name: 'cpu' | 'webgpu';
+  /** The unit round-off of each precision. */
+  readonly roundoff: Readonly<Record<Precision, number>>;
+  /** False if the device failed its test of double-float arithmetic: then only narrow blocks may be used. */
+  readonly hasWide: boolean;
+  /** How many inner iterations to queue between two reads. */
+  readonly stepsPerRead: number;
+  readonly traffic?: GpuStats;
+
+  /** A block of zeros. */
+  allocate(rows: number, cols: number, field: Field, precision: Precision): Block;
+  /** Frees a block that `allocate` returned, once the queued operations are done with it. */
+  free(block: Block): void;
+  /** Holds `scale` · matrix. The product is formed in f64, so it may bring entries into f32's range. */
+  store(matrix: SparseMatrix, scale: number): StoredMatrix;
+  /** Frees everything. */
+  release(): void;
+
+  write(target: Block, values: PackedMatrix): void;
+  /** Copies of the blocks, in one round trip. Rejects with `DeviceFault` if the device is lost or out of memory. */
+  read(...blocks: Block[]): Promise<PackedMatrix[]>;
+
+  /** Y ← scale · X, between any two precisions, and from real to complex. */
+  copy(X: Block, Y: Block, scale?: number): void;
+  /** re ← Re Z and im ← Im Z, between any two precisions. */
+  split(Z: Block, re: Block, im: Block): void;
+  /** Y ← aX + bY. X may be Y itself. */
+  axpby(a: Coefficient, X: Block, b: Coefficient, Y: Block): void;
+  /** The step of a Krylov method, on single columns: x ← x + αp; r ← r − αq; normSquared ← rᴴr. */
+  advance(alpha: Coefficient, p: Block, q: Block, x: Block, r: Block, normSquared: Block): void;
+  /** Y ← diag(d) X: Jacobi preconditioning. X may be Y itself. */
+  scaleRows(d: Block, X: Block, Y: Block): void;
+  /** Y ← αMX + βY. */
+  multiply(alpha: Complex, M: StoredMatrix, X: Block, beta: number, Y: Block): void;
+
+  /** C ← V*W. */
+  inner(V: Block, W: Block, C: Block, form: Form): void;
+  /** W ← αVC + βW. */
+  combine(alpha: number, V: Block, C: Block, beta: number, W: Block): void;
+  /**
+   * Block classical Gram–Schmidt, twice over: C ← dual* W; W ← W − VC. H gets the sum of both C. It needs
+   * dual* V = I: pass V itself for an orthonormal basis, and BV for one that is orthonormal in x*By.
+   */
+  orthogonalize(V: Block, dual: Block, W: Block, H: Block, form: Form): void;
+  /** Changes basis in place: the first C.cols columns of V become VC. C has V.cols rows, and no more columns. */
+  transform(V: Block, C: Block): void;
+
+  /**
+   * For each rotation in turn, on its two columns: (x, y) ← (cx + sy, cy − sx) if bilinear, and
+   * (cx + sy, c̄y − s̄x) if sesquilinear.
+   */
+  rotate(X: Block, rotations: Rotations, form: Form): void;
+  /**
+   * Step j = column.rows − 2 of GMRES's least-squares problem. Applies the j earlier unitary rotations (the first j
+   * columns of `givens`, which has 2 rows) to the new Hessenberg column, finds the one that zeroes its last entry,
+   * stores it in column j of `givens` and applies it to the column and to (g[j], 0), giving g[j] and g[j + 1].
+   * |g[j + 1]| is then the residual norm. A column of zeros leaves g[j] = 0 and moves its value to g[j + 1].
+   */
+  leastSquaresStep(column: Block, givens: Block, g: Block): void;
+  /** y ← R⁻¹g for the upper triangle of the square R. A zero on the diagonal gives a zero in y. */
+  backSubstitute(R: Block, g: Block, y: Block): void;
+  /** Runs a scalar recurrence on its registers, a single column. */
+  evaluate(recurrence: Recurrence, registers: Block): void;
+}
+
+/** The device was lost or ran out of memory. The solve can go on on the CPU. */
+export class DeviceFault extends Error {}
