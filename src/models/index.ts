@@ -1,0 +1,1 @@
+export { type Resonator, type ResonatorGrid, type ResonatorParameters, resonator } from './resonator.js';
