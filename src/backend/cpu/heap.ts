@@ -13,6 +13,8 @@ const ALIGNMENT = 64;
 /** A memory cannot shrink, so a heap that grew past this is left to the garbage collector. */
 const KEPT_BYTES: number = 2 ** 27;
 const KEPT_HEAPS = 3;
+/** The threads' control words lie below this address. */
+const FIRST_ADDRESS = 1024;
 
 const idle: Heap[] = [];
 
@@ -34,7 +36,7 @@ export class Heap {
   /** The live allocations, by ascending address. */
   private live: { start: Pointer; end: Pointer }[] = [];
   /** Memory from here on has never been handed out, so it is zero and need not be touched. */
-  private untouched: Pointer = ALIGNMENT;
+  private untouched: Pointer = FIRST_ADDRESS;
   /** How many threads `parallel` uses. */
   threads: number = 1;
 
@@ -57,7 +59,7 @@ export class Heap {
   /** Zeroed bytes, in the first gap that fits. Any view taken before is invalid afterwards. */
   allocate(bytes: number): Pointer {
     const size = Math.max(1, Math.ceil(bytes / ALIGNMENT)) * ALIGNMENT;
-    let start = ALIGNMENT;
+    let start = FIRST_ADDRESS;
     let index = 0;
     for (; index < this.live.length && this.live[index].start - start < size; index++) start = this.live[index].end;
     const end = start + size;
@@ -106,8 +108,12 @@ export class Heap {
     return this.instances.get(module.name) as Kernels;
   }
 
+  /** Makes `parallel` use up to `count` threads (default: the cores on offer) for these modules. */
+  async startThreads(_count: number | undefined, _modules: readonly KernelModule<unknown>[]): Promise<void> {}
+
   /** Calls `name(thread, threads, ...args)` once on each thread, and returns when all are done. */
   parallel<Kernels>(module: KernelModule<Kernels>, name: keyof Kernels & string, ...args: number[]): void {
+    this.i32(64, 36).fill(0);
     (this.kernels(module)[name] as (...args: number[]) => void)(0, 1, ...args);
   }
 

@@ -1,0 +1,107 @@
+// Matrix products: on matrices in a heap, threaded and in steps, and on small packed matrices at once.
+import { gemmModule } from '../backend/cpu/generated/gemm.js';
+import { type Heap, type Pointer, withHeap } from '../backend/cpu/heap.js';
+import type { Scalar } from '../matrix/complex.js';
+import { type Field, PackedMatrix, widthOf } from '../matrix/packed-matrix.js';
+import { finish, type Steps } from '../run/pacer.js';
+
+export type Op = 'none' | 'transpose' | 'adjoint';
+
+/** C ← α op(A) op(B) + βC, where C is m × n and op(A) is m × k. C overlaps neither A nor B. */
+export interface Gemm {
+  field: Field;
+  m: number;
+  n: number;
+  k: number;
+  A: Pointer;
+  B: Pointer;
+  C: Pointer;
+  opA?: Op;
+  opB?: Op;
+  /** Leading dimensions, in entries. By default the columns follow each other without gaps. */
+  lda?: number;
+  ldb?: number;
+  ldc?: number;
+  /** Default 1. */
+  alpha?: Scalar;
+  /** Default 0, and then C is not read. */
+  beta?: number;
+  /** Touch only the entries C[i, j] with i ≥ j. */
+  lower?: boolean;
+}
+
+/** The scratch that each thread needs where a kernel calls `gemm` itself. */
+export const GEMM_SCRATCH_BYTES: number = 2 ** 21;
+
+/** As in kernels/shared/gemm.ts. */
+const OP_FLAGS: Record<Op, number> = { none: 0, transpose: 2, adjoint: 6 };
+const LOWER = 32;
+
+/** The longest side of one thread's part of C, and the most depth in one step. Both are whole blocks of the kernel. */
+const PART_SIDE = 256;
+const STEP_DEPTH = 1024;
+/** Real multiply-adds for each thread in one step: about 20 ms. */
+const STEP_WORK: number = 2 ** 28;
+/** Below this many real multiply-adds, about 50 µs, waking other threads costs more than it saves. */
+const THREADED_WORK: number = 2 ** 19;
+
+/** The length of equal pieces of at most `most`, in whole tiles. */
+const pieceLength = (length: number, most: number): number => 4 * Math.ceil(length / Math.ceil(length / most) / 4);
+
+/** Uses the heap's threads, if they were started with `gemmModule`. It allocates, so views of the heap expire. */
+export function* gemm(heap: Heap, task: Gemm): Steps {
+  const { field, m, n, k, A, B, C, opA = 'none', opB = 'none', alpha = 1, beta = 0 } = task;
+  if (m === 0 || n === 0) return;
+  const { lda = opA === 'none' ? m : k, ldb = opB === 'none' ? k : n, ldc = m } = task;
+  const { re, im } = typeof alpha === 'number' ? { re: alpha, im: 0 } : alpha;
+  const flags = (widthOf(field) - 1) | OP_FLAGS[opA] | (OP_FLAGS[opB] << 2) | (task.lower ? LOWER : 0);
+  const realProducts = field === 'real' ? 1 : 3;
+  const isSmall = realProducts * m * n * k < THREADED_WORK;
+  const threads = isSmall ? 1 : heap.threads;
+
+  let [rows, cols] = [pieceLength(m, PART_SIDE), pieceLength(n, PART_SIDE)];
+  const countParts = (): number => Math.ceil(m / rows) * Math.ceil(n / cols);
+  while (countParts() < 2 * (threads - 1) && Math.max(rows, cols) > 16) {
+    if (rows > cols) rows = pieceLength(rows, rows / 2);
+    else cols = pieceLength(cols, cols / 2);
+  }
+  const parts = countParts();
+  const partWork = realProducts * rows * (cols + 4) * Math.min(k + 4, STEP_DEPTH);
+  const partsInStep = threads * Math.ceil(STEP_WORK / partWork);
+
+  const scratchBytes = Math.min(GEMM_SCRATCH_BYTES, 512 + 8 * realProducts * (rows + cols) * Math.min(k, PART_SIDE));
+  const scratch = heap.allocate(threads * scratchBytes);
+  try {
+    if (isSmall) {
+      heap.kernels(gemmModule).gemm(flags, m, n, k, re, im, A, lda, B, ldb, beta, C, ldc, scratch);
+      return;
+    }
+    for (let p = 0; p < k; p += STEP_DEPTH) {
+      const a = A + 8 * widthOf(field) * p * (opA === 'none' ? lda : 1);
+      const b = B + 8 * widthOf(field) * p * (opB === 'none' ? 1 : ldb);
+      const operands = [flags, m, n, Math.min(STEP_DEPTH, k - p), re, im, a, lda, b, ldb, p ? 1 : beta, C, ldc];
+      for (let first = 0; first < parts; first += partsInStep) {
+        const end = Math.min(parts, first + partsInStep);
+        heap.parallel(gemmModule, 'gemmParts', first, end, rows, cols, ...operands, scratch, scratchBytes);
+        yield;
+      }
+    }
+  } finally {
+    heap.free(scratch);
+  }
+}
+
+/** op(A) op(B), complex if either is. */
+export function product(A: PackedMatrix, B: PackedMatrix, opA: Op = 'none', opB: Op = 'none'): PackedMatrix {
+  if (A.field !== B.field) return product(A.toComplex(), B.toComplex(), opA, opB);
+  const [m, k] = opA === 'none' ? [A.rows, A.cols] : [A.cols, A.rows];
+  const [depth, n] = opB === 'none' ? [B.rows, B.cols] : [B.cols, B.rows];
+  if (depth !== k) throw new RangeError(`A ${m} × ${k} matrix cannot multiply a ${depth} × ${n} one.`);
+  const result = new PackedMatrix(m, n, A.field);
+  withHeap((heap) => {
+    const C = heap.allocate(result.data.byteLength);
+    finish(gemm(heap, { field: A.field, m, n, k, A: heap.copyIn(A.data), B: heap.copyIn(B.data), C, opA, opB }));
+    result.data.set(heap.f64(C, result.data.length));
+  });
+  return result;
+}
