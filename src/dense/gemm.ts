@@ -82,7 +82,7 @@ export function* gemm(heap: Heap, task: Gemm): Steps {
       const operands = [flags, m, n, Math.min(STEP_DEPTH, k - p), re, im, a, lda, b, ldb, p ? 1 : beta, C, ldc];
       for (let first = 0; first < parts; first += partsInStep) {
         const end = Math.min(parts, first + partsInStep);
-        heap.parallel(gemmModule, 'gemmParts', first, end, rows, cols, ...operands, scratch, scratchBytes);
+        heap.share(gemmModule, 'gemmParts', first, end, rows, cols, ...operands, scratch, scratchBytes);
         yield;
       }
     }

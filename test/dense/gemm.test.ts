@@ -71,6 +71,7 @@ test.each([
   { field: 'complex', m: 3001, n: 2, k: 41 },
 ])('a $field $m × $n × $k product that spans several blocks equals the triple loop', async (task) => {
   await checkProduct(task);
+  await checkProduct({ ...task, threads: 3 });
 });
 
 test('product widens a real factor and refuses shapes that do not match', () => {

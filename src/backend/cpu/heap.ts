@@ -2,6 +2,8 @@
 // itself and gives it back whole, so nothing that it allocated can outlive it.
 import { EigenError } from '../../run/error.js';
 import { compile, type KernelModule } from './kernel-module.js';
+import { ThreadPool } from './thread-pool.js';
+import { CONTROL_WORDS } from './thread-protocol.js';
 
 /** A byte address in a heap, from 0 to 2³². Never shift it or mask it: above 2 GiB that turns it negative. */
 export type Pointer = number;
@@ -14,7 +16,7 @@ const ALIGNMENT = 64;
 const KEPT_BYTES: number = 2 ** 27;
 const KEPT_HEAPS = 3;
 /** The threads' control words lie below this address. */
-const FIRST_ADDRESS = 1024;
+const FIRST_ADDRESS = 256;
 
 const idle: Heap[] = [];
 
@@ -37,6 +39,8 @@ export class Heap {
   private live: { start: Pointer; end: Pointer }[] = [];
   /** Memory from here on has never been handed out, so it is zero and need not be touched. */
   private untouched: Pointer = FIRST_ADDRESS;
+  private readonly control: Int32Array | undefined = this.shared ? this.i32(0, CONTROL_WORDS) : undefined;
+  private pool: ThreadPool | undefined;
   /** How many threads `parallel` uses. */
   threads: number = 1;
 
@@ -49,6 +53,7 @@ export class Heap {
     this.live = [];
     this.threads = 1;
     if (this.memory.buffer.byteLength <= KEPT_BYTES && idle.length < KEPT_HEAPS) idle.push(this);
+    else this.pool?.close();
   }
 
   /** The bytes in use. */
@@ -108,13 +113,44 @@ export class Heap {
     return this.instances.get(module.name) as Kernels;
   }
 
-  /** Makes `parallel` use up to `count` threads (default: the cores on offer) for these modules. */
-  async startThreads(_count: number | undefined, _modules: readonly KernelModule<unknown>[]): Promise<void> {}
+  /**
+   * Lets these modules, and those they import, run on up to `count` threads (default: the cores on offer). It may be
+   * called again with more modules. Where workers or shared memory are not allowed, `threads` stays 1.
+   */
+  async startThreads(count: number | undefined, modules: readonly KernelModule<unknown>[]): Promise<void> {
+    this.threads = 1;
+    if (!this.control || count === 1) return;
+    this.pool ??= new ThreadPool(this.memory, this.control);
+    this.threads = await this.pool.start(count, modules);
+  }
 
-  /** Calls `name(thread, threads, ...args)` once on each thread, and returns when all are done. */
+  /**
+   * Calls `name(thread, threads, ...args)` once on each thread, and returns when all are done. The kernel may use
+   * kernels/shared/threads.ts. A module that `startThreads` was not given runs as thread 0 of 1.
+   */
   parallel<Kernels>(module: KernelModule<Kernels>, name: keyof Kernels & string, ...args: number[]): void {
-    this.i32(64, 36).fill(0);
-    (this.kernels(module)[name] as (...args: number[]) => void)(0, 1, ...args);
+    this.dispatch(module, name, args, false);
+  }
+
+  /**
+   * `parallel` for a kernel that takes all its work from `nextTask` and has no barrier. A worker that has not begun
+   * when thread 0 is done is not waited for, so a busy machine costs little.
+   */
+  share<Kernels>(module: KernelModule<Kernels>, name: keyof Kernels & string, ...args: number[]): void {
+    this.dispatch(module, name, args, true);
+  }
+
+  private dispatch<Kernels>(
+    module: KernelModule<Kernels>,
+    name: keyof Kernels & string,
+    args: number[],
+    excuseLate: boolean,
+  ): void {
+    const kernel = this.kernels(module)[name] as (...args: number[]) => void;
+    (this.control ?? this.i32(0, CONTROL_WORDS)).fill(0);
+    const id = this.threads > 1 ? this.pool?.find(module, name, this.threads) : undefined;
+    if (id === undefined) kernel(0, 1, ...args);
+    else this.pool?.run(id, kernel, this.threads, args, excuseLate);
   }
 
   private reserve(end: Pointer, requested: number): void {
