@@ -1,0 +1,92 @@
+// The banner and the size line of a Matrix Market file.
+import { MAX_ENTRIES } from '../matrix/entries.js';
+import { describe } from '../run/error.js';
+import type { Symmetry } from './assemble.js';
+import { type InputFile, MAX_FILE_SIDE } from './input-file.js';
+import { Scanner } from './scanner.js';
+
+export interface Header {
+  layout: 'coordinate' | 'array';
+  field: 'real' | 'complex' | 'pattern';
+  symmetry: Symmetry;
+  rows: number;
+  cols: number;
+  /** The entries that the file stores, one a line. */
+  count: number;
+}
+
+const PERCENT = 37;
+const LAYOUTS: Record<string, Header['layout']> = { coordinate: 'coordinate', array: 'array' };
+const FIELDS: Record<string, Header['field']> = {
+  real: 'real',
+  double: 'real',
+  integer: 'real',
+  'unsigned-integer': 'real',
+  complex: 'complex',
+  pattern: 'pattern',
+};
+const SYMMETRIES: Record<string, Symmetry> = {
+  general: 'general',
+  symmetric: 'symmetric',
+  'skew-symmetric': 'skew-symmetric',
+  hermitian: 'hermitian',
+};
+
+/** A scanner just past the word that opens the banner, if the text is Matrix Market. Only comments may come before it. */
+export function findBanner(text: InputFile): Scanner | undefined {
+  const scanner = new Scanner(text, PERCENT);
+  while (scanner.skipEmpty(true) && text.bytes[scanner.at] === PERCENT) {
+    let word = scanner.word();
+    if (word === '%%') word += scanner.word();
+    if (/^%+MatrixMarket$/i.test(word)) return scanner;
+    scanner.skipLine();
+  }
+  return undefined;
+}
+
+function keyword<T>(scanner: Scanner, role: string, meanings: Record<string, T>): T {
+  const word = scanner.word();
+  if (Object.hasOwn(meanings, word.toLowerCase())) return meanings[word.toLowerCase()];
+  const found = word ? `gives ${describe(word)} as its ${role}` : `ends before its ${role}`;
+  throw scanner.error(`The banner ${found}, which must be one of: ${Object.keys(meanings).join(', ')}.`);
+}
+
+function readSizes(scanner: Scanner, layout: Header['layout']): number[] {
+  const names = layout === 'array' ? ['rows', 'columns'] : ['rows', 'columns', 'entries'];
+  if (!scanner.skipEmpty()) throw scanner.error('The file ends before its size line: it is cut short.');
+  const sizes = names.map(() => scanner.wholeNumber());
+  if (!(sizes.every((size) => Number.isInteger(size) && size >= 0) && scanner.atLineEnd())) {
+    throw scanner.error(
+      `With the ${layout} layout, the size line must hold ${names.length} whole numbers: ${names.join(', ')}.`,
+    );
+  }
+  return sizes.map(Math.abs);
+}
+
+/** Reads on from `findBanner`, and refuses sizes that are past the limits. */
+export function readHeader(scanner: Scanner): Header {
+  if (!keyword(scanner, 'object', { matrix: true, vector: false })) {
+    throw scanner.error('The file holds a vector, not a matrix. Save it as a matrix of one column.', 'unsupported');
+  }
+  const layout = keyword(scanner, 'layout', LAYOUTS);
+  const field = keyword(scanner, 'field', FIELDS);
+  const symmetry = keyword(scanner, 'symmetry', SYMMETRIES);
+  if (!scanner.atLineEnd())
+    throw scanner.error(`The banner goes on after its symmetry, with ${describe(scanner.word())}.`);
+  if (field === 'pattern' && layout === 'array') throw scanner.error('A pattern must have the coordinate layout.');
+
+  const [rows, cols, listed] = readSizes(scanner, layout);
+  if (symmetry !== 'general' && rows !== cols) {
+    throw scanner.error(`A ${symmetry} matrix must be square, but this one is ${rows} × ${cols}.`);
+  }
+  if (Math.max(rows, cols) > MAX_FILE_SIDE) {
+    throw scanner.error(`A ${rows} × ${cols} matrix is past the limit of ${MAX_FILE_SIDE} a side.`, 'too-large');
+  }
+  const entries = layout === 'array' ? rows * cols : symmetry === 'general' ? listed : 2 * listed;
+  if (entries > MAX_ENTRIES) {
+    throw scanner.error(`A matrix of ${entries} entries is past the limit of ${MAX_ENTRIES}.`, 'too-large');
+  }
+  const triangle = (rows * (symmetry === 'skew-symmetric' ? rows - 1 : rows + 1)) / 2;
+  const count = layout === 'coordinate' ? listed : symmetry === 'general' ? entries : Math.abs(triangle);
+  return { layout, field, symmetry, rows, cols, count };
+}

@@ -1,0 +1,212 @@
+// Matrix Market (Boisvert, Pozo and Remington 1996): a banner, comments, a size line, and then one entry a line.
+// The coordinate layout lists `row column value` with indices from 1; the array layout lists values column by column.
+// A symmetric, skew-symmetric or Hermitian matrix stores one triangle.
+import { DenseMatrix } from '../matrix/dense-matrix.js';
+import type { Triplets } from '../matrix/entries.js';
+import type { Matrix } from '../matrix/matrix-like.js';
+import { describe, EigenError } from '../run/error.js';
+import type { Steps } from '../run/pacer.js';
+import { assembleDense, assembleSparse, inSteps, mirrorSigns } from './assemble.js';
+import type { InputFile } from './input-file.js';
+import { findBanner, type Header, readHeader } from './matrix-market-header.js';
+import type { Scanner } from './scanner.js';
+
+/** An imaginary part this small, relative to the real part, on a Hermitian diagonal is the writer's rounding error. */
+const DIAGONAL_NOISE = 2e-15;
+/** So many values with digits and exponent laid out alike, in so many characters or more, show a fixed format. */
+const FIXED_FORMAT = { values: 3, characters: 6 };
+
+class EntryReader {
+  /** With the array layout, `row` and `col` are empty. */
+  private readonly entries: Triplets;
+  /** What one line holds. */
+  private readonly parts: string[];
+  private readonly dataStart: number;
+  private hasLower: boolean = false;
+  private hasUpper: boolean = false;
+
+  constructor(
+    private readonly scanner: Scanner,
+    private readonly header: Header,
+  ) {
+    const { layout, field, count } = header;
+    const valueParts = { pattern: [], real: ['value'], complex: ['real part', 'imaginary part'] }[field];
+    this.parts = layout === 'coordinate' ? ['row', 'column', ...valueParts] : valueParts;
+    this.dataStart = scanner.at;
+    // A number and the blank before it take two bytes, so the size line cannot claim more memory than the file backs.
+    const room = Math.min(count, Math.ceil((scanner.bytes.length - scanner.at) / (2 * this.parts.length)));
+    const indices = layout === 'coordinate' ? room : 0;
+    this.entries = {
+      row: new Int32Array(indices),
+      col: new Int32Array(indices),
+      re: new Float64Array(room),
+      im: field === 'complex' ? new Float64Array(room) : undefined,
+    };
+  }
+
+  *read(): Steps<Matrix> {
+    const { scanner, header, entries } = this;
+    const { layout, symmetry, rows, cols, count } = header;
+    yield* inSteps(count, (start, end) => this.readLines(start, end));
+    if (scanner.atEnd) this.checkLastNumber();
+    if (scanner.skipEmpty()) {
+      const advice =
+        layout === 'array' && symmetry !== 'general'
+          ? `A ${symmetry} array lists only its lower triangle`
+          : 'Correct the size line';
+      throw scanner.error(
+        `${describe(scanner.word())} follows the ${count} entries that the size line calls for: there are too many entries. ${advice}.`,
+      );
+    }
+    if (layout === 'array') {
+      if (symmetry === 'general') return DenseMatrix.adopt(rows, cols, entries.re, entries.im);
+      if (symmetry === 'hermitian') {
+        for (let j = 0, p = 0; j < rows; p += rows - j++) this.checkDiagonal(p, j + 1);
+      }
+      return yield* assembleDense(rows, symmetry, entries.re, entries.im);
+    }
+    try {
+      if (this.hasLower && this.hasUpper) yield* this.checkMirrorImages();
+      return yield* assembleSparse(rows, cols, symmetry, entries);
+    } catch (error) {
+      // Each entry has been checked, so only a sum can be invalid.
+      if (!(error instanceof EigenError && error.code === 'invalid-input')) throw error;
+      throw scanner.error('By this last line, entries at one position add up to more than double precision holds.');
+    }
+  }
+
+  private readLines(start: number, end: number): void {
+    const { scanner } = this;
+    const { layout, field, symmetry, rows, cols } = this.header;
+    const { row, col, re, im } = this.entries;
+    const hasIndices = layout === 'coordinate';
+    const hasValues = field !== 'pattern';
+    const isTriangle = hasIndices && symmetry !== 'general';
+    for (let p = start; p < end; p++) {
+      if (!scanner.skipEmpty()) throw this.cutShort(p);
+      const lineStart = scanner.at;
+      const i = hasIndices ? scanner.wholeNumber() : 1;
+      const j = hasIndices ? scanner.wholeNumber() : 1;
+      const real = hasValues ? scanner.number() : 1;
+      const imaginary = im ? scanner.number() : 0;
+      if (Number.isNaN(j + imaginary) || Number.isNaN(real) || !scanner.atLineEnd()) throw this.wrongLine(p, lineStart);
+      re[p] = real;
+      if (im) im[p] = imaginary;
+      if (!hasIndices) continue;
+      if (!(i >= 1 && i <= rows && j >= 1 && j <= cols && (i | 0) === i && (j | 0) === j)) throw this.wrongIndex(i, j);
+      row[p] = i - 1;
+      col[p] = j - 1;
+      if (!isTriangle) continue;
+      if (i > j) this.hasLower = true;
+      else if (i < j) this.hasUpper = true;
+      else this.checkDiagonal(p, i);
+    }
+  }
+
+  private cutShort(found: number): EigenError {
+    return this.scanner.error(
+      `The file ends after ${found} of the ${this.header.count} entries that its size line calls for. It is cut short, or the size line is wrong.`,
+    );
+  }
+
+  private wrongLine(p: number, lineStart: number): EigenError {
+    const { scanner, parts } = this;
+    scanner.at = lineStart;
+    let words = 0;
+    for (; !scanner.atLineEnd(); words++) scanner.word();
+    if (words < parts.length && scanner.atEnd) return this.cutShort(p);
+    const { layout, field } = this.header;
+    const found = words === parts.length ? 'a control character' : words;
+    return scanner.error(
+      `The banner says ${layout} ${field}, so a line must hold ${parts.length === 1 ? 'one number' : `${parts.length} numbers`} (${parts.join(', ')}), but this one holds ${found}.`,
+    );
+  }
+
+  private wrongIndex(i: number, j: number): EigenError {
+    const { rows, cols } = this.header;
+    let problem = `is outside the ${rows} × ${cols} matrix that the size line declares`;
+    if (i === 0 || j === 0) problem = 'has an index of 0, but Matrix Market indices start at 1. Add 1 to every index';
+    if (!(Number.isInteger(i) && Number.isInteger(j))) problem = 'has an index that is not a whole number';
+    return this.scanner.error(`Entry (${i}, ${j}) ${problem}.`);
+  }
+
+  /** Moves the scanner to the start of the entry with this index. */
+  private seek(p: number): void {
+    const { scanner } = this;
+    scanner.at = this.dataStart;
+    for (let passed = 0; scanner.skipEmpty() && passed < p; passed++) scanner.skipLine();
+  }
+
+  private contradiction(p: number, problem: string): EigenError {
+    this.seek(p);
+    return this.scanner.error(
+      `The banner says ${this.header.symmetry}, but ${problem}. Correct the entry, or list every entry under a banner that says general.`,
+    );
+  }
+
+  private checkDiagonal(p: number, index: number): void {
+    const { symmetry } = this.header;
+    const { re, im } = this.entries;
+    if (symmetry === 'skew-symmetric' && (re[p] !== 0 || im?.[p])) {
+      throw this.contradiction(p, `the diagonal entry (${index}, ${index}) is not zero`);
+    }
+    if (symmetry === 'hermitian' && im?.[p]) {
+      if (Math.abs(im[p]) > DIAGONAL_NOISE * Math.abs(re[p])) {
+        throw this.contradiction(p, `the diagonal entry (${index}, ${index}) is not real`);
+      }
+      im[p] = 0;
+    }
+  }
+
+  /** Where a file that should hold one triangle has an entry on both sides, the two must agree. */
+  private *checkMirrorImages(): Steps {
+    const { rows, symmetry } = this.header;
+    const { row, col } = this.entries;
+    const listed = yield* assembleSparse(rows, rows, 'general', this.entries);
+    const [reSign, imSign] = mirrorSigns(symmetry);
+    yield* inSteps(row.length, (start, end) => {
+      for (let p = start; p < end; p++) {
+        const entry = listed.get(row[p], col[p]);
+        const image = listed.get(col[p], row[p]);
+        const areBothGiven = (entry.re !== 0 || entry.im !== 0) && (image.re !== 0 || image.im !== 0);
+        if (areBothGiven && (reSign * entry.re !== image.re || imSign * entry.im !== image.im)) {
+          const [i, j] = [row[p] + 1, col[p] + 1];
+          throw this.contradiction(p, `the entries (${i}, ${j}) and (${j}, ${i}) are both listed, and do not match`);
+        }
+      }
+    });
+  }
+
+  /**
+   * A file cut inside its last number still parses. It shows only as a missing line end after a number that stops short
+   * of the fixed format which the numbers before it share.
+   */
+  private checkLastNumber(): void {
+    const { scanner } = this;
+    const tail = String.fromCharCode(...scanner.bytes.subarray(Math.max(this.dataStart, scanner.bytes.length - 1024)));
+    const shapes = tail
+      .split(/[\r\n]+/)
+      .slice(1)
+      .map((line) => (/\.\S*$/.exec(line.trimEnd())?.[0] ?? '').replace(/\d/g, '0').replace(/-/g, '+'));
+    const last = shapes.pop() ?? '';
+    const [format] = shapes;
+    const isFixed = shapes.length >= FIXED_FORMAT.values && shapes.every((shape) => shape === format);
+    if (
+      isFixed &&
+      format.length >= FIXED_FORMAT.characters &&
+      format !== last &&
+      format.startsWith(last) &&
+      /\S$/.test(tail)
+    ) {
+      throw scanner.error(
+        'The last number is shorter than those before it and has no line end, so the file seems cut short in mid-number. If it is complete, add a line end.',
+      );
+    }
+  }
+}
+
+/** The steps that read the text, or nothing if it is not Matrix Market. */
+export function readMatrixMarket(text: InputFile): Steps<Matrix> | undefined {
+  const scanner = findBanner(text);
+  return scanner && new EntryReader(scanner, readHeader(scanner)).read();
+}

@@ -1,0 +1,221 @@
+// A cursor over decoded text (see text.ts) that reads words, numbers and lines.
+// Plain numbers are read straight from the bytes; the rare spellings go through a string.
+import { describe, EigenError, type EigenErrorCode } from '../run/error.js';
+import { EXACT_DIGITS, nearestDouble } from './decimal.js';
+import type { InputFile } from './input-file.js';
+import { textOf } from './text.js';
+
+const TAB = 9;
+const LINE_FEED = 10;
+const RETURN = 13;
+/** Ends a DOS text file. */
+const CONTROL_Z = 26;
+const SPACE = 32;
+const PLUS = 43;
+const MINUS = 45;
+const POINT = 46;
+const ZERO = 48;
+const LOWER_CASE = 32;
+const LETTER_D = 100;
+const LETTER_E = 101;
+/** The longest exact decimal form of a double has 1,077 characters. */
+const MAX_WORD_BYTES = 4096;
+
+/** A number as people and programs spell it, or NaN. One too large for a double is infinite. */
+function parseNumber(word: string): number {
+  const plain = word
+    .replace(/[\u2010-\u2013\u2212]/g, '-')
+    .replace(/[dq]/i, 'e')
+    // Fortran drops the letter from an exponent of three digits.
+    .replace(/^([+-]?\d*\.\d+)([+-]\d{3})$/, '$1e$2');
+  return /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i.test(plain) ? Number(plain) : Number.NaN;
+}
+
+export class Scanner {
+  readonly bytes: Uint8Array;
+  /** The offset of the next byte to read. */
+  at: number = 0;
+
+  /** `comment` is the character that makes the rest of a line a comment. */
+  constructor(
+    private readonly file: InputFile,
+    private readonly comment: number,
+  ) {
+    this.bytes = file.bytes;
+  }
+
+  get atEnd(): boolean {
+    return this.at >= this.bytes.length;
+  }
+
+  /** Moves past blanks, and says whether the line holds no more data. */
+  atLineEnd(): boolean {
+    const byte = this.skipBlanks();
+    return byte === LINE_FEED || byte === RETURN || byte === this.comment;
+  }
+
+  /** Moves past blanks and returns the next byte, or a line feed at the end of the text. */
+  private skipBlanks(): number {
+    const { bytes } = this;
+    let at = this.at;
+    while (at < bytes.length) {
+      const byte = bytes[at];
+      const blank = byte === SPACE ? 1 : byte === LINE_FEED || (byte > SPACE && byte < 128) ? 0 : this.blankLength(at);
+      if (blank === 0) {
+        this.at = at;
+        return byte;
+      }
+      at += blank;
+    }
+    this.at = at;
+    return LINE_FEED;
+  }
+
+  /** The bytes of the blank at this offset, or 0. No-break and typographic spaces come with text copied from a page. */
+  private blankLength(at: number): number {
+    const { bytes } = this;
+    const byte = bytes[at];
+    if (byte === SPACE || byte === TAB || byte === 11 || byte === 12 || byte === CONTROL_Z || byte === 0xa0) return 1;
+    if (byte === 0xc2) return bytes[at + 1] === 0xa0 ? 2 : 0;
+    if (byte !== 0xe2 || bytes[at + 1] !== 0x80) return 0;
+    return bytes[at + 2] <= 0x8b || bytes[at + 2] === 0xaf ? 3 : 0;
+  }
+
+  /** Moves to the end of this line. */
+  skipLine(): void {
+    const { bytes } = this;
+    let at = this.at;
+    while (at < bytes.length && bytes[at] !== LINE_FEED && bytes[at] !== RETURN) at++;
+    this.at = at;
+  }
+
+  /** Moves past blanks and line ends, and past comments unless told to stop at one. Says whether any text is left. */
+  skipEmpty(stopAtComment: boolean = false): boolean {
+    while (this.atLineEnd()) {
+      if (this.atEnd) return false;
+      if (this.bytes[this.at] !== this.comment) this.at++;
+      else if (stopAtComment) break;
+      else this.skipLine();
+    }
+    return true;
+  }
+
+  /** The next run of characters on this line, or '' if there is none. */
+  word(): string {
+    const { bytes } = this;
+    this.skipBlanks();
+    const start = this.at;
+    let at = start;
+    while (at < bytes.length && bytes[at] === this.comment) at++;
+    for (; at < bytes.length && at - start < MAX_WORD_BYTES && this.blankLength(at) === 0; at++) {
+      if (bytes[at] === LINE_FEED || bytes[at] === RETURN || bytes[at] === this.comment) break;
+    }
+    this.at = at;
+    return textOf(bytes.subarray(start, Math.min(at, start + MAX_WORD_BYTES)));
+  }
+
+  /** The next number on this line, which is most likely a short run of digits; NaN if the line has no more. */
+  wholeNumber(): number {
+    const { bytes } = this;
+    this.skipBlanks();
+    const start = this.at;
+    const end = Math.min(bytes.length, start + 9);
+    let value = 0;
+    for (let at = start; at < end; at++) {
+      const digit = bytes[at] - ZERO;
+      if (digit >>> 0 > 9) {
+        if (at === start || digit > SPACE - ZERO || digit < TAB - ZERO) break;
+        this.at = at;
+        return value;
+      }
+      value = 10 * value + digit;
+    }
+    return this.number();
+  }
+
+  /** The next number on this line, rounded as `Number` rounds it; NaN if the line has no more. It is finite. */
+  number(): number {
+    const { bytes } = this;
+    const { length } = bytes;
+    const first = this.skipBlanks();
+    let at = first === MINUS || first === PLUS ? this.at + 1 : this.at;
+
+    // The value is (head·10^tailDigits + tail)·10^exponent.
+    const digitsStart = at;
+    let head = 0;
+    let tail = 0;
+    let tailDigits = 0;
+    let point = -1;
+    let byte = 0;
+    for (; at < length; at++) {
+      byte = bytes[at];
+      const digit = byte - ZERO;
+      if (digit >>> 0 > 9) {
+        if (byte !== POINT || point >= 0) break;
+        point = at;
+      } else if (head < 1e14) {
+        head = 10 * head + digit;
+      } else {
+        tail = 10 * tail + digit;
+        tailDigits++;
+      }
+    }
+    let exponent = point < 0 ? 0 : point + 1 - at;
+    let isPlain = at - digitsStart > (point < 0 ? 0 : 1) && tailDigits <= EXACT_DIGITS;
+
+    if (((byte | LOWER_CASE) === LETTER_E || (byte | LOWER_CASE) === LETTER_D) && at + 1 < length) {
+      const sign = bytes[++at];
+      if (sign === MINUS || sign === PLUS) at++;
+      const powerStart = at;
+      let power = 0;
+      for (; at < length && at - powerStart < 5; at++) {
+        const digit = bytes[at] - ZERO;
+        if (digit >>> 0 > 9) break;
+        power = 10 * power + digit;
+      }
+      exponent += sign === MINUS ? -power : power;
+      isPlain &&= at > powerStart;
+    }
+
+    if (isPlain && (at === length || bytes[at] <= SPACE)) {
+      const value = nearestDouble(head, tail, tailDigits, exponent);
+      if (!Number.isNaN(value)) {
+        this.at = at;
+        return first === MINUS ? -value : value;
+      }
+    }
+    return this.spelledNumber();
+  }
+
+  private spelledNumber(): number {
+    if (this.atLineEnd()) return Number.NaN;
+    const start = this.at;
+    const word = this.word();
+    const value = this.at - start < MAX_WORD_BYTES ? parseNumber(word) : Number.NaN;
+    if (Number.isFinite(value)) return value;
+    throw this.error(`${describe(word)} ${this.whyNoNumber(word, value)}.`);
+  }
+
+  private whyNoNumber(word: string, value: number): string {
+    const finite = 'every entry of a matrix must be a finite number';
+    if (!Number.isNaN(value)) return `is too large for double precision: ${finite}`;
+    if (/^\W?(inf|nan|1\.#|∞)/i.test(word)) return `is not finite: ${finite}`;
+    if (this.atEnd && !Number.isNaN(parseNumber(`${word}0`))) return 'ends in mid-number: the file is cut short';
+    if (word.includes('\0')) return 'holds zero bytes: the file is damaged, or was not written to its end';
+    if (/^\W?\d*,\d+(e\W?\d+)?$/i.test(word))
+      return 'has a comma: write a decimal point, and put blanks between numbers';
+    if (/\d[,;]/.test(word)) return 'is not a number: put blanks, and nothing else, between numbers';
+    return 'is not a number';
+  }
+
+  /** An error on the line that holds the given offset. Lines are counted only now, to keep reading fast. */
+  error(problem: string, code: EigenErrorCode = 'parse', offset: number = this.at): EigenError {
+    const { bytes } = this;
+    const end = Math.min(offset, bytes.length - 1);
+    let line = 1;
+    for (let at = 0; at < end; at++) {
+      if (bytes[at] === LINE_FEED || (bytes[at] === RETURN && bytes[at + 1] !== LINE_FEED)) line++;
+    }
+    return new EigenError(code, `${this.file.name}, line ${line}: ${problem}`);
+  }
+}
