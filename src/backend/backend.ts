@@ -3,6 +3,6 @@ import type { Workspace } from './workspace.js';
 /** Where the long vectors of a solve live. One back end serves any number of solves, also at once. */
 export interface Backend {
   readonly name: 'cpu' | 'webgpu';
-  /** @internal The workspace of one solve. `host` is its CPU workspace, which every solve has. */
-  open(host: Workspace): Promise<Workspace>;
+  /** @internal The workspace of one solve. */
+  open(): Promise<Workspace>;
 }
