@@ -1,8 +1,8 @@
 // Everything that a caller may pass as a matrix, and its conversion to the library's own two classes.
 import { describe, EigenError, invalidInput } from '../run/error.js';
-import type { Scalar } from './complex.js';
+import { isFiniteScalar, type Scalar } from './complex.js';
 import { DenseMatrix } from './dense-matrix.js';
-import { checkDenseShape } from './entries.js';
+import { checkDenseShape, notFinite } from './entries.js';
 import { SparseMatrix } from './sparse-matrix.js';
 
 /** A matrix of mathjs, dense or sparse, known by its shape. */
@@ -26,13 +26,26 @@ interface MathjsSparse extends MathjsMatrix {
   forEach(visit: (value: Scalar, index: number[]) => void, skipZeros: boolean): void;
 }
 
+/** mathjs's Fraction and BigNumber are rounded to doubles. Any other entry is left for the constructors to judge. */
+function fromMathjsEntry(entry: unknown): Scalar {
+  const { isFraction, isBigNumber } = (entry ?? {}) as { isFraction?: boolean; isBigNumber?: boolean };
+  return isFraction || isBigNumber ? Number(entry) : (entry as Scalar);
+}
+
+function fromMathjsDense(matrix: MathjsMatrix): DenseMatrix {
+  const rows = matrix.toArray().map((row) => (Array.isArray(row) ? row.map(fromMathjsEntry) : row));
+  return DenseMatrix.from(rows as Scalar[][]);
+}
+
 function fromMathjsSparse(matrix: MathjsSparse): SparseMatrix {
   const [row, col, re, im]: number[][] = [[], [], [], []];
-  matrix.forEach((value, [i, j]) => {
+  matrix.forEach((entry, [i, j]) => {
+    const value = fromMathjsEntry(entry);
+    if (!isFiniteScalar(value)) throw notFinite(i, j, value);
     row.push(i);
     col.push(j);
-    re.push(typeof value === 'number' ? value : value?.re);
-    im.push(typeof value === 'number' ? 0 : value?.im);
+    re.push(typeof value === 'number' ? value : value.re);
+    im.push(typeof value === 'number' ? 0 : value.im);
   }, true);
   const [rows, cols] = matrix.size();
   return SparseMatrix.fromTriplets(rows, cols, { row, col, re, im });
@@ -45,9 +58,10 @@ function convert(value: unknown): Matrix {
   if (typeof foreign?.to2DArray === 'function') return DenseMatrix.from(foreign.to2DArray());
   if (typeof foreign?.toArray === 'function' && typeof foreign.size === 'function') {
     if (foreign.storage?.() === 'sparse') return fromMathjsSparse(foreign as MathjsSparse);
-    return DenseMatrix.from(foreign.toArray() as Scalar[][]);
+    return fromMathjsDense(foreign as MathjsMatrix);
   }
-  throw invalidInput(`Expected a DenseMatrix, a SparseMatrix or an array of rows, but got ${describe(value)}.`);
+  const got = value instanceof Promise ? 'a promise: await it first' : describe(value);
+  throw invalidInput(`Expected a DenseMatrix, a SparseMatrix or an array of rows, but got ${got}.`);
 }
 
 /** A caller's matrix; `name` is what an error calls it. */
