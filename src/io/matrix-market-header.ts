@@ -16,6 +16,8 @@ export interface Header {
 }
 
 const PERCENT = 37;
+/** The banner is sought in this many bytes. */
+const BANNER_REACH = 65_536;
 const LAYOUTS: Record<string, Header['layout']> = { coordinate: 'coordinate', array: 'array' };
 const FIELDS: Record<string, Header['field']> = {
   real: 'real',
@@ -35,7 +37,7 @@ const SYMMETRIES: Record<string, Symmetry> = {
 /** A scanner just past the word that opens the banner, if the text is Matrix Market. Only comments may come before it. */
 export function findBanner(text: InputFile): Scanner | undefined {
   const scanner = new Scanner(text, PERCENT);
-  while (scanner.skipEmpty(true) && text.bytes[scanner.at] === PERCENT) {
+  while (scanner.skipEmpty(true) && text.bytes[scanner.at] === PERCENT && scanner.at < BANNER_REACH) {
     let word = scanner.word();
     if (word === '%%') word += scanner.word();
     if (/^%+MatrixMarket$/i.test(word)) return scanner;

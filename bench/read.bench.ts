@@ -1,0 +1,86 @@
+// readMatrix beside a reader that splits the text and calls Number(), on the same Matrix Market files.
+import { constants } from 'node:buffer';
+import { gunzipSync, gzipSync } from 'node:zlib';
+import { readMatrix } from '../src/io/read-matrix.js';
+import { SparseMatrix } from '../src/matrix/sparse-matrix.js';
+import { Random } from '../src/run/random.js';
+import { bestSeconds, formatSeconds, printTable } from './measure.js';
+
+const MEGABYTE = 1e6;
+const ENTRIES_A_COLUMN = 7;
+
+/** A banded matrix, column by column, in a file of about the given size. */
+function generate(megabytes: number, field: 'real' | 'complex', format: (value: number) => string): Buffer {
+  const random = new Random();
+  const value = (): string => format(random.next() * 10 ** (6 * random.next()));
+  const chunks: Buffer[] = [];
+  let order = 0;
+  for (let size = 0; size < megabytes * MEGABYTE; size += chunks[chunks.length - 1].length) {
+    let text = '';
+    for (const end = order + 1000; order < end; order++) {
+      for (let i = 1; i <= ENTRIES_A_COLUMN; i++) {
+        text += `${order + i} ${order + 1} ${value()}${field === 'complex' ? ` ${value()}` : ''}\n`;
+      }
+    }
+    chunks.push(Buffer.from(text));
+  }
+  const side = order + ENTRIES_A_COLUMN;
+  const header = `%%MatrixMarket matrix coordinate ${field} general\n${side} ${side} ${order * ENTRIES_A_COLUMN}\n`;
+  return Buffer.concat([Buffer.from(header), ...chunks]);
+}
+
+/** At its fastest: it takes one space between numbers and no comments, and fills typed arrays. */
+function splitAndNumber(bytes: Buffer): SparseMatrix {
+  const lines = (bytes[0] === 0x1f ? gunzipSync(bytes) : bytes).toString('latin1').split('\n');
+  const [rows, cols, count] = lines[1].split(' ').map(Number);
+  const [row, col, re] = [new Int32Array(count), new Int32Array(count), new Float64Array(count)];
+  const im = lines[0].includes('complex') ? new Float64Array(count) : undefined;
+  for (let p = 0; p < count; p++) {
+    const words = lines[p + 2].split(' ');
+    row[p] = Number(words[0]) - 1;
+    col[p] = Number(words[1]) - 1;
+    re[p] = Number(words[2]);
+    if (im) im[p] = Number(words[3]);
+  }
+  return SparseMatrix.fromTriplets(rows, cols, { row, col, re, im });
+}
+
+function haveSameBits(a: SparseMatrix, b: SparseMatrix): boolean {
+  const bytesOf = (array: ArrayBufferView = new Uint8Array()): Buffer =>
+    Buffer.from(array.buffer, array.byteOffset, array.byteLength);
+  return (['rowPtr', 'colIndex', 're', 'im'] as const).every((key) => bytesOf(a[key]).equals(bytesOf(b[key])));
+}
+
+async function compare(label: string, bytes: Buffer, textLength: number = bytes.length): Promise<string[]> {
+  const matrix = (await readMatrix(bytes)) as SparseMatrix;
+  const ours = await bestSeconds(() => readMatrix(bytes), 2);
+  const row = [
+    label,
+    (textLength / MEGABYTE).toFixed(0),
+    formatSeconds(ours),
+    (textLength / MEGABYTE / ours).toFixed(0),
+  ];
+  if (textLength > constants.MAX_STRING_LENGTH) return [...row, 'string too long', '', ''];
+  const same = haveSameBits(matrix, splitAndNumber(bytes));
+  if (!same) process.exitCode = 1;
+  const peer = await bestSeconds(() => splitAndNumber(bytes), 2);
+  return [...row, formatSeconds(peer), (peer / ours).toFixed(1), same ? 'yes' : 'NO'];
+}
+
+const seventeen = (value: number): string => value.toExponential(16);
+const large = generate(100, 'real', seventeen);
+printTable(
+  'Reading Matrix Market',
+  ['file', 'MB of text', 'readMatrix', 'MB/s', 'split and Number()', 'speed-up', 'same bits'],
+  [
+    await compare('real, 17 digits', generate(10, 'real', seventeen)),
+    await compare('real, 17 digits', large),
+    await compare('real, 17 digits, gzipped', gzipSync(large, { level: 1 }), large.length),
+    await compare(
+      'real, 7 digits',
+      generate(100, 'real', (value) => value.toPrecision(7)),
+    ),
+    await compare('complex, shortest digits', generate(100, 'complex', String)),
+    await compare('real, 17 digits', generate(600, 'real', seventeen)),
+  ],
+);
