@@ -1,0 +1,30 @@
+// Copies and norms of whole matrices.
+import { conj } from '../shared/complex';
+import { normSquared } from './columns';
+import { read, setEntryBytes, write } from './scalar';
+
+/** Copies `cols` columns of `length` bytes each. The strides are in bytes. */
+export function copyColumns(length: i32, cols: i32, from: usize, fromStride: i32, to: usize, toStride: i32): void {
+  for (; cols > 0; cols--, from += fromStride, to += toStride) memory.copy(to, from, length);
+}
+
+/** A ← Aᴴ; or if `reversed` A ← J Aᴴ J, where J reverses the order, which keeps an upper triangle upper. */
+export function adjointInPlace(bytes: i32, n: i32, A: usize, reversed: bool): void {
+  setEntryBytes(bytes);
+  for (let j = 0; j < n; j++) {
+    const count = reversed ? n - j : j + 1;
+    for (let i = 0; i < count; i++) {
+      const p = A + (i + j * n) * bytes;
+      const q = A + (reversed ? n - 1 - j + (n - 1 - i) * n : j + i * n) * bytes;
+      const value = read(p);
+      write(p, conj(read(q)));
+      write(q, conj(value));
+    }
+  }
+}
+
+/** The 2-norm of `count` doubles whose squares are in range. */
+export function euclideanNorm(count: i32, x: usize): f64 {
+  setEntryBytes(8);
+  return sqrt(normSquared(count, x));
+}

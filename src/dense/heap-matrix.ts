@@ -1,0 +1,155 @@
+// Dense matrices in a heap, and the scopes that own them.
+import { denseModule, type Kernels } from '../backend/cpu/generated/dense.js';
+import type { Heap, Pointer } from '../backend/cpu/heap.js';
+import { reciprocalPowerOfTwo } from '../matrix/complex.js';
+import { type Field, PackedMatrix, widthOf } from '../matrix/packed-matrix.js';
+import type { Steps } from '../run/pacer.js';
+
+/** Below this many bytes of operands read, about 20 µs, waking other threads costs more than it saves. */
+const THREADED_BYTES: number = 2 ** 19;
+/** The bytes of operands that a thread reads in one step: about 10 ms. */
+const STEP_BYTES: number = 2 ** 28;
+
+/** Laid out as a `PackedMatrix`. */
+export class HeapMatrix {
+  /** The bytes in an entry. */
+  readonly bytes: number;
+
+  constructor(
+    readonly heap: Heap,
+    readonly at: Pointer,
+    readonly rows: number,
+    readonly cols: number,
+    readonly field: Field,
+  ) {
+    this.bytes = 8 * widthOf(field);
+  }
+
+  /** A view, valid until the next allocation. */
+  get data(): Float64Array {
+    return this.heap.f64(this.at, (this.rows * this.cols * this.bytes) / 8);
+  }
+
+  /** A view, valid until the next allocation. */
+  get packed(): PackedMatrix {
+    return new PackedMatrix(this.rows, this.cols, this.field, this.data);
+  }
+
+  /** The Frobenius norm of a matrix that has been scaled. */
+  get norm(): number {
+    return this.heap.kernels(denseModule).euclideanNorm((this.rows * this.cols * this.bytes) / 8, this.at);
+  }
+
+  cell(i: number, j: number): Pointer {
+    return this.at + (i + j * this.rows) * this.bytes;
+  }
+
+  /** Overwrites the rows × cols block at `to`, which is one of this matrix's cells, with that at `from` in `source`. */
+  copy(to: Pointer, source: HeapMatrix, from: Pointer, rows: number, cols: number): void {
+    const { heap, bytes } = this;
+    heap.kernels(denseModule).copyColumns(rows * bytes, cols, from, source.rows * bytes, to, this.rows * bytes);
+  }
+
+  exchangeColumns(i: number, j: number): void {
+    if (i === j) return;
+    const { packed } = this;
+    const first = packed.columns(i).clone();
+    packed.place(0, i, packed.columns(j));
+    packed.place(0, j, first);
+  }
+
+  /** Makes the diagonal of a zero matrix 1. */
+  withUnitDiagonal(): this {
+    const { data, rows, cols, bytes } = this;
+    for (let j = 0; j < cols; j++) data[(j * (rows + 1) * bytes) / 8] = 1;
+    return this;
+  }
+
+  /** Scales the largest entry to about 1, by a power of two, which it returns. */
+  normalize(): number {
+    const { data } = this;
+    let largest = 0;
+    for (let p = 0; p < data.length; p++) if (Math.abs(data[p]) > largest) largest = Math.abs(data[p]);
+    const factor = reciprocalPowerOfTwo(largest);
+    for (let p = 0; p < data.length; p++) data[p] *= factor;
+    return factor;
+  }
+
+  /** A copy outside the heap, divided by `factor`. */
+  read(factor: number = 1): PackedMatrix {
+    const copy = this.packed.clone();
+    if (factor !== 1) for (let p = 0; p < copy.data.length; p++) copy.data[p] /= factor;
+    return copy;
+  }
+}
+
+/** Allocates matrices of one field, and frees them together. */
+export class Scope {
+  readonly kernels: Kernels;
+  private readonly owned: Pointer[] = [];
+
+  constructor(
+    readonly heap: Heap,
+    readonly field: Field,
+  ) {
+    this.kernels = heap.kernels(denseModule);
+  }
+
+  allocate(bytes: number): Pointer {
+    const pointer = this.heap.allocate(bytes);
+    this.owned.push(pointer);
+    return pointer;
+  }
+
+  zeros(rows: number, cols: number = rows): HeapMatrix {
+    return new HeapMatrix(this.heap, this.allocate(8 * widthOf(this.field) * rows * cols), rows, cols, this.field);
+  }
+
+  identity(order: number): HeapMatrix {
+    return this.zeros(order).withUnitDiagonal();
+  }
+
+  /** A copy, widened if this scope is complex. */
+  load(source: PackedMatrix): HeapMatrix {
+    const copy = this.zeros(source.rows, source.cols);
+    copy.data.set((this.field === 'complex' ? source.toComplex() : source).data);
+    return copy;
+  }
+
+  clone(source: HeapMatrix): HeapMatrix {
+    const copy = this.zeros(source.rows, source.cols);
+    copy.data.set(source.data);
+    return copy;
+  }
+
+  /** Calls a kernel that takes (thread, threads, …args), on all threads if the `bytes` that it reads repay that. */
+  spread(bytes: number, name: keyof Kernels, ...args: number[]): void {
+    if (bytes >= THREADED_BYTES) this.heap.parallel(denseModule, name, ...args);
+    else (this.kernels[name] as (...args: number[]) => void)(0, 1, ...args);
+  }
+
+  /** `spread` in steps, for a kernel whose last arguments are a range of M's columns, each of which costs rows² entries. */
+  *spreadColumns(M: HeapMatrix, name: keyof Kernels, ...args: number[]): Steps {
+    const columnBytes = 2 * M.rows * M.rows * M.bytes;
+    const count = 8 * this.heap.threads * Math.ceil(STEP_BYTES / (8 * columnBytes));
+    for (let from = 0; from < M.cols; from += count) {
+      const to = Math.min(M.cols, from + count);
+      this.spread((to - from) * columnBytes, name, ...args, from, to);
+      yield;
+    }
+  }
+
+  release(): void {
+    this.heap.free(...this.owned);
+  }
+}
+
+/** Runs `work` in a scope of its own, on the heap and in the field of `like`. */
+export function* scoped<T>(like: { heap: Heap; field: Field }, work: (scope: Scope) => Steps<T>): Steps<T> {
+  const scope = new Scope(like.heap, like.field);
+  try {
+    return yield* work(scope);
+  } finally {
+    scope.release();
+  }
+}

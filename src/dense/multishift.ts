@@ -1,0 +1,172 @@
+// The QR and QZ iterations with chains of small bulges and aggressive early deflation (Braman, Byers and Mathias 2002;
+// for pencils, Kågström and Kressner 2006). The work inside a diagonal window is done by kernels/dense. This file moves
+// the windows, and carries their transformations to the rest of the form.
+import type { Pointer } from '../backend/cpu/heap.js';
+import type { Complex } from '../matrix/complex.js';
+import type { Steps } from '../run/pacer.js';
+import {
+  type Form,
+  type Monitor,
+  notConverged,
+  RECORD_BYTES,
+  readComplex,
+  STRIP_BYTES,
+  SWAP_BYTES,
+  select,
+} from './form.js';
+import { gemm } from './gemm.js';
+import { type HeapMatrix, type Scope, scoped } from './heap-matrix.js';
+
+/** Up to this order, one bulge at a time is the faster way. */
+const SMALL_ORDER = 100;
+/** The most bulges in a chain, and the columns that it advances in one window. */
+const CHAIN_BULGES = 12;
+const CHAIN_ADVANCE = 32;
+/** The sweep is skipped if early deflation took more than this share of its window. */
+const ENOUGH_DEFLATED = 0.15;
+/** Rounds without a deflation: between those that fall back on single sweeps, and in all. */
+const SINGLE_SWEEPS_EVERY = 4;
+const MAX_STALLED = 400;
+
+const windowOrder = (n: number): number => Math.min(80, Math.round(2 * Math.sqrt(n)));
+
+function iterateDirectly(form: Form): void {
+  if (!select(form).iterate()) throw notConverged(form.T ? 'QZ' : 'QR');
+}
+
+/** A copy of `order` rows and columns from `start` on, as a form of its own. */
+function copyWindow(scope: Scope, form: Form, start: number, order: number): Form {
+  const copy = (M: HeapMatrix): HeapMatrix => {
+    const window = scope.zeros(order);
+    window.copy(window.at, M, M.cell(start, start), order, order);
+    return window;
+  };
+  const Q = scope.identity(order);
+  return { ...form, S: copy(form.S), T: form.T && copy(form.T), Q, Z: form.T ? scope.identity(order) : Q };
+}
+
+/** Puts a transformed window back, and applies its Q and Z to the rest of the form. */
+function* restoreWindow(scope: Scope, form: Form, start: number, window: Form): Steps {
+  const { heap, field } = scope;
+  const n = form.S.rows;
+  const k = window.S.rows;
+  const rest = n - start - k;
+  const [tall, wide] = [scope.zeros(n, k), scope.zeros(k, rest)];
+  function* timesBasis(M: HeapMatrix, m: number, basis: HeapMatrix): Steps {
+    yield* gemm(heap, { field, m, n: k, k, A: M.cell(0, start), lda: n, B: basis.at, C: tall.at, ldc: n });
+    M.copy(M.cell(0, start), tall, tall.at, m, k);
+  }
+  function* update(M: HeapMatrix, block: HeapMatrix): Steps {
+    M.copy(M.cell(start, start), block, block.at, k, k);
+    yield* timesBasis(M, start, window.Q);
+    const right = M.cell(start, start + k);
+    yield* gemm(heap, { field, m: k, n: rest, k, A: window.Z.at, opA: 'adjoint', B: right, ldb: n, C: wide.at });
+    M.copy(right, wide, wide.at, k, rest);
+  }
+  yield* update(form.S, window.S);
+  yield* timesBasis(form.Q, n, window.Q);
+  if (!(form.T && window.T)) return;
+  yield* update(form.T, window.T);
+  yield* timesBasis(form.Z, n, window.Z);
+}
+
+/** Takes the whole unreduced block first…last to Schur form. */
+function finishBlock(form: Form, first: number, last: number): Steps {
+  return scoped(form.S, (scope) => {
+    const window = copyWindow(scope, form, first, last - first + 1);
+    iterateDirectly(window);
+    return restoreWindow(scope, form, first, window);
+  });
+}
+
+/** Deflates what it can of the `order` rows that end at `last`, and returns the eigenvalues of the others. */
+function deflateEarly(form: Form, last: number, order: number): Steps<Complex[]> {
+  return scoped(form.S, function* (scope) {
+    // The window has one more row and column in front, which receives the spike.
+    const start = last - order;
+    const window = copyWindow(scope, form, start, order + 1);
+    window.S.packed.set(1, 0, { re: 0, im: 0 });
+    iterateDirectly(window);
+    const [values, work] = [scope.allocate(16 * (order + 1)), scope.allocate(SWAP_BYTES)];
+    const remaining = select(window).deflateEarly(form.S.cell(start + 1, start), values, work);
+    if (remaining < order) yield* restoreWindow(scope, form, start, window);
+    return readComplex(form.S, values + 16, remaining);
+  });
+}
+
+/** Chases one chain of bulges through the block first…last. */
+function* chaseChain(scope: Scope, form: Form, first: number, last: number, shifts: Complex[]): Steps {
+  const { S, T, Q, Z } = form;
+  const { rows: n, bytes } = S;
+  const spacing = S.field === 'real' ? 3 : 2;
+  const length = spacing * (shifts.length - 1);
+  const chain = scope.allocate(16 * shifts.length);
+  scope.heap.f64(chain, 2 * shifts.length).set(shifts.flatMap(({ re, im }) => [re, im]));
+  const logBytes = 2 * shifts.length * CHAIN_ADVANCE * RECORD_BYTES;
+  const rightLog = scope.allocate(logBytes);
+  const leftLog = T ? scope.allocate(logBytes) : rightLog;
+  const strips = scope.allocate(scope.heap.threads * (length + CHAIN_ADVANCE + 4) * STRIP_BYTES);
+
+  for (let head = first - 1; head - length < last - 1; head += CHAIN_ADVANCE) {
+    const start = Math.max(first, head - length);
+    const end = Math.min(last + 1, head + CHAIN_ADVANCE + 4);
+    const order = end - start;
+    const corner = (M?: HeapMatrix): Pointer => M?.cell(start, start) ?? 0;
+    scope.kernels.selectForm(bytes, order, n, corner(S), corner(T), rightLog, leftLog, form.normS, form.normT);
+    const from = head - start;
+    const range = [first - start, last - start, from, from + CHAIN_ADVANCE] as const;
+    const count = scope.kernels.chaseChain(chain, shifts.length, spacing, ...range);
+
+    const replay = (log: Pointer, block: Pointer, extent: number, onRows: number = 0): void =>
+      scope.spread(count * extent * bytes, 'replay', bytes, log, count, order, block, n, extent, onRows, strips);
+    for (const M of T ? [S, T] : [S]) {
+      replay(rightLog, M.cell(0, start), start);
+      replay(leftLog, M.cell(start, end), n - end, 1);
+    }
+    replay(rightLog, Q.cell(0, start), n);
+    if (T) replay(leftLog, Z.cell(0, start), n);
+    yield;
+  }
+}
+
+function* sweepWithShifts(form: Form, first: number, last: number, values: Complex[]): Steps {
+  const shifts = values.filter(({ re, im }) => Number.isFinite(re) && (im >= 0 || form.S.field === 'complex'));
+  const perChain = Math.ceil(shifts.length / Math.ceil(shifts.length / CHAIN_BULGES));
+  for (let next = 0; next < shifts.length; next += perChain) {
+    yield* scoped(form.S, (scope) => chaseChain(scope, form, first, last, shifts.slice(next, next + perChain)));
+  }
+}
+
+/** Takes a Hessenberg-triangular form to Schur form. */
+export function* iterateToSchur(form: Form, monitor?: Monitor): Steps {
+  const n = form.S.rows;
+  if (n <= SMALL_ORDER) {
+    iterateDirectly(form);
+    monitor?.(n);
+    return;
+  }
+  const order = windowOrder(n);
+  for (let last = n - 1, stalled = 0; last >= 0; ) {
+    yield;
+    const first = select(form).activeBlock(last, stalled);
+    if (first < 0) continue;
+    const before = last;
+    if (last - first <= order) {
+      if (first < last) yield* finishBlock(form, first, last);
+      last = first - 1;
+    } else {
+      const values = yield* deflateEarly(form, last, order);
+      last -= order - values.length;
+      if (stalled % SINGLE_SWEEPS_EVERY === SINGLE_SWEEPS_EVERY - 1 && last === before) {
+        // The window's eigenvalues can be useless as shifts, as for a cyclic matrix. One of these ten is exceptional.
+        for (let i = 0; i < 10; i++) {
+          select(form).sweep(first, last, 10 * stalled + i);
+          yield;
+        }
+      } else if (before - last <= ENOUGH_DEFLATED * order) yield* sweepWithShifts(form, first, last, values);
+    }
+    stalled = last < before ? 0 : stalled + 1;
+    if (stalled > MAX_STALLED) throw notConverged(form.T ? 'QZ' : 'QR');
+    monitor?.(n - 1 - last);
+  }
+}

@@ -1,0 +1,41 @@
+// The Schur form of a matrix or a pencil: a finite reduction, then the QR or QZ iteration.
+import type { Steps } from '../run/pacer.js';
+import { type Form, formOf, type Monitor, select } from './form.js';
+import { gemm } from './gemm.js';
+import { type HeapMatrix, type Scope, scoped } from './heap-matrix.js';
+import { expandReflectors, factorQr, reduceBySimilarity, truncateRank } from './householder.js';
+import { iterateToSchur } from './multishift.js';
+
+/** The Hessenberg form of a scaled A, which becomes its S. */
+export function* hessenbergForm(scope: Scope, A: HeapMatrix): Steps<Form> {
+  const Q = scope.identity(A.rows);
+  yield* scoped(A, function* (inner) {
+    yield* expandReflectors(inner, yield* reduceBySimilarity(inner, A, false), 1, Q);
+  });
+  return formOf(A, undefined, Q);
+}
+
+/**
+ * The form of a scaled pencil, which becomes its S and T, with T triangular, and the rank of B. Pivoting reveals that
+ * rank, so that the infinite eigenvalues start from exact zeros rather than from rounding errors.
+ */
+export function* triangularForm(scope: Scope, A: HeapMatrix, B: HeapMatrix): Steps<{ form: Form; rank: number }> {
+  const { rows: n, field, heap } = A;
+  const [Q, Z] = [scope.identity(n), scope.zeros(n)];
+  yield* factorQr(B, Z, [A, Q]);
+  const rank = truncateRank(B);
+  yield* scoped(A, (inner) =>
+    gemm(heap, { field, m: n, n, k: n, A: Z.at, opA: 'adjoint', B: inner.clone(A).at, C: A.at }),
+  );
+  return { form: formOf(A, B, Q, Z), rank };
+}
+
+/** Takes a form from `hessenbergForm` or `triangularForm` to Schur form. */
+export function* completeSchur(form: Form, monitor?: Monitor): Steps {
+  const last = form.S.rows - 1;
+  for (let j = 0; form.T && j < last - 1; j++) {
+    select(form).clearColumn(j, last, last);
+    yield;
+  }
+  yield* iterateToSchur(form, monitor);
+}
