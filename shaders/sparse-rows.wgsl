@@ -1,0 +1,21 @@
+// Y ← aMX + bY for a real b, one thread a row. Short rows are interleaved in slices of SLICE, so neighbouring threads
+// read neighbouring entries. A long row adds up what sparse-pieces.wgsl left in Sums.
+// Operands: those of sparse-entries.wgsl; Rows (2 × rows: first and end, of its entries or, with LONG_ROW added to
+// the first, of its pieces); Sums; Y (rows × cols). Dispatch: x strides down the rows.
+
+@compute @workgroup_size(LANES)
+fn main(@builtin(global_invocation_id) id: vec3u, @builtin(num_workgroups) groups: vec3u) {
+  for (var i = id.x; i < params.rows; i += groups.x * LANES) {
+    let first = getRows(0u, i);
+    let end = getRows(1u, i);
+    var sums = sumProducts(first, end, SLICE);
+    for (var j = 0u; j < SUMS && j < params.cols; j++) {
+      if (first >= LONG_ROW) {
+        for (var piece = first - LONG_ROW; piece < end; piece++) { sums[j] = add(sums[j], getSums(piece, j)); }
+      }
+      var y = mul(fromHost(params.a), sums[j]);
+      if (hasBeta()) { y = add(y, scale(getY(i, j), re(fromHost(params.b)))); }
+      setY(i, j, y);
+    }
+  }
+}

@@ -1,0 +1,34 @@
+// How numbers lie in device buffers: as on the host, column by column with Re and Im side by side, but each double is
+// one f32 (narrow) or a head and a tail (wide).
+import { type Field, widthOf } from '../../matrix/packed-matrix.js';
+import type { Precision } from '../workspace.js';
+
+export interface Format {
+  readonly field: Field;
+  readonly precision: Precision;
+}
+
+/** The size of a wide complex entry. */
+export const LARGEST_ENTRY_BYTES = 16;
+
+export function entryBytes({ field, precision }: Format): number {
+  return widthOf(field) * (precision === 'wide' ? 8 : 4);
+}
+
+/** Writes `values` into `words`, from the place of double number `at`. */
+export function encode(values: Float64Array, precision: Precision, words: Float32Array, at: number): void {
+  if (precision === 'narrow') {
+    words.set(values, at);
+    return;
+  }
+  for (let p = 0, q = 2 * at; p < values.length; p++, q += 2) {
+    words[q] = values[p];
+    words[q + 1] = values[p] - words[q];
+  }
+}
+
+/** Fills `values` from `words`, starting at the place of double number `at`. */
+export function decode(words: Float32Array, at: number, precision: Precision, values: Float64Array): void {
+  if (precision === 'narrow') values.set(words.subarray(at, at + values.length));
+  else for (let p = 0, q = 2 * at; p < values.length; p++, q += 2) values[p] = words[q] + words[q + 1];
+}

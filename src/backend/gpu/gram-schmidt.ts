@@ -1,0 +1,116 @@
+// Products of tall blocks, and block Gram–Schmidt from them. Workspace says what each computes.
+import { complex } from '../../matrix/complex.js';
+import type { Form } from '../workspace.js';
+import { forEachBand, forEachRun, type GpuBlock } from './block.js';
+import { MAX_BATCH_WORK } from './command-queue.js';
+import type { DeviceMemory } from './device-memory.js';
+import { gridOf, type Kernel } from './dispatch.js';
+import { entryBytes } from './format.js';
+import * as shaders from './generated/shaders.js';
+import { reduceRows } from './reduction.js';
+import { axpby, copy, rescale } from './vector-steps.js';
+
+const INNER: Kernel = { name: 'inner', sources: [shaders.reduction, shaders.inner] };
+const COMBINE: Kernel = { name: 'combine', sources: [shaders.combine] };
+
+/** The side of a tile of V*W: 4 × 4 sums a thread is what workgroup memory holds. */
+const INNER_TILE = 4;
+/** The columns of V, and of W, in one dispatch of V*W. Its square is within MAX_PARTIALS. */
+const INNER_COLUMNS = 128;
+/** The columns of VC that a thread keeps in registers. */
+const COMBINE_TILE = 8;
+/** The scratch space through which a basis is changed in place. */
+const PANEL_BYTES: number = 2 ** 24;
+
+/** The rows for which a product with C is a short enough dispatch. */
+const rowsPerDispatch = (C: GpuBlock): number => Math.ceil(MAX_BATCH_WORK / (C.rows * C.cols));
+
+function innerChunk(memory: DeviceMemory, V: GpuBlock, W: GpuBlock, C: GpuBlock, form: Form): void {
+  const tileW = W.cols === 1 ? 1 : INNER_TILE;
+  const visit = ([v, w]: GpuBlock[], first: number): void => {
+    reduceRows(memory, v.rows, C, first > 0, (sums, groups) => {
+      memory.queue.dispatch({
+        kernel: INNER,
+        format: C,
+        constants: { TILE_V: INNER_TILE, TILE_W: tileW },
+        reads: { V: v.operand, W: w.operand },
+        writes: { Sums: sums },
+        rows: v.rows,
+        depth: v.cols,
+        cols: w.cols,
+        conjugate: form === 'sesquilinear',
+        groups: [groups, Math.ceil(v.cols / INNER_TILE), Math.ceil(w.cols / tileW)],
+        work: v.rows * v.cols * w.cols,
+      });
+    });
+  };
+  forEachBand([V, W], visit, rowsPerDispatch(C));
+}
+
+export function inner(memory: DeviceMemory, V: GpuBlock, W: GpuBlock, C: GpuBlock, form: Form): void {
+  if (V.rows === 0) rescale(memory, 0, C);
+  forEachRun(V.cols, INNER_COLUMNS, (k, depth) => {
+    forEachRun(W.cols, INNER_COLUMNS, (j, cols) => {
+      innerChunk(memory, V.columns(k, depth), W.columns(j, cols), C.part(k, j, depth, cols), form);
+    });
+  });
+}
+
+export function combine(
+  memory: DeviceMemory,
+  alpha: number,
+  V: GpuBlock,
+  C: GpuBlock,
+  beta: number,
+  W: GpuBlock,
+): void {
+  if (alpha === 0 || V.cols === 0) {
+    rescale(memory, beta, W);
+    return;
+  }
+  const tile = W.cols === 1 ? 1 : COMBINE_TILE;
+  const visit = ([v, w]: GpuBlock[]): void => {
+    memory.queue.dispatch({
+      kernel: COMBINE,
+      format: W,
+      constants: { TILE: tile },
+      reads: { V: v.operand, C: C.operand },
+      writes: { W: w.operand },
+      a: complex(alpha),
+      b: complex(beta),
+      rows: w.rows,
+      depth: v.cols,
+      cols: w.cols,
+      groups: gridOf(w.rows, Math.ceil(w.cols / tile)),
+      work: w.rows * v.cols * w.cols,
+    });
+  };
+  forEachBand([V, W], visit, rowsPerDispatch(C));
+}
+
+export function orthogonalize(
+  memory: DeviceMemory,
+  V: GpuBlock,
+  dual: GpuBlock,
+  W: GpuBlock,
+  H: GpuBlock,
+  form: Form,
+): void {
+  if (H.isEmpty) return;
+  const correction = memory.scratch('coefficients', H.rows, H.cols, H);
+  for (const C of [H, correction]) {
+    inner(memory, dual, W, C, form);
+    combine(memory, -1, V, C, 1, W);
+  }
+  axpby(memory, 1, correction, 1, H);
+}
+
+export function transform(memory: DeviceMemory, V: GpuBlock, C: GpuBlock): void {
+  if (C.isEmpty) return;
+  const visit = ([band]: GpuBlock[]): void => {
+    const panel = memory.scratch('panel', band.rows, C.cols, V);
+    combine(memory, 1, band, C, 0, panel);
+    copy(memory, panel, band.columns(0, C.cols));
+  };
+  forEachBand([V], visit, Math.ceil(PANEL_BYTES / (C.cols * entryBytes(V))));
+}

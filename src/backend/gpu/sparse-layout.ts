@@ -1,0 +1,159 @@
+// Lays a sparse matrix out for the device.
+//
+// Short rows go in slices of SLICE rows, interleaved: entry k of each row, then entry k + 1 of each (sliced ELLPACK).
+// With one thread a row, reads are then coalesced. Each row knows its end, so the padding is never read.
+// Long rows are contiguous, in pieces that a workgroup each sums.
+// Heads and tails of the values are separate arrays, so that a narrow product reads f32 only.
+// A matrix is cut into tiles, so that each array of a tile, and the part of a vector that it multiplies, fits a binding.
+import type { SparseMatrix } from '../../matrix/sparse-matrix.js';
+import { LARGEST_ENTRY_BYTES } from './format.js';
+
+export const SLICE = 32;
+/** Marks a row's `first` as the number of a piece. */
+export const LONG_ROW: number = 2 ** 31;
+/** A row up to this length is short, whatever its neighbours: it could not occupy a workgroup. */
+const ALWAYS_SHORT = 32;
+/** Otherwise a short row is at most so many times its slice's mean, which bounds the padding... */
+const MAX_PADDING = 4;
+/** ...and at most this long, which bounds the work of one thread. */
+const LONGEST_SHORT = 512;
+const PIECE_LENGTH = 4096;
+/** The largest of the elements of a tile's arrays: a complex head, or a pair of indices. */
+const ELEMENT_BYTES = 8;
+/** The most entries in a tile, whatever the device could bind, to keep its product a short dispatch. */
+const MAX_TILE_ENTRIES: number = 2 ** 24;
+
+export interface TileShape {
+  firstRow: number;
+  rowCount: number;
+  firstCol: number;
+  colCount: number;
+}
+
+export interface TileArrays extends TileShape {
+  /** For each row, the first and the end of its entries, or of its pieces. */
+  rows: Uint32Array<ArrayBuffer>;
+  /** For each piece, the first and the end of its entries. */
+  pieces: Uint32Array<ArrayBuffer>;
+  /** Counted from `firstCol`. */
+  columns: Uint32Array<ArrayBuffer>;
+  heads: Float32Array<ArrayBuffer>;
+  tails: Float32Array<ArrayBuffer>;
+}
+
+/** The entries of row i that lie in a range of columns are numbers starts[i] to ends[i] − 1. */
+interface Panel {
+  starts: Int32Array;
+  ends: Int32Array;
+  firstCol: number;
+  colCount: number;
+}
+
+interface Slice {
+  firstRow: number;
+  endRow: number;
+  /** The length of its longest short row. Any longer row is long. */
+  width: number;
+  /** The places that it takes, with padding and long rows. */
+  size: number;
+}
+
+/** Up to SLICE rows from `firstRow`; fewer where so many would not be sure to fit `capacity` places. */
+function planSlice({ starts, ends }: Panel, firstRow: number, capacity: number): Slice {
+  let entries = ends[firstRow] - starts[firstRow];
+  let endRow = firstRow + 1;
+  for (; endRow < Math.min(firstRow + SLICE, starts.length); endRow++) {
+    const length = ends[endRow] - starts[endRow];
+    if (2 * MAX_PADDING * (entries + length) > capacity) break;
+    entries += length;
+  }
+  const limit = Math.max(ALWAYS_SHORT, Math.min(LONGEST_SHORT, (MAX_PADDING * entries) / SLICE));
+  let width = 0;
+  let longEntries = 0;
+  for (let i = firstRow; i < endRow; i++) {
+    const length = ends[i] - starts[i];
+    if (length > limit) longEntries += length;
+    else width = Math.max(width, length);
+  }
+  // Rounded up, so that the next slice is aligned too.
+  return { firstRow, endRow, width, size: SLICE * (width + Math.ceil(longEntries / SLICE)) };
+}
+
+function packTile(matrix: SparseMatrix, scale: number, panel: Panel, slices: Slice[]): TileArrays {
+  const { starts, ends, firstCol, colCount } = panel;
+  const { firstRow } = slices[0];
+  const rowCount = slices[slices.length - 1].endRow - firstRow;
+  const size = slices.reduce((sum, slice) => sum + slice.size, 0);
+  const parts = matrix.im ? [matrix.re, matrix.im] : [matrix.re];
+  const rows = new Uint32Array(2 * rowCount);
+  const pieces: number[] = [];
+  const columns = new Uint32Array(size);
+  const heads = new Float32Array(size * parts.length);
+  const tails = new Float32Array(heads.length);
+
+  /** Copies row i to the places first, first + step, …, and returns the next. */
+  function place(i: number, first: number, step: number): number {
+    let at = first;
+    for (let p = starts[i]; p < ends[i]; p++, at += step) {
+      columns[at] = matrix.colIndex[p] - firstCol;
+      for (let part = 0, word = at * parts.length; part < parts.length; part++, word++) {
+        const value = scale * parts[part][p];
+        heads[word] = value;
+        tails[word] = value - heads[word];
+      }
+    }
+    return at;
+  }
+
+  let base = 0;
+  for (const slice of slices) {
+    let next = base + SLICE * slice.width;
+    for (let i = slice.firstRow; i < slice.endRow; i++) {
+      const record = 2 * (i - firstRow);
+      if (ends[i] - starts[i] <= slice.width) {
+        rows[record] = base + i - slice.firstRow;
+        rows[record + 1] = place(i, rows[record], SLICE);
+        continue;
+      }
+      const end = place(i, next, 1);
+      rows[record] = LONG_ROW + pieces.length / 2;
+      for (; next < end; next = Math.min(end, next + PIECE_LENGTH))
+        pieces.push(next, Math.min(end, next + PIECE_LENGTH));
+      rows[record + 1] = pieces.length / 2;
+    }
+    base += slice.size;
+  }
+  return { firstRow, rowCount, firstCol, colCount, rows, pieces: Uint32Array.from(pieces), columns, heads, tails };
+}
+
+function* panelsOf({ rows, cols, rowPtr, colIndex }: SparseMatrix, width: number): Generator<Panel> {
+  let starts = rowPtr.subarray(0, rows);
+  for (let firstCol = 0; firstCol < cols; firstCol += width) {
+    const endCol = Math.min(cols, firstCol + width);
+    const ends = (endCol === cols ? rowPtr.subarray(1) : starts).slice();
+    for (let i = 0; i < rows; i++) while (ends[i] < rowPtr[i + 1] && colIndex[ends[i]] < endCol) ends[i]++;
+    yield { starts, ends, firstCol, colCount: endCol - firstCol };
+    starts = ends;
+  }
+}
+
+/** The tiles of scale · matrix, one range of columns after another. `bindingBytes` is at least 16 KiB. */
+export function* tilesOf(matrix: SparseMatrix, scale: number, bindingBytes: number): Generator<TileArrays> {
+  const capacity = Math.min(MAX_TILE_ENTRIES, Math.floor(bindingBytes / ELEMENT_BYTES));
+  for (const panel of panelsOf(matrix, Math.floor((capacity * ELEMENT_BYTES) / LARGEST_ENTRY_BYTES))) {
+    let slices: Slice[] = [];
+    let size = 0;
+    for (let row = 0; row < matrix.rows; ) {
+      const slice = planSlice(panel, row, capacity);
+      if (slices.length > 0 && Math.max(size + slice.size, slice.endRow - slices[0].firstRow) > capacity) {
+        yield packTile(matrix, scale, panel, slices);
+        slices = [];
+        size = 0;
+      }
+      slices.push(slice);
+      size += slice.size;
+      row = slice.endRow;
+    }
+    if (slices.length > 0) yield packTile(matrix, scale, panel, slices);
+  }
+}

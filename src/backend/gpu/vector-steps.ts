@@ -1,0 +1,99 @@
+// The operations that go entry by entry. Workspace says what each computes.
+import { type Complex, complex, reciprocalPowerOfTwo } from '../../matrix/complex.js';
+import { forEachBand, GpuBlock } from './block.js';
+import type { DeviceMemory } from './device-memory.js';
+import { type Dispatch, gridOf, type Kernel, type Operand } from './dispatch.js';
+import type { Format } from './format.js';
+import * as shaders from './generated/shaders.js';
+import { reduceRows } from './reduction.js';
+
+const COPY: Kernel = { name: 'copy', sources: [shaders.grid, shaders.copy] };
+const AXPBY: Kernel = { name: 'axpby', sources: [shaders.grid, shaders.axpby] };
+const SCALE_ROWS: Kernel = { name: 'scale-rows', sources: [shaders.grid, shaders.scaleRows] };
+const ADVANCE: Kernel = { name: 'advance', sources: [shaders.reduction, shaders.advance] };
+
+export type GpuCoefficient = number | Complex | GpuBlock;
+
+/** A coefficient as a kernel takes it: from a block, or from the host. */
+function resolve(coefficient: GpuCoefficient): { block?: Operand; value?: Complex; isZero: boolean } {
+  if (coefficient instanceof GpuBlock) return { block: coefficient.operand, isZero: false };
+  const value = typeof coefficient === 'number' ? complex(coefficient) : coefficient;
+  return { value, isZero: value.re === 0 && value.im === 0 };
+}
+
+/** The shape of a dispatch of shaders/grid.wgsl. */
+function over({ rows, cols }: GpuBlock): Pick<Dispatch, 'rows' | 'cols' | 'groups' | 'work'> {
+  return { rows, cols, groups: gridOf(rows, cols), work: rows * cols };
+}
+
+/** Y ← scale · X; with `imaginary`, the real Y takes the real part and `imaginary` the rest. */
+export function copy(memory: DeviceMemory, X: GpuBlock, Y: GpuBlock, scale: number = 1, imaginary?: GpuBlock): void {
+  const blocks = imaginary ? [X, Y, imaginary] : [X, Y];
+  const isWide = blocks.some((block) => block.precision === 'wide');
+  const format: Format = { field: X.field, precision: isWide ? 'wide' : 'narrow' };
+  // Two factors near √scale: from one end of f32's range to the other is further than one f32 reaches.
+  const down = reciprocalPowerOfTwo(Math.sqrt(Math.abs(scale)));
+  forEachBand(blocks, ([x, y, im]) => {
+    memory.queue.dispatch({
+      kernel: COPY,
+      format,
+      reads: { X: x.operand },
+      writes: { Y: y.operand, Im: im?.operand },
+      a: complex(scale * down),
+      b: complex(1 / down),
+      ...over(y),
+    });
+  });
+}
+
+export function axpby(memory: DeviceMemory, a: GpuCoefficient, X: GpuBlock, b: GpuCoefficient, Y: GpuBlock): void {
+  const [alpha, beta] = [resolve(a), resolve(b)];
+  forEachBand([X, Y], ([x, y]) => {
+    memory.queue.dispatch({
+      kernel: AXPBY,
+      format: Y,
+      reads: { X: alpha.isZero ? undefined : x.operand, A: alpha.block, B: beta.block },
+      writes: { Y: y.operand },
+      a: alpha.value,
+      b: beta.value,
+      ...over(y),
+    });
+  });
+}
+
+/** Y ← βY, where β = 0 clears whatever Y held. */
+export function rescale(memory: DeviceMemory, beta: number, Y: GpuBlock): void {
+  if (beta !== 1) axpby(memory, 0, Y, beta, Y);
+}
+
+export function scaleRows(memory: DeviceMemory, d: GpuBlock, X: GpuBlock, Y: GpuBlock): void {
+  forEachBand([d, X, Y], ([diagonal, x, y]) => {
+    memory.queue.dispatch({
+      kernel: SCALE_ROWS,
+      format: Y,
+      reads: { D: diagonal.operand, X: x.operand },
+      writes: { Y: y.operand },
+      ...over(y),
+    });
+  });
+}
+
+/** `vectors` is p, q, x and r. */
+export function advance(memory: DeviceMemory, step: GpuCoefficient, vectors: GpuBlock[], normSquared: GpuBlock): void {
+  const alpha = resolve(step);
+  if (vectors[0].isEmpty) rescale(memory, 0, normSquared);
+  forEachBand(vectors, ([p, q, x, r], first) => {
+    reduceRows(memory, r.rows, normSquared, first > 0, (sums, groups) => {
+      memory.queue.dispatch({
+        kernel: ADVANCE,
+        format: r,
+        reads: { P: alpha.isZero ? undefined : p.operand, Q: q.operand, A: alpha.block },
+        writes: { X: x.operand, R: r.operand, Sums: sums },
+        a: alpha.value,
+        rows: r.rows,
+        groups: [groups],
+        work: 3 * r.rows,
+      });
+    });
+  });
+}
