@@ -28,14 +28,18 @@ export interface Gemm {
   beta?: number;
   /** Touch only the entries C[i, j] with i ≥ j. */
   lower?: boolean;
+  /** Lets a complex product be formed in f32, at twice the speed. Entries under 2⁻⁶² count as zero. */
+  narrow?: boolean;
 }
 
 /** The scratch that each thread needs where a kernel calls `gemm` itself. */
 export const GEMM_SCRATCH_BYTES: number = 2 ** 21;
 
 /** As in kernels/shared/gemm.ts. */
+const COMPLEX = 1;
 const OP_FLAGS: Record<Op, number> = { none: 0, transpose: 2, adjoint: 6 };
 const LOWER = 32;
+const NARROW = 64;
 
 /** The longest side of one thread's part of C, and the most depth in one step. Both are whole blocks of the kernel. */
 const PART_SIDE = 256;
@@ -54,7 +58,8 @@ export function* gemm(heap: Heap, task: Gemm): Steps {
   if (m === 0 || n === 0) return;
   const { lda = opA === 'none' ? m : k, ldb = opB === 'none' ? k : n, ldc = m } = task;
   const { re, im } = typeof alpha === 'number' ? { re: alpha, im: 0 } : alpha;
-  const flags = (widthOf(field) - 1) | OP_FLAGS[opA] | (OP_FLAGS[opB] << 2) | (task.lower ? LOWER : 0);
+  const fieldFlags = field === 'real' ? 0 : COMPLEX | (task.narrow ? NARROW : 0);
+  const flags = fieldFlags | OP_FLAGS[opA] | (OP_FLAGS[opB] << 2) | (task.lower ? LOWER : 0);
   const realProducts = field === 'real' ? 1 : 3;
   const isSmall = realProducts * m * n * k < THREADED_WORK;
   const threads = isSmall ? 1 : heap.threads;

@@ -1,8 +1,9 @@
 // C += α op(A) op(B) by packed blocks (Goto and van de Geijn 2008). A complex product takes three real ones:
 // Re = ArBr − AiBi and Im = (Ar + Ai)(Br + Bi) − ArBr − AiBi, which is stable relative to |A||B| (Higham 1992).
 import { swap } from '../shared/complex';
-import { COMPLEX, CONJUGATE_A, CONJUGATE_B } from '../shared/gemm';
-import { fused, multiplyPanels, packPanels } from './tile';
+import { COMPLEX, CONJUGATE_A, CONJUGATE_B, NARROW } from '../shared/gemm';
+import { packPanels, panelBytes } from './panels';
+import { fused, multiplyPanels } from './tile';
 
 /** A block of op(A) stays in a 512 kB second-level cache, and both blocks fit GEMM_SCRATCH_BYTES. */
 const BLOCK_ROWS: i32 = 64;
@@ -77,29 +78,31 @@ export function addBlockedProduct(
   scratch: usize,
 ): void {
   const isComplex = (flags & COMPLEX) !== 0;
+  const isNarrow = (flags & NARROW) !== 0;
   const entry: usize = isComplex ? 16 : 8;
   const packedB = scratch + TILE_BYTES;
   for (let j0 = 0; j0 < n; j0 += BLOCK_COLUMNS) {
     const cols = min(BLOCK_COLUMNS, n - j0);
     for (let p = 0; p < k; p += BLOCK_DEPTH) {
-      const bytes: usize = 32 * min(BLOCK_DEPTH, k - p);
+      const depth = min(BLOCK_DEPTH, k - p);
+      const bytes = panelBytes(flags, depth);
       const panel = isComplex ? 3 * bytes : bytes;
       const blockOfB = B + bColumnStep * j0 + bDepthStep * p;
       const conjugateB = (flags & CONJUGATE_B) !== 0;
-      const packedA = packPanels(isComplex, conjugateB, blockOfB, bColumnStep, bDepthStep, cols, bytes, packedB);
+      const packedA = packPanels(flags, conjugateB, blockOfB, bColumnStep, bDepthStep, cols, depth, packedB);
       for (let i0 = max(0, j0 - diagonal); i0 < m; i0 += BLOCK_ROWS) {
         const rows = min(BLOCK_ROWS, m - i0);
         const blockOfA = A + aRowStep * i0 + aDepthStep * p;
-        packPanels(isComplex, (flags & CONJUGATE_A) !== 0, blockOfA, aRowStep, aDepthStep, rows, bytes, packedA);
+        packPanels(flags, (flags & CONJUGATE_A) !== 0, blockOfA, aRowStep, aDepthStep, rows, depth, packedA);
         for (let j = 0, b = packedB; j < cols; j += 4, b += panel) {
           for (let i = 0, a = packedA; i < rows; i += 4, a += panel) {
             const offset = diagonal + i0 + i - j0 - j;
             if (offset <= -4) continue;
             const c = C + entry * (i0 + i) + cColumnStep * (j0 + j);
-            multiplyPanels(a, b, bytes, scratch);
+            multiplyPanels(isNarrow, a, b, bytes, scratch);
             if (isComplex) {
-              multiplyPanels(a + bytes, b + bytes, bytes, scratch + 128);
-              multiplyPanels(a + 2 * bytes, b + 2 * bytes, bytes, scratch + 256);
+              multiplyPanels(isNarrow, a + bytes, b + bytes, bytes, scratch + 128);
+              multiplyPanels(isNarrow, a + 2 * bytes, b + 2 * bytes, bytes, scratch + 256);
               addComplexTile(scratch, min(4, rows - i), min(4, cols - j), offset, alphaRe, alphaIm, c, cColumnStep);
             } else {
               addRealTile(scratch, min(4, rows - i), min(4, cols - j), offset, alphaRe, c, cColumnStep);

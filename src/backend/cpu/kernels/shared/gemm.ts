@@ -10,6 +10,8 @@ export const CONJUGATE_B: i32 = 16;
 export const ADJOINT_B: i32 = 24;
 /** Only the entries C[i, j] with i ≥ j are read and written. C need not be square. */
 export const LOWER: i32 = 32;
+/** Lets a complex product be formed in f32, at twice the speed. Entries under 2⁻⁶² count as zero. */
+export const NARROW: i32 = 64;
 
 /** The scratch that one thread needs. It may hold anything, and small products touch only its start. */
 export const GEMM_SCRATCH_BYTES: usize = 1 << 21;

@@ -1,0 +1,191 @@
+// HTDQLS for complex symmetric matrices and pencils (Noble, Lubasch, Stevens and Jentschura 2017), refined and checked.
+//
+// The paper reduces from the last column, and the kernels from the first. So the matrices are loaded with the order of
+// their rows and columns reversed, and the vectors are turned round at the end.
+import { htdqlsModule } from '../../backend/cpu/generated/htdqls.js';
+import type { Heap, Pointer } from '../../backend/cpu/heap.js';
+import type { Workspace } from '../../backend/workspace.js';
+import { reciprocalPowerOfTwo } from '../../matrix/complex.js';
+import type { DenseMatrix } from '../../matrix/dense-matrix.js';
+import { PackedMatrix } from '../../matrix/packed-matrix.js';
+import type { Pacer, Steps } from '../../run/pacer.js';
+import { Random } from '../../run/random.js';
+import type { Progress } from '../../run/types.js';
+import { type Context, type DeviceSteps, ENTRY, type HtdqlsChoices, scoped } from './context.js';
+import { diagonalize, diagonalizePencil, inverseRoot, largestMagnitude } from './diagonalize.js';
+import { Eigenpairs, type Pencil } from './eigenpairs.js';
+import { type Outcome, refine } from './refine.js';
+
+export interface ComplexSymmetricOptions extends HtdqlsChoices {
+  /** The overlap matrix, symmetric like A. */
+  B?: DenseMatrix;
+  vectors: boolean;
+  seed?: number;
+  onProgress?: (progress: Progress) => void;
+}
+
+/** Eigenpairs in no particular order. They have passed their check, in f64 against the matrices given. */
+export interface ComplexSymmetricSolution {
+  /** One complex column. */
+  values: PackedMatrix;
+  /** Of 2-norm 1. The left vectors are their conjugates. */
+  vectors?: PackedMatrix;
+  /** Backward errors; with vectors, or with `refine: false`. */
+  residuals?: number[];
+  /** ‖x‖₂² / |xᵀBx|. */
+  conditions: number[];
+  counts: Context['counts'];
+}
+
+/** From this order inverse iteration is faster than rotations. */
+const LEAST_INVERSE_ITERATION_ORDER = 24;
+/** From this order threads repay waking them. */
+export const LEAST_THREADED_ORDER = 128;
+/** The backward error up to which an unrefined result is returned. */
+export const RAW_TOLERANCE = 1e-6;
+
+/** Starts the threads that a solve of this order can use. */
+export async function startHtdqlsThreads(heap: Heap, n: number, threads: number | undefined): Promise<void> {
+  if (n >= LEAST_THREADED_ORDER) await heap.startThreads(threads, [htdqlsModule]);
+}
+
+/** Writes a power of two times the matrix, in reverse order. Returns the power and the 1-norm of what it wrote. */
+function loadReversed({ rows: n, re, im }: DenseMatrix, target: Float64Array): { factor: number; norm: number } {
+  const factor = reciprocalPowerOfTwo(Math.max(largestMagnitude(re), im ? largestMagnitude(im) : 0));
+  let norm = 0;
+  for (let p = n * n - 1, q = 0; p >= 0; ) {
+    let sum = 0;
+    for (let i = 0; i < n; i++, p--, q += 2) {
+      target[q] = factor * re[p];
+      target[q + 1] = im ? factor * im[p] : 0;
+      sum += Math.sqrt(target[q] ** 2 + target[q + 1] ** 2);
+    }
+    norm = Math.max(norm, sum);
+  }
+  return { factor, norm };
+}
+
+function unitVectors(n: number, X: Float64Array, lengths: Float64Array): PackedMatrix {
+  const vectors = new PackedMatrix(n, n, 'complex');
+  const { data } = vectors;
+  for (let j = 0; j < n; j++) {
+    const factor = 1 / lengths[j];
+    for (let p = 2 * n * j, q = p + 2 * (n - 1); q >= 2 * n * j; p += 2, q -= 2) {
+      data[p] = factor * X[q];
+      data[p + 1] = factor * X[q + 1];
+    }
+  }
+  return vectors;
+}
+
+function* checkUnrefined(pairs: Eigenpairs): Steps<Outcome> {
+  yield* pairs.measure(pairs.n, false);
+  return largestMagnitude(pairs.sizes().errors) <= RAW_TOLERANCE ? 'converged' : 'stalled';
+}
+
+/**
+ * Fills `values` and X, and returns what `read` makes of the checked pairs. If refinement stalls, there is one more
+ * attempt, from a random start and with rotations, whose vectors are orthogonal by construction.
+ */
+function solvePencil<T>(
+  context: Context,
+  pencil: Pencil,
+  values: Pointer,
+  X: Pointer,
+  wantsVectors: boolean,
+  read: (pairs: Eigenpairs) => T,
+): DeviceSteps<T | undefined> {
+  const { heap, choices } = context;
+  const { n, A, B, normB } = pencil;
+  return scoped(heap, function* (allocate) {
+    const root = B && allocate(ENTRY * n * n);
+    if (root) {
+      const isSolved = yield* solvePencil(context, { n, A: B, normA: normB, normB: 1 }, values, X, true, () => true);
+      if (!isSolved || !(yield* inverseRoot(context, n, values, X, root))) return undefined;
+    }
+    for (const isRetry of [false, true]) {
+      const attempt: Context = isRetry ? { ...context, choices: { ...choices, eigenvectors: 'rotations' } } : context;
+      const isDiagonal = yield* root
+        ? diagonalizePencil(attempt, n, A, root, values, X, isRetry)
+        : diagonalize(attempt, n, A, values, X, isRetry);
+      if (!isDiagonal) break;
+      const { outcome, result } = yield* scoped(heap, function* (allocateForAttempt) {
+        const pairs = new Eigenpairs(heap, pencil, values, X, allocateForAttempt);
+        const outcome = yield* choices.refine === false ? checkUnrefined(pairs) : refine(attempt, pairs, wantsVectors);
+        return { outcome, result: outcome === 'converged' ? read(pairs) : undefined };
+      });
+      if (outcome !== 'stalled') return result;
+    }
+    return undefined;
+  });
+}
+
+function solve(
+  heap: Heap,
+  A: DenseMatrix,
+  options: ComplexSymmetricOptions,
+  device?: Workspace,
+): DeviceSteps<ComplexSymmetricSolution | undefined> {
+  const { B, vectors, seed, onProgress, refine = true } = options;
+  const n = A.rows;
+  const suitsRotations = n < LEAST_INVERSE_ITERATION_ORDER || (!refine && vectors);
+  const eigenvectors = options.eigenvectors ?? (suitsRotations ? 'rotations' : 'inverse-iteration');
+  const counts = { sweeps: 0, refinements: 0, restarts: 0, matvecs: 0 };
+  const context = { heap, choices: { ...options, eigenvectors }, random: new Random(seed), device, onProgress, counts };
+  return scoped(heap, function* (allocate) {
+    const load = (matrix: DenseMatrix): { pointer: Pointer; factor: number; norm: number } => {
+      const pointer = allocate(ENTRY * n * n);
+      return { pointer, ...loadReversed(matrix, heap.f64(pointer, 2 * n * n)) };
+    };
+    const [a, b] = [load(A), B && load(B)];
+    const pencil = { n, A: a.pointer, B: b?.pointer, normA: a.norm, normB: b?.norm ?? 1 };
+    const [values, X] = [allocate(ENTRY * n), allocate(ENTRY * n * n)];
+    const read = (pairs: Eigenpairs): ComplexSymmetricSolution | undefined => {
+      const { lengths, errors } = pairs.sizes();
+      const factorOfB = b?.factor ?? 1;
+      const unscaled = heap.f64(values, 2 * n).map((part) => part * (factorOfB / a.factor));
+      if (!unscaled.every(Number.isFinite)) return undefined;
+      return {
+        values: new PackedMatrix(n, 1, 'complex', unscaled),
+        vectors: vectors ? unitVectors(n, heap.f64(X, 2 * n * n), lengths) : undefined,
+        residuals: vectors || !refine ? Array.from(errors) : undefined,
+        conditions: Array.from(lengths, (length) => length ** 2 * factorOfB),
+        counts,
+      };
+    };
+    return n > 0 ? yield* solvePencil(context, pencil, values, X, vectors, read) : undefined;
+  });
+}
+
+/**
+ * All eigenpairs of the symmetric A, or of the pencil (A, B), on the CPU. Returns undefined where the method cannot
+ * vouch for them (a nearly defective or strongly non-normal matrix, a singular B, order 0): unitary QR or QZ must take over.
+ */
+export function solveComplexSymmetric(
+  heap: Heap,
+  A: DenseMatrix,
+  options: ComplexSymmetricOptions,
+): Steps<ComplexSymmetricSolution | undefined> {
+  return solve(heap, A, options) as Steps<ComplexSymmetricSolution | undefined>;
+}
+
+/** The same, with the rotations applied to the eigenvectors on a device. Rejects with `DeviceFault` if that is lost. */
+export async function solveComplexSymmetricOnDevice(
+  heap: Heap,
+  A: DenseMatrix,
+  options: ComplexSymmetricOptions,
+  device: Workspace,
+  pacer: Pacer,
+): Promise<ComplexSymmetricSolution | undefined> {
+  const steps = solve(heap, A, options, device);
+  try {
+    for (;;) {
+      await pacer.breathe();
+      const step = steps.next();
+      if (step.done) return step.value;
+      await step.value;
+    }
+  } finally {
+    steps.return(undefined);
+  }
+}
