@@ -73,8 +73,8 @@ export function readHeader(scanner: Scanner): Header {
   const layout = keyword(scanner, 'layout', LAYOUTS);
   const field = keyword(scanner, 'field', FIELDS);
   const symmetry = keyword(scanner, 'symmetry', SYMMETRIES);
-  if (!scanner.atLineEnd())
-    throw scanner.error(`The banner goes on after its symmetry, with ${describe(scanner.word())}.`);
+  // NIST's own reader ignores whatever follows, so files have remarks there.
+  scanner.skipLine();
   if (field === 'pattern' && layout === 'array') throw scanner.error('A pattern must have the coordinate layout.');
 
   const [rows, cols, listed] = readSizes(scanner, layout);

@@ -75,7 +75,9 @@ export class Scanner {
   private blankLength(at: number): number {
     const { bytes } = this;
     const byte = bytes[at];
-    if (byte === SPACE || byte === TAB || byte === 11 || byte === 12 || byte === CONTROL_Z || byte === 0xa0) return 1;
+    if (byte === SPACE || byte === TAB || byte === 11 || byte === 12 || byte === CONTROL_Z) return 1;
+    // Latin-1's no-break space, unless the byte continues a UTF-8 character.
+    if (byte === 0xa0) return at > this.at && bytes[at - 1] >= 0x80 && bytes[at - 1] !== 0xa0 ? 0 : 1;
     if (byte === 0xc2) return bytes[at + 1] === 0xa0 ? 2 : 0;
     if (byte !== 0xe2 || bytes[at + 1] !== 0x80) return 0;
     return bytes[at + 2] <= 0x8b || bytes[at + 2] === 0xaf ? 3 : 0;

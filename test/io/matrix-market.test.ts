@@ -82,6 +82,7 @@ describe('an error gives the file, the line and the cause', () => {
     [general, '2 2 1|1 1 1,5', 3, 'decimal point'],
     [general, '2 2 1|1,1,1.5', 3, 'blanks'],
     [general, '2 2 1|1 1 0x10', 3, '"0x10" is not a number'],
+    [general, '2 2 1|1 1 voilà', 3, '"voilà" is not a number'],
     [general, '2 2 1|1 1 1.2.3', 3, 'not a number'],
     [general, '2 2 1|1 1 1-2', 3, 'not a number'],
     [general, '2 2 1|1 1 1\x002', 3, 'control character'],
@@ -104,7 +105,6 @@ describe('an error gives the file, the line and the cause', () => {
     ['coordinate quaternion general', '1 1 0', 1, '"quaternion" as its field'],
     ['coordinate constructor general', '1 1 0', 1, 'as its field'],
     ['coordinate real', '1 1 0', 1, 'ends before its symmetry'],
-    ['coordinate real general upper', '1 1 0', 1, '"upper"'],
     ['array pattern general', '1 1', 1, 'coordinate layout'],
   ])('%s: %j', async (kind, lines, line, cause) => {
     for (const lineEnd of ['\n', '\r\n', '\r']) {

@@ -56,6 +56,7 @@ test.each([
   ['CR', () => TEXT.replaceAll('\n', '\r')],
   ['no last line end', () => TEXT.trimEnd()],
   ['tabs, indents and blank lines', () => `\n${TEXT.replaceAll(' ', '\t ').replaceAll('\n', ' \n\t\n  ')}`],
+  ['a remark after the banner', () => TEXT.replace('general', 'general (Лору)')],
   ['capitals', () => TEXT.toUpperCase()],
   ['small letters', () => TEXT.toLowerCase()],
   ['comments everywhere', () => `% title\n${TEXT.replaceAll('\n', '% note\n%\n')}`],
