@@ -16,8 +16,8 @@ export interface Form {
   normT: number;
 }
 
-/** Hears of each round of an iteration, with the number of eigenvalues found so far. */
-export type Monitor = (converged: number) => void;
+/** Hears of each round of an iteration, with the eigenvalues found so far and the coupling of the next to the rest. */
+export type Monitor = (converged: number, residual: number) => void;
 
 /** As in kernels/dense: the bytes of a logged rotation, of a column of `replay`'s strip, and of `moveBlock`'s work space. */
 export const RECORD_BYTES = 32;

@@ -2,7 +2,8 @@
 import { denseModule, type Kernels } from '../backend/cpu/generated/dense.js';
 import type { Heap, Pointer } from '../backend/cpu/heap.js';
 import { reciprocalPowerOfTwo } from '../matrix/complex.js';
-import { type Field, PackedMatrix, widthOf } from '../matrix/packed-matrix.js';
+import type { DenseMatrix } from '../matrix/dense-matrix.js';
+import { type Field, interleave, PackedMatrix, widthOf } from '../matrix/packed-matrix.js';
 import type { Steps } from '../run/pacer.js';
 
 /** Below this many bytes of operands read, about 20 µs, waking other threads costs more than it saves. */
@@ -14,6 +15,7 @@ const STEP_BYTES: number = 2 ** 28;
 export class HeapMatrix {
   /** The bytes in an entry. */
   readonly bytes: number;
+  private readonly doubles: number;
 
   constructor(
     readonly heap: Heap,
@@ -23,11 +25,12 @@ export class HeapMatrix {
     readonly field: Field,
   ) {
     this.bytes = 8 * widthOf(field);
+    this.doubles = rows * cols * widthOf(field);
   }
 
   /** A view, valid until the next allocation. */
   get data(): Float64Array {
-    return this.heap.f64(this.at, (this.rows * this.cols * this.bytes) / 8);
+    return this.heap.f64(this.at, this.doubles);
   }
 
   /** A view, valid until the next allocation. */
@@ -37,7 +40,12 @@ export class HeapMatrix {
 
   /** The Frobenius norm of a matrix that has been scaled. */
   get norm(): number {
-    return this.heap.kernels(denseModule).euclideanNorm((this.rows * this.cols * this.bytes) / 8, this.at);
+    return this.heap.kernels(denseModule).euclideanNorm(this.doubles, this.at);
+  }
+
+  /** The largest column sum of a matrix that has been scaled. */
+  get oneNorm(): number {
+    return this.heap.kernels(denseModule).oneNorm(this.bytes, this.rows, this.cols, this.at);
   }
 
   cell(i: number, j: number): Pointer {
@@ -67,11 +75,9 @@ export class HeapMatrix {
 
   /** Scales the largest entry to about 1, by a power of two, which it returns. */
   normalize(): number {
-    const { data } = this;
-    let largest = 0;
-    for (let p = 0; p < data.length; p++) if (Math.abs(data[p]) > largest) largest = Math.abs(data[p]);
-    const factor = reciprocalPowerOfTwo(largest);
-    for (let p = 0; p < data.length; p++) data[p] *= factor;
+    const kernels = this.heap.kernels(denseModule);
+    const factor = reciprocalPowerOfTwo(kernels.largestPart(this.doubles, this.at));
+    if (factor !== 1) kernels.scaleParts(this.doubles, factor, this.at);
     return factor;
   }
 
@@ -113,6 +119,14 @@ export class Scope {
   load(source: PackedMatrix): HeapMatrix {
     const copy = this.zeros(source.rows, source.cols);
     copy.data.set((this.field === 'complex' ? source.toComplex() : source).data);
+    return copy;
+  }
+
+  /** The same of one of the caller's matrices. */
+  loadDense(source: DenseMatrix): HeapMatrix {
+    const copy = this.zeros(source.rows, source.cols);
+    if (this.field === 'complex') interleave(source.re, source.im, copy.data);
+    else copy.data.set(source.re);
     return copy;
   }
 

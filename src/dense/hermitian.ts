@@ -30,7 +30,7 @@ export function diagonalizeHermitian(A: HeapMatrix, X: HeapMatrix, monitor?: Mon
         count += kernels.tridiagonalSweep(d, e, last, log + count * RECORD_BYTES);
       }
       scope.spread(count * n * bytes, 'replay', bytes, log, count, n, X.at, n, n, 0, strips);
-      monitor?.(last > 0 ? n - 1 - last : n);
+      monitor?.(last > 0 ? n - 1 - last : n, last > 0 ? Math.abs(heap.f64(e, n)[last - 1]) : 0);
       yield;
     }
     return heap.f64(d, n).slice();

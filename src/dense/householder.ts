@@ -1,9 +1,7 @@
 // Reductions by Householder reflectors: QR, and Hessenberg or tridiagonal form.
+import { abs } from '../matrix/complex.js';
 import type { Steps } from '../run/pacer.js';
 import { type HeapMatrix, type Scope, scoped } from './heap-matrix.js';
-
-/** A column whose remainder is below this share of the Frobenius norm depends on those before it. */
-const RANK_TOLERANCE: number = 4 * Number.EPSILON;
 
 /** Overwrites A with R and returns the reflectors. With `pivoted`, these matrices follow A's exchanges of columns. */
 function* reflectColumns(scope: Scope, A: HeapMatrix, pivoted?: HeapMatrix[]): Steps<HeapMatrix> {
@@ -35,12 +33,11 @@ export function factorQr(A: HeapMatrix, Q?: HeapMatrix, pivoted?: HeapMatrix[]):
   });
 }
 
-/** The numerical rank, from the triangular factor of a pivoted QR. The rows that hold only noise are made zero. */
-export function truncateRank(R: HeapMatrix, tolerance: number = RANK_TOLERANCE): number {
-  const floor = tolerance * R.norm;
+/** The number of pivots above `floor` in the triangular factor of a pivoted QR. The other rows are made zero. */
+export function truncateRank(R: HeapMatrix, floor: number): number {
   const { packed, data, rows, cols, bytes } = R;
   let rank = 0;
-  while (rank < cols && Math.hypot(packed.get(rank, rank).re, packed.get(rank, rank).im) > floor) rank++;
+  while (rank < cols && abs(packed.get(rank, rank)) > floor) rank++;
   for (let j = rank; j < cols; j++) data.fill(0, ((rank + j * rows) * bytes) / 8, ((j + 1) * rows * bytes) / 8);
   return rank;
 }

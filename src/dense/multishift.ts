@@ -2,7 +2,7 @@
 // for pencils, Kågström and Kressner 2006). The work inside a diagonal window is done by kernels/dense. This file moves
 // the windows, and carries their transformations to the rest of the form.
 import type { Pointer } from '../backend/cpu/heap.js';
-import type { Complex } from '../matrix/complex.js';
+import { abs, type Complex } from '../matrix/complex.js';
 import type { Steps } from '../run/pacer.js';
 import {
   type Form,
@@ -142,7 +142,7 @@ export function* iterateToSchur(form: Form, monitor?: Monitor): Steps {
   const n = form.S.rows;
   if (n <= SMALL_ORDER) {
     iterateDirectly(form);
-    monitor?.(n);
+    monitor?.(n, 0);
     return;
   }
   const order = windowOrder(n);
@@ -167,6 +167,6 @@ export function* iterateToSchur(form: Form, monitor?: Monitor): Steps {
     }
     stalled = last < before ? 0 : stalled + 1;
     if (stalled > MAX_STALLED) throw notConverged(form.T ? 'QZ' : 'QR');
-    monitor?.(n - 1 - last);
+    monitor?.(n - 1 - last, last > 0 ? abs(form.S.packed.get(last, last - 1)) / (form.normS || 1) : 0);
   }
 }

@@ -4,12 +4,13 @@ import { withHeap } from '../backend/cpu/heap.js';
 import type { Complex } from '../matrix/complex.js';
 import { PackedMatrix } from '../matrix/packed-matrix.js';
 import { finish } from '../run/pacer.js';
+import { normalizeVectors, readVector } from './eigenvectors.js';
 import { type Form, formOf, formValues, notConverged, SWAP_BYTES, select } from './form.js';
 import { Scope } from './heap-matrix.js';
 import { diagonalizeHermitian } from './hermitian.js';
 import { factorQr } from './householder.js';
 import { completeSchur, hessenbergForm, triangularForm } from './schur.js';
-import { rightVectors, unitVectors } from './schur-vectors.js';
+import { rightVectors } from './schur-vectors.js';
 
 /**
  * A Q = Z S and B Q = Z T, with Q and Z unitary and T upper triangular. So is S, but for a 2 × 2 block for each conjugate
@@ -66,7 +67,7 @@ export function generalizedSchur(A: PackedMatrix, B: PackedMatrix): SchurForm {
   return withScope([A, B], (scope) => {
     const [S, T] = [scope.load(A), scope.load(B)];
     const [factorS, factorT] = [S.normalize(), T.normalize()];
-    const { form } = finish(triangularForm(scope, S, T));
+    const form = finish(triangularForm(scope, S, T));
     finish(completeSchur(form));
     return readForm(form, factorS, factorT);
   });
@@ -118,7 +119,10 @@ export function schurVectors(source: SchurForm): PackedMatrix {
     const X = scope.zeros(form.S.rows);
     finish(rightVectors(form, X));
     const values = formValues(form);
-    return unitVectors(X.packed, values);
+    finish(normalizeVectors(X, values));
+    const vectors = new PackedMatrix(X.rows, X.cols, 'complex');
+    for (const [j, value] of values.entries()) readVector(X, j, value, vectors.columns(j).data);
+    return vectors;
   });
 }
 

@@ -1,7 +1,4 @@
-// Eigenvectors from a Schur form. They stay in the form's field: in a real matrix of vectors, the two columns of a
-// conjugate pair are the real and the imaginary part of the vector whose eigenvalue has the positive imaginary part.
-import type { Complex } from '../matrix/complex.js';
-import type { PackedMatrix } from '../matrix/packed-matrix.js';
+// Eigenvectors from a Schur form, laid out as eigenvectors.ts says.
 import type { Steps } from '../run/pacer.js';
 import { type Form, select } from './form.js';
 import { gemm } from './gemm.js';
@@ -48,26 +45,4 @@ export function* leftVectors(form: Form, Y: HeapMatrix): Steps {
   yield* rightVectors({ ...form, Q: form.Z }, Y);
   // A pair u + iv of Aᴴ for λ becomes v + iu = i (u − iv), which is its vector for λ̄, as a left vector must be.
   reverseColumns(Y);
-}
-
-/** Complex vectors of 2-norm 1, from those of `rightVectors` or `leftVectors`, whose entries must be at most about 1. */
-export function unitVectors(X: PackedMatrix, values: readonly Complex[]): PackedMatrix {
-  const { rows: n, data } = X;
-  const unit = X.field === 'complex' ? X.clone() : X.toComplex();
-  for (let j = 0; j < X.cols; j++) {
-    const column = unit.data.subarray(2 * n * j, 2 * n * (j + 1));
-    if (X.field === 'real' && values[j].im !== 0) {
-      const sign = Math.sign(values[j].im);
-      const first = n * (sign > 0 ? j : j - 1);
-      for (let i = 0; i < n; i++) {
-        column[2 * i] = data[first + i];
-        column[2 * i + 1] = sign * data[first + n + i];
-      }
-    }
-    let sum = 0;
-    for (let p = 0; p < 2 * n; p++) sum += column[p] * column[p];
-    const factor = 1 / Math.sqrt(sum);
-    for (let p = 0; p < 2 * n; p++) column[p] *= factor;
-  }
-  return unit;
 }

@@ -6,6 +6,9 @@ import { type HeapMatrix, type Scope, scoped } from './heap-matrix.js';
 import { expandReflectors, factorQr, reduceBySimilarity, truncateRank } from './householder.js';
 import { iterateToSchur } from './multishift.js';
 
+/** A column of B whose remainder is below this share of the Frobenius norm depends on those before it. */
+const RANK_TOLERANCE: number = 4 * Number.EPSILON;
+
 /** The Hessenberg form of a scaled A, which becomes its S. */
 export function* hessenbergForm(scope: Scope, A: HeapMatrix): Steps<Form> {
   const Q = scope.identity(A.rows);
@@ -16,18 +19,18 @@ export function* hessenbergForm(scope: Scope, A: HeapMatrix): Steps<Form> {
 }
 
 /**
- * The form of a scaled pencil, which becomes its S and T, with T triangular, and the rank of B. Pivoting reveals that
- * rank, so that the infinite eigenvalues start from exact zeros rather than from rounding errors.
+ * The form of a scaled pencil, which becomes its S and T, with T triangular. Pivoting reveals the rank of B,
+ * so that the infinite eigenvalues start from exact zeros rather than from rounding errors.
  */
-export function* triangularForm(scope: Scope, A: HeapMatrix, B: HeapMatrix): Steps<{ form: Form; rank: number }> {
+export function* triangularForm(scope: Scope, A: HeapMatrix, B: HeapMatrix): Steps<Form> {
   const { rows: n, field, heap } = A;
   const [Q, Z] = [scope.identity(n), scope.zeros(n)];
   yield* factorQr(B, Z, [A, Q]);
-  const rank = truncateRank(B);
+  truncateRank(B, RANK_TOLERANCE * B.norm);
   yield* scoped(A, (inner) =>
     gemm(heap, { field, m: n, n, k: n, A: Z.at, opA: 'adjoint', B: inner.clone(A).at, C: A.at }),
   );
-  return { form: formOf(A, B, Q, Z), rank };
+  return formOf(A, B, Q, Z);
 }
 
 /** Takes a form from `hessenbergForm` or `triangularForm` to Schur form. */

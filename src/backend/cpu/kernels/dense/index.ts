@@ -4,7 +4,7 @@ export { diagonalValues } from './blocks';
 export { choleskyColumn, jacobiSweep, solveInPlace, solveTriangular } from './factor';
 export { clearColumn, selectForm } from './form';
 export { expandReflectors, qrColumn, qrUpdate, similarityColumn, similarityUpdate } from './householder';
-export { adjointInPlace, copyColumns, euclideanNorm } from './matrix';
+export { adjointInPlace, copyColumns, euclideanNorm, largestPart, oneNorm, scaleParts } from './matrix';
 export { deflateEarly, moveBlock } from './reorder';
 export { replay } from './replay';
 export { activeBlock, chaseChain, iterate, sweep } from './sweep';

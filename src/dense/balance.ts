@@ -1,0 +1,157 @@
+// Balancing: exact permutations and scalings by powers of two, which let the unitary methods see small entries.
+import type { DenseMatrix } from '../matrix/dense-matrix.js';
+import type { Steps } from '../run/pacer.js';
+import type { RowMap } from './eigenvectors.js';
+import type { HeapMatrix, Scope } from './heap-matrix.js';
+import type { Pencil } from './residual.js';
+
+/** Entry (i, j) of a balanced matrix is left.scales[i] · right.scales[j] times the caller's (order[i], order[j]). */
+export interface Balance {
+  left: RowMap;
+  right: RowMap;
+}
+
+const MAX_SWEEPS = 100;
+const MAX_PENCIL_SWEEPS = 20;
+/** A scaling is kept only if it takes a row and its column to this share of their norms. */
+const WORTHWHILE = 0.95;
+/** Scales of a pencil that differ by less than this gain too little to be worth a second attempt if they do harm. */
+const LEAST_PENCIL_SPREAD = 64;
+/** The product of two scales stays in range. */
+const MAX_SCALE: number = 2 ** 500;
+
+const inRange = (scale: number): boolean => scale <= MAX_SCALE && scale >= 1 / MAX_SCALE;
+const unitScales = (n: number): Float64Array => new Float64Array(n).fill(1);
+
+/** |re| + |im| of each entry. */
+function magnitudes({ re, im }: DenseMatrix): Float64Array {
+  const sizes = new Float64Array(re.length);
+  for (let p = 0; p < re.length; p++) sizes[p] = Math.abs(re[p]) + (im ? Math.abs(im[p]) : 0);
+  return sizes;
+}
+
+/** The sum of `weights[k]` times entry k of a row or column. */
+function weightedSum(sizes: Float64Array, start: number, step: number, weights: Float64Array): number {
+  let sum = 0;
+  for (let k = 0; k < weights.length; k++) sum += sizes[start + k * step] * weights[k];
+  return sum;
+}
+
+/**
+ * Moves to the end each row, and to the front each column, that has no other entry among those that remain: its diagonal
+ * entry is an eigenvalue (Parlett and Reinsch 1969). Leaves 1 in `remaining` for the others, and 0 for these.
+ */
+function* isolate(sizes: Float64Array, remaining: Float64Array): Steps<Int32Array> {
+  const n = remaining.length;
+  const [inRow, inColumn] = [new Int32Array(n), new Int32Array(n)];
+  const count = (i: number, j: number, change: number): void => {
+    if (i === j || sizes[i + j * n] === 0) return;
+    inRow[i] += change;
+    inColumn[j] += change;
+  };
+  for (let j = 0; j < n; j++) for (let i = 0; i < n; i++) count(i, j, 1);
+  const [front, back]: number[][] = [[], []];
+  for (;;) {
+    yield;
+    const k = remaining.findLastIndex((isLeft, i) => isLeft && (inRow[i] === 0 || inColumn[i] === 0));
+    if (k < 0) return Int32Array.from([...front, ...[...remaining.keys()].filter((i) => remaining[i]), ...back]);
+    if (inRow[k] === 0) back.unshift(k);
+    else front.push(k);
+    remaining[k] = 0;
+    for (let i = 0; i < n; i++) {
+      if (!remaining[i]) continue;
+      count(i, k, -1);
+      count(k, i, -1);
+    }
+  }
+}
+
+/**
+ * D⁻¹ Pᵀ A P D, with each row about as long as its column. The diagonal counts in both, which avoids most of the
+ * scalings that would harm the eigenvectors (James, Langou and Lowery 2014).
+ */
+function* balanceMatrix(A: DenseMatrix, scale: boolean): Steps<Balance> {
+  const n = A.rows;
+  const sizes = magnitudes(A);
+  // D and its inverse, with zeros for the isolated rows, which take no part.
+  const d = unitScales(n);
+  const order = yield* isolate(sizes, d);
+  const inverse = d.slice();
+  for (let sweep = 0, changed = scale; changed && sweep < MAX_SWEEPS; sweep++) {
+    changed = false;
+    for (let i = 0; i < n; i++) {
+      if (d[i] === 0) continue;
+      const column = weightedSum(sizes, i * n, 1, inverse) * d[i];
+      const row = weightedSum(sizes, i, n, d) * inverse[i];
+      const factor = 2 ** Math.max(-100, Math.min(100, Math.round((Math.log2(row) - Math.log2(column)) / 2)));
+      if (column * factor + row / factor < WORTHWHILE * (column + row) && inRange(d[i] * factor)) {
+        d[i] *= factor;
+        inverse[i] /= factor;
+        changed = true;
+      }
+      yield;
+    }
+  }
+  const scales = Float64Array.from(order, (i) => d[i] || 1);
+  return { left: { order, scales: scales.map((x) => 1 / x) }, right: { order, scales } };
+}
+
+/** D₁ (A, B) D₂, with all rows and columns of |A| + |B| about equally long (Lemonnier and Van Dooren 2006). */
+function* balancePencil(A: DenseMatrix, B: DenseMatrix, scale: boolean): Steps<Balance> {
+  const n = A.rows;
+  const [rows, columns] = [unitScales(n), unitScales(n)];
+  const sizes = new Float64Array(n * n);
+  for (const M of scale ? [A, B] : []) {
+    const part = magnitudes(M);
+    let largest = Number.MIN_VALUE;
+    for (let p = 0; p < part.length; p++) if (part[p] > largest) largest = part[p];
+    for (let p = 0; p < part.length; p++) sizes[p] += part[p] / largest;
+    yield;
+  }
+  for (let sweep = 0, changed = scale; changed && sweep < MAX_PENCIL_SWEEPS; sweep++) {
+    changed = false;
+    for (const [scales, others, between, along] of [
+      [rows, columns, 1, n],
+      [columns, rows, n, 1],
+    ] as const) {
+      for (let i = 0; i < n; i++) {
+        const factor = 2 ** -Math.trunc(Math.log2(weightedSum(sizes, i * between, along, others) * scales[i]));
+        if (factor !== 1 && factor < Infinity) {
+          scales[i] = Math.max(1 / MAX_SCALE, Math.min(MAX_SCALE, scales[i] * factor));
+          changed = true;
+        }
+        yield;
+      }
+    }
+  }
+  const order = Int32Array.from(rows.keys());
+  const mapOf = (scales: Float64Array): RowMap => {
+    const [least, most] = [Math.min(...scales), Math.max(...scales)];
+    return { order, scales: most < LEAST_PENCIL_SPREAD * least ? unitScales(n) : scales };
+  };
+  return { left: mapOf(rows), right: mapOf(columns) };
+}
+
+/** Without `scale`, it only permutes. */
+export function findBalance({ A, B }: Pencil, scale: boolean): Steps<Balance> {
+  return B ? balancePencil(A, B, scale) : balanceMatrix(A, scale);
+}
+
+export function isScaled({ left, right }: Balance): boolean {
+  return [left, right].some(({ scales }) => scales.some((x) => x !== 1));
+}
+
+export function loadBalanced(scope: Scope, { rows: n, re, im }: DenseMatrix, { left, right }: Balance): HeapMatrix {
+  const M = scope.zeros(n);
+  const { data } = M;
+  const width = M.bytes / 8;
+  for (let j = 0, q = 0; j < n; j++) {
+    for (let i = 0; i < n; i++, q += width) {
+      const p = left.order[i] + right.order[j] * n;
+      const factor = left.scales[i] * right.scales[j];
+      data[q] = re[p] * factor;
+      if (im) data[q + 1] = im[p] * factor;
+    }
+  }
+  return M;
+}
