@@ -1,6 +1,15 @@
 import type { Pointer } from '../backend/cpu/heap.js';
 import type { Field } from '../matrix/packed-matrix.js';
+import type { SparseMatrix } from '../matrix/sparse-matrix.js';
+import { describe, invalidInput } from '../run/error.js';
 import type { Steps } from '../run/pacer.js';
+
+/** LDLᵀ, LDLᴴ or LU, in the order of the kernels' codes for them. */
+export const SYMMETRIES = ['symmetric', 'hermitian', 'general'] as const;
+export type FactorSymmetry = (typeof SYMMETRIES)[number];
+
+const ORDERINGS = ['auto', 'minimum-degree', 'nested-dissection', 'natural'] as const;
+export type Ordering = (typeof ORDERINGS)[number];
 
 /** A complete or incomplete factorisation of a sparse matrix M, held in a heap. */
 export interface Factorization {
@@ -16,4 +25,13 @@ export interface Factorization {
    */
   solve(X: Pointer, count: number, stride: number, field: Field): Steps;
   free(): void;
+}
+
+export function checkSquare(M: SparseMatrix): void {
+  if (M.rows !== M.cols) throw invalidInput(`Only a square matrix can be factored, but this is ${M.rows} × ${M.cols}.`);
+}
+
+export function checkOrdering(ordering: Ordering): Ordering {
+  if (ORDERINGS.includes(ordering)) return ordering;
+  throw invalidInput(`ordering must be one of ${ORDERINGS.join(', ')}, but it is ${describe(ordering)}.`);
 }

@@ -1,0 +1,85 @@
+// Sums a front from the entries of the matrix and the Schur complements of its children.
+import { Ints } from '../shared/arrays';
+import { conjugator, GENERAL, loadEntry, panelAt, scaled, storeEntry } from '../shared/factor';
+import { Front } from './front';
+
+/** Up to this order, clearing the whole square at once is quicker than clearing the triangle. */
+const SMALL_FRONT: i32 = 40;
+
+/** Threads share the columns of a front in runs of eight. */
+// @inline
+export function owns(thread: i32, threads: i32, column: i32): bool {
+  return threads === 1 || (column >> 3) % threads === thread;
+}
+
+/** Sets the entries of the scaled matrix that lie in the front's own pivot columns, or else in its own pivot rows. */
+function placeEntries(front: Front, inColumns: bool, local: Ints, thread: i32, threads: i32): void {
+  const problem = front.problem;
+  const lines = inColumns ? problem.columns : problem.rows;
+  const lineScale = inColumns ? problem.columnScale : problem.rowScale;
+  const crossScale = inColumns ? problem.rowScale : problem.columnScale;
+  // The columns of a Hermitian matrix are given by its rows.
+  const conjugate = conjugator(front.symmetry);
+  for (let j = problem.frontStart[front.id], last = problem.frontStart[front.id + 1]; j < last; j++) {
+    const v = problem.order[j];
+    for (let p = lines.start[v], end = lines.start[v + 1]; p < end; p++) {
+      const u = lines.column[p];
+      const i = problem.position[u];
+      if (i < j) continue;
+      const column = local[inColumns ? j : i];
+      if (!owns(thread, threads, column)) continue;
+      const value = scaled(scaled(lines.entry(p), lineScale[v]), crossScale[u]);
+      storeEntry(front.at(local[inColumns ? i : j], column), front.entry, v128.xor(value, conjugate));
+    }
+  }
+}
+
+// @inline
+function addScattered(target: usize, offset: usize, end: usize, source: usize, entry: usize): void {
+  do {
+    const address = target + load<usize>(offset);
+    storeEntry(address, entry, f64x2.add(loadEntry(address, entry), loadEntry(source, entry)));
+    source += entry;
+    offset += 4;
+  } while (offset !== end);
+}
+
+/** `offsets` is scratch for one number a row. */
+export function assemble(front: Front, local: Ints, offsets: Ints, thread: i32, threads: i32): void {
+  const problem = front.problem;
+  const entry = front.entry;
+  const general = front.symmetry === GENERAL;
+  const size = front.size;
+  if (threads === 1 && (general || size <= SMALL_FRONT)) memory.fill(front.F, 0, front.step * size);
+  else {
+    for (let j = 0; j < size; j++) {
+      const first = general ? 0 : j;
+      if (owns(thread, threads, j)) memory.fill(front.at(first, j), 0, entry * (size - first));
+    }
+  }
+  placeEntries(front, true, local, thread, threads);
+  if (general) placeEntries(front, false, local, thread, threads);
+
+  const shift = ctz(entry);
+  let nextDelayed = 0;
+  for (let child = problem.firstChild[front.id]; child >= 0; child = problem.nextSibling[child]) {
+    const panel = panelAt(problem.lower, child);
+    const count = problem.complementSize(child);
+    const delayed = problem.delayed(child);
+    const index = panel.index.from(panel.pivots);
+    // The offsets ascend, so a lower triangle lands in the lower triangle.
+    for (let i = 0; i < count; i++) offsets[i] = (i < delayed ? nextDelayed++ : local[index[i]]) << (<i32>shift);
+    const end = changetype<usize>(offsets.from(count));
+    let source = <usize>problem.complement[child];
+    for (let j = 0; j < count; j++) {
+      const column = offsets[j] >> <i32>shift;
+      const target = front.at(0, column);
+      const first = changetype<usize>(offsets.from(general ? 0 : j));
+      if (owns(thread, threads, column)) {
+        if (entry === 16) addScattered(target, first, end, source, 16);
+        else addScattered(target, first, end, source, 8);
+      }
+      source += ((end - first) >> 2) << shift;
+    }
+  }
+}

@@ -1,0 +1,94 @@
+// Moves a finished front into the factor, and its Schur complement to where the parent will find it.
+import { Ints, ints } from '../shared/arrays';
+import { pack } from '../shared/complex';
+import { GENERAL, loadEntry, Panel, panelAt, STRIP, storeEntry, stripEntries } from '../shared/factor';
+import { owns } from './assemble';
+import { Front, roundUp } from './front';
+
+/** The bytes of the front's panel of L, with its index. That of U takes as many. */
+export function panelBytes(front: Front): usize {
+  const entries = stripEntries(front.eliminated, front.size) + 2 * front.paired * front.eliminated;
+  return roundUp(4 * front.size) + roundUp(front.entry * entries);
+}
+
+export function complementBytes(front: Front): usize {
+  const count = front.size - front.eliminated;
+  return roundUp(front.entry * (front.symmetry === GENERAL ? <usize>(count * count) : stripEntries(count, count)));
+}
+
+/** Writes `rows` rows of `width` entries. */
+// @inline
+function copyRows(target: usize, source: usize, down: usize, across: usize, rows: i32, width: i32, entry: usize): void {
+  for (const rowBytes = entry * width; rows > 0; rows--, source += down, target += rowBytes) {
+    storeEntry(target, entry, loadEntry(source, entry));
+    if (width > 1) storeEntry(target + entry, entry, loadEntry(source + across, entry));
+    if (width > 2) storeEntry(target + 2 * entry, entry, loadEntry(source + 2 * across, entry));
+    if (width > 3) storeEntry(target + 3 * entry, entry, loadEntry(source + 3 * across, entry));
+  }
+}
+
+/** Entry (i, j) of the panel is `down` · i + `across` · j bytes into F. */
+function storePanel(
+  front: Front,
+  panel: Panel,
+  index: Ints,
+  address: usize,
+  down: usize,
+  across: usize,
+  thread: i32,
+  threads: i32,
+): void {
+  const size = front.size;
+  const pivots = front.eliminated;
+  const entry = front.entry;
+  const values = address + roundUp(4 * size);
+  for (let j = 0; j < pivots; j += STRIP) {
+    if (!owns(thread, threads, j)) continue;
+    const width = min(STRIP, pivots - j);
+    let target = values + entry * stripEntries(j, size);
+    let source = front.F + (down + across) * j;
+    for (let i = 0; i < width; i++, source += down) {
+      for (let k = 0; k <= i; k++, target += entry) {
+        storeEntry(target, entry, k === i && front.paired ? pack(1, 0) : loadEntry(source + across * k, entry));
+      }
+    }
+    if (entry === 16) copyRows(target, source, down, across, size - j - width, width, 16);
+    else copyRows(target, source, down, across, size - j - width, width, 8);
+  }
+  if (thread > 0) return;
+  panel.pivots = pivots;
+  panel.size = size;
+  panel.index = ints(address);
+  panel.values = values;
+  panel.paired = front.paired;
+  panel.index.copy(index, size);
+  if (!front.paired) return;
+  for (let j = 0, target = values + entry * stripEntries(pivots, size); j < pivots; j++, target += 2 * entry) {
+    storeEntry(target, entry, loadEntry(front.at(j, j), entry));
+    storeEntry(target + entry, entry, v128.load(front.coupling + 16 * j));
+  }
+}
+
+export function storeFront(
+  front: Front,
+  lower: usize,
+  upper: usize,
+  complement: usize,
+  thread: i32,
+  threads: i32,
+): void {
+  const problem = front.problem;
+  const entry = front.entry;
+  const general = front.symmetry === GENERAL;
+  const f = front.id;
+  storePanel(front, panelAt(problem.lower, f), front.rowIndex, lower, entry, front.step, thread, threads);
+  if (general)
+    storePanel(front, panelAt(problem.upper, f), front.columnIndex, upper, front.step, entry, thread, threads);
+  problem.complement[f] = <i32>complement;
+  for (let j = front.eliminated, size = front.size; j < size; j++) {
+    const first = general ? front.eliminated : j;
+    const bytes = entry * (size - first);
+    if (owns(thread, threads, j)) memory.copy(complement, front.at(first, j), bytes);
+    complement += bytes;
+  }
+}

@@ -1,0 +1,142 @@
+// Solves with the factors of src/factor/. The panels are grouped into tasks, which threads take as their inputs become
+// ready. A task adds what it owes to later rows into slots of its own, which the owners of those rows collect in a fixed
+// order: so no two threads write to one entry, and the result does not depend on their number.
+import { Doubles, Ints } from '../shared/arrays';
+import { conjugator, panelAt, scaled } from '../shared/factor';
+import { nextTask } from '../shared/threads';
+import { backwardPanel, forwardPanel } from './strips';
+
+export { listPivots, renumberPanels } from './renumber';
+export { residual } from './residual';
+
+/** src/factor/triangular.ts fills it in. Each array named …Start has a range for each task. */
+@unmanaged
+class Factors {
+  entry: usize;
+  symmetry: i32;
+  size: i32;
+  lower: usize;
+  upper: usize;
+  /** The row and column of the matrix that each step eliminates, and their scales. */
+  rowOrder: Ints;
+  columnOrder: Ints;
+  rowScale: Doubles;
+  columnScale: Doubles;
+  panelStart: Ints;
+  stepStart: Ints;
+  /** Slot s is entry size + s of a vector, and stands for the row of step slotStep[s]. */
+  slotStart: Ints;
+  slotStep: Ints;
+  collectStart: Ints;
+  collect: Ints;
+  /** The tasks that must come before each on the way forward, and on the way back. */
+  inputStart: Ints;
+  inputs: Ints;
+  consumerStart: Ints;
+  consumers: Ints;
+  /** The order in which tasks are taken on the way forward. */
+  sequence: Ints;
+  /** The latest sweep that each task has finished. */
+  finished: Ints;
+}
+
+/** Copies a column of the caller's (or two real ones, `gap` bytes apart) into x, or the other way, with scaling. */
+function transfer(factors: Factors, task: i32, inward: bool, x: usize, column: usize, bytes: usize, gap: usize): void {
+  const order = inward ? factors.rowOrder : factors.columnOrder;
+  const scale = inward ? factors.rowScale : factors.columnScale;
+  const conjugate = conjugator(factors.symmetry);
+  for (let j = factors.stepStart[task], end = factors.stepStart[task + 1]; j < end; j++) {
+    const address = column + bytes * order[j];
+    if (inward) {
+      v128.store(x + 16 * j, scaled(v128.load64_lane(address + gap, v128.load64_zero(address), 1), scale[j]));
+    } else {
+      const value = scaled(v128.xor(v128.load(x + 16 * j), conjugate), scale[j]);
+      v128.store64_lane(address + gap, value, 1);
+      v128.store64_lane(address, value, 0);
+    }
+  }
+}
+
+function transferAll(
+  factors: Factors,
+  task: i32,
+  inward: bool,
+  x: usize,
+  step: usize,
+  X: usize,
+  count: i32,
+  stride: usize,
+  bytes: usize,
+): void {
+  for (let c = 0; c < count; c += bytes === 16 ? 1 : 2, x += step) {
+    transfer(factors, task, inward, x, X + stride * c, bytes, bytes === 16 ? 8 : c + 1 < count ? stride : 0);
+  }
+}
+
+function forwardTask(factors: Factors, task: i32, first: usize, end: usize, step: usize): void {
+  const slotStart = factors.slotStart;
+  for (let x = first; x !== end; x += step) {
+    const slots = x + 16 * factors.size;
+    memory.fill(slots + 16 * slotStart[task], 0, 16 * (slotStart[task + 1] - slotStart[task]));
+    for (let k = factors.collectStart[task]; k < factors.collectStart[task + 1]; k++) {
+      const slot = factors.collect[k];
+      const target = x + 16 * factors.slotStep[slot];
+      v128.store(target, f64x2.add(v128.load(target), v128.load(slots + 16 * slot)));
+    }
+  }
+  // LDLᴴx = b is Lᵀ conj(x) = conj(D⁻¹L⁻¹b), so the way back is the same for every kind of factor.
+  const conjugate = conjugator(factors.symmetry);
+  for (let f = factors.panelStart[task], last = factors.panelStart[task + 1]; f < last; f++) {
+    if (factors.entry === 16) forwardPanel(panelAt(factors.lower, f), first, end, step, conjugate, 16);
+    else forwardPanel(panelAt(factors.lower, f), first, end, step, f64x2.splat(0), 8);
+  }
+}
+
+function backwardTask(factors: Factors, task: i32, first: usize, end: usize, step: usize): void {
+  for (let x = first; x !== end; x += step) {
+    for (let slot = factors.slotStart[task]; slot < factors.slotStart[task + 1]; slot++) {
+      v128.store(x + 16 * (factors.size + slot), v128.load(x + 16 * factors.slotStep[slot]));
+    }
+  }
+  for (let f = factors.panelStart[task + 1] - 1, last = factors.panelStart[task]; f >= last; f--) {
+    if (factors.entry === 16) backwardPanel(panelAt(factors.upper, f), first, end, step, 16);
+    else backwardPanel(panelAt(factors.upper, f), first, end, step, 8);
+  }
+}
+
+/**
+ * Runs the tasks at places from … to − 1 of the sequence: forward if `sweep` is odd, and else backward. X has `count`
+ * columns, `stride` bytes apart, of entries of `bytes` bytes. The vectors that stand for them lie `step` bytes apart.
+ */
+export function substitute(
+  _thread: i32,
+  _threads: i32,
+  factorsAt: usize,
+  sweep: i32,
+  from: i32,
+  to: i32,
+  X: usize,
+  count: i32,
+  stride: usize,
+  bytes: usize,
+  vectors: usize,
+  step: usize,
+): void {
+  const factors = changetype<Factors>(factorsAt);
+  const forward = (sweep & 1) !== 0;
+  const end = vectors + step * (bytes === 16 ? count : (count + 1) / 2);
+  const start = forward ? factors.inputStart : factors.consumerStart;
+  const before = forward ? factors.inputs : factors.consumers;
+  for (let k = nextTask(); k < to - from; k = nextTask()) {
+    const task = factors.sequence[forward ? from + k : to - 1 - k];
+    if (forward) transferAll(factors, task, true, vectors, step, X, count, stride, bytes);
+    for (let p = start[task]; p < start[task + 1]; p++) {
+      // That task was taken earlier, so it is finished or running.
+      while (atomic.load<i32>(changetype<usize>(factors.finished.from(before[p]))) !== sweep) {}
+    }
+    if (forward) forwardTask(factors, task, vectors, end, step);
+    else backwardTask(factors, task, vectors, end, step);
+    atomic.store<i32>(changetype<usize>(factors.finished.from(task)), sweep);
+    if (!forward) transferAll(factors, task, false, vectors, step, X, count, stride, bytes);
+  }
+}

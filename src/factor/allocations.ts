@@ -1,0 +1,46 @@
+import type { Heap, Pointer } from '../backend/cpu/heap.js';
+import type { Csr } from '../matrix/sparse-matrix.js';
+
+/** Blocks of a heap that are freed together. */
+export class Allocations {
+  private readonly pointers: Pointer[] = [];
+
+  constructor(readonly heap: Heap) {}
+
+  bytes(count: number): Pointer {
+    return this.keep(this.heap.allocate(count));
+  }
+
+  ints(count: number): Pointer {
+    return this.bytes(4 * count);
+  }
+
+  copy(array: Int32Array | Float64Array): Pointer {
+    return this.keep(this.heap.copyIn(array));
+  }
+
+  /** A kernel's record of 32-bit fields, in the order written. An array is copied in, and its address stored. */
+  record(fields: Record<string, number | Int32Array | Float64Array>): Pointer {
+    const words = Object.values(fields).map((field) => (typeof field === 'number' ? field : this.copy(field)));
+    return this.copy(Int32Array.from(words));
+  }
+
+  /** `Rows` of kernels/shared/factor.ts. */
+  rows({ rowPtr, colIndex, re, im }: Csr): Pointer {
+    return this.record({ rowPtr, colIndex, re, im: im ?? 0 });
+  }
+
+  /** Makes `owner` responsible for all that was allocated so far. */
+  handTo(owner: Allocations): void {
+    for (const pointer of this.pointers.splice(0)) owner.keep(pointer);
+  }
+
+  free(): void {
+    while (this.pointers.length > 0) this.heap.free(this.pointers.pop() as Pointer);
+  }
+
+  private keep(pointer: Pointer): Pointer {
+    this.pointers.push(pointer);
+    return pointer;
+  }
+}

@@ -1,0 +1,96 @@
+// What a direct factorisation can decide from the pattern alone: the ordering, the fronts and the tasks.
+import type { Heap } from '../backend/cpu/heap.js';
+import { type Field, widthOf } from '../matrix/packed-matrix.js';
+import type { SparseMatrix } from '../matrix/sparse-matrix.js';
+import { finish, type Steps } from '../run/pacer.js';
+import { Allocations } from './allocations.js';
+import { type EliminationTree, eliminationTree } from './elimination-tree.js';
+import { checkOrdering, checkSquare, type FactorSymmetry, type Ordering } from './factorization.js';
+import { footprint } from './footprint.js';
+import { buildFronts, type Fronts } from './fronts.js';
+import { graphOf, type Pattern } from './graph.js';
+import { type LoadedGraph, loadGraph, minimumDegree, naturalOrder } from './ordering.js';
+import { cutIntoTasks, type Task } from './tasks.js';
+
+/** What a factorisation will take if no pivot is delayed. */
+export interface Prediction {
+  /** As `Factorization.nonzeros`. */
+  nonzeros: number;
+  /** Real operations, counting 8 for a complex multiply-add. */
+  flops: number;
+  /** The most of the heap in use at once. */
+  bytes: number;
+}
+
+/** Depends only on the pattern of M + Mᵀ, and holds nothing in a heap. */
+export class Analysis {
+  readonly size: number;
+  /** @internal */
+  readonly tasks: readonly Task[];
+
+  /** @internal */
+  constructor(
+    private readonly pattern: Pattern,
+    /** The ordering that was used, where 'auto' had the choice. */
+    readonly ordering: Exclude<Ordering, 'auto'>,
+    /** @internal */
+    readonly fronts: Fronts,
+    private readonly multiplyAdds: number,
+  ) {
+    this.size = fronts.order.length;
+    this.tasks = cutIntoTasks(fronts);
+  }
+
+  /** Whether M + Mᵀ has the pattern that was analysed, apart from the diagonal. */
+  matches(M: SparseMatrix): boolean {
+    if (M.rows !== this.size || M.cols !== this.size) return false;
+    if (equal(M.rowPtr, this.pattern.rowPtr) && equal(M.colIndex, this.pattern.colIndex)) return true;
+    const [own, other] = [this.pattern, M].map((pattern) => finish(graphOf(pattern)));
+    return equal(own.start, other.start) && equal(own.adjacent, other.adjacent);
+  }
+
+  predict(symmetry: FactorSymmetry, field: Field): Prediction {
+    const { size, fronts } = this;
+    const general = symmetry === 'general';
+    const entry = 8 * widthOf(field);
+    const copies = general ? 2 : 1;
+    const { entries, peak } = footprint(fronts, 0, fronts.parent.length, entry, general);
+    const matrix = copies * (entry + 4) * this.pattern.colIndex.length;
+    const tables = 4 * fronts.border.length + 64 * fronts.parent.length + 96 * size;
+    return {
+      nonzeros: general ? 2 * entries - size : entries,
+      flops: copies * (field === 'real' ? 2 : 8) * this.multiplyAdds,
+      bytes: Math.ceil(1.1 * peak + matrix + tables + 2 ** 24),
+    };
+  }
+}
+
+function equal(a: Int32Array, b: Int32Array): boolean {
+  if (a === b) return true;
+  if (a.length !== b.length) return false;
+  for (let i = 0; i < a.length; i++) if (a[i] !== b[i]) return false;
+  return true;
+}
+
+/** @internal */
+export function* chooseOrder(
+  graph: LoadedGraph,
+  ordering: Ordering,
+): Steps<{ tree: EliminationTree; ordering: Exclude<Ordering, 'auto'> }> {
+  if (ordering === 'natural') return { tree: yield* eliminationTree(graph, naturalOrder(graph.size)), ordering };
+  return { tree: yield* eliminationTree(graph, yield* minimumDegree(graph)), ordering: 'minimum-degree' };
+}
+
+export function* analyze(heap: Heap, M: SparseMatrix, options: { ordering?: Ordering } = {}): Steps<Analysis> {
+  checkSquare(M);
+  const wanted = checkOrdering(options.ordering ?? 'auto');
+  const scratch = new Allocations(heap);
+  try {
+    const graph = loadGraph(yield* graphOf(M), scratch);
+    const { tree, ordering } = yield* chooseOrder(graph, wanted);
+    const fronts = yield* buildFronts(graph, tree);
+    return new Analysis({ rowPtr: M.rowPtr, colIndex: M.colIndex }, ordering, fronts, tree.multiplyAdds);
+  } finally {
+    scratch.free();
+  }
+}

@@ -1,0 +1,132 @@
+// Sparse LDLᵀ, LDLᴴ and LU with pivoting. docs/factorizations.md gives the methods and their limits.
+import { frontalModule } from '../backend/cpu/generated/frontal.js';
+import { orderingModule } from '../backend/cpu/generated/ordering.js';
+import { triangularModule } from '../backend/cpu/generated/triangular.js';
+import type { Heap, Pointer } from '../backend/cpu/heap.js';
+import type { KernelModule } from '../backend/cpu/kernel-module.js';
+import type { SparseMatrix } from '../matrix/sparse-matrix.js';
+import { invalidInput } from '../run/error.js';
+import type { Steps } from '../run/pacer.js';
+import { Allocations } from './allocations.js';
+import type { Analysis } from './analysis.js';
+import type { Factorization, FactorSymmetry } from './factorization.js';
+import { transpose } from './graph.js';
+import { Multifrontal, type ScaledMatrix } from './multifrontal.js';
+import { ACCURATE, RefinedFactors } from './refinement.js';
+import { equilibrate, largestEntry, type Scaling } from './scaling.js';
+import { type Format, formatOf, type Layout, type Panels, TriangularFactors } from './triangular.js';
+
+/** What `heap.startThreads` needs in order to analyse, factor and solve on several threads. */
+export const DIRECT_MODULES: readonly KernelModule<unknown>[] = [orderingModule, frontalModule, triangularModule];
+
+/** With a larger backward error than this, refinement cannot be relied on. LU is then repeated with rook pivoting. */
+const HOPELESS = 1e-5;
+
+/** Numbers the pivots in the order in which they were taken, and gives each task its slots. */
+function* layOut(heap: Heap, analysis: Analysis, panels: Panels): Steps<Layout> {
+  const { size, tasks } = analysis;
+  const { listPivots, renumberPanels } = heap.kernels(triangularModule);
+  const scratch = new Allocations(heap);
+  const stepStart = new Int32Array(tasks.length + 1);
+
+  function* renumber(panel: Pointer, withSlots: boolean): Steps<[order: Int32Array, ...slots: Int32Array[]]> {
+    const [stepOf, slotOf, slots] = [0, 1, 2].map(() => scratch.ints(size));
+    for (const [t, { first, end }] of tasks.entries()) {
+      stepStart[t + 1] = listPivots(panel, first, end, stepStart[t], stepOf);
+    }
+    const slotStart = new Int32Array(tasks.length + 1);
+    const slotLists: Int32Array[] = [];
+    for (const [t, { first, end }] of tasks.entries()) {
+      const endStep = withSlots ? stepStart[t + 1] : size;
+      slotStart[t + 1] = renumberPanels(panel, first, end, stepOf, endStep, size, slotStart[t], slotOf, slots);
+      slotLists.push(heap.i32(slots, slotStart[t + 1] - slotStart[t]).slice());
+      yield;
+    }
+    const slotStep = new Int32Array(slotStart[tasks.length]);
+    for (const [t, list] of slotLists.entries()) slotStep.set(list, slotStart[t]);
+    const order = new Int32Array(size);
+    const steps = heap.i32(stepOf, size);
+    for (let j = 0; j < size; j++) order[steps[j]] = analysis.fronts.order[j];
+    return [order, slotStart, slotStep];
+  }
+
+  try {
+    const [rowOrder, slotStart, slotStep] = yield* renumber(panels.lower, true);
+    // The way back only reads the entries of other tasks, so U needs no slots.
+    const [columnOrder] = panels.upper === panels.lower ? [rowOrder] : yield* renumber(panels.upper, false);
+    return { panels, tasks, rowOrder, columnOrder, stepStart, slotStart, slotStep };
+  } finally {
+    scratch.free();
+  }
+}
+
+function* computeFactors(
+  heap: Heap,
+  analysis: Analysis,
+  format: Format,
+  matrix: ScaledMatrix,
+  scaling: Scaling,
+  rook: boolean,
+): Steps<Factorization> {
+  const kept = new Allocations(heap);
+  const temporary = new Allocations(heap);
+  try {
+    const multifrontal = new Multifrontal(analysis, format, matrix, rook, kept, temporary);
+    yield* multifrontal.factor();
+    temporary.free();
+    const layout = yield* layOut(heap, analysis, multifrontal.panels);
+    yield;
+    return new TriangularFactors(kept, format, layout, scaling, multifrontal.perturbedPivots);
+  } finally {
+    temporary.free();
+    kept.free();
+  }
+}
+
+/**
+ * Factors M, which must have the symmetry stated and the pattern analysed. A singular M gives the factors of a matrix
+ * within rounding error of it. One trial solve decides whether later solves need refining.
+ */
+export function* factorize(
+  heap: Heap,
+  M: SparseMatrix,
+  analysis: Analysis,
+  symmetry: FactorSymmetry,
+): Steps<Factorization> {
+  const format = formatOf(M, symmetry);
+  if (!analysis.matches(M)) throw invalidInput('The analysis is that of another pattern. Analyse this matrix anew.');
+  const largest = yield* largestEntry(M);
+  const scaling = yield* equilibrate(M, !format.general, largest);
+  const matrixCopy = new Allocations(heap);
+  const transposeCopy = new Allocations(heap);
+  let factors: Factorization | undefined;
+  try {
+    const rows = matrixCopy.rows(M);
+    const rowScale = matrixCopy.copy(scaling.row);
+    const matrix = {
+      rows,
+      columns: format.general ? transposeCopy.rows(yield* transpose(M)) : rows,
+      rowScale,
+      columnScale: format.general ? matrixCopy.copy(scaling.column) : rowScale,
+    };
+    for (const rook of format.general ? [false, true] : [false]) {
+      factors?.free();
+      factors = yield* computeFactors(heap, analysis, format, matrix, scaling, rook);
+      const refinementCopy = new Allocations(heap);
+      const refined = new RefinedFactors(factors, matrix, largest, refinementCopy);
+      const error = yield* refined.probe();
+      if (!(error < HOPELESS)) continue;
+      const result = error <= ACCURATE && factors.perturbedPivots === 0 ? factors : refined;
+      if (result === refined) matrixCopy.handTo(refinementCopy);
+      factors = undefined;
+      return result;
+    }
+    throw invalidInput(
+      `The matrix cannot be factored stably as ${symmetry}: it lacks that symmetry, or its inverse overflows. Try another target or an iterative preconditioner.`,
+    );
+  } finally {
+    factors?.free();
+    matrixCopy.free();
+    transposeCopy.free();
+  }
+}

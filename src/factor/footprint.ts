@@ -1,0 +1,47 @@
+// The memory that fronts take if no pivot is delayed. kernels/frontal/ has the layouts.
+import type { Fronts } from './fronts.js';
+
+export interface Footprint {
+  /** The entries of L, and the bytes of its panels. U takes as many. */
+  entries: number;
+  factor: number;
+  /** The complements that are left at the end. */
+  output: number;
+  /** The most that the other complements and a front take at once, and the most with the factors so far added. */
+  room: number;
+  peak: number;
+}
+
+/** The columns of W beside a front. */
+const BLOCK = 48;
+
+/** For the fronts from `first` to `end` − 1, in bytes. */
+export function footprint(fronts: Fronts, first: number, end: number, entry: number, general: boolean): Footprint {
+  const { frontStart, borderStart, parent, firstChild, nextSibling } = fronts;
+  const complement = (f: number): number => {
+    const border = borderStart[f + 1] - borderStart[f];
+    return padded(entry * border * (general ? border : 0.5 * (border + 1)));
+  };
+  let [entries, factor, output, stack, room, peak] = [0, 0, 0, 0, 0, 0];
+  for (let f = first; f < end; f++) {
+    const pivots = frontStart[f + 1] - frontStart[f];
+    const size = pivots + borderStart[f + 1] - borderStart[f];
+    const panel = 0.5 * pivots * (2 * size - pivots + 1);
+    entries += panel;
+    factor += padded(entry * panel) + padded(4 * size);
+    const before = stack;
+    for (let child = firstChild[f]; child >= 0; child = nextSibling[child]) {
+      if (child >= first) stack -= complement(child);
+    }
+    if (parent[f] < end) stack += complement(f);
+    else output += complement(f);
+    const front = (entry * size + 64) * (size + Math.min(size, BLOCK) + 1) + 256;
+    room = Math.max(room, front + Math.max(before, stack));
+    peak = Math.max(peak, front + Math.max(before, stack) + (general ? 2 : 1) * factor);
+  }
+  return { entries, factor, output, room, peak };
+}
+
+function padded(bytes: number): number {
+  return 16 * Math.ceil(bytes / 16);
+}

@@ -1,0 +1,102 @@
+// Iterative refinement in working precision, for factors that growth or perturbed pivots have left less than accurate.
+import { triangularModule } from '../backend/cpu/generated/triangular.js';
+import type { Heap, Pointer } from '../backend/cpu/heap.js';
+import { type Field, widthOf } from '../matrix/packed-matrix.js';
+import type { Steps } from '../run/pacer.js';
+import { Random } from '../run/random.js';
+import { Allocations } from './allocations.js';
+import type { Factorization } from './factorization.js';
+import type { ScaledMatrix } from './multifrontal.js';
+import { inSlices } from './slices.js';
+
+/** The backward error that a solve should have: well under the 1e-12 that eigenpairs are held to. */
+export const ACCURATE = 1e-13;
+const MAX_REFINEMENTS = 5;
+
+/** Solves with `factors`, then corrects each column until it is accurate or stops improving. */
+export class RefinedFactors implements Factorization {
+  readonly size: number;
+  readonly field: Field;
+  readonly nonzeros: number;
+  readonly perturbedPivots: number;
+  private readonly heap: Heap;
+
+  /** `allocations` holds the matrix, whose largest entry is `largest`. */
+  constructor(
+    private readonly factors: Factorization,
+    private readonly matrix: ScaledMatrix,
+    private readonly largest: number,
+    private readonly allocations: Allocations,
+  ) {
+    ({ size: this.size, field: this.field, nonzeros: this.nonzeros, perturbedPivots: this.perturbedPivots } = factors);
+    this.heap = allocations.heap;
+  }
+
+  /** The backward error of an unrefined solve whose right-hand side is random in the equilibrated system. */
+  *probe(): Steps<number> {
+    const { heap, size, field } = this;
+    const width = widthOf(field);
+    const scratch = new Allocations(heap);
+    try {
+      const [b, x] = [0, 1].map(() => scratch.bytes(8 * width * size));
+      const [values, rowScale] = [heap.f64(b, width * size), heap.f64(this.matrix.rowScale, size)];
+      const random = new Random();
+      for (let i = 0; i < size; i++) values[width * i] = random.next() / rowScale[i];
+      heap.f64(x, width * size).set(values);
+      yield* this.factors.solve(x, 1, size, field);
+      return yield* this.residual(b, x, b, field);
+    } finally {
+      scratch.free();
+    }
+  }
+
+  *solve(X: Pointer, count: number, stride: number, field: Field): Steps {
+    const { heap, size } = this;
+    const length = widthOf(field) * size;
+    const column = (c: number): Pointer => X + 8 * widthOf(field) * stride * c;
+    const scratch = new Allocations(heap);
+    try {
+      const B = scratch.bytes(8 * length * count);
+      const trial = scratch.bytes(8 * length);
+      const r = scratch.bytes(8 * length);
+      for (let c = 0; c < count; c++) heap.f64(B + 8 * length * c, length).set(heap.f64(column(c), length));
+      yield* this.factors.solve(X, count, stride, field);
+      for (let c = 0; c < count; c++) {
+        const b = B + 8 * length * c;
+        let error = yield* this.residual(b, column(c), r, field);
+        for (let step = 0; step < MAX_REFINEMENTS && error > ACCURATE / 10; step++) {
+          yield* this.factors.solve(r, 1, size, field);
+          const [sum, x, correction] = [trial, column(c), r].map((pointer) => heap.f64(pointer, length));
+          for (let i = 0; i < length; i++) sum[i] = x[i] + correction[i];
+          const before = error;
+          error = yield* this.residual(b, trial, r, field);
+          if (error < before) heap.f64(column(c), length).set(heap.f64(trial, length));
+          if (!(error < before / 2)) break;
+        }
+      }
+    } finally {
+      scratch.free();
+    }
+  }
+
+  free(): void {
+    this.factors.free();
+    this.allocations.free();
+  }
+
+  /** r ← b − Mx. Returns max |r| / (max |M| · max |x|), for the system as given or as equilibrated, whichever is worse. */
+  private *residual(b: Pointer, x: Pointer, r: Pointer, field: Field): Steps<number> {
+    const { heap } = this;
+    const { rows, rowScale, columnScale } = this.matrix;
+    const { residual } = heap.kernels(triangularModule);
+    const norms = heap.allocate(32);
+    try {
+      const bytes = 8 * widthOf(field);
+      yield* inSlices(this.size, (from, to) => residual(rows, rowScale, columnScale, b, x, r, bytes, norms, from, to));
+      const [rNorm, xNorm, scaledR, scaledX] = heap.f64(norms, 4);
+      return rNorm === 0 ? 0 : Math.max(rNorm / xNorm / (this.largest || 1), scaledR / scaledX);
+    } finally {
+      heap.free(norms);
+    }
+  }
+}

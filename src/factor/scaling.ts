@@ -1,0 +1,153 @@
+// Equilibration: diagonal R and C such that the rows and columns of |RMC| have sums near 1 (Sinkhorn and Knopp 1967,
+// updating both sides at once as Ruiz 2001 does). That scaling maximises Σ log r + Σ log c − Σ |RMC|. The iteration
+// evens out local differences quickly but far-reaching ones slowly, so a matrix that does not settle at once is started
+// from several guesses, and the one that ends with the highest value is kept.
+import type { SparseMatrix } from '../matrix/sparse-matrix.js';
+import type { Steps } from '../run/pacer.js';
+import { inSlices } from './slices.js';
+
+/** Powers of two, so that scaling rounds nothing. They are the same array for a symmetric or Hermitian matrix. */
+export interface Scaling {
+  row: Float64Array;
+  column: Float64Array;
+}
+
+const SWEEPS = 4;
+/** Sums within this factor of 1 are near enough. */
+const SETTLED = 4;
+/** No scale passes this or its reciprocal, so that the product of two is finite. */
+const LIMIT: number = 2 ** 510;
+
+const clamped = (scale: number): number => Math.min(LIMIT, Math.max(1 / LIMIT, scale));
+
+class Equilibration implements Scaling {
+  readonly row: Float64Array;
+  readonly column: Float64Array;
+  private readonly rowSum: Float64Array;
+  private readonly columnSum: Float64Array;
+
+  constructor(
+    private readonly M: SparseMatrix,
+    private readonly symmetric: boolean,
+    initial: number,
+  ) {
+    this.row = new Float64Array(M.rows).fill(initial);
+    this.rowSum = new Float64Array(M.rows);
+    this.column = symmetric ? this.row : this.row.slice();
+    this.columnSum = symmetric ? this.rowSum : this.rowSum.slice();
+  }
+
+  /** Guesses that the diagonal should be 1, and that a row or column without one should sum to 1 against the rest. */
+  *startFromDiagonal(): Steps {
+    const { M, row, column } = this;
+    const unscaled = row.slice();
+    yield* inSlices(M.rows, (from, to) => {
+      for (let i = from; i < to; i++) {
+        const { re, im } = M.get(i, i);
+        row[i] = column[i] = re === 0 && im === 0 ? 0 : clamped(1 / Math.sqrt(Math.abs(re) + Math.abs(im)));
+      }
+    });
+    yield* this.measure();
+    for (const [scale, sum] of this.sides) {
+      for (let i = 0; i < M.rows; i++) scale[i] ||= sum[i] > 0 ? clamped(1 / sum[i]) : unscaled[i];
+    }
+  }
+
+  /** Guesses that only the rows (side 0) or only the columns (side 1) are out of scale. */
+  *startFromSide(side: 0 | 1): Steps {
+    yield* this.measure();
+    const [scale, sum] = this.sides[side];
+    for (let i = 0; i < scale.length; i++) if (sum[i] > 0) scale[i] = clamped(1 / sum[i]);
+  }
+
+  /** Returns whether the sums have settled. */
+  *iterate(): Steps<boolean> {
+    for (let sweep = 0; sweep < SWEEPS; sweep++) {
+      yield* this.measure();
+      if (this.sides.map(([scale, sum]) => rescale(scale, sum)).every(Boolean)) return true;
+    }
+    return false;
+  }
+
+  *objective(): Steps<number> {
+    yield* this.measure();
+    let value = 0;
+    for (const [scale, sum] of this.sides) {
+      for (let i = 0; i < scale.length; i++) if (sum[i] > 0) value += Math.log(scale[i]) - 0.5 * scale[i] * sum[i];
+      yield;
+    }
+    return value;
+  }
+
+  private get sides(): [scale: Float64Array, sum: Float64Array][] {
+    const sides: [Float64Array, Float64Array][] = [[this.row, this.rowSum]];
+    return this.symmetric ? sides : [...sides, [this.column, this.columnSum]];
+  }
+
+  /** The sums of the rows of |MC|, and of the columns of |RM|. */
+  private measure(): Steps {
+    const { row, column, rowSum, columnSum, symmetric } = this;
+    const { rowPtr, colIndex, re, im } = this.M;
+    columnSum.fill(0);
+    return inSlices(row.length, (from, to) => {
+      for (let i = from; i < to; i++) {
+        let sum = 0;
+        for (let p = rowPtr[i], end = rowPtr[i + 1]; p < end; p++) {
+          const size = im ? Math.max(Math.abs(re[p]), Math.abs(im[p])) : Math.abs(re[p]);
+          sum += size * column[colIndex[p]];
+          if (!symmetric) columnSum[colIndex[p]] += size * row[i];
+        }
+        rowSum[i] = sum;
+      }
+    });
+  }
+}
+
+/** Takes half of the way to sums of 1, since the other side takes the rest. Returns whether they were near already. */
+function rescale(scale: Float64Array, sum: Float64Array): boolean {
+  let settled = true;
+  for (let i = 0; i < scale.length; i++) {
+    if (sum[i] === 0) continue;
+    const total = scale[i] * sum[i];
+    if (total > SETTLED || total < 1 / SETTLED) settled = false;
+    scale[i] = clamped(Math.sqrt(scale[i]) / Math.sqrt(sum[i]));
+  }
+  return settled;
+}
+
+function roundToPowersOfTwo(scale: Float64Array): void {
+  const words = new Int32Array(scale.buffer);
+  for (let i = 0; i < words.length; i += 2) {
+    words[i] = 0;
+    words[i + 1] = (words[i + 1] + 0x80000) & 0x7ff00000;
+  }
+}
+
+export function* largestEntry({ re, im }: SparseMatrix): Steps<number> {
+  let largest = 0;
+  yield* inSlices(re.length, (from, to) => {
+    let size = largest;
+    for (let p = from; p < to; p++) size = Math.max(size, Math.abs(re[p]), im ? Math.abs(im[p]) : 0);
+    largest = size;
+  });
+  return largest;
+}
+
+/** `largest` is M's largest entry. An empty row or column is scaled as if it held that. */
+export function* equilibrate(M: SparseMatrix, symmetric: boolean, largest: number): Steps<Scaling> {
+  const fresh = (): Equilibration => new Equilibration(M, symmetric, clamped(1 / Math.sqrt(largest || 1)));
+  let best = fresh();
+  if (!(yield* best.iterate())) {
+    let highest = yield* best.objective();
+    for (const side of symmetric ? [undefined] : ([undefined, 0, 1] as const)) {
+      const guess = fresh();
+      yield* side === undefined ? guess.startFromDiagonal() : guess.startFromSide(side);
+      yield* guess.iterate();
+      const value = yield* guess.objective();
+      if (value > highest) [best, highest] = [guess, value];
+    }
+  }
+  roundToPowersOfTwo(best.row);
+  roundToPowersOfTwo(best.column);
+  return { row: best.row, column: best.column };
+}

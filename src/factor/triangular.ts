@@ -1,0 +1,199 @@
+// Stored factors P R M C Q = L D U, and solves with them. kernels/triangular/index.ts describes the tasks and slots.
+import { triangularModule } from '../backend/cpu/generated/triangular.js';
+import type { Heap, Pointer } from '../backend/cpu/heap.js';
+import { type Field, widthOf } from '../matrix/packed-matrix.js';
+import type { SparseMatrix } from '../matrix/sparse-matrix.js';
+import { describe, invalidInput } from '../run/error.js';
+import type { Steps } from '../run/pacer.js';
+import { Allocations } from './allocations.js';
+import { type Factorization, type FactorSymmetry, SYMMETRIES } from './factorization.js';
+import { accumulate } from './graph.js';
+import type { Scaling } from './scaling.js';
+import type { Task } from './tasks.js';
+
+/** The words in a kernel's `Panel`, which begins with its pivots and its size. */
+export const PANEL_WORDS = 5;
+/** The panels of L and of Uᵀ: the same unless the matrix is general. */
+export type Panels = { lower: Pointer; upper: Pointer };
+
+/** The kind of a matrix, as the kernels are told it. */
+export interface Format {
+  field: Field;
+  /** Bytes in an entry. */
+  entry: number;
+  symmetry: number;
+  general: boolean;
+}
+
+export function formatOf(M: SparseMatrix, symmetry: FactorSymmetry): Format {
+  if (!SYMMETRIES.includes(symmetry)) {
+    throw invalidInput(`symmetry must be one of ${SYMMETRIES.join(', ')}, but it is ${describe(symmetry)}.`);
+  }
+  const field = M.isComplex ? 'complex' : 'real';
+  const code = SYMMETRIES.indexOf(symmetry === 'hermitian' && field === 'real' ? 'symmetric' : symmetry);
+  return { field, entry: 8 * widthOf(field), symmetry: code, general: symmetry === 'general' };
+}
+
+/** Panels whose indices are places in the vector of a solve. */
+export interface Layout {
+  panels: Panels;
+  tasks: readonly Omit<Task, 'work'>[];
+  /** The row and the column of M that each step eliminates. */
+  rowOrder: Int32Array;
+  columnOrder: Int32Array;
+  /** The steps that each task takes from the right-hand side and gives to the solution, and its slots. */
+  stepStart: Int32Array;
+  slotStart: Int32Array;
+  slotStep: Int32Array;
+}
+
+/** Entries of the factor times vectors that one thread gets through between two yields. */
+const STEP_ENTRIES = 12e6;
+/** The vectors that share one pass over the factors. With more, they crowd each other out of the cache. */
+const BLOCK_VECTORS = 4;
+
+function flatten(lists: number[][]): [start: Int32Array, items: Int32Array] {
+  const start = Int32Array.from([0, ...lists.map((list) => list.length)]);
+  accumulate(start);
+  return [start, Int32Array.from(lists.flat())];
+}
+
+/** The slots, sorted by the steps that they stand for, and the range of them that each task collects. */
+function collection({ rowOrder, stepStart, slotStep }: Layout): [start: Int32Array, slots: Int32Array] {
+  const next = new Int32Array(rowOrder.length + 1);
+  for (let slot = 0; slot < slotStep.length; slot++) next[slotStep[slot] + 1]++;
+  accumulate(next);
+  const start = stepStart.map((step) => next[step]);
+  const slots = new Int32Array(slotStep.length);
+  for (let slot = 0; slot < slotStep.length; slot++) slots[next[slotStep[slot]]++] = slot;
+  return [start, slots];
+}
+
+function entriesOf(heap: Heap, panels: Pointer, { first, end }: { first: number; end: number }): number {
+  const words = heap.i32(panels, PANEL_WORDS * end);
+  let entries = 0;
+  for (let p = PANEL_WORDS * first; p < words.length; p += PANEL_WORDS) {
+    entries += 0.5 * words[p] * (2 * words[p + 1] - words[p] + 1);
+  }
+  return entries;
+}
+
+function gathered(values: Float64Array, order: Int32Array): Float64Array {
+  const result = new Float64Array(order.length);
+  for (let j = 0; j < order.length; j++) result[j] = values[order[j]];
+  return result;
+}
+
+export class TriangularFactors implements Factorization {
+  readonly size: number;
+  readonly field: Field;
+  readonly nonzeros: number;
+  private readonly allocations: Allocations;
+  private readonly record: Pointer;
+  /** The entries of L in each task, in the order of the way forward. */
+  private readonly entries: number[];
+  private readonly vectorBytes: number;
+  private readonly vector: Pointer;
+  private sweeps: number = 0;
+
+  /** Takes over what `kept` holds. */
+  constructor(
+    kept: Allocations,
+    format: Format,
+    layout: Layout,
+    scaling: Scaling,
+    readonly perturbedPivots: number,
+  ) {
+    const { heap } = kept;
+    const { panels, tasks, rowOrder, columnOrder } = layout;
+    this.size = rowOrder.length;
+    this.field = format.field;
+    const entries = tasks.map((task) => entriesOf(heap, panels.lower, task));
+    this.nonzeros = entries.reduce((sum, count) => sum + count, 0);
+    if (format.general) {
+      this.nonzeros += entriesOf(heap, panels.upper, { first: 0, end: tasks.at(-1)?.end ?? 0 }) - this.size;
+    }
+
+    // The task with the longest way to go is taken first, which also puts every task after its inputs.
+    const toGo = entries.slice();
+    for (let t = tasks.length - 1; t >= 0; t--) {
+      toGo[t] += tasks[t].consumers.reduce((longest, consumer) => Math.max(longest, toGo[consumer]), 0) + 1;
+    }
+    const sequence = tasks.map((_, t) => t).sort((s, t) => toGo[t] - toGo[s]);
+    this.entries = sequence.map((t) => entries[t]);
+
+    const [collectStart, collect] = collection(layout);
+    const [inputStart, inputs] = flatten(tasks.map((task) => task.inputs));
+    const [consumerStart, consumers] = flatten(tasks.map((task) => task.consumers));
+    const rows = kept.copy(rowOrder);
+    const rowScale = kept.copy(gathered(scaling.row, rowOrder));
+    this.record = kept.record({
+      entry: format.entry,
+      symmetry: format.symmetry,
+      size: this.size,
+      ...panels,
+      rowOrder: rows,
+      columnOrder: format.general ? columnOrder : rows,
+      rowScale,
+      columnScale: format.general ? gathered(scaling.column, columnOrder) : rowScale,
+      panelStart: Int32Array.from([0, ...tasks.map((task) => task.end)]),
+      stepStart: layout.stepStart,
+      slotStart: layout.slotStart,
+      slotStep: layout.slotStep,
+      collectStart,
+      collect,
+      inputStart,
+      inputs,
+      consumerStart,
+      consumers,
+      sequence: Int32Array.from(sequence),
+      finished: kept.ints(tasks.length),
+    });
+    this.vectorBytes = 16 * (this.size + layout.slotStep.length + 1);
+    this.vector = kept.bytes(this.vectorBytes);
+    this.allocations = new Allocations(heap);
+    kept.handTo(this.allocations);
+  }
+
+  *solve(X: Pointer, count: number, stride: number, field: Field): Steps {
+    if (field === 'real' && this.field === 'complex') throw new RangeError('Complex factors need complex columns.');
+    const bytes = 8 * widthOf(field);
+    // A vector holds one complex column or two real ones.
+    const perVector = 16 / bytes;
+    const block = Math.min(BLOCK_VECTORS, Math.ceil(count / perVector));
+    const scratch = new Allocations(this.allocations.heap);
+    try {
+      const vectors = block > 1 ? scratch.bytes(block * this.vectorBytes) : this.vector;
+      const ranges = this.ranges(block);
+      for (let done = 0; done < count; done += block * perVector) {
+        const columns = [X + done * stride * bytes, Math.min(block * perVector, count - done), stride * bytes, bytes];
+        // Even after an abandoned solve, the way forward has an odd number that no task has seen.
+        this.sweeps = (this.sweeps + 2) % 2 ** 30;
+        for (const [sweep, order] of [ranges, ranges.toReversed()].entries()) {
+          for (const range of order) {
+            const args = [this.record, this.sweeps + sweep + 1, ...range, ...columns, vectors, this.vectorBytes];
+            scratch.heap.share(triangularModule, 'substitute', ...args);
+            yield;
+          }
+        }
+      }
+    } finally {
+      scratch.free();
+    }
+  }
+
+  free(): void {
+    this.allocations.free();
+  }
+
+  /** Cuts the sequence of tasks into steps. */
+  private ranges(vectors: number): [from: number, to: number][] {
+    const ranges: [number, number][] = [];
+    const limit = (STEP_ENTRIES * this.allocations.heap.threads) / vectors;
+    for (let from = 0, to = 0; from < this.entries.length; from = to) {
+      for (let total = 0; to < this.entries.length && total < limit; to++) total += this.entries[to];
+      ranges.push([from, to]);
+    }
+    return ranges;
+  }
+}
