@@ -5,7 +5,7 @@ alias Real = vec2f;
 alias Pair = vec4f;
 const WIDE = true;
 
-fn realOf(x: f32) -> Real { return Real(x, 0.0); }
+fn realOf(x: f32) -> Real { return Real(rounded(x), 0.0); }
 fn leading(x: Real) -> f32 { return x.x; }
 fn joinReal(head: Real, tail: Real) -> Real { return Real(head.x, tail.x); }
 fn firstOf(pair: Pair) -> Real { return pair.xy; }

@@ -18,7 +18,8 @@ fn main(
   var w: array<Scalar, TILE_W>;
   for (var i = group.x * LANES + lane; i < params.rows; i += groups.x * LANES) {
     for (var j = 0u; j < TILE_W; j++) { w[j] = getW(i, min(firstW + j, params.cols - 1u)); }
-    for (var k = 0u; k < TILE_V && firstV + k < params.depth; k++) {
+    for (var k = 0u; k < TILE_V; k++) {
+      if (firstV + k >= params.depth) { continue; }
       let v = star(getV(i, firstV + k));
       for (var j = 0u; j < TILE_W; j++) { sums[k + j * TILE_V] = add(sums[k + j * TILE_V], mul(v, w[j])); }
     }

@@ -11,7 +11,8 @@ fn sumProducts(first: u32, end: u32, step: u32) -> array<Scalar, SUMS> {
       let tail = getTails(p, 0u);
       entry = scalar(joinReal(re(entry), re(tail)), joinReal(im(entry), im(tail)));
     }
-    for (var j = 0u; j < SUMS && j < params.cols; j++) {
+    for (var j = 0u; j < SUMS; j++) {
+      if (j >= params.cols) { continue; }
       if (REAL_MATRIX != 0u) {
         sums[j] = add(sums[j], scale(getX(column, j), re(entry)));
       } else {

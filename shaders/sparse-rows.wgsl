@@ -9,7 +9,8 @@ fn main(@builtin(global_invocation_id) id: vec3u, @builtin(num_workgroups) group
     let first = getRows(0u, i);
     let end = getRows(1u, i);
     var sums = sumProducts(first, end, SLICE);
-    for (var j = 0u; j < SUMS && j < params.cols; j++) {
+    for (var j = 0u; j < SUMS; j++) {
+      if (j >= params.cols) { continue; }
       if (first >= LONG_ROW) {
         for (var piece = first - LONG_ROW; piece < end; piece++) { sums[j] = add(sums[j], getSums(piece, j)); }
       }

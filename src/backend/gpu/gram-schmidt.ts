@@ -13,7 +13,7 @@ import { axpby, copy, rescale } from './vector-steps.js';
 const INNER: Kernel = { name: 'inner', sources: [shaders.reduction, shaders.inner] };
 const COMBINE: Kernel = { name: 'combine', sources: [shaders.combine] };
 
-/** The side of a tile of V*W: 4 × 4 sums a thread is what workgroup memory holds. */
+/** The side of a tile of V*W: 16 wide complex sums already take 64 registers of a thread. */
 const INNER_TILE = 4;
 /** The columns of V, and of W, in one dispatch of V*W. Its square is within MAX_PARTIALS. */
 const INNER_COLUMNS = 128;

@@ -2,3 +2,15 @@
 export async function defaultLimitsDevice() {
   return (await navigator.gpu.requestAdapter()).requestDevice();
 }
+
+/** Records the calls of a method of a real WebGPU object, and lets them through. */
+export function record(target, method) {
+  const calls = [];
+  const original = target[method];
+  target[method] = (...args) => {
+    const result = original.apply(target, args);
+    calls.push({ args, result });
+    return result;
+  };
+  return calls;
+}
