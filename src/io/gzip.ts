@@ -87,7 +87,7 @@ function* inflateInto({ name, bytes }: InputFile, output: Uint8Array, declaredSi
       gunzip.push(bytes.subarray(at, next), next === bytes.length);
       // The last bytes of a truncated file are no trailer, so they are believed only if the rate so far bears them out.
       const isPlausible = (size / next) * bytes.length > MAX_FILE_BYTES / 2;
-      checkFileSize(name, Math.max(size, isPlausible ? declaredSize : 0), 'inflates to be');
+      checkFileSize(name, Math.max(size, isPlausible ? declaredSize : 0), 'inflates to more');
       yield;
     }
   } catch (error) {

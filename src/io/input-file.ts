@@ -19,9 +19,9 @@ export function fileError(name: string, problem: string, code: EigenErrorCode = 
   return new EigenError(code, `${name}: ${problem}`);
 }
 
-export function checkFileSize(name: string, bytes: number, verb: string = 'is'): void {
+export function checkFileSize(name: string, bytes: number, verb: string = 'is larger'): void {
   if (bytes > MAX_FILE_BYTES) {
-    throw fileError(name, `The file ${verb} larger than the limit of ${MAX_FILE_BYTES / 2 ** 20} MiB.`, 'too-large');
+    throw fileError(name, `The file ${verb} than the limit of ${MAX_FILE_BYTES / 2 ** 20} MiB.`, 'too-large');
   }
 }
 

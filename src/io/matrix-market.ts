@@ -21,7 +21,7 @@ class EntryReader {
   private readonly entries: Triplets;
   /** What one line holds. */
   private readonly parts: string[];
-  private readonly dataStart: number;
+  private readonly dataStart: { at: number; line: number };
   private hasLower: boolean = false;
   private hasUpper: boolean = false;
 
@@ -32,7 +32,7 @@ class EntryReader {
     const { layout, field, count } = header;
     const valueParts = { pattern: [], real: ['value'], complex: ['real part', 'imaginary part'] }[field];
     this.parts = layout === 'coordinate' ? ['row', 'column', ...valueParts] : valueParts;
-    this.dataStart = scanner.at;
+    this.dataStart = { at: scanner.at, line: scanner.line };
     // A number and the blank before it take two bytes, so the size line cannot claim more memory than the file backs.
     const room = Math.min(count, Math.ceil((scanner.bytes.length - scanner.at) / (2 * this.parts.length)));
     const indices = layout === 'coordinate' ? room : 0;
@@ -133,7 +133,8 @@ class EntryReader {
   /** Moves the scanner to the start of the entry with this index. */
   private seek(p: number): void {
     const { scanner } = this;
-    scanner.at = this.dataStart;
+    scanner.at = this.dataStart.at;
+    scanner.line = this.dataStart.line;
     for (let passed = 0; scanner.skipEmpty() && passed < p; passed++) scanner.skipLine();
   }
 
@@ -183,7 +184,9 @@ class EntryReader {
    */
   private checkLastNumber(): void {
     const { scanner } = this;
-    const tail = String.fromCharCode(...scanner.bytes.subarray(Math.max(this.dataStart, scanner.bytes.length - 1024)));
+    const tail = String.fromCharCode(
+      ...scanner.bytes.subarray(Math.max(this.dataStart.at, scanner.bytes.length - 1024)),
+    );
     const shapes = tail
       .split(/[\r\n]+/)
       .slice(1)

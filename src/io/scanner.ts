@@ -35,6 +35,8 @@ export class Scanner {
   readonly bytes: Uint8Array;
   /** The offset of the next byte to read. */
   at: number = 0;
+  /** The line that holds it, from 1. */
+  line: number = 1;
 
   /** `comment` is the character that makes the rest of a line a comment. */
   constructor(
@@ -95,11 +97,17 @@ export class Scanner {
   skipEmpty(stopAtComment: boolean = false): boolean {
     while (this.atLineEnd()) {
       if (this.atEnd) return false;
-      if (this.bytes[this.at] !== this.comment) this.at++;
+      if (this.bytes[this.at] !== this.comment) this.passLineEnd();
       else if (stopAtComment) break;
       else this.skipLine();
     }
     return true;
+  }
+
+  private passLineEnd(): void {
+    const { bytes } = this;
+    const byte = bytes[this.at++];
+    if (this.at < bytes.length && (byte === LINE_FEED || bytes[this.at] !== LINE_FEED)) this.line++;
   }
 
   /** The next run of characters on this line, or '' if there is none. */
@@ -210,14 +218,8 @@ export class Scanner {
     return 'is not a number';
   }
 
-  /** An error on the line that holds the given offset. Lines are counted only now, to keep reading fast. */
-  error(problem: string, code: EigenErrorCode = 'parse', offset: number = this.at): EigenError {
-    const { bytes } = this;
-    const end = Math.min(offset, bytes.length - 1);
-    let line = 1;
-    for (let at = 0; at < end; at++) {
-      if (bytes[at] === LINE_FEED || (bytes[at] === RETURN && bytes[at + 1] !== LINE_FEED)) line++;
-    }
-    return new EigenError(code, `${this.file.name}, line ${line}: ${problem}`);
+  /** An error on the current line. */
+  error(problem: string, code: EigenErrorCode = 'parse'): EigenError {
+    return new EigenError(code, `${this.file.name}, line ${this.line}: ${problem}`);
   }
 }
