@@ -39,7 +39,8 @@ export function findClusters(heap: Heap, pairs: Eigenpairs): number[][] {
       const gap = values[2 * j] - values[2 * i];
       if (gap > widest) break;
       const bound = Math.max(lengths[i] * reach[j], lengths[j] * reach[i]);
-      if (gap ** 2 + (values[2 * j + 1] - values[2 * i + 1]) ** 2 <= bound ** 2) parent[rootOf(j)] = rootOf(i);
+      const rise = values[2 * j + 1] - values[2 * i + 1];
+      if (gap * gap + rise * rise <= bound * bound) parent[rootOf(j)] = rootOf(i);
     }
   });
   const members: number[][] = parent.map(() => []);

@@ -58,7 +58,7 @@ function loadReversed({ rows: n, re, im }: DenseMatrix, target: Float64Array): {
     for (let i = 0; i < n; i++, p--, q += 2) {
       target[q] = factor * re[p];
       target[q + 1] = im ? factor * im[p] : 0;
-      sum += Math.sqrt(target[q] ** 2 + target[q + 1] ** 2);
+      sum += Math.sqrt(target[q] * target[q] + target[q + 1] * target[q + 1]);
     }
     norm = Math.max(norm, sum);
   }

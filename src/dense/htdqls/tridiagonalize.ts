@@ -16,7 +16,7 @@ const PANEL = 16;
 /** Reflections applied to the eigenvectors at once. */
 const BLOCK = 64;
 /** The product with the trailing matrix is cut into one part for each so many rows, and at most MAX_PARTS. */
-const PART_ROWS = 80;
+const PART_ROWS = 100;
 const MAX_PARTS = 16;
 /**
  * The errors grow as the square of ‖v‖² / |vᵀv|, which reaches 5e3 on ordinary random matrices. Beyond this a new start
@@ -28,13 +28,13 @@ const GROWTH_LIMIT = 2e5;
 export function tridiagonalize(heap: Heap, n: number, V: Pointer, T: Pointer): Steps<boolean> {
   return scoped(heap, function* (allocate) {
     const kernels = heap.kernels(htdqlsModule);
-    const [left, right, sums] = [2 * PANEL, 2 * PANEL, MAX_PARTS].map((columns) => allocate(ENTRY * n * columns));
+    const [left, right, sums] = [2 * PANEL, 2 * PANEL, MAX_PARTS + 3].map((columns) => allocate(ENTRY * n * columns));
     for (let j = 0, pending = 0; j <= n; j++) {
       if (!(kernels.beginReflection(n, j, V, left, right, pending, T) < GROWTH_LIMIT)) return false;
       const m = n - j;
       if (m < 2) continue;
       const parts = Math.min(MAX_PARTS, Math.ceil(m / PART_ROWS));
-      heap.share(htdqlsModule, 'multiplyTrailing', n, j, V, parts, sums);
+      heap.share(htdqlsModule, 'multiplyTrailing', n, j, V, left, right, pending, parts, sums);
       kernels.endReflection(n, j, V, left, right, pending, parts, sums);
       pending += 2;
       if (pending === 2 * PANEL) {

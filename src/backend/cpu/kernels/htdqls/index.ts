@@ -50,15 +50,36 @@ function partStart(m: i32, p: i32, parts: i32): i32 {
   return p === parts ? m : <i32>(<f64>m * (1 - sqrt(1 - <f64>p / <f64>parts))) & ~1;
 }
 
-/** Multiplies the trailing matrix by reflector j. Each part has its own column of `sums`, so timing changes nothing. */
-export function multiplyTrailing(_thread: i32, _threads: i32, n: i32, j: i32, V: usize, parts: i32, sums: usize): void {
+/**
+ * Multiplies the trailing matrix by reflector j. Each part has its own column of `sums`, so timing changes nothing.
+ * Column 0 gets the share of the pending updates, −left · rightᵀv, with one more column as scratch.
+ */
+export function multiplyTrailing(
+  _thread: i32,
+  _threads: i32,
+  n: i32,
+  j: i32,
+  V: usize,
+  left: usize,
+  right: usize,
+  pending: i32,
+  parts: i32,
+  sums: usize,
+): void {
   const m = n - j;
   const step: usize = 16 * n;
   const v = V + step * j + 16 * j;
-  for (let p = nextTask(); p < parts; p = nextTask()) {
-    const first = partStart(m, p, parts);
-    memory.fill(sums + step * p + 16 * first, 0, 16 * (m - first));
-    addSymmetricProduct(m, first, partStart(m, p + 1, parts), v + step, step, v, sums + step * p);
+  for (let task = nextTask(); task <= parts; task = nextTask()) {
+    const sum = sums + step * task;
+    if (task === 0) {
+      const overlaps = sums + step * (parts + 1);
+      gemv(TRANSPOSE_A, pending, m, 1, right + 16 * j, n, v, 1, 0, overlaps);
+      gemv(0, m, pending, -1, left + 16 * j, n, overlaps, 1, 0, sum);
+    } else {
+      const first = partStart(m, task - 1, parts);
+      memory.fill(sum + 16 * first, 0, 16 * (m - first));
+      addSymmetricProduct(m, first, partStart(m, task, parts), v + step, step, v, sum);
+    }
   }
 }
 
@@ -76,20 +97,17 @@ export function endReflection(
   const m = n - j;
   const step: usize = 16 * n;
   const v = V + step * j + 16 * j;
-  for (let p = 1; p < parts; p++) {
+  for (let p = 0; p < parts; p++) {
     const first = partStart(m, p, parts);
-    axpy(m - first, pack(1, 0), sums + step * p + 16 * first, sums + 16 * first);
+    axpy(m - first, pack(1, 0), sums + step * (p + 1) + 16 * first, sums + 16 * first);
   }
-  left += 16 * j;
-  right += 16 * j;
-  const overlaps = sums + step;
-  gemv(TRANSPOSE_A, pending, m, 1, right, n, v, 1, 0, overlaps);
-  gemv(0, m, pending, -1, left, n, overlaps, 1, 1, sums);
   finishUpdateVector(m, v, sums);
-  memory.copy(left + step * pending, v, 16 * m);
-  memory.copy(left + step * (pending + 1), sums, 16 * m);
-  memory.copy(right + step * pending, sums, 16 * m);
-  memory.copy(right + step * (pending + 1), v, 16 * m);
+  left += step * pending + 16 * j;
+  right += step * pending + 16 * j;
+  memory.copy(left, v, 16 * m);
+  memory.copy(left + step, sums, 16 * m);
+  memory.copy(right, sums, 16 * m);
+  memory.copy(right + step, v, 16 * m);
 }
 
 /** Given the lower triangle of G = VᵀV, finds the upper triangular S with H₀H₁⋯ = I − VSVᵀ. */
