@@ -1,7 +1,7 @@
 // Dense matrices in a heap, and the scopes that own them.
 import { denseModule, type Kernels } from '../backend/cpu/generated/dense.js';
 import type { Heap, Pointer } from '../backend/cpu/heap.js';
-import { reciprocalPowerOfTwo } from '../matrix/complex.js';
+import { type Complex, reciprocalPowerOfTwo } from '../matrix/complex.js';
 import type { DenseMatrix } from '../matrix/dense-matrix.js';
 import { type Field, interleave, PackedMatrix, widthOf } from '../matrix/packed-matrix.js';
 import type { Steps } from '../run/pacer.js';
@@ -128,6 +128,16 @@ export class Scope {
     if (this.field === 'complex') interleave(source.re, source.im, copy.data);
     else copy.data.set(source.re);
     return copy;
+  }
+
+  loadComplex(values: readonly Complex[]): Pointer {
+    const pointer = this.allocate(16 * values.length);
+    const parts = this.heap.f64(pointer, 2 * values.length);
+    for (const [k, { re, im }] of values.entries()) {
+      parts[2 * k] = re;
+      parts[2 * k + 1] = im;
+    }
+    return pointer;
   }
 
   clone(source: HeapMatrix): HeapMatrix {

@@ -100,8 +100,7 @@ function* chaseChain(scope: Scope, form: Form, first: number, last: number, shif
   const { rows: n, bytes } = S;
   const spacing = S.field === 'real' ? 3 : 2;
   const length = spacing * (shifts.length - 1);
-  const chain = scope.allocate(16 * shifts.length);
-  scope.heap.f64(chain, 2 * shifts.length).set(shifts.flatMap(({ re, im }) => [re, im]));
+  const chain = scope.loadComplex(shifts);
   const logBytes = 2 * shifts.length * CHAIN_ADVANCE * RECORD_BYTES;
   const rightLog = scope.allocate(logBytes);
   const leftLog = T ? scope.allocate(logBytes) : rightLog;

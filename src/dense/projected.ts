@@ -117,8 +117,8 @@ export function sortSchur(source: SchurForm, key: (value: Complex) => number, co
 export function schurVectors(source: SchurForm): PackedMatrix {
   return withForm(source, (form, _, scope) => {
     const X = scope.zeros(form.S.rows);
-    finish(rightVectors(form, X));
     const values = formValues(form);
+    finish(rightVectors(form, values, X));
     finish(normalizeVectors(X, values));
     const vectors = new PackedMatrix(X.rows, X.cols, 'complex');
     for (const [j, value] of values.entries()) readVector(X, j, value, vectors.columns(j).data);

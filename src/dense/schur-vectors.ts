@@ -1,4 +1,5 @@
 // Eigenvectors from a Schur form, laid out as eigenvectors.ts says.
+import { type Complex, conj } from '../matrix/complex.js';
 import type { Steps } from '../run/pacer.js';
 import { type Form, select } from './form.js';
 import { gemm } from './gemm.js';
@@ -7,13 +8,12 @@ import { type HeapMatrix, scoped } from './heap-matrix.js';
 /** The vectors that are solved for, and multiplied by Q, in one step. */
 const PANEL = 64;
 
-/** Overwrites X with the right eigenvectors, in diagonal order and not normalised. */
-export function rightVectors(form: Form, X: HeapMatrix): Steps {
+/** Overwrites X with the right eigenvectors, not normalised, of the `values` that `formValues` gives. */
+export function rightVectors(form: Form, values: readonly Complex[], X: HeapMatrix): Steps {
   return scoped(X, function* (scope) {
     const { S, T, Q, normS, normT } = form;
     const { rows: n, bytes, field, heap } = S;
-    const values = scope.allocate(16 * n);
-    select(form).diagonalValues(values);
+    const lambdas = scope.loadComplex(values);
     const work = scope.allocate(16 * n * heap.threads);
     const Y = scope.zeros(n, Math.min(n, PANEL + 1));
     for (let from = 0, to = 0; from < n; from = to) {
@@ -21,7 +21,7 @@ export function rightVectors(form: Form, X: HeapMatrix): Steps {
       if (to < n && S.packed.get(to, to - 1).re !== 0) to++;
       Y.data.fill(0);
       const pencil = [bytes, n, S.at, T?.at ?? 0, normS, normT];
-      scope.spread(8 * to * to * (to - from), 'triangularVectors', ...pencil, values, from, to, Y.at, work);
+      scope.spread(8 * to * to * (to - from), 'triangularVectors', ...pencil, lambdas, from, to, Y.at, work);
       yield* gemm(heap, { field, m: n, n: to - from, k: to, A: Q.at, B: Y.at, ldb: n, C: X.cell(0, from) });
     }
   });
@@ -35,14 +35,14 @@ function reverseColumns(M: HeapMatrix): void {
  * Overwrites Y with the left eigenvectors, and destroys the form. They are the right ones of (Aᴴ, Bᴴ), whose Schur form
  * is (J Sᴴ J, J Tᴴ J) with the basis Z J, where J reverses the order.
  */
-export function* leftVectors(form: Form, Y: HeapMatrix): Steps {
+export function* leftVectors(form: Form, values: readonly Complex[], Y: HeapMatrix): Steps {
   const kernels = select(form);
   for (const M of form.T ? [form.S, form.T] : [form.S]) {
     kernels.adjointInPlace(M.bytes, M.rows, M.at, true);
     yield;
   }
   reverseColumns(form.Z);
-  yield* rightVectors({ ...form, Q: form.Z }, Y);
+  yield* rightVectors({ ...form, Q: form.Z }, values.map(conj).reverse(), Y);
   // A pair u + iv of Aᴴ for λ becomes v + iu = i (u − iv), which is its vector for λ̄, as a left vector must be.
   reverseColumns(Y);
 }

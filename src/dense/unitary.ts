@@ -52,13 +52,14 @@ export function solveBySchur(scope: Scope, { A, B }: Pencil, options: SchurOptio
     if (options.diagnose) yield* checkRegular(form);
     yield* completeSchur(form, monitor);
 
-    const values = unscaleAll(formValues(form), factorA, factorB);
+    const scaledValues = formValues(form);
+    const values = unscaleAll(scaledValues, factorA, factorB);
     // Of a real pair u ± iv with a negligible imaginary part, u and v are both eigenvectors.
     if (options.isDefinite) for (const value of values) value.im = 0;
     const [right, left] = [scope.zeros(A.rows), scope.zeros(A.rows)];
-    yield* rightVectors(form, right);
+    yield* rightVectors(form, scaledValues, right);
     yield* normalizeVectors(right, values, balance.right);
-    yield* leftVectors(form, left);
+    yield* leftVectors(form, scaledValues, left);
     yield* normalizeVectors(left, values, balance.left);
     return { values, right, left };
   });

@@ -1,0 +1,146 @@
+// One solve of a dense problem: HTDQLS where it applies, else or if it fails the unitary methods, and then the result.
+import { denseModule } from '../backend/cpu/generated/dense.js';
+import { gemmModule } from '../backend/cpu/generated/gemm.js';
+import type { Heap } from '../backend/cpu/heap.js';
+import { ascending, type DenseSolution, fieldOf, solveUnitary } from '../dense/checked.js';
+import type { HtdqlsChoices } from '../dense/htdqls/context.js';
+import {
+  type ComplexSymmetricOptions,
+  type ComplexSymmetricSolution,
+  solveComplexSymmetric,
+} from '../dense/htdqls/solve.js';
+import { DenseMatrix } from '../matrix/dense-matrix.js';
+import type { PackedMatrix } from '../matrix/packed-matrix.js';
+import { EigenError } from '../run/error.js';
+import type { Steps } from '../run/pacer.js';
+import type { Warning } from '../run/types.js';
+import type { DenseProblem, EigOptions, EigResult } from './eig-problem.js';
+
+/** A Jordan block of order 2 that is disturbed by rounding errors has condition numbers near 10⁷. */
+const NEAR_DEFECTIVE = 1e6;
+/** From this order, a second thread gains more than it takes to start one. */
+const LEAST_THREADED_ORDER = 256;
+
+/** The given columns of a complex matrix, with their imaginary parts times `sign`. */
+function pickVectors({ rows: n, data }: PackedMatrix, order: number[], sign: 1 | -1): DenseMatrix {
+  const [re, im] = [new Float64Array(n * n), new Float64Array(n * n)];
+  for (const [j, source] of order.entries()) {
+    for (let p = n * j, q = 2 * n * source; p < n * (j + 1); p++, q += 2) {
+      re[p] = data[q];
+      im[p] = sign * data[q + 1];
+    }
+  }
+  return DenseMatrix.adopt(n, n, re, im);
+}
+
+function largestEntry({ re, im }: DenseMatrix): number {
+  let largest = 0;
+  for (let p = 0; p < re.length; p++) largest = Math.max(largest, Math.abs(re[p]), im ? Math.abs(im[p]) : 0);
+  return largest;
+}
+
+/**
+ * Counts the finite eigenvalues whose condition number is large in the chordal metric, which does not change with the
+ * scale of A or B and does not hold a large eigenvalue's size against it.
+ */
+function warnIfNearDefective({ A, B }: DenseProblem, { values, conditions, isDefinite }: DenseSolution): Warning[] {
+  if (isDefinite) return [];
+  const [sizeA, sizeB] = B ? [largestEntry(A), largestEntry(B)] : [Infinity, 1];
+  const chordal = values.map(({ re, im }, j) =>
+    re === Infinity ? 0 : (conditions[j] * sizeB) / Math.hypot(1, (Math.hypot(re, im) / (sizeA || 1)) * sizeB),
+  );
+  const count = chordal.filter((condition) => condition > NEAR_DEFECTIVE).length;
+  if (count === 0) return [];
+  const message = `The ${B ? 'pencil' : 'matrix'} is defective or nearly so: ${count} of its ${values.length} eigenvalues are ill-conditioned, and their vectors are close to dependent, so do not use them as a basis. An eigenvalue may be off by its condition number times the rounding error of the matrix; see conditions, or use eigPrecise.`;
+  return [{ code: 'near-defective', message }];
+}
+
+export class DenseSolve {
+  readonly warnings: Warning[] = [];
+  private readonly start: number = performance.now();
+  private iterations: number = 0;
+
+  constructor(
+    readonly problem: DenseProblem,
+    private readonly options: EigOptions & HtdqlsChoices,
+  ) {}
+
+  get htdqlsOptions(): ComplexSymmetricOptions {
+    const { vectors = true, left = false } = this.options;
+    return { ...this.options, B: this.problem.B, vectors: vectors || left };
+  }
+
+  /** The whole solve, on the threads that the heap has. */
+  *steps(heap: Heap): Steps<EigResult> {
+    const { A, method } = this.problem;
+    const found = method === 'htdqls' ? yield* solveComplexSymmetric(heap, A, this.htdqlsOptions) : undefined;
+    return found ? this.fromHtdqls(found) : yield* this.unitarySteps(heap);
+  }
+
+  async startUnitaryThreads(heap: Heap): Promise<void> {
+    if (this.problem.A.rows < LEAST_THREADED_ORDER) return;
+    await heap.startThreads(this.options.threads, [denseModule, gemmModule]);
+  }
+
+  *unitarySteps(heap: Heap): Steps<EigResult> {
+    const { vectors = true, left = false, method: asked, onProgress } = this.options;
+    const monitor = (converged: number, residual: number): void => {
+      this.iterations++;
+      onProgress?.({ iteration: this.iterations, converged, residual });
+    };
+    const hermitian = this.problem.method === 'hermitian';
+    const solution = yield* solveUnitary(heap, this.problem, { hermitian, vectors, left, monitor });
+    if (asked !== undefined && asked !== 'auto' && asked !== solution.method && solution.values.length > 0) {
+      const message = `Method '${asked}' could not solve this problem accurately, so '${solution.method}' did.`;
+      this.warnings.push({ code: 'method-fallback', message });
+    }
+    return this.resultOf(solution);
+  }
+
+  fromHtdqls({ values: column, vectors, residuals, conditions, counts }: ComplexSymmetricSolution): EigResult {
+    const values = conditions.map((_, j) => column.get(j));
+    const order = ascending(values);
+    this.iterations += counts.sweeps;
+    return this.resultOf({
+      method: 'htdqls',
+      values: order.map((j) => values[j]),
+      vectors: vectors && this.options.vectors !== false ? pickVectors(vectors, order, 1) : undefined,
+      leftVectors: vectors && this.options.left ? pickVectors(vectors, order, -1) : undefined,
+      residuals: residuals && order.map((j) => residuals[j]),
+      conditions: order.map((j) => conditions[j]),
+      isDefinite: false,
+      matvecs: counts.matvecs,
+    });
+  }
+
+  private resultOf(solution: DenseSolution): EigResult {
+    const { problem, options } = this;
+    const { method, values, vectors, leftVectors, residuals, conditions, matvecs } = solution;
+    const defective = warnIfNearDefective(problem, solution);
+    const hasConditions = options.conditions || problem.method === 'htdqls' || defective.length > 0;
+    const result: EigResult = {
+      values,
+      ...(vectors && { vectors }),
+      ...(leftVectors && { leftVectors }),
+      ...(residuals && (vectors || options.refine === false) && { residuals }),
+      ...(hasConditions && { conditions }),
+      warnings: [...this.warnings, ...defective],
+      stats: {
+        method,
+        backend: 'cpu',
+        seconds: (performance.now() - this.start) / 1000,
+        outerIterations: this.iterations,
+        matvecs,
+        realMatvecs: matvecs * (method === 'htdqls' || fieldOf(problem) === 'complex' ? 4 : 1),
+        preconditionerCalls: 0,
+      },
+    };
+    const n = problem.A.rows;
+    if (values.length === n) return result;
+    throw new EigenError(
+      'not-converged',
+      `Only ${values.length} of ${n} eigenpairs passed the residual check; they are in partial. If the eigenvalues are too small for a double, multiply A by a constant. Otherwise try eigPrecise.`,
+      { partial: result },
+    );
+  }
+}

@@ -1,0 +1,92 @@
+// All eigenvalues of a dense matrix or pencil.
+import type { Backend } from '../backend/backend.js';
+import { Heap, withHeap } from '../backend/cpu/heap.js';
+import { selectDevice } from '../backend/select.js';
+import { DeviceFault } from '../backend/workspace.js';
+import type { HtdqlsChoices } from '../dense/htdqls/context.js';
+import { solveComplexSymmetric, solveComplexSymmetricOnDevice, startHtdqlsThreads } from '../dense/htdqls/solve.js';
+import type { MatrixLike } from '../matrix/matrix-like.js';
+import { RUN_OPTIONS } from '../run/checks.js';
+import { finish, Pacer } from '../run/pacer.js';
+import { DenseSolve } from './eig-dispatch.js';
+import {
+  checkEigOptions,
+  type DenseProblem,
+  type EigOptions,
+  type EigResult,
+  type EigSyncOptions,
+  toDenseProblem,
+} from './eig-problem.js';
+
+export type { EigMethod, EigOptions, EigResult, EigSyncOptions } from './eig-problem.js';
+
+/**
+ * All eigenvalues of A, or of the pencil (A, B), ascending by real and then imaginary part; infinite ones come last.
+ * The work is cut into short steps, so that a page stays responsive.
+ */
+export async function eig(A: MatrixLike, options: EigOptions = {}): Promise<EigResult> {
+  checkEigOptions('eig', options, RUN_OPTIONS);
+  return runDense(toDenseProblem(A, options), options);
+}
+
+/** The same as `eig`, at once and on the calling thread. */
+export function eigSync(A: MatrixLike, options: EigSyncOptions = {}): EigResult {
+  checkEigOptions('eigSync', options, []);
+  const solve = new DenseSolve(toDenseProblem(A, options), options);
+  return withHeap((heap) => finish(solve.steps(heap)));
+}
+
+/** HTDQLS, on the device if there is one. Gives nothing where the unitary methods must take over. */
+async function runHtdqls(
+  solve: DenseSolve,
+  heap: Heap,
+  pacer: Pacer,
+  device?: Backend,
+): Promise<EigResult | undefined> {
+  const { problem, htdqlsOptions } = solve;
+  try {
+    const workspace = await device?.open();
+    try {
+      const found = await (workspace
+        ? solveComplexSymmetricOnDevice(heap, problem.A, htdqlsOptions, workspace, pacer)
+        : pacer.run(solveComplexSymmetric(heap, problem.A, htdqlsOptions)));
+      const result = found && solve.fromHtdqls(found);
+      if (result && workspace) result.stats = { ...result.stats, backend: 'webgpu', gpu: workspace.traffic };
+      return result;
+    } finally {
+      workspace?.release();
+    }
+  } catch (error) {
+    if (!(device && error instanceof DeviceFault)) throw error;
+    solve.warnings.push({
+      code: 'backend-fallback',
+      message: `The device failed, so the CPU took over. ${error.message}`,
+    });
+    return runHtdqls(solve, heap, pacer);
+  }
+}
+
+/** @internal `eig` on a problem that has been validated. */
+export async function runDense(problem: DenseProblem, options: EigOptions & HtdqlsChoices): Promise<EigResult> {
+  const solve = new DenseSolve(problem, options);
+  const pacer = new Pacer(options.signal);
+  await pacer.breathe();
+  // Inverse iteration on the CPU takes O(n²) operations for the O(n³) that a device would take over, so 'auto' stays here.
+  const device = await selectDevice(options.backend, 0);
+  const heap = Heap.acquire();
+  try {
+    if (problem.method === 'htdqls') {
+      await startHtdqlsThreads(heap, problem.A.rows, options.threads);
+      const result = await runHtdqls(solve, heap, pacer, device);
+      if (result) return result;
+    }
+    if (device && solve.warnings.length === 0) {
+      const message = 'Only HTDQLS uses WebGPU, and this problem needed another method, which ran on the CPU.';
+      solve.warnings.push({ code: 'backend-fallback', message });
+    }
+    await solve.startUnitaryThreads(heap);
+    return await pacer.run(solve.unitarySteps(heap));
+  } finally {
+    heap.release();
+  }
+}
