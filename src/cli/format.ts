@@ -1,0 +1,61 @@
+// A result as a table or as JSON.
+import type { Complex, EigenError, EigenResult } from '../index.js';
+
+/** Significant digits in a table: a little past the default tolerance. JSON has them all. */
+const DIGITS = 14;
+
+function formatReal(value: number): string {
+  if (value === 0) return '0';
+  return Math.abs(value) < 1e-3 ? value.toExponential(DIGITS - 1) : value.toPrecision(DIGITS);
+}
+
+const widest = (cells: string[]): number => cells.reduce((width, cell) => Math.max(width, cell.length), 0);
+
+/** The real parts are aligned to the right, so that the signs of the imaginary parts form a column. */
+function formatValues(values: Complex[]): string[] {
+  const reals = values.map(({ re }) => formatReal(re));
+  const width = widest(reals);
+  return values.map(({ im }, j) => {
+    const real = reals[j].padStart(width);
+    return im === 0 ? real : `${real} ${im < 0 ? '-' : '+'} ${formatReal(Math.abs(im))}i`;
+  });
+}
+
+/** Lines of columns that are aligned to the left. */
+export function alignColumns(columns: string[][]): string {
+  const widths = columns.map(widest);
+  const line = (i: number): string => columns.map((column, j) => column[i].padEnd(widths[j])).join('   ');
+  return columns[0].map((_, i) => `${line(i).trimEnd()}\n`).join('');
+}
+
+export function formatTable({ values, residuals, conditions }: EigenResult): string {
+  const rough = (title: string, numbers?: number[]): string[][] =>
+    numbers ? [[title, ...numbers.map((number) => number.toExponential(1))]] : [];
+  return alignColumns([
+    ['#', ...values.map((_, j) => String(j + 1))],
+    ['eigenvalue', ...formatValues(values)],
+    ...rough('backward error', residuals),
+    ...rough('condition', conditions),
+  ]);
+}
+
+export function formatStats({ stats }: EigenResult): string {
+  const counts = stats.matvecs > 0 ? `, ${stats.outerIterations} iterations, ${stats.matvecs} matvecs` : '';
+  return `${stats.method} on ${stats.backend}${counts}, ${stats.seconds.toFixed(3)} s`;
+}
+
+/** JSON has no infinity, and would write null for it: such a number becomes a string. */
+export function formatJson(result: EigenResult, error?: EigenError): string {
+  const { values, residuals, conditions, warnings, stats } = result;
+  const record = {
+    values,
+    residuals,
+    conditions,
+    warnings,
+    stats,
+    error: error && { code: error.code, message: error.message },
+  };
+  const spell = (_: string, value: unknown): unknown =>
+    typeof value === 'number' && !Number.isFinite(value) ? String(value) : value;
+  return `${JSON.stringify(record, spell, 2)}\n`;
+}

@@ -1,0 +1,43 @@
+// Runs a solve in front of the user: results go to standard output, and all else to standard error.
+import { EigenError, type EigenResult, type Progress, type RunOptions } from '../index.js';
+import { formatJson, formatStats, formatTable } from './format.js';
+
+const REDRAW_MS = 100;
+const CLEAR_LINE = '\r\x1b[K';
+
+type Solve = (onProgress: RunOptions['onProgress']) => Promise<EigenResult>;
+
+async function withProgress(solve: Solve): Promise<EigenResult> {
+  if (!process.stderr.isTTY) return solve(undefined);
+  let drawnAt = Number.NEGATIVE_INFINITY;
+  const draw = ({ iteration, converged, residual }: Progress): void => {
+    if (performance.now() - drawnAt < REDRAW_MS) return;
+    drawnAt = performance.now();
+    process.stderr.write(
+      `${CLEAR_LINE}iteration ${iteration}, ${converged} converged, residual ${residual.toExponential(1)}`,
+    );
+  };
+  process.stderr.write('solving');
+  try {
+    return await solve(draw);
+  } finally {
+    process.stderr.write(CLEAR_LINE);
+  }
+}
+
+function print(result: EigenResult, json: boolean, error?: EigenError): void {
+  if (json) process.stdout.write(formatJson(result, error));
+  else if (!error || result.values.length > 0) process.stdout.write(formatTable(result));
+  if (process.stderr.isTTY) process.stderr.write(`${formatStats(result)}\n`);
+  for (const { code, message } of result.warnings) process.stderr.write(`ritzkit: warning (${code}): ${message}\n`);
+}
+
+/** Prints the result. If the solve fails, prints the pairs that it did find, and throws its error on. */
+export async function report(solve: Solve, json: boolean = false): Promise<void> {
+  try {
+    print(await withProgress(solve), json);
+  } catch (error) {
+    if (error instanceof EigenError && error.partial) print(error.partial, json, error);
+    throw error;
+  }
+}
