@@ -1,0 +1,209 @@
+// The eigenvalues of many small matrices of one size, as in a parameter sweep.
+import { batchModule } from '../backend/cpu/generated/batch.js';
+import { Heap } from '../backend/cpu/heap.js';
+import { selectDevice } from '../backend/select.js';
+import { DeviceFault, type Workspace } from '../backend/workspace.js';
+import {
+  isSymmetricBatch,
+  MAX_BATCH_ORDER,
+  microsecondsFor,
+  type PackedBatch,
+  runOf,
+  solveSymmetricRun,
+  solveSymmetricRunOnDevice,
+} from '../dense/batch/symmetric-batch.js';
+import type { ComplexVector } from '../matrix/complex.js';
+import { DenseMatrix } from '../matrix/dense-matrix.js';
+import { checkArray, MAX_ENTRIES } from '../matrix/entries.js';
+import { checkChoice, checkInteger, checkKeys, checkRunOptions, RUN_OPTIONS } from '../run/checks.js';
+import { describe, EigenError, invalidInput } from '../run/error.js';
+import { Pacer, type Steps } from '../run/pacer.js';
+import type { RunOptions, Stats, Warning } from '../run/types.js';
+import { DenseSolve } from './eig-dispatch.js';
+import { type EigResult, toDenseProblem } from './eig-problem.js';
+
+/** `count` matrices of order `size`. Entry (i, j) of matrix k is at index (k · size + i) · size + j. */
+export interface MatrixBatch {
+  count: number;
+  size: number;
+  re: ArrayLike<number>;
+  im?: ArrayLike<number>;
+}
+
+export interface EigBatchOptions extends RunOptions {
+  /** Default false. */
+  vectors?: boolean;
+}
+
+export interface EigBatchResult {
+  /** Eigenvalue j of matrix k is at index k · size + j. Each matrix's are sorted as in `eig`. */
+  values: ComplexVector;
+  /** One matrix for each of the batch, laid out alike. Its column j belongs to eigenvalue j, and has 2-norm 1. */
+  vectors?: ComplexVector;
+  /** The numbers of the matrices that are defective or nearly so, as at an exceptional point. */
+  nearDefective: number[];
+  warnings: Warning[];
+  /** `outerIterations` counts the matrices that were solved one by one, as `eig` would. */
+  stats: Stats;
+}
+
+/** The time of one run on the CPU, and the least work that repays starting threads. */
+const RUN_MICROSECONDS = 10_000;
+const THREADED_MICROSECONDS = 40_000;
+/** The entries of one run on a device: 16 MiB each way, and a thousand threads at the largest order. */
+const DEVICE_RUN_ENTRIES: number = 2 ** 20;
+
+function toFiniteArray(name: string, array: unknown, count: number, size: number): Float64Array {
+  checkArray(name, array, count * size * size);
+  for (let p = 0; p < array.length; p++) {
+    if (Number.isFinite(array[p])) continue;
+    const place = `(${Math.floor(p / size) % size}, ${p % size}) of matrix ${Math.floor(p / size ** 2)}`;
+    throw invalidInput(`Entry ${place} is ${describe(array[p])} in ${name}: every entry must be a finite number.`);
+  }
+  return array instanceof Float64Array ? array : Float64Array.from(array);
+}
+
+function toPackedBatch(batch: MatrixBatch, wantsVectors: boolean): PackedBatch {
+  if (typeof batch !== 'object' || batch === null || Array.isArray(batch)) {
+    throw invalidInput(`A batch must be { count, size, re, im? }, but it is ${describe(batch)}.`);
+  }
+  const { count, size } = batch;
+  checkInteger('count', count ?? null, 0);
+  checkInteger('size', size ?? null, 0);
+  if (count * size * size > MAX_ENTRIES) {
+    throw new EigenError('too-large', `A batch has at most ${MAX_ENTRIES} entries. Split this one into several calls.`);
+  }
+  const re = toFiniteArray('re', batch.re, count, size);
+  const im = batch.im === undefined ? undefined : toFiniteArray('im', batch.im, count, size);
+  const zeros = (length: number): ComplexVector => ({ re: new Float64Array(length), im: new Float64Array(length) });
+  return { count, size, re, im, values: zeros(count * size), vectors: wantsVectors ? zeros(re.length) : undefined };
+}
+
+/** Solves a batch of one matrix as `eig` would, and fills in its results. */
+function* solveSingly(heap: Heap, { size: n, re, im, values, vectors }: PackedBatch, seed?: number): Steps<EigResult> {
+  const options = { vectors: vectors !== undefined, seed };
+  const result = yield* new DenseSolve(toDenseProblem(DenseMatrix.fromArrays(n, n, { re, im }), {}), options).steps(
+    heap,
+  );
+  result.values.forEach((value, j) => {
+    values.re[j] = value.re;
+    values.im[j] = value.im;
+    for (let i = 0; vectors && result.vectors && i < n; i++) {
+      vectors.re[i * n + j] = result.vectors.re[i + j * n];
+      vectors.im[i * n + j] = result.vectors.im?.[i + j * n] ?? 0;
+    }
+  });
+  return result;
+}
+
+class BatchSolve {
+  readonly warnings: Warning[] = [];
+  readonly nearDefective: number[] = [];
+  readonly methods: Set<string> = new Set();
+  solvedSingly: number = 0;
+  /** Where the next run goes, if not to the CPU. */
+  device: Workspace | undefined;
+
+  constructor(
+    private readonly heap: Heap,
+    private readonly batch: PackedBatch,
+    private readonly options: EigBatchOptions,
+    private readonly pacer: Pacer,
+  ) {}
+
+  leaveDevice(reason: string): void {
+    this.device = undefined;
+    this.warnings.push({ code: 'backend-fallback', message: `${reason} The CPU took over.` });
+  }
+
+  async solveAll(): Promise<void> {
+    const { heap, batch, options } = this;
+    const { count, size } = batch;
+    const microseconds = microsecondsFor(size);
+    if (count * microseconds > THREADED_MICROSECONDS) await heap.startThreads(options.threads, [batchModule]);
+    for (let first = 0, iteration = 1; first < count && size > 0; iteration++) {
+      const most = this.device ? DEVICE_RUN_ENTRIES / size ** 2 : (heap.threads * RUN_MICROSECONDS) / microseconds;
+      const end = Math.min(count, first + Math.ceil(most));
+      const unsolved = await this.solveTogether(runOf(batch, first, end));
+      if (unsolved.length < end - first) this.methods.add('htdqls');
+      await this.pacer.run(this.solveRest(unsolved.map((k) => first + k)));
+      options.onProgress?.({ iteration, converged: end * size, residual: 0 });
+      first = end;
+    }
+  }
+
+  /** Returns the matrices of the run that are left. */
+  private async solveTogether(run: PackedBatch): Promise<number[]> {
+    if (run.size > MAX_BATCH_ORDER) return Array.from({ length: run.count }, (_, k) => k);
+    try {
+      if (this.device) return await solveSymmetricRunOnDevice(this.heap, run, this.device);
+    } catch (error) {
+      if (!(error instanceof DeviceFault)) throw error;
+      this.leaveDevice(error.message);
+    }
+    return solveSymmetricRun(this.heap, run);
+  }
+
+  private *solveRest(numbers: number[]): Steps {
+    for (const k of numbers) {
+      try {
+        const { warnings, stats } = yield* solveSingly(this.heap, runOf(this.batch, k, k + 1), this.options.seed);
+        if (warnings.some(({ code }) => code === 'near-defective')) this.nearDefective.push(k);
+        this.methods.add(stats.method);
+        this.solvedSingly++;
+      } catch (error) {
+        if (!(error instanceof EigenError)) throw error;
+        throw new EigenError(error.code, `Matrix ${k} of the batch: ${error.message}`, { partial: error.partial });
+      }
+      yield;
+    }
+  }
+}
+
+function defectiveWarning(numbers: number[], count: number): Warning {
+  const message = `${numbers.length} of the ${count} matrices are defective or nearly so, the first being number ${numbers[0]}; nearDefective lists them. Their close eigenvalues may have only half their digits, and their vectors are close to dependent.`;
+  return { code: 'near-defective', message };
+}
+
+/**
+ * The eigenvalues of many matrices of one order. Real and complex symmetric ones up to order 32 are solved together,
+ * on WebGPU if asked; any other, and any that fails its check, is solved on the CPU as `eig` would.
+ */
+export async function eigBatch(matrices: MatrixBatch, options: EigBatchOptions = {}): Promise<EigBatchResult> {
+  const start = performance.now();
+  checkKeys('eigBatch', options, ['vectors', ...RUN_OPTIONS]);
+  checkChoice('vectors', options.vectors, [true, false]);
+  checkRunOptions(options);
+  const batch = toPackedBatch(matrices, options.vectors ?? false);
+  const pacer = new Pacer(options.signal);
+  await pacer.breathe();
+  // The transfers and the check in f64 cost the CPU a good part of what solving does, so 'auto' stays there.
+  const workspace = await (await selectDevice(options.backend, 0))?.open();
+  const heap = Heap.acquire();
+  try {
+    const solve = new BatchSolve(heap, batch, options, pacer);
+    solve.device = workspace;
+    if (workspace && !(batch.size <= MAX_BATCH_ORDER && isSymmetricBatch(batch))) {
+      solve.leaveDevice(`Only batches of symmetric matrices up to order ${MAX_BATCH_ORDER} run on WebGPU.`);
+    } else if (workspace && !workspace.hasWide) solve.leaveDevice('This device has no double-float arithmetic.');
+    await solve.solveAll();
+
+    const { nearDefective, warnings, device } = solve;
+    if (nearDefective.length > 0) warnings.push(defectiveWarning(nearDefective, batch.count));
+    const matvecs = batch.count * batch.size;
+    const stats: Stats = {
+      method: [...solve.methods].join('+') || 'htdqls',
+      backend: device ? 'webgpu' : 'cpu',
+      seconds: (performance.now() - start) / 1000,
+      outerIterations: solve.solvedSingly,
+      matvecs,
+      realMatvecs: matvecs * (batch.im ? 4 : 1),
+      preconditionerCalls: 0,
+      ...(device && { gpu: device.traffic }),
+    };
+    return { values: batch.values, ...(batch.vectors && { vectors: batch.vectors }), nearDefective, warnings, stats };
+  } finally {
+    heap.release();
+    workspace?.release();
+  }
+}
