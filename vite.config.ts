@@ -1,4 +1,5 @@
 import { defineConfig } from 'vitest/config';
+import { ForbidSkips } from './test/support/forbid-skips.js';
 
 export default defineConfig({
   build: {
@@ -11,6 +12,7 @@ export default defineConfig({
   },
   test: {
     include: ['test/**/*.test.ts'],
+    reporters: process.env.RITZKIT_FORBID_SKIPS ? ['default', new ForbidSkips()] : ['default'],
     testTimeout: 120_000,
     hookTimeout: 120_000,
   },

@@ -1,7 +1,34 @@
 export type { Backend } from './backend/backend.js';
+export { WebGpuBackend } from './backend/gpu/webgpu-backend.js';
+export { readMatrix } from './io/read-matrix.js';
+export {
+  AdaptiveStopping,
+  type AdaptiveStoppingOptions,
+  FixedSteps,
+  type StoppingRule,
+  ToleranceStopping,
+  type ToleranceStoppingOptions,
+} from './krylov/stopping.js';
 export type { Complex, ComplexVector, Scalar } from './matrix/complex.js';
 export { DenseMatrix } from './matrix/dense-matrix.js';
+export type { LinearOperator } from './matrix/linear-operator.js';
 export type { MathjsMatrix, MatrixLike, MlMatrix } from './matrix/matrix-like.js';
 export { SparseMatrix } from './matrix/sparse-matrix.js';
+export type { PreconditionerOption, PreconditionerSpec } from './precond/preconditioner.js';
+export type { Which } from './problem/goal.js';
 export { EigenError, type EigenErrorCode } from './run/error.js';
 export type { EigenResult, GpuStats, Progress, RunOptions, Stats, Warning } from './run/types.js';
+export { type EigMethod, type EigOptions, type EigResult, type EigSyncOptions, eig, eigSync } from './solve/eig.js';
+export { type EigsOptions, eigs } from './solve/eigs.js';
+export { Jdcg, type JdcgOptions } from './solve/solvers/jdcg.js';
+export { Jdcs, type JdcsOptions } from './solve/solvers/jdcs.js';
+export { Jdqz, type JdqzOptions, Rjdqz, type RjdqzOptions } from './solve/solvers/jdqz.js';
+export { KrylovSchur, type KrylovSchurOptions } from './solve/solvers/krylov-schur.js';
+export {
+  InverseIteration,
+  RayleighQuotientIteration,
+  type SingleVectorOptions,
+} from './solve/solvers/single-vector.js';
+export type { SchurResult } from './solve/solvers/sparse-solver.js';
+export type { EigsMethod } from './solve/sparse/choice.js';
+export type { SparseOptions } from './solve/sparse/input.js';

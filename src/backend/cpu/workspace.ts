@@ -103,7 +103,11 @@ export class CpuWorkspace implements Workspace {
   }
 
   advance(alpha: Coefficient, p: CpuBlock, q: CpuBlock, x: CpuBlock, r: CpuBlock, normSquared: CpuBlock): void {
-    const a = this.coefficient(alpha, 0) || this.scalars;
+    const a = this.coefficient(alpha, 0);
+    if (a === 0) {
+      this.inner(r, r, normSquared, 'sesquilinear');
+      return;
+    }
     const partials = this.reservePartials(1);
     const vectors = [p.pointer, q.pointer, x.pointer, r.pointer];
     const threads = this.run('advance', 6 * x.length, flag(isComplex(x)), x.length, a, ...vectors, partials);

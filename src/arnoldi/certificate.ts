@@ -1,0 +1,57 @@
+// A short Arnoldi run that rules out a missed copy of the eigenvalues found.
+//
+// A missed eigenvector is one whose left vector y is orthogonal to the whole Krylov space, so it survives when any
+// part of that space is projected out. Arnoldi on what is left, from a random v₀, gives vⱼ = pⱼ(Op)v₀, so that
+// yᴴvⱼ = pⱼ(μ) yᴴv₀, and by Bessel's inequality |yᴴv₀| ≤ 1/‖(p₀(μ), …, pⱼ(μ))‖. Since yᴴv₀ is about n^(−1/2) for a
+// random v₀, a large enough norm leaves no room for an eigenvalue at μ.
+import { abs, type Complex, mul, ONE, scale, sub } from '../matrix/complex.js';
+import type { PackedMatrix } from '../matrix/packed-matrix.js';
+import type { Goal } from '../problem/goal.js';
+import type { Decomposition } from './decomposition.js';
+import type { Transform } from './transform.js';
+
+/** The chance that a missed eigenvector starts with too small a component to be noticed. */
+const RISK = 1e-4;
+
+/** ‖(p₀(μ), p₁(μ), …)‖ for the polynomials of a Hessenberg matrix with one more row than columns. */
+export function polynomialNorm(H: PackedMatrix, mu: Complex): number {
+  const p = [ONE];
+  for (let j = 0; j < H.cols; j++) {
+    let next = mul(mu, p[j]);
+    for (let i = 0; i <= j; i++) next = sub(next, mul(H.get(i, j), p[i]));
+    // At an invariant subspace the recurrence ends; rounding keeps a true eigenvalue from looking excluded.
+    const divisor = Math.max(H.get(j + 1, j).re, Math.sqrt(Number.EPSILON) * abs(mu));
+    p.push(scale(next, 1 / divisor));
+    if (divisor > H.get(j + 1, j).re) break;
+  }
+  return Math.hypot(...p.map(abs));
+}
+
+export interface Claim {
+  goal: Goal;
+  /** No eigenvalue outside the decomposition's locked part has a key below this. */
+  bar: number;
+  /** Where such an eigenvalue could be. */
+  suspects: Complex[];
+}
+
+/** Whether at most `steps` steps from a random vector bear the claim out. Leaves the active part in use. */
+export async function certify(
+  krylov: Decomposition,
+  transform: Transform,
+  { goal, bar, suspects }: Claim,
+  steps: number,
+  stride: number,
+): Promise<boolean> {
+  const needed = Math.sqrt(krylov.v.rows) / RISK;
+  await krylov.begin(transform);
+  while (!krylov.isExhausted && krylov.activeSize < steps) {
+    await krylov.extend(transform, Math.min(stride, steps - krylov.activeSize));
+    const { locked, activeSize } = krylov;
+    const H = krylov.H.part(locked, locked, activeSize + 1, activeSize);
+    if (suspects.every((value) => polynomialNorm(H, transform.image(value)) >= needed)) {
+      return !goal.beats(krylov.ritz(transform, goal).entries[0].value, bar);
+    }
+  }
+  return krylov.isExhausted && krylov.activeSize === 0;
+}

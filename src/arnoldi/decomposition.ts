@@ -1,0 +1,158 @@
+// A Krylov decomposition Op V = VH + vbᵀ (Stewart 2001). The first `locked` columns of V span an invariant subspace,
+// and the iteration works on the operator that is left when they are projected out.
+import { randomize, transformWith } from '../backend/blocks.js';
+import { Orthonormalizer } from '../backend/orthonormalizer.js';
+import { Scope } from '../backend/scope.js';
+import type { Block } from '../backend/workspace.js';
+import { product } from '../dense/gemm.js';
+import { frobenius, padded } from '../dense/packed-algebra.js';
+import { blockSize } from '../dense/partial-schur.js';
+import { type SchurForm, schur, schurValues, sortSchur } from '../dense/projected.js';
+import type { Complex } from '../matrix/complex.js';
+import { type Field, PackedMatrix } from '../matrix/packed-matrix.js';
+import type { Goal } from '../problem/goal.js';
+import type { Problem } from '../problem/problem.js';
+import { EigenError } from '../run/error.js';
+import type { Transform } from './transform.js';
+
+/** The active part of H in sorted Schur form. */
+export interface Ritz {
+  form: SchurForm;
+  /** bᵀ for the Schur vectors. */
+  b: PackedMatrix;
+  /** For each position: μ, λ, and the residual |b| of its Schur vector or 2 × 2 block. */
+  entries: { mu: Complex; value: Complex; residual: number }[];
+}
+
+/** In units of round-off: a new vector with less than this outside the basis means an invariant subspace. */
+const BREAKDOWN = 16;
+
+export class Decomposition {
+  locked: number = 0;
+  /** The columns of H. V has one more, which is v. */
+  size: number = 0;
+  /** True when V spans everything, so that there is no v and b = 0. */
+  isExhausted: boolean = false;
+  /** H, with bᵀ as its last row. */
+  H: PackedMatrix;
+  private V: Block;
+  private readonly scope: Scope;
+  private readonly orthonormalizer: Orthonormalizer;
+
+  constructor(
+    private readonly problem: Problem,
+    readonly field: Field,
+  ) {
+    this.scope = new Scope(problem.workspace, field, 'wide');
+    this.V = this.scope.allocate(problem.pencil.size, 0);
+    this.H = new PackedMatrix(1, 0, field);
+    this.orthonormalizer = new Orthonormalizer(this.scope, BREAKDOWN * this.scope.roundoff);
+  }
+
+  get activeSize(): number {
+    return this.size - this.locked;
+  }
+
+  get basis(): Block {
+    return this.V.columns(0, this.locked);
+  }
+
+  get v(): Block {
+    return this.V.columns(this.size);
+  }
+
+  columns(first: number, count: number): Block {
+    return this.V.columns(first, count);
+  }
+
+  /** Makes room for this many active vectors. */
+  reserve(active: number): void {
+    const cols = Math.min(this.problem.pencil.size, this.locked + active) + 1;
+    this.V = this.scope.widen(this.V, cols);
+  }
+
+  /** Takes an orthonormal basis of an invariant subspace as the locked part. Its block of H stays unknown. */
+  adopt(basis: Block): void {
+    this.reserve(basis.cols);
+    this.scope.workspace.copy(basis, this.V.columns(0, basis.cols));
+    this.H = new PackedMatrix(basis.cols + 1, basis.cols, this.field);
+    this.lock(basis.cols);
+  }
+
+  /** Declares the first `count` vectors of V invariant, and drops the rest. `begin` must follow before `extend`. */
+  lock(count: number): void {
+    this.locked = this.size = count;
+    this.H = padded(this.H.part(0, 0, count, count), count + 1);
+  }
+
+  /** Sets v to what `fill` writes, or to a random vector if there is no `fill` or it adds nothing. */
+  async begin(transform: Transform, fill?: (v: Block) => void): Promise<void> {
+    const { workspace, random, pencil } = this.problem;
+    this.isExhausted = this.size === pencil.size;
+    if (this.isExhausted) return;
+    if (fill) fill(this.v);
+    else randomize(workspace, this.v, random);
+    await transform.purify(workspace, this.v);
+    const h = this.scope.allocate(this.size + 1);
+    this.orthonormalizer.append(this.V, this.size, h);
+    const [read] = await workspace.read(h);
+    this.scope.free(h);
+    if (read.get(this.size).re > 0) return;
+    if (fill) await this.begin(transform);
+    else this.isExhausted = true;
+  }
+
+  /** Takes Arnoldi steps, with one readback for them all. */
+  async extend(transform: Transform, wanted: number): Promise<void> {
+    const { workspace } = this.problem;
+    const { size: first, V } = this;
+    const steps = this.isExhausted ? 0 : Math.min(wanted, V.cols - 1 - first);
+    const columns = this.scope.allocate(first + steps + 1, steps);
+    for (let j = first; j < first + steps; j++) {
+      await transform.apply(workspace, V.columns(j), V.columns(j + 1));
+      this.orthonormalizer.append(V, j + 1, columns.part(0, j - first, j + 2, 1));
+    }
+    const [read] = await workspace.read(columns);
+    this.scope.free(columns);
+    if (!Number.isFinite(frobenius(read))) {
+      throw new EigenError('not-converged', 'The Krylov iteration overflowed. Try another target, or rescale A and B.');
+    }
+    let done = 0;
+    let isInvariant = false;
+    while (done < steps && !isInvariant) isInvariant = read.get(first + done + 1, done++).re === 0;
+    this.size += done;
+    this.H = padded(this.H, this.size + 1, this.size);
+    this.H.place(0, first, read.part(0, 0, this.size + 1, done));
+    if (isInvariant || this.size === this.problem.pencil.size) await this.begin(transform);
+  }
+
+  ritz(transform: Transform, goal: Goal): Ritz {
+    const { locked, size, activeSize: m, H } = this;
+    const form = sortSchur(schur(H.part(locked, locked, m, m)), (mu) => goal.key(transform.eigenvalue(mu)));
+    const b = product(H.part(size, locked, 1, m), form.Q);
+    const entries = schurValues(form).map((mu) => ({ mu, value: transform.eigenvalue(mu), residual: 0 }));
+    for (let i = 0, width = 1; i < m; i += width) {
+      width = blockSize(form, i);
+      for (const entry of entries.slice(i, i + width)) entry.residual = frobenius(b.columns(i, width));
+    }
+    return { form, b, entries };
+  }
+
+  /** Keeps the first `count` Schur vectors of the active part. */
+  truncate({ form, b }: Ritz, count: number): void {
+    const { locked, size, activeSize: m, V } = this;
+    const Q = form.Q.columns(0, count);
+    transformWith(this.scope.workspace, V.columns(locked, m), Q);
+    if (count < m) this.scope.workspace.copy(V.columns(size), V.columns(locked + count));
+    const H = padded(this.H.part(0, 0, locked, locked), locked + count + 1, locked + count);
+    H.place(0, locked, product(this.H.part(0, locked, locked, m), Q));
+    H.place(locked, locked, form.S.part(0, 0, count, count));
+    H.place(locked + count, locked, b.columns(0, count));
+    this.H = H;
+    this.size = locked + count;
+  }
+
+  release(): void {
+    this.scope.release();
+  }
+}

@@ -1,0 +1,67 @@
+// The operator whose Krylov space is built, and how its eigenvalues μ stand for the pencil's λ.
+import type { Block, Workspace } from '../backend/workspace.js';
+import { abs, add, type Complex, complex, div, ONE, sub } from '../matrix/complex.js';
+import type { Field } from '../matrix/packed-matrix.js';
+import type { Preconditioner } from '../precond/preconditioner.js';
+import type { Problem } from '../problem/problem.js';
+
+/** (A − σB)⁻¹B for a pole σ, with μ = 1/(λ − σ); without a pole B⁻¹A, with μ = λ. */
+export class Transform {
+  /** How often a random vector is put through the operator before use, which removes its infinite part. */
+  purifications: number = 0;
+
+  /** `inverse` solves with A − σB, or with B. A standard problem with no pole needs none. */
+  constructor(
+    private readonly problem: Pick<Problem, 'pencil' | 'monitor'>,
+    readonly pole: Complex | undefined,
+    readonly inverse: Preconditioner | undefined,
+  ) {}
+
+  get field(): Field {
+    return this.problem.pencil.field === 'complex' || (this.pole?.im ?? 0) !== 0 ? 'complex' : 'real';
+  }
+
+  async apply(workspace: Workspace, x: Block, y: Block): Promise<void> {
+    const { pencil, monitor } = this.problem;
+    await monitor.pacer.breathe();
+    if (!this.inverse) return pencil.applyA(workspace, x, y);
+    const product = workspace.allocate(x.rows, 1, x.field, x.precision);
+    if (this.pole) monitor.countMatvecs(pencil.field, x);
+    await (this.pole ? pencil.applyB(workspace, x, product) : pencil.applyA(workspace, x, product));
+    await this.inverse.apply(workspace, product, y);
+    workspace.free(product);
+  }
+
+  async purify(workspace: Workspace, x: Block): Promise<void> {
+    for (let pass = 0; pass < this.purifications; pass++) {
+      const image = workspace.allocate(x.rows, 1, x.field, x.precision);
+      await this.apply(workspace, x, image);
+      workspace.copy(image, x, abs(this.pole ?? ONE));
+      workspace.free(image);
+    }
+  }
+
+  /** y ← Mv for the matrix M that is inverted. If Op x − μx = bv, then ‖Ax − λBx‖ = |b| · weight(μ) · ‖Mv‖. */
+  applyInverted(workspace: Workspace, v: Block, y: Block): Promise<void> {
+    const { pencil } = this.problem;
+    return this.pole ? pencil.applyShifted(workspace, this.pole, v, y) : pencil.applyB(workspace, v, y);
+  }
+
+  weight(mu: Complex): number {
+    return this.pole ? 1 / abs(mu) : 1;
+  }
+
+  /** |dλ/dμ|. */
+  stretch(mu: Complex): number {
+    return this.weight(mu) ** 2;
+  }
+
+  eigenvalue(mu: Complex): Complex {
+    if (!this.pole) return mu;
+    return abs(mu) > 0 ? add(this.pole, div(ONE, mu)) : complex(Number.POSITIVE_INFINITY);
+  }
+
+  image(value: Complex): Complex {
+    return this.pole ? div(ONE, sub(value, this.pole)) : value;
+  }
+}

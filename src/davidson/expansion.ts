@@ -1,0 +1,92 @@
+// The ways in which a search space grows.
+import { randomize, upload } from '../backend/blocks.js';
+import type { Block } from '../backend/workspace.js';
+import { product } from '../dense/gemm.js';
+import { frobenius, scaled } from '../dense/packed-algebra.js';
+import type { PackedMatrix } from '../matrix/packed-matrix.js';
+import type { Problem } from '../problem/problem.js';
+import type { Candidate } from './candidate.js';
+import type { Step } from './correction.js';
+import type { DeflatedSpace } from './deflation.js';
+
+/** Improves a random vector in place, for instance by removing its part along the infinite eigenvalues. */
+export type Filter = (x: Block) => Promise<void>;
+
+export class Expansion {
+  constructor(
+    private readonly problem: Problem,
+    private readonly deflated: DeflatedSpace,
+    private readonly filter: Filter | undefined,
+  ) {}
+
+  /** False if nothing is left outside the space. */
+  atRandom(): Promise<boolean> {
+    const { workspace, random } = this.problem;
+    return this.deflated.expand(async (v) => {
+      randomize(workspace, v, random);
+      await this.filter?.(v);
+    });
+  }
+
+  async byColumns(columns: PackedMatrix): Promise<void> {
+    const { workspace } = this.problem;
+    for (let j = 0; j < columns.cols; j++) {
+      const x = workspace.allocate(columns.rows, 1, columns.field, 'wide');
+      upload(workspace, x, columns.columns(j));
+      await this.byVector(x);
+      workspace.free(x);
+    }
+  }
+
+  /** A real space takes a complex vector's real and imaginary parts (van Noorden and Rommes 2007, §3.1). */
+  async byVector(t: Block): Promise<boolean> {
+    const { workspace } = this.problem;
+    const { field } = this.deflated.space;
+    if (t.field === 'real' || field === 'complex') return this.deflated.expand((v) => workspace.copy(t, v));
+    const parts = workspace.allocate(t.rows, 2, 'real', 'wide');
+    workspace.split(t, parts.columns(0), parts.columns(1));
+    const grew = [await this.byVector(parts.columns(0)), await this.byVector(parts.columns(1))];
+    workspace.free(parts);
+    return grew.includes(true);
+  }
+
+  /** By the correction; if the inner solver broke down, by the residual or at random (Arbenz and Hochstenbach, §6). */
+  async byCorrection(candidate: Candidate, { direction }: Step): Promise<boolean> {
+    if (await this.byVector(direction)) return true;
+    const r = scaled(1 / frobenius(candidate.residual), candidate.residual);
+    return (await this.withVector(r, (x) => this.deflated.space.formImages(r, x))) || this.atRandom();
+  }
+
+  /** No subspace acceleration: the active space becomes u + t alone. */
+  async replaceBy(candidate: Candidate, { direction, length }: Step): Promise<boolean> {
+    const { deflated } = this;
+    const u = product(deflated.active, candidate.vector);
+    const grew = await this.withVector(direction, (x) => {
+      deflated.space.formVectors(u, x);
+      this.problem.workspace.axpby(length, direction, 1, x);
+      deflated.keep();
+    });
+    return grew || this.atRandom();
+  }
+
+  /** By the conjugate of the last converged vector q, which a real pencil has for free: q and Re q span it. */
+  async byConjugate(): Promise<void> {
+    const { workspace, pencil } = this.problem;
+    await this.deflated.expand((v) => {
+      const parts = workspace.allocate(pencil.size, 2, 'real', 'wide');
+      this.deflated.formLast(v);
+      workspace.split(v, parts.columns(0), parts.columns(1));
+      workspace.copy(parts.columns(0), v);
+      workspace.free(parts);
+    });
+  }
+
+  private async withVector(like: Block | PackedMatrix, fill: (x: Block) => void): Promise<boolean> {
+    const { workspace, pencil } = this.problem;
+    const x = workspace.allocate(pencil.size, 1, like.field, 'wide');
+    fill(x);
+    const grew = await this.byVector(x);
+    workspace.free(x);
+    return grew;
+  }
+}

@@ -1,0 +1,89 @@
+// The pursuit of one eigenpair: when it has converged, which shift its correction gets, and whether it is stalling.
+import { abs, type Complex, sub } from '../matrix/complex.js';
+import type { Problem } from '../problem/problem.js';
+import type { Candidate } from './candidate.js';
+import type { Request } from './correction.js';
+
+export interface ShiftParts {
+  /** The shift moves from the target to θ below this residual. 'auto' decides from θ itself, whatever the scale. */
+  switchResidual: number | 'auto';
+  /** How many outer iterations at the start take the preconditioned residual, with no inner solve. */
+  initialSteps: number;
+  /** Inverse iteration: the shift stays at the target unless the iteration stalls there. */
+  holdsTarget: boolean;
+}
+
+/** This many outer iterations that do not halve the residual are a stall. */
+const STALL_STEPS = 8;
+/** What an iteration without an inner solve counts towards that. */
+const ARNOLDI_STEP = 1 / 8;
+/** In units of round-off: no backward error is asked to go below the first, and a stall below the second is the end. */
+const LEAST_ERROR = 8;
+const STALLED_ERROR = 500;
+/** θ is a safe shift once its uncertainty, or its last move, is this share of the distance that matters. */
+const SAFE_UNCERTAINTY = 0.1;
+const SAFE_MOVE = 1e-3;
+
+export class Pursuit {
+  stalls: number = 0;
+  private step: number = 0;
+  private idle: number = 0;
+  private best: number = Number.POSITIVE_INFINITY;
+  private previous: Complex | undefined;
+
+  constructor(
+    private readonly problem: Problem,
+    private readonly parts: ShiftParts,
+  ) {}
+
+  tolerance({ value, mass }: Candidate): number {
+    const { accuracy, goal, pencil, workspace } = this.problem;
+    const size = Math.max(abs(value), goal.target ? goal.key(value) : 0);
+    const floor = (this.stalls > 0 ? STALLED_ERROR : LEAST_ERROR) * workspace.roundoff.wide * pencil.magnitude(value);
+    const sharp = Number.isFinite(accuracy.relative) ? accuracy.relative * mass * size : Number.POSITIVE_INFINITY;
+    return Math.max(floor, Math.min(accuracy.residual(value), sharp));
+  }
+
+  hasConverged(candidate: Candidate): boolean {
+    return Number.isFinite(candidate.value.re) && candidate.residualNorm <= this.tolerance(candidate);
+  }
+
+  /**
+   * The correction equation to solve next. While `isLooking` for a missed eigenvalue the shift stays at the target,
+   * since a shift at θ would suppress the very component that is sought.
+   */
+  next(candidate: Candidate, isLooking: boolean): Request {
+    const { goal, monitor } = this.problem;
+    const isNear = this.isNear(candidate) && !((isLooking || this.parts.holdsTarget) && this.stalls === 0);
+    // At an end of the spectrum no shift is known at first, and expanding by the residual is Arnoldi's method.
+    const iterates = (isNear || goal.target !== undefined) && monitor.iterations > this.parts.initialSteps;
+    if (candidate.residualNorm < this.best / 2) {
+      [this.best, this.idle] = [candidate.residualNorm, 0];
+    } else {
+      this.idle += iterates ? 1 : ARNOLDI_STEP;
+    }
+    if (this.idle >= STALL_STEPS) [this.stalls, this.idle] = [this.stalls + 1, 0];
+    this.previous = candidate.value;
+    return {
+      candidate,
+      shift: isNear ? candidate.value : (goal.target ?? candidate.value),
+      iterates,
+      tolerance: this.tolerance(candidate),
+      step: this.step++,
+      stalls: this.stalls,
+    };
+  }
+
+  private isNear({ value, uncertainty, residualNorm, gap }: Candidate): boolean {
+    const { goal } = this.problem;
+    const { switchResidual } = this.parts;
+    if (switchResidual !== 'auto') return residualNorm < switchResidual;
+    const distance = goal.target ? goal.key(value) : gap;
+    const move = this.previous ? abs(sub(value, this.previous)) : Number.POSITIVE_INFINITY;
+    // A lone vector has no other candidates to be confused with, and may never settle between two equally near ones.
+    const isStuck = gap === 0 && this.stalls > 0;
+    return (
+      isStuck || uncertainty <= SAFE_UNCERTAINTY * distance || move <= SAFE_MOVE * Math.min(distance, gap || distance)
+    );
+  }
+}

@@ -1,0 +1,41 @@
+import { checkChoice, checkInteger } from '../run/checks.js';
+import { invalidInput } from '../run/error.js';
+import type { ComplexVector } from './complex.js';
+import { checkShape } from './entries.js';
+import type { Symmetry } from './sparse-algebra.js';
+
+/** A square matrix known only by its action. Also the shape of a caller's preconditioner. */
+export interface LinearOperator {
+  size: number;
+  /** Default `'general'`. A real symmetric operator may give either of the other two. */
+  structure?: 'general' | 'complex-symmetric' | 'hermitian';
+  /** Default true. A real operator must still map x.im to y.im. */
+  isComplex?: boolean;
+  /** y ← Op x. y arrives as zeros. Neither vector may be kept: both are used again. */
+  apply(x: ComplexVector, y: ComplexVector): void | Promise<void>;
+}
+
+export function isLinearOperator(value: unknown): value is LinearOperator {
+  // ml-matrix's matrices have both `apply` and a numeric `size`.
+  return (
+    typeof value === 'object' &&
+    typeof (value as LinearOperator | null)?.apply === 'function' &&
+    !('to2DArray' in (value as object))
+  );
+}
+
+export function checkLinearOperator(operator: LinearOperator, name: string): void {
+  if (operator.size === undefined) throw invalidInput(`${name} is an operator, so it needs a size.`);
+  checkInteger(`${name}.size`, operator.size, 0);
+  checkShape(operator.size, operator.size);
+  checkChoice(`${name}.structure`, operator.structure, ['general', 'complex-symmetric', 'hermitian']);
+  checkChoice(`${name}.isComplex`, operator.isComplex, [true, false]);
+}
+
+export function declaredSymmetry({ structure = 'general', isComplex }: LinearOperator): Symmetry {
+  const isRealSymmetric = structure !== 'general' && isComplex === false;
+  return {
+    symmetric: isRealSymmetric || structure === 'complex-symmetric',
+    hermitian: isRealSymmetric || structure === 'hermitian',
+  };
+}

@@ -1,0 +1,162 @@
+// Builds the preconditioners of one solve: from A − σB for a shift σ, or from a caller's operator.
+import type { CpuBlock } from '../backend/cpu/block.js';
+import type { CpuWorkspace } from '../backend/cpu/workspace.js';
+import { callerOperator, hostOperator, type Operator } from '../backend/operator.js';
+import { type Analysis, analyze } from '../factor/analysis.js';
+import { DIRECT_MODULES, factorize } from '../factor/direct.js';
+import type { Factorization } from '../factor/factorization.js';
+import { ilu0, ilut, incompleteLdl } from '../factor/incomplete.js';
+import { type Complex, complex } from '../matrix/complex.js';
+import { declaredSymmetry, type LinearOperator } from '../matrix/linear-operator.js';
+import { widthOf } from '../matrix/packed-matrix.js';
+import type { Symmetry } from '../matrix/sparse-algebra.js';
+import type { SparseMatrix } from '../matrix/sparse-matrix.js';
+import type { Monitor } from '../problem/monitor.js';
+import type { Pencil } from '../problem/pencil.js';
+import type { Steps } from '../run/pacer.js';
+import { jacobi } from './jacobi.js';
+import type { Ordering, Preconditioner, PreconditionerSpec } from './preconditioner.js';
+
+export type Shift = Complex | 'infinity';
+
+const DEFAULT_DROP_TOLERANCE = 1e-3;
+/** About 10 ms of factoring: less does not repay starting the threads. */
+const THREADED_FLOPS = 2e8;
+/** Of WebAssembly's 4 GiB, with room for gaps between allocations and for delayed pivots. */
+const MOST_BYTES: number = 3.4 * 2 ** 30;
+/** About three minutes on one core. */
+const MOST_FLOPS = 4e12;
+
+/** The last analysis, kept while memory allows: the steps of a parameter sweep share their pattern. */
+let lastAnalysis: WeakRef<Analysis> | undefined;
+
+export class PreconditionerFactory {
+  /** The name of the last one used. */
+  lastName: string = 'none';
+  private readonly complete: Map<string, Preconditioner> = new Map();
+  private readonly analyses: Analysis[] = [];
+  /** The matrix that `canFactor` formed, which is usually the next to be factored. */
+  private formed: { shift: Shift; M: SparseMatrix } | undefined;
+
+  constructor(
+    private readonly pencil: Pencil,
+    private readonly host: CpuWorkspace,
+    private readonly monitor: Monitor,
+    private readonly threads: number | undefined,
+  ) {}
+
+  /** Whether complete factors at this shift fit in memory beside so many vectors, and are computed in time. */
+  async canFactor(shift: Shift, vectors: number, { copies = 1, uses = 1 } = {}): Promise<boolean> {
+    const M = this.matrixAt(shift);
+    this.formed = { shift, M };
+    const field = M.isComplex ? 'complex' : 'real';
+    const { bytes, flops } = (await this.analysisOf(M, 'auto')).predict(this.kindAt(shift), field);
+    const others = 8 * widthOf(field) * (vectors * M.rows + 2 * M.nnz);
+    return copies * bytes + others <= MOST_BYTES && uses * flops <= MOST_FLOPS;
+  }
+
+  /** The complete factorisation. Asked again before it is freed, it gives the same one. */
+  async direct(shift: Shift, ordering: Ordering = 'auto'): Promise<Preconditioner> {
+    const key = JSON.stringify([shift, ordering]);
+    const known = this.complete.get(key);
+    if (known) return known;
+    const M = this.matrixAt(shift);
+    const kind = this.kindAt(shift);
+    const analysis = await this.analysisOf(M, ordering);
+    const { heap } = this.host;
+    if (analysis.predict(kind, M.isComplex ? 'complex' : 'real').flops > THREADED_FLOPS) {
+      await heap.startThreads(this.threads, DIRECT_MODULES);
+    }
+    const factors = await this.fromFactors('direct', shift, factorize(heap, M, analysis, kind));
+    const held = { ...factors, free: () => this.complete.delete(key) && factors.free() };
+    this.complete.set(key, held);
+    return held;
+  }
+
+  /** Nothing for 'none'. */
+  async build(spec: PreconditionerSpec, shift: Complex = complex(0)): Promise<Preconditioner | undefined> {
+    if (spec.type === 'none') return undefined;
+    if (spec.type === 'direct') return this.direct(shift, spec.ordering);
+    const M = this.matrixAt(shift);
+    const { heap } = this.host;
+    if (spec.type === 'jacobi') return this.counted('jacobi', jacobi(M), this.symmetryAt(shift));
+    if (spec.type !== 'ilut') return this.fromFactors('ilu0', shift, ilu0(heap, M));
+    const { dropTolerance = DEFAULT_DROP_TOLERANCE, maxFill, ordering } = spec;
+    const [options, symmetry] = [{ dropTolerance, maxFill, ordering }, this.kindAt(shift)];
+    const steps = symmetry === 'general' ? ilut(heap, M, options) : incompleteLdl(heap, M, { ...options, symmetry });
+    return this.fromFactors('ilut', shift, steps);
+  }
+
+  /** The caller's operator inverts the caller's A − τB, which is this pencil's divided by A's scale. */
+  wrap(operator: LinearOperator): Preconditioner {
+    const scaled = callerOperator(operator, 'preconditioner', 1 / this.pencil.A.scale);
+    return this.counted('operator', scaled, declaredSymmetry(operator));
+  }
+
+  /** M⁻¹ for a matrix other than the pencil's, whose uses are not counted. Nothing if M is singular. */
+  async invert(M: SparseMatrix, kind: 'symmetric' | 'hermitian'): Promise<Operator | undefined> {
+    const analysis = await this.analysisOf(M, 'minimum-degree');
+    const factors = await this.monitor.pacer.run(factorize(this.host.heap, M, analysis, kind));
+    return factors.perturbedPivots === 0 ? this.solverOf(factors) : undefined;
+  }
+
+  private matrixAt(shift: Shift): SparseMatrix {
+    const { formed } = this;
+    this.formed = undefined;
+    return JSON.stringify(formed?.shift) === JSON.stringify(shift) && formed
+      ? formed.M
+      : this.pencil.shiftedMatrix(shift);
+  }
+
+  private symmetryAt(shift: Shift): Symmetry {
+    const { symmetric, hermitian } = this.pencil.symmetry;
+    return { symmetric, hermitian: hermitian && (shift === 'infinity' || shift.im === 0) };
+  }
+
+  private kindAt(shift: Shift): 'symmetric' | 'hermitian' | 'general' {
+    const { symmetric, hermitian } = this.symmetryAt(shift);
+    return symmetric ? 'symmetric' : hermitian ? 'hermitian' : 'general';
+  }
+
+  private async analysisOf(M: SparseMatrix, ordering: Ordering): Promise<Analysis> {
+    const { pacer } = this.monitor;
+    await pacer.breathe();
+    if (ordering !== 'auto') return pacer.run(analyze(this.host.heap, M, { ordering }));
+    const known = [...this.analyses, lastAnalysis?.deref()].find((analysis) => analysis?.matches(M));
+    const analysis = known ?? (await pacer.run(analyze(this.host.heap, M, { ordering })));
+    if (!this.analyses.includes(analysis)) this.analyses.push(analysis);
+    lastAnalysis = new WeakRef(analysis);
+    return analysis;
+  }
+
+  private async fromFactors(name: string, shift: Shift, steps: Steps<Factorization>): Promise<Preconditioner> {
+    const factors = await this.monitor.pacer.run(steps);
+    return {
+      ...this.counted(name, this.solverOf(factors), this.symmetryAt(shift)),
+      isExact: name === 'direct' && factors.perturbedPivots === 0,
+      free: () => factors.free(),
+    };
+  }
+
+  private solverOf(factors: Factorization): Operator {
+    return hostOperator(this.host, factors.field, (block) => {
+      const { pointer, cols, stride, entry, field } = block as CpuBlock;
+      return this.monitor.pacer.run(factors.solve(pointer, cols, stride / entry, field));
+    });
+  }
+
+  private counted(name: string, operator: Operator, symmetry: Symmetry): Preconditioner {
+    return {
+      ...operator,
+      name,
+      symmetry,
+      isExact: false,
+      apply: (workspace, X, Y) => {
+        this.lastName = name;
+        this.monitor.preconditionerCalls += X.cols;
+        return operator.apply(workspace, X, Y);
+      },
+      free: () => {},
+    };
+  }
+}

@@ -1,0 +1,31 @@
+import type { Operator } from '../backend/operator.js';
+import type { LinearOperator } from '../matrix/linear-operator.js';
+import type { Symmetry } from '../matrix/sparse-algebra.js';
+
+/** K⁻¹, for some K near A − τB. */
+export interface Preconditioner extends Operator {
+  readonly name: string;
+  readonly symmetry: Symmetry;
+  /** Whether K is A − τB to working precision. */
+  readonly isExact: boolean;
+  free(): void;
+}
+
+export type Ordering = 'auto' | 'minimum-degree' | 'nested-dissection' | 'natural';
+
+/** A preconditioner that the library builds from the entries of A − τB. */
+export type PreconditionerSpec =
+  | { type: 'none' | 'jacobi' | 'ilu0' }
+  | { type: 'direct'; ordering?: Ordering }
+  | {
+      /** Threshold factorisation: incomplete LDLᵀ or LDLᴴ where the matrix has that symmetry, else incomplete LU. */
+      type: 'ilut';
+      /** Entries below this share of their column's norm are dropped. Default 1e-3. */
+      dropTolerance?: number;
+      /** The factors hold at most this many times the matrix's entries. */
+      maxFill?: number;
+      ordering?: Ordering;
+    };
+
+/** A name, a name with options, or an operator whose `apply` approximates y = (A − τB)⁻¹x. */
+export type PreconditionerOption = 'auto' | PreconditionerSpec['type'] | PreconditionerSpec | LinearOperator;

@@ -1,0 +1,34 @@
+import type { Block } from '../backend/workspace.js';
+import { type Field, widthOf } from '../matrix/packed-matrix.js';
+import { Pacer } from '../run/pacer.js';
+import type { RunOptions, Warning } from '../run/types.js';
+
+/** What one call has spent and has to say, through all the methods and back ends that it tries. */
+export class Monitor {
+  readonly pacer: Pacer;
+  readonly warnings: Warning[] = [];
+  iterations: number = 0;
+  matvecs: number = 0;
+  realMatvecs: number = 0;
+  preconditionerCalls: number = 0;
+
+  constructor(private readonly options: RunOptions) {
+    this.pacer = new Pacer(options.signal);
+  }
+
+  countMatvecs(matrixField: Field, X: Pick<Block, 'cols' | 'field'>): void {
+    this.matvecs += X.cols;
+    this.realMatvecs += X.cols * widthOf(matrixField) * widthOf(X.field);
+  }
+
+  /** Counts an outer iteration and reports it. `residual` is the backward error of the pair being sought. */
+  async iterate(converged: number, residual: number): Promise<void> {
+    this.iterations++;
+    this.options.onProgress?.({ iteration: this.iterations, converged, residual });
+    await this.pacer.breathe();
+  }
+
+  warn(code: string, message: string): void {
+    if (!this.warnings.some((warning) => warning.message === message)) this.warnings.push({ code, message });
+  }
+}

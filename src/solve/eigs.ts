@@ -1,0 +1,38 @@
+import { isLinearOperator, type LinearOperator } from '../matrix/linear-operator.js';
+import type { MatrixLike } from '../matrix/matrix-like.js';
+import { checkChoice, checkKeys } from '../run/checks.js';
+import type { EigenResult } from '../run/types.js';
+import { type EigsMethod, METHODS, stagesFor } from './sparse/choice.js';
+import { solveWhole } from './sparse/dense-route.js';
+import { checkSparseInput, SPARSE_OPTIONS, type SparseOptions } from './sparse/input.js';
+import { type Attempt, SparseRun } from './sparse/run.js';
+
+export interface EigsOptions extends SparseOptions {
+  /** Default `'auto'`: from the structure, the size and the predicted fill. `stats.method` tells what ran. */
+  method?: EigsMethod;
+}
+
+/**
+ * The k eigenvalues of A, or of the pencil (A, B), nearest a target or at an end of the spectrum: with multiplicity,
+ * best first, and each with a vector that has passed its residual check. Infinite eigenvalues are left out.
+ */
+export async function eigs(A: MatrixLike | LinearOperator, options: EigsOptions = {}): Promise<EigenResult> {
+  checkKeys('eigs', options, [...SPARSE_OPTIONS, 'method']);
+  const { method = 'auto', maxIterations = Number.POSITIVE_INFINITY } = options;
+  checkChoice('method', method, ['auto', ...Object.keys(METHODS)]);
+  const input = checkSparseInput(A, options);
+  // A caller's preconditioner inverts the matrix as given.
+  const mayEquilibrate = !isLinearOperator(input.preconditioner);
+
+  return SparseRun.with(input, { mayEquilibrate }, async (run) => {
+    let best: Attempt | undefined;
+    for await (const stage of stagesFor(run, input.size > 0 ? method : 'auto')) {
+      if (stage === 'dense' && best) run.leaveDevice('The iteration did not converge');
+      const attempt = await (stage === 'dense' ? solveWhole(run) : run.attempt(stage));
+      if (run.isAnswer(attempt)) return run.conclude(attempt);
+      if (!best || attempt.pairs.values.length > best.pairs.values.length) best = attempt;
+      if (run.monitor.iterations >= maxIterations) break;
+    }
+    return run.conclude(best as Attempt);
+  });
+}

@@ -1,0 +1,116 @@
+// The arguments of `eigs` and of the sparse solver classes, and their checks.
+import { type Complex, type Scalar, toComplex, ZERO } from '../../matrix/complex.js';
+import type { DenseMatrix } from '../../matrix/dense-matrix.js';
+import { checkLinearOperator, isLinearOperator, type LinearOperator } from '../../matrix/linear-operator.js';
+import {
+  checkSameOrder,
+  type MatrixLike,
+  toDense,
+  toMatrix,
+  toSparse,
+  toSquareMatrix,
+} from '../../matrix/matrix-like.js';
+import { SparseMatrix } from '../../matrix/sparse-matrix.js';
+import { type PreconditionerChoice, toPreconditionerChoice } from '../../precond/options.js';
+import type { PreconditionerOption } from '../../precond/preconditioner.js';
+import type { End, Which } from '../../problem/goal.js';
+import { checkChoice, checkInteger, checkPositive, checkRunOptions, RUN_OPTIONS } from '../../run/checks.js';
+import { invalidInput } from '../../run/error.js';
+import type { RunOptions } from '../../run/types.js';
+
+export interface SparseOptions extends RunOptions {
+  /** The pencil is A − λB. B may be indefinite or singular. Default: the identity. */
+  B?: MatrixLike | LinearOperator;
+  /** How many eigenvalues, counted with multiplicity. Default 6; capped at the size. */
+  k?: number;
+  /** Asks for the eigenvalues nearest this point. */
+  target?: Scalar;
+  /** Asks instead for the largest or smallest in modulus, real part or imaginary part. Default `'LM'`. */
+  which?: Which;
+  /** The most that a backward error may be. Default 1e-12. */
+  tol?: number;
+  /** Instead of `tol`: the most that ‖Ax − λBx‖₂ may be for a unit x. */
+  absTol?: number;
+  preconditioner?: PreconditionerOption;
+  /** Start vectors, as columns: for instance the eigenvectors of a nearby problem. */
+  initial?: MatrixLike;
+  /** The most outer iterations. */
+  maxIterations?: number;
+}
+
+export const SPARSE_OPTIONS: readonly string[] = /* @__PURE__ */ RUN_OPTIONS.concat([
+  'B',
+  'k',
+  'target',
+  'which',
+  'tol',
+  'absTol',
+  'preconditioner',
+  'initial',
+  'maxIterations',
+]);
+
+export type Source = SparseMatrix | LinearOperator;
+
+export interface SparseInput {
+  A: Source;
+  B: Source | undefined;
+  size: number;
+  hasEntries: boolean;
+  count: number;
+  aim: Complex | End;
+  /** One of the two is set. */
+  tol: number | undefined;
+  absTol: number | undefined;
+  preconditioner: PreconditionerChoice;
+  initial: DenseMatrix | undefined;
+  options: SparseOptions;
+}
+
+const DEFAULT_TOL = 1e-12;
+
+function toSource(value: unknown, name: string): Source {
+  if (!isLinearOperator(value)) return toSparse(toSquareMatrix(value, name));
+  checkLinearOperator(value, name);
+  return value;
+}
+
+export const orderOf = (source: Source): number => (source instanceof SparseMatrix ? source.rows : source.size);
+
+/** The keys of `options` are the caller's to check. */
+export function checkSparseInput(matrix: unknown, options: SparseOptions): SparseInput {
+  const { k = 6, target, which, tol, absTol } = options;
+  checkRunOptions(options);
+  checkInteger('k', k, 1);
+  checkInteger('maxIterations', options.maxIterations, 1);
+  checkChoice('which', which, ['LM', 'SM', 'LR', 'SR', 'LI', 'SI']);
+  checkPositive('tol', tol);
+  checkPositive('absTol', absTol);
+  if (tol !== undefined && !(tol >= Number.EPSILON && tol < 1)) {
+    throw invalidInput(
+      `tol is a relative error in double precision, so it must lie from 2.3e-16 to below 1, but it is ${tol}.`,
+    );
+  }
+  if (tol !== undefined && absTol !== undefined) throw invalidInput('Give tol or absTol, not both.');
+  if (target !== undefined && which !== undefined) {
+    throw invalidInput('Give target or which, not both: a target asks for the eigenvalues nearest to it.');
+  }
+  const aim = target !== undefined ? toComplex(target, 'target') : which === 'SM' ? ZERO : (which ?? 'LM');
+
+  const A = toSource(matrix, 'A');
+  const B = options.B === undefined ? undefined : toSource(options.B, 'B');
+  const size = orderOf(A);
+  if (B) checkSameOrder(size, orderOf(B));
+  const hasEntries = A instanceof SparseMatrix && (!B || B instanceof SparseMatrix);
+  const initial = options.initial === undefined ? undefined : toMatrix(options.initial, 'initial');
+  if (initial && initial.rows !== size) {
+    throw invalidInput(`initial holds start vectors as columns, so it needs ${size} rows, but it has ${initial.rows}.`);
+  }
+  return {
+    ...{ A, B, size, hasEntries, aim, absTol, options },
+    count: Math.min(k, size),
+    tol: absTol === undefined ? (tol ?? DEFAULT_TOL) : undefined,
+    preconditioner: toPreconditionerChoice(options.preconditioner, size, hasEntries),
+    initial: initial && initial.cols > 0 ? toDense(initial) : undefined,
+  };
+}

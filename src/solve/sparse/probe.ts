@@ -1,0 +1,68 @@
+// What can be learnt of a caller's operator from a few applications: its size in norm, and whether its claims hold.
+import { innerProducts, randomize } from '../../backend/blocks.js';
+import { callerOperator } from '../../backend/operator.js';
+import { Scope } from '../../backend/scope.js';
+import type { Workspace } from '../../backend/workspace.js';
+import { abs, conj, ONE, reciprocalPowerOfTwo, sub } from '../../matrix/complex.js';
+import { declaredSymmetry, type LinearOperator } from '../../matrix/linear-operator.js';
+import { PackedMatrix } from '../../matrix/packed-matrix.js';
+import type { Side } from '../../problem/pencil.js';
+import { invalidInput } from '../../run/error.js';
+import { Random } from '../../run/random.js';
+
+/** Applications spent on an operator: two random vectors, two steps of the power method, and one column. */
+export const PROBE_APPLICATIONS = 5;
+/** x*Ay and y*Ax differ by about ‖Ay‖ for an operator that is not self-adjoint, and by rounding for one that is. */
+const ASYMMETRY = 1e-6;
+
+/** ‖x‖₁, and the position of the largest entry. */
+function measure(x: PackedMatrix): { sum: number; peak: number } {
+  let [sum, peak, largest] = [0, 0, 0];
+  const { re, im } = x.toDense();
+  for (let i = 0; i < x.rows; i++) {
+    const size = im ? Math.hypot(re[i], im[i]) : Math.abs(re[i]);
+    sum += size;
+    if (size > largest) [largest, peak] = [size, i];
+  }
+  return { sum, peak };
+}
+
+export async function probeOperator(source: LinearOperator, name: string, host: Workspace): Promise<Side> {
+  const operator = callerOperator(source, name, 1);
+  const scope = new Scope(host, operator.field, 'wide');
+  const [X, Y] = [scope.allocate(source.size, 2), scope.allocate(source.size, 2)];
+  const [x, y] = [X.columns(0), Y.columns(0)];
+  const random = new Random();
+  let norm = 0;
+  /** Raises the bound ‖A‖₁ ≥ ‖Ax‖₁/‖x‖₁ by the first columns. */
+  const bound = async (): Promise<{ sum: number; peak: number }> => {
+    const [before, after] = (await host.read(x, y)).map(measure);
+    if (before.sum > 0) norm = Math.max(norm, after.sum / before.sum);
+    return after;
+  };
+
+  for (const j of [0, 1]) randomize(host, X.columns(j), random);
+  await operator.apply(host, X, Y);
+  let image = await bound();
+  const symmetry = declaredSymmetry(source);
+  if (symmetry.symmetric || symmetry.hermitian) {
+    const G = await innerProducts(host, X, Y, 'bilinear');
+    const mirror = symmetry.symmetric ? G.get(1, 0) : conj(G.get(1, 0));
+    if (abs(sub(G.get(0, 1), mirror)) > (ASYMMETRY * image.sum) / Math.sqrt(source.size)) {
+      throw invalidInput(`${name} declares the structure '${source.structure}', but does not have it.`);
+    }
+  }
+  for (let step = 0; step < 2; step++) {
+    host.copy(y, x, reciprocalPowerOfTwo(image.sum));
+    await operator.apply(host, x, y);
+    image = await bound();
+  }
+  // The power method has gathered on the heaviest columns.
+  const unit = new PackedMatrix(source.size, 1, operator.field);
+  unit.set(image.peak, 0, ONE);
+  host.write(x, unit);
+  await operator.apply(host, x, y);
+  await bound();
+  scope.release();
+  return { source, norm, symmetry };
+}
