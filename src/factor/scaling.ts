@@ -123,6 +123,13 @@ function roundToPowersOfTwo(scale: Float64Array): void {
   }
 }
 
+/** The scales in the order of the steps. */
+export function gathered(values: Float64Array, order: Int32Array): Float64Array {
+  const result = new Float64Array(order.length);
+  for (let j = 0; j < order.length; j++) result[j] = values[order[j]];
+  return result;
+}
+
 export function* largestEntry({ re, im }: SparseMatrix): Steps<number> {
   let largest = 0;
   yield* inSlices(re.length, (from, to) => {

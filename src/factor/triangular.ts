@@ -8,7 +8,7 @@ import type { Steps } from '../run/pacer.js';
 import { Allocations } from './allocations.js';
 import { type Factorization, type FactorSymmetry, SYMMETRIES } from './factorization.js';
 import { accumulate } from './graph.js';
-import type { Scaling } from './scaling.js';
+import { gathered, type Scaling } from './scaling.js';
 import type { Task } from './tasks.js';
 
 /** The words in a kernel's `Panel`, which begins with its pivots and its size. */
@@ -76,12 +76,6 @@ function entriesOf(heap: Heap, panels: Pointer, { first, end }: { first: number;
     entries += 0.5 * words[p] * (2 * words[p + 1] - words[p] + 1);
   }
   return entries;
-}
-
-function gathered(values: Float64Array, order: Int32Array): Float64Array {
-  const result = new Float64Array(order.length);
-  for (let j = 0; j < order.length; j++) result[j] = values[order[j]];
-  return result;
 }
 
 export class TriangularFactors implements Factorization {
