@@ -4,12 +4,12 @@ import { type Field, widthOf } from '../matrix/packed-matrix.js';
 import type { SparseMatrix } from '../matrix/sparse-matrix.js';
 import { finish, type Steps } from '../run/pacer.js';
 import { Allocations } from './allocations.js';
-import { type EliminationTree, eliminationTree } from './elimination-tree.js';
+import { chooseOrder } from './choose-order.js';
 import { checkOrdering, checkSquare, type FactorSymmetry, type Ordering } from './factorization.js';
 import { footprint } from './footprint.js';
 import { buildFronts, type Fronts } from './fronts.js';
 import { graphOf, type Pattern } from './graph.js';
-import { type LoadedGraph, loadGraph, minimumDegree, naturalOrder } from './ordering.js';
+import { loadGraph } from './ordering.js';
 import { cutIntoTasks, type Task } from './tasks.js';
 
 /** What a factorisation will take if no pivot is delayed. */
@@ -70,15 +70,6 @@ function equal(a: Int32Array, b: Int32Array): boolean {
   if (a.length !== b.length) return false;
   for (let i = 0; i < a.length; i++) if (a[i] !== b[i]) return false;
   return true;
-}
-
-/** @internal */
-export function* chooseOrder(
-  graph: LoadedGraph,
-  ordering: Ordering,
-): Steps<{ tree: EliminationTree; ordering: Exclude<Ordering, 'auto'> }> {
-  if (ordering === 'natural') return { tree: yield* eliminationTree(graph, naturalOrder(graph.size)), ordering };
-  return { tree: yield* eliminationTree(graph, yield* minimumDegree(graph)), ordering: 'minimum-degree' };
 }
 
 export function* analyze(heap: Heap, M: SparseMatrix, options: { ordering?: Ordering } = {}): Steps<Analysis> {

@@ -5,7 +5,7 @@ import type { Csr, SparseMatrix } from '../matrix/sparse-matrix.js';
 import { describe, invalidInput } from '../run/error.js';
 import type { Steps } from '../run/pacer.js';
 import { Allocations } from './allocations.js';
-import { chooseOrder } from './analysis.js';
+import { chooseOrder } from './choose-order.js';
 import { checkOrdering, checkSquare, type Factorization, type FactorSymmetry, type Ordering } from './factorization.js';
 import { type Graph, graphOf, transpose } from './graph.js';
 import { loadGraph, naturalOrder } from './ordering.js';

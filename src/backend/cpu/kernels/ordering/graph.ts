@@ -7,6 +7,23 @@ export class Graph {
   size: i32;
   start: Ints;
   adjacent: Ints;
+  /** A coarse graph counts the vertices in each of its own, and the edges in each tie. Both are 0 in any other. */
+  weight: Ints;
+  ties: Ints;
+  totalWeight: i32;
+  /** The graph that a coarse one was made from, and where each of its vertices went. */
+  finer: Graph;
+  mergedInto: Ints;
+
+  // @inline
+  weightOf(v: i32): i32 {
+    return changetype<usize>(this.weight) ? this.weight[v] : 1;
+  }
+
+  // @inline
+  tieOf(p: i32): i32 {
+    return changetype<usize>(this.ties) ? this.ties[p] : 1;
+  }
 }
 
 /** The top of this thread's stack. An exported function sets it on entry. */
@@ -91,6 +108,9 @@ export function subgraph(graph: Graph, vertices: Ints, count: i32, halo: bool, l
     }
   }
   result.size = size;
+  result.weight = ints(0);
+  result.ties = ints(0);
+  result.totalWeight = size;
   result.start = start;
   result.adjacent = adjacent;
   return result;

@@ -1,22 +1,21 @@
-// Fill-reducing orderings and symbolic factorisation. src/factor/ordering.ts and analysis.ts drive them.
-import { ints } from '../shared/arrays';
-import { Graph, setStackTop, subgraph } from './graph';
-import { continueMinimumDegree, MinimumDegree, startMinimumDegree } from './minimum-degree';
+// Fill-reducing orderings and symbolic factorisation. src/factor/ drives them.
+import { nextTask } from '../shared/threads';
+import { advance, Dissection, Worker } from './dissection';
 
 export { countColumns, growTree, invert, listBorders, postorder } from './symbolic';
 
-/** Prepares to reorder the first `count` entries of `order`, and returns the state. `local` is zero for each vertex. */
-export function beginMinimumDegree(graph: usize, order: usize, count: i32, local: usize, stack: usize): usize {
-  setStackTop(stack);
-  const part = subgraph(changetype<Graph>(graph), ints(order), count, false, ints(local));
-  return changetype<usize>(startMinimumDegree(part, count));
-}
-
-/** Returns whether `order` is done. */
-export function advanceMinimumDegree(stateAt: usize, order: usize, budget: i32): bool {
-  const state = changetype<MinimumDegree>(stateAt);
-  if (!continueMinimumDegree(state, budget)) return false;
-  for (let k = 0; k < state.count; k++) state.order[k] = ints(order)[state.order[k]];
-  ints(order).copy(state.order, state.count);
-  return true;
+/** Advances each of `count` workers, whose memory lies `workerBytes` apart, by `budget`. */
+export function dissect(
+  _thread: i32,
+  _threads: i32,
+  shared: usize,
+  workers: usize,
+  workerBytes: usize,
+  count: i32,
+  budget: i32,
+): void {
+  for (let k = nextTask(); k < count; k = nextTask()) {
+    const worker = workers + workerBytes * k;
+    advance(changetype<Dissection>(shared), changetype<Worker>(worker), worker + workerBytes, budget);
+  }
 }

@@ -1,0 +1,237 @@
+// Nested dissection (George 1973), and recursive bisection into a given number of pieces. A part is a range of `order`.
+// It is cut by the better of two methods: level sets of breadth-first searches, which find the oblique separators of
+// regular meshes, and the multilevel method (Hendrickson and Leland 1995), which suits irregular ones. Small parts go to
+// minimum degree. A worker advances its part in short stages, and no result depends on which worker does so.
+import { Ints } from '../shared/arrays';
+import { coarsen } from './coarsen';
+import { Graph, setStackTop, stackTop, subgraph, takeInts } from './graph';
+import { continueMinimumDegree, MinimumDegree, startMinimumDegree } from './minimum-degree';
+import { Cut, cutAtLevel, improve, LOPSIDED, project, SEPARATOR, takeCut } from './separator';
+
+@unmanaged
+class Part {
+  from: i32;
+  to: i32;
+  /** The pieces to cut it into, or 0 to order it. */
+  pieces: i32;
+  /** For how many generations in a row level sets have beaten the multilevel method. */
+  levelWins: i32;
+}
+
+/** What the workers share. src/factor/ordering.ts fills it in. */
+@unmanaged
+export class Dissection {
+  /** The parts that are waiting or being worked on, and those that are waiting. */
+  unfinished: i32;
+  waiting: i32;
+  lock: i32;
+  parts: usize;
+  graph: Graph;
+  order: Ints;
+  /** Gets a 1 where each piece starts in `order`. */
+  pieceStarts: Ints;
+  /** A part of at most this many vertices is ordered by minimum degree. */
+  leafSize: i32;
+  /** After this many wins of level sets, the multilevel method is no longer tried. */
+  trust: i32;
+}
+
+const IDLE: i32 = 0;
+const SEARCHING: i32 = 1;
+const COARSENING: i32 = 2;
+const REFINING: i32 = 3;
+const ELIMINATING: i32 = 4;
+
+/** A Part, and how far it has come. All starts as zeros; a number for each vertex follows it, and then its stack. */
+@unmanaged
+export class Worker extends Part {
+  stage: i32;
+  top: usize;
+  whole: Graph;
+  /** The coarsest graph so far, or the one that `trial` cuts. */
+  current: Graph;
+  best: Cut;
+  trial: Cut;
+  spare: Cut;
+  queue: Ints;
+  searches: i32;
+  root: i32;
+  elimination: MinimumDegree;
+}
+
+const WORKER_BYTES: usize = 64;
+/** Breadth-first searches on a part, and on its coarsest graph. */
+const SEARCHES: i32 = 3;
+const COARSE_SEARCHES: i32 = 4;
+const COARSEST: i32 = 100;
+
+function lock(shared: Dissection): void {
+  while (atomic.xchg<i32>(changetype<usize>(shared), 1, offsetof<Dissection>('lock'))) {}
+}
+
+function unlock(shared: Dissection): void {
+  atomic.store<i32>(changetype<usize>(shared), 0, offsetof<Dissection>('lock'));
+}
+
+function push(shared: Dissection, from: i32, to: i32, pieces: i32, levelWins: i32): void {
+  if (pieces === 1) {
+    shared.pieceStarts[from] = 1;
+    return;
+  }
+  lock(shared);
+  const part = changetype<Part>(shared.parts + offsetof<Part>() * shared.waiting++);
+  part.from = from;
+  part.to = to;
+  part.pieces = pieces;
+  part.levelWins = levelWins;
+  shared.unfinished++;
+  unlock(shared);
+}
+
+function pop(shared: Dissection, worker: Worker): bool {
+  lock(shared);
+  const found = shared.waiting > 0;
+  if (found)
+    memory.copy(changetype<usize>(worker), shared.parts + offsetof<Part>() * --shared.waiting, offsetof<Part>());
+  unlock(shared);
+  return found;
+}
+
+function finish(shared: Dissection, worker: Worker): void {
+  worker.stage = IDLE;
+  lock(shared);
+  shared.unfinished--;
+  unlock(shared);
+}
+
+function begin(shared: Dissection, worker: Worker, isLeaf: bool): void {
+  const count = worker.to - worker.from;
+  const local = changetype<Ints>(changetype<usize>(worker) + WORKER_BYTES);
+  setStackTop((changetype<usize>(local.from(shared.graph.size)) + 31) & ~31);
+  // A leaf's degrees count its neighbours in the separators, which are eliminated later.
+  const halo = isLeaf && count <= shared.graph.size / 2;
+  const graph = subgraph(shared.graph, shared.order.from(worker.from), count, halo, local);
+  worker.whole = graph;
+  worker.current = graph;
+  if (isLeaf) {
+    worker.elimination = startMinimumDegree(graph, count);
+    worker.stage = ELIMINATING;
+    return;
+  }
+  const share = worker.pieces > 0 ? <f64>(worker.pieces / 2) / worker.pieces : 0;
+  worker.best = takeCut(count, share);
+  worker.trial = takeCut(count, share);
+  worker.spare = takeCut(count, share);
+  worker.queue = takeInts(count + 1);
+  worker.searches = 0;
+  worker.root = 0;
+  worker.stage = SEARCHING;
+}
+
+/** Cuts the current graph at a level of one search, and returns the better of that cut and `best`. */
+function search(worker: Worker, best: Cut): Cut {
+  const cut = worker.spare;
+  const connected = cutAtLevel(worker.current, worker.root, worker.queue, cut);
+  // The next search starts at the far end of this one, or across it from an end of its separator.
+  const across = (worker.searches++ & 1) === 1 && cut.count > 0;
+  worker.root = across ? cut.listed[cut.count - 1] : worker.queue[connected - 1];
+  improve(worker.current, cut);
+  if (cut.cost >= best.cost) return best;
+  worker.spare = best;
+  return cut;
+}
+
+/** Rearranges the part as side 0, side 1 and the separator, and queues the sides. Pieces share out the separator. */
+function split(shared: Dissection, worker: Worker): void {
+  const cut = worker.best;
+  const pieces = worker.pieces;
+  if (pieces === 0 && cut.cost >= LOPSIDED) {
+    begin(shared, worker, true);
+    return;
+  }
+  const from = worker.from;
+  const count = worker.to - from;
+  const order = shared.order.from(from);
+  const arranged = takeInts(count);
+  const next = takeInts(3);
+  next[0] = 0;
+  next[1] = cut.first + (pieces > 0 ? cut.between : 0);
+  next[SEPARATOR] = cut.first + (pieces > 0 ? 0 : cut.second);
+  // The order of the last search keeps neighbours close, however the vertices were numbered.
+  for (let k = 0; k < count; k++) {
+    const v = worker.queue[k];
+    arranged[next[cut.side[v]]] = order[v];
+    next[cut.side[v]]++;
+  }
+  order.copy(arranged, count);
+  let middle = cut.first;
+  if (pieces > 0) {
+    middle = max(middle, min(<i32>(cut.share * count), middle + cut.between));
+    middle = max(pieces / 2, min(middle, count - (pieces + 1) / 2));
+  }
+  push(shared, from, from + middle, pieces / 2, worker.levelWins);
+  push(shared, from + middle, pieces > 0 ? worker.to : worker.to - cut.between, (pieces + 1) / 2, worker.levelWins);
+  finish(shared, worker);
+}
+
+function coarsenOnce(worker: Worker, stackEnd: usize): void {
+  const graph = worker.current;
+  const needed = <f64>(8 * graph.start[graph.size]) + 64.0 * worker.whole.size + 16384;
+  if (graph.size > COARSEST && needed < <f64>(stackEnd - stackTop())) {
+    worker.current = coarsen(graph);
+    if (worker.current.size < 0.9 * graph.size) return;
+  }
+  const queue = worker.queue;
+  worker.queue = takeInts(worker.current.size + 1);
+  worker.root = 0;
+  for (let k = 0; k < COARSE_SEARCHES; k++) worker.trial = search(worker, worker.trial);
+  worker.queue = queue;
+  worker.stage = REFINING;
+}
+
+function refineOnce(shared: Dissection, worker: Worker): void {
+  const coarse = worker.current;
+  const cut = worker.trial;
+  if (coarse !== worker.whole) {
+    worker.current = coarse.finer;
+    worker.trial = worker.spare;
+    worker.spare = cut;
+    project(coarse, cut, worker.trial);
+    improve(worker.current, worker.trial);
+    return;
+  }
+  worker.levelWins = cut.cost < worker.best.cost ? 0 : worker.levelWins + 1;
+  if (cut.cost < worker.best.cost) worker.best = cut;
+  split(shared, worker);
+}
+
+function eliminate(shared: Dissection, worker: Worker, budget: i32): void {
+  const state = worker.elimination;
+  if (!continueMinimumDegree(state, budget)) return;
+  const order = shared.order.from(worker.from);
+  for (let k = 0; k < state.count; k++) state.order[k] = order[state.order[k]];
+  order.copy(state.order, state.count);
+  finish(shared, worker);
+}
+
+/** Works until about `budget` edges have been visited, or no part is waiting. */
+export function advance(shared: Dissection, worker: Worker, stackEnd: usize, budget: i32): void {
+  setStackTop(worker.top);
+  while (budget > 0) {
+    const stage = worker.stage;
+    if (stage === IDLE) {
+      if (!pop(shared, worker)) break;
+      begin(shared, worker, worker.pieces === 0 && worker.to - worker.from <= shared.leafSize);
+    } else if (stage === SEARCHING) {
+      worker.best = search(worker, worker.best);
+      const fallsApart = worker.best.between === 0 && worker.pieces === 0;
+      if (fallsApart || (worker.searches === SEARCHES && worker.levelWins >= shared.trust)) split(shared, worker);
+      else if (worker.searches === SEARCHES) worker.stage = COARSENING;
+    } else if (stage === COARSENING) coarsenOnce(worker, stackEnd);
+    else if (stage === REFINING) refineOnce(shared, worker);
+    else eliminate(shared, worker, budget / 4 + 1);
+    const graph = worker.current;
+    budget -= (stage === ELIMINATING ? 12 : stage === COARSENING ? 3 : 1) * (graph.start[graph.size] + graph.size);
+  }
+  worker.top = stackTop();
+}
