@@ -66,8 +66,7 @@ export function oneNorm(M) {
 }
 
 /** The largest ‖Ax − λBx‖₂ / ((‖A‖₁ + |λ|‖B‖₁)‖x‖₂), which for an infinite λ is ‖Bx‖₂ / (‖B‖₁‖x‖₂). */
-export function worstBackwardError(A, B, values, X) {
-  const [normA, normB] = [oneNorm(A), B ? oneNorm(B) : 1];
+export function worstBackwardError(A, B, values, X, [normA, normB] = [oneNorm(A), B ? oneNorm(B) : 1]) {
   const [AX, BX] = [multiply(A, X).toComplex(), (B ? multiply(B, X) : X).toComplex()];
   const errors = values.map((value, j) => {
     const [beta, re, im] = value.re === Infinity ? [0, 1, 0] : [1, value.re, value.im];
