@@ -12,7 +12,10 @@ const ENTRIES_A_COLUMN = 7;
 /** A banded matrix, column by column, in a file of about the given size. */
 function generate(megabytes: number, field: 'real' | 'complex', format: (value: number) => string): Buffer {
   const random = new Random();
-  const value = (): string => format(random.next() * 10 ** (6 * random.next()));
+  // Printing a number takes longer than reading it, so the values repeat.
+  const pool = Array.from({ length: 100_000 }, () => format(random.next() * 10 ** (6 * random.next())));
+  let drawn = 0;
+  const value = (): string => pool[drawn++ % pool.length];
   const chunks: Buffer[] = [];
   let order = 0;
   for (let size = 0; size < megabytes * MEGABYTE; size += chunks[chunks.length - 1].length) {
@@ -51,9 +54,17 @@ function haveSameBits(a: SparseMatrix, b: SparseMatrix): boolean {
   return (['rowPtr', 'colIndex', 're', 'im'] as const).every((key) => bytesOf(a[key]).equals(bytesOf(b[key])));
 }
 
+/** The best time of two runs, and the matrix that was read. */
+async function timed(read: () => unknown): Promise<[seconds: number, matrix: SparseMatrix]> {
+  let matrix: unknown;
+  const seconds = await bestSeconds(async () => {
+    matrix = await read();
+  }, 2);
+  return [seconds, matrix as SparseMatrix];
+}
+
 async function compare(label: string, bytes: Buffer, textLength: number = bytes.length): Promise<string[]> {
-  const matrix = (await readMatrix(bytes)) as SparseMatrix;
-  const ours = await bestSeconds(() => readMatrix(bytes), 2);
+  const [ours, matrix] = await timed(() => readMatrix(bytes));
   const row = [
     label,
     (textLength / MEGABYTE).toFixed(0),
@@ -61,9 +72,9 @@ async function compare(label: string, bytes: Buffer, textLength: number = bytes.
     (textLength / MEGABYTE / ours).toFixed(0),
   ];
   if (textLength > constants.MAX_STRING_LENGTH) return [...row, 'string too long', '', ''];
-  const same = haveSameBits(matrix, splitAndNumber(bytes));
+  const [peer, expected] = await timed(() => splitAndNumber(bytes));
+  const same = haveSameBits(matrix, expected);
   if (!same) process.exitCode = 1;
-  const peer = await bestSeconds(() => splitAndNumber(bytes), 2);
   return [...row, formatSeconds(peer), (peer / ours).toFixed(1), same ? 'yes' : 'NO'];
 }
 
@@ -78,9 +89,9 @@ printTable(
     await compare('real, 17 digits, gzipped', gzipSync(large, { level: 1 }), large.length),
     await compare(
       'real, 7 digits',
-      generate(100, 'real', (value) => value.toPrecision(7)),
+      generate(30, 'real', (value) => value.toPrecision(7)),
     ),
-    await compare('complex, shortest digits', generate(100, 'complex', String)),
-    await compare('real, 17 digits', generate(600, 'real', seventeen)),
+    await compare('complex, shortest digits', generate(30, 'complex', String)),
+    await compare('real, 17 digits', generate(550, 'real', seventeen)),
   ],
 );
