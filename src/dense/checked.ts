@@ -10,7 +10,7 @@ import { exportVectors } from './eigenvectors.js';
 import type { Monitor } from './form.js';
 import { type Scope, scoped } from './heap-matrix.js';
 import { backwardErrors, conditionNumbers, type Pencil } from './residual.js';
-import { type Eigensystem, solveBySchur, solveHermitian } from './unitary.js';
+import { type Eigensystem, repairVectors, solveBySchur, solveHermitian } from './unitary.js';
 
 export interface UnitaryOptions {
   /** Whether to treat the matrices as Hermitian, which they must then be. */
@@ -49,26 +49,42 @@ export function ascending(values: readonly Complex[]): number[] {
   return [...values.keys()].sort((i, j) => values[i].re - values[j].re || values[i].im - values[j].im);
 }
 
+function* measure(
+  pencil: Pencil,
+  { values, right, left }: Eigensystem,
+  checksLeft: boolean,
+): Steps<Record<'right' | 'left', number[]>> {
+  const errors = yield* backwardErrors(pencil, values, right);
+  return { right: errors, left: checksLeft ? yield* backwardErrors(pencil, values, left, 'left') : [] };
+}
+
 /** A last attempt keeps the pairs that pass. Any other gives nothing unless all are sound. */
 function* check(
   pencil: Pencil,
-  { values, right, left }: Eigensystem,
+  system: Eigensystem,
   options: UnitaryOptions,
   isLast: boolean,
 ): Steps<Omit<DenseSolution, 'method' | 'isDefinite'> | undefined> {
+  const { values, right, left } = system;
   const n = values.length;
   const limit = isLast ? tolerance(n) : SOUND_ERROR;
-  const errors = yield* backwardErrors(pencil, values, right);
   const checksLeft = options.left && left !== right;
-  const leftErrors = checksLeft ? yield* backwardErrors(pencil, values, left, 'left') : errors;
-  const order = ascending(values).filter((j) => Math.max(errors[j], leftErrors[j]) <= limit);
+  let errors = yield* measure(pencil, system, checksLeft);
+  const isSpoilt = (side: 'right' | 'left', j: number): boolean => errors[side][j] > limit;
+  const passing = (): number[] => ascending(values).filter((j) => !isSpoilt('right', j) && !isSpoilt('left', j));
+  let order = passing();
+  if (order.length < n && left !== right) {
+    yield* repairVectors(pencil, system, isSpoilt);
+    errors = yield* measure(pencil, system, checksLeft);
+    order = passing();
+  }
   if (order.length < n && !isLast) return undefined;
   const conditions = yield* conditionNumbers(pencil, values, right, left);
   return {
     values: order.map((j) => values[j]),
     vectors: options.vectors ? yield* exportVectors(right, values, order) : undefined,
     leftVectors: options.left ? yield* exportVectors(left, values, order) : undefined,
-    residuals: order.map((j) => errors[j]),
+    residuals: order.map((j) => errors.right[j]),
     conditions: order.map((j) => conditions[j]),
     matvecs: checksLeft ? 2 * n : n,
   };
@@ -76,7 +92,7 @@ function* check(
 
 /**
  * Hermitian problems try their own method first. It fails for a B that is not positive definite, or ill-conditioned.
- * Then comes QR or QZ with balancing, and without its scalings if they spoil the backward error of the caller's problem.
+ * Then comes QR or QZ with balancing, and without its scalings if they spoil the backward error beyond repair.
  */
 export function* solveUnitary(heap: Heap, pencil: Pencil, options: UnitaryOptions): Steps<DenseSolution> {
   const { hermitian, monitor } = options;

@@ -76,7 +76,7 @@ export function* normalizeVectors(X: HeapMatrix, values: readonly Complex[], map
   }
 }
 
-/** The vectors that `order` lists, outside the heap. */
+/** The vectors that `order` lists, outside the heap and without negative zeros. */
 export function* exportVectors(
   X: HeapMatrix,
   values: readonly Complex[],
@@ -88,8 +88,8 @@ export function* exportVectors(
   const x = new Float64Array(2 * n);
   for (const [j, source] of order.entries()) {
     readVector(X, source, values[source], x);
-    for (let i = 0; i < n; i++) re[n * j + i] = x[2 * i];
-    if (im) for (let i = 0; i < n; i++) im[n * j + i] = x[2 * i + 1];
+    for (let i = 0; i < n; i++) re[n * j + i] = x[2 * i] + 0;
+    if (im) for (let i = 0; i < n; i++) im[n * j + i] = x[2 * i + 1] + 0;
     yield;
   }
   return DenseMatrix.adopt(n, order.length, re, im);

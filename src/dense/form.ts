@@ -31,7 +31,7 @@ export function formOf(S: HeapMatrix, T: HeapMatrix | undefined, Q: HeapMatrix, 
 /** The kernels, set to work on this form until another is selected. */
 export function select({ S, T, Q, Z, normS, normT }: Form): Kernels {
   const kernels = S.heap.kernels(denseModule);
-  kernels.selectForm(S.bytes, S.rows, S.rows, S.at, T?.at ?? 0, Q.at, Z.at, normS, normT);
+  kernels.selectForm(S.bytes, S.rows, S.at, T?.at ?? 0, Q.at, Z.at, normS, normT);
   return kernels;
 }
 

@@ -8,8 +8,6 @@ import type { Steps } from '../run/pacer.js';
 
 /** Below this many bytes of operands read, about 20 µs, waking other threads costs more than it saves. */
 const THREADED_BYTES: number = 2 ** 19;
-/** The bytes of operands that a thread reads in one step: about 10 ms. */
-const STEP_BYTES: number = 2 ** 28;
 
 /** Laid out as a `PackedMatrix`. */
 export class HeapMatrix {
@@ -150,17 +148,6 @@ export class Scope {
   spread(bytes: number, name: keyof Kernels, ...args: number[]): void {
     if (bytes >= THREADED_BYTES) this.heap.parallel(denseModule, name, ...args);
     else (this.kernels[name] as (...args: number[]) => void)(0, 1, ...args);
-  }
-
-  /** `spread` in steps, for a kernel whose last arguments are a range of M's columns, each of which costs rows² entries. */
-  *spreadColumns(M: HeapMatrix, name: keyof Kernels, ...args: number[]): Steps {
-    const columnBytes = 2 * M.rows * M.rows * M.bytes;
-    const count = 8 * this.heap.threads * Math.ceil(STEP_BYTES / (8 * columnBytes));
-    for (let from = 0; from < M.cols; from += count) {
-      const to = Math.min(M.cols, from + count);
-      this.spread((to - from) * columnBytes, name, ...args, from, to);
-      yield;
-    }
   }
 
   release(): void {

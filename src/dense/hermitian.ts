@@ -1,38 +1,26 @@
-// Hermitian and real symmetric problems: tridiagonalisation and the implicit QR iteration, after a Cholesky reduction
-// if there is a positive definite B.
+// Hermitian and real symmetric problems, by way of a real tridiagonal matrix. A positive definite B is removed first.
 import type { Steps } from '../run/pacer.js';
-import { type Monitor, notConverged, RECORD_BYTES, STRIP_BYTES } from './form.js';
-import { type HeapMatrix, scoped } from './heap-matrix.js';
-import { expandReflectors, reduceBySimilarity } from './householder.js';
+import { divideAndConquer } from './divide-conquer.js';
+import type { Monitor } from './form.js';
+import { HeapMatrix, scoped } from './heap-matrix.js';
+import { applyReflectors, reduceBySimilarity } from './householder.js';
 
-/** Wilkinson's shift needs fewer than two for each eigenvalue. */
-const MAX_SWEEPS_PER_VALUE = 30;
-/** The sweeps that are logged before they are applied to the vectors, at order 1000. It keeps a step near 15 ms. */
-const LOGGED_SWEEPS = 32;
+/** The bytes of operands that a thread reads in one step of a triangular solve: about 10 ms. */
+const STEP_BYTES: number = 2 ** 28;
 
-/** The eigenvalues, in no order, of a scaled Hermitian A given by its lower triangle. A zero X receives the vectors. */
+/** The eigenvalues, in no order, of a scaled Hermitian A, which is destroyed. Its lower triangle counts. X receives the vectors. */
 export function diagonalizeHermitian(A: HeapMatrix, X: HeapMatrix, monitor?: Monitor): Steps<Float64Array> {
   return scoped(A, function* (scope) {
     const { kernels, heap } = scope;
     const { rows: n, bytes } = A;
-    const [d, e] = [scope.allocate(8 * n), scope.allocate(8 * n)];
+    const [d, e, phases] = [scope.allocate(8 * n), scope.allocate(8 * n), scope.allocate(bytes * n)];
     const V = yield* reduceBySimilarity(scope, A, true);
-    kernels.extractTridiagonal(bytes, n, A.at, d, e, X.at);
-    yield* expandReflectors(scope, V, 1, X);
-
-    const capacity = n * Math.min(LOGGED_SWEEPS, Math.ceil(LOGGED_SWEEPS * (1000 / n) ** 2));
-    const log = scope.allocate((capacity + n) * RECORD_BYTES);
-    const strips = scope.allocate(heap.threads * n * STRIP_BYTES);
-    for (let last = kernels.lastCoupled(d, e, n - 1), sweeps = 0; last > 0; ) {
-      let count = 0;
-      for (; last > 0 && count < capacity; last = kernels.lastCoupled(d, e, last)) {
-        if (++sweeps > MAX_SWEEPS_PER_VALUE * n) throw notConverged('tridiagonal QR');
-        count += kernels.tridiagonalSweep(d, e, last, log + count * RECORD_BYTES);
-      }
-      scope.spread(count * n * bytes, 'replay', bytes, log, count, n, X.at, n, n, 0, strips);
-      monitor?.(last > 0 ? n - 1 - last : n, last > 0 ? Math.abs(heap.f64(e, n)[last - 1]) : 0);
-      yield;
-    }
+    kernels.extractTridiagonal(bytes, n, A.at, d, e, phases);
+    const [Z, spare] = [A, X].map(({ at }) => new HeapMatrix(heap, at, n, n, 'real'));
+    Z.data.fill(0);
+    yield* divideAndConquer(scope, { d, e, Z, spare }, monitor);
+    kernels.restorePhases(bytes, n, phases, Z.at, X.at);
+    yield* applyReflectors(scope, V, 1, X, false);
     return heap.f64(d, n).slice();
   });
 }
@@ -53,13 +41,19 @@ export function diagonalizeDefinite(
       if (!(scope.kernels.choleskyColumn(bytes, n, B.at, j) > 4 * n * Number.EPSILON)) return undefined;
       yield;
     }
-    const solve = (M: HeapMatrix, adjoint: number): Steps =>
-      scope.spreadColumns(M, 'solveTriangular', bytes, n, B.at, adjoint, M.at);
+    function* solve(M: HeapMatrix, adjoint: number): Steps {
+      const count = 8 * scope.heap.threads * Math.ceil(STEP_BYTES / (8 * n * n * bytes));
+      for (let from = 0; from < n; from += count) {
+        const to = Math.min(n, from + count);
+        scope.spread((to - from) * n * n * bytes, 'solveTriangular', bytes, n, B.at, adjoint, M.at, from, to);
+        yield;
+      }
+    }
     yield* solve(A, 1);
     scope.kernels.adjointInPlace(bytes, n, A.at, false);
     yield* solve(A, 1);
-    if (!A.data.every(Number.isFinite)) return undefined;
     const factor = A.normalize();
+    if (!Number.isFinite(A.norm)) return undefined;
     const values = yield* diagonalizeHermitian(A, X, monitor);
     yield* solve(X, 0);
     return values.map((value) => value / factor);

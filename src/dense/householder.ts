@@ -1,7 +1,12 @@
 // Reductions by Householder reflectors: QR, and Hessenberg or tridiagonal form.
+import type { Pointer } from '../backend/cpu/heap.js';
 import { abs } from '../matrix/complex.js';
 import type { Steps } from '../run/pacer.js';
+import { gemm } from './gemm.js';
 import { type HeapMatrix, type Scope, scoped } from './heap-matrix.js';
+
+/** The reflectors that are applied as one product of matrices. */
+const PANEL = 32;
 
 /** Overwrites A with R and returns the reflectors. With `pivoted`, these matrices follow A's exchanges of columns. */
 function* reflectColumns(scope: Scope, A: HeapMatrix, pivoted?: HeapMatrix[]): Steps<HeapMatrix> {
@@ -17,9 +22,42 @@ function* reflectColumns(scope: Scope, A: HeapMatrix, pivoted?: HeapMatrix[]): S
   return V;
 }
 
-/** Multiplies a diagonal Q by the reflectors V, of which number k starts in row k + offset. */
-export function expandReflectors(scope: Scope, V: HeapMatrix, offset: number, Q: HeapMatrix): Steps {
-  return scope.spreadColumns(Q, 'expandReflectors', Q.bytes, Q.rows, V.at, offset, Q.at);
+/** Multiplies the rows from `top` on and the columns from `first` on of C by I − L Rᴴ, where L and R have `count` columns. */
+function* reflectRows(
+  C: HeapMatrix,
+  top: number,
+  first: number,
+  L: Pointer,
+  R: Pointer,
+  count: number,
+  work: Pointer,
+): Steps {
+  const { heap, field, rows: ld, bytes } = C;
+  const [m, n, block] = [ld - top, C.cols - first, C.cell(top, first)];
+  const [left, right] = [L + top * bytes, R + top * bytes];
+  yield* gemm(heap, { field, m: count, n, k: m, A: right, opA: 'adjoint', lda: ld, B: block, ldb: ld, C: work });
+  yield* gemm(heap, { field, m, n, k: count, A: left, lda: ld, B: work, C: block, ldc: ld, alpha: -1, beta: 1 });
+}
+
+/**
+ * Multiplies C by the reflectors V, of which number k starts in row k + offset. A third of the work is saved if C is known
+ * to be the identity.
+ */
+export function* applyReflectors(
+  scope: Scope,
+  V: HeapMatrix,
+  offset: number,
+  C: HeapMatrix,
+  isIdentity: boolean,
+): Steps {
+  const total = Math.min(V.cols, V.rows - offset - 1);
+  const W = scope.zeros(V.rows, Math.min(PANEL, V.cols));
+  const work = scope.zeros(W.cols, C.cols);
+  for (let first = PANEL * Math.floor((total - 1) / PANEL); first >= 0; first -= PANEL) {
+    const [count, top] = [Math.min(PANEL, total - first), first + offset];
+    scope.kernels.blockReflector(V.bytes, V.rows, top, V.cell(0, first), count, W.at);
+    yield* reflectRows(C, top, isIdentity ? top : 0, W.at, V.cell(0, first), count, work.at);
+  }
 }
 
 /**
@@ -29,7 +67,7 @@ export function expandReflectors(scope: Scope, V: HeapMatrix, offset: number, Q:
 export function factorQr(A: HeapMatrix, Q?: HeapMatrix, pivoted?: HeapMatrix[]): Steps {
   return scoped(A, function* (scope) {
     const V = yield* reflectColumns(scope, A, pivoted);
-    if (Q) yield* expandReflectors(scope, V, 0, Q.withUnitDiagonal());
+    if (Q) yield* applyReflectors(scope, V, 0, Q.withUnitDiagonal(), true);
   });
 }
 
@@ -47,15 +85,46 @@ export function truncateRank(R: HeapMatrix, floor: number): number {
  * lower triangle is used, and it becomes tridiagonal.
  */
 export function* reduceBySimilarity(scope: Scope, A: HeapMatrix, hermitian: boolean): Steps<HeapMatrix> {
+  const { heap, field, kernels } = scope;
   const { rows: n, bytes } = A;
-  const { threads } = scope.heap;
   const V = scope.zeros(n);
-  const Y = scope.zeros(n, threads + 1);
-  for (let k = 0; k < n; k++) {
-    scope.kernels.similarityColumn(bytes, hermitian, n, A.at, V.at, k, Y.at, threads);
-    const touched = (hermitian ? n - k : 2 * n) * (n - k) * bytes;
-    scope.spread(touched, 'similarityUpdate', bytes, Number(hermitian), n, A.at, V.at, k, Y.at);
-    yield;
+  const [Y, W] = [scope.zeros(n, Math.min(n, PANEL)), scope.zeros(n, Math.min(n, PANEL))];
+  const sums = scope.zeros(n, heap.threads).at;
+  /** The rows × cols block of A at (i, j) −= L Rᴴ, for `count` columns of L and R. */
+  const subtract = (i: number, j: number, rows: number, cols: number, L: Pointer, R: Pointer, count: number): Steps => {
+    const operands = { A: L + i * bytes, lda: n, B: R + j * bytes, ldb: n, C: A.cell(i, j), ldc: n };
+    return gemm(heap, {
+      field,
+      m: rows,
+      n: cols,
+      k: count,
+      ...operands,
+      opB: 'adjoint',
+      alpha: -1,
+      beta: 1,
+      lower: hermitian,
+    });
+  };
+  for (let first = 0; first < n; first += PANEL) {
+    const end = Math.min(n, first + PANEL);
+    for (let k = first; k < end; k++) {
+      kernels.panelColumn(bytes, hermitian, n, A.at, V.at, Y.at, first, k);
+      scope.spread((n - k) ** 2 * bytes, 'panelProduct', bytes, Number(hermitian), n, A.at, V.at, first, k, sums);
+      kernels.panelImage(bytes, hermitian, n, V.at, Y.at, first, k, sums, heap.threads);
+      yield;
+    }
+    const [count, rest, panel] = [end - first, n - end, V.cell(0, first)];
+    if (hermitian) {
+      yield* subtract(end, end, rest, rest, Y.at, panel, count);
+      yield* subtract(end, end, rest, rest, panel, Y.at, count);
+    } else if (n > PANEL) {
+      kernels.blockReflector(bytes, n, first, panel, count, W.at);
+      const above = { A: A.cell(0, first), lda: n, B: W.cell(first, 0), ldb: n, C: Y.at, ldc: n };
+      yield* gemm(heap, { field, m: first, n: count, k: n - first, ...above });
+      yield* subtract(0, first, first, n - first, Y.at, panel, count);
+      yield* subtract(first, end, n - first, rest, Y.at, panel, count);
+      yield* reflectRows(A, first, end, panel, W.at, count, Y.at);
+    }
   }
   return V;
 }

@@ -15,7 +15,7 @@ import {
   select,
 } from './form.js';
 import { gemm } from './gemm.js';
-import { type HeapMatrix, type Scope, scoped } from './heap-matrix.js';
+import { HeapMatrix, type Scope, scoped } from './heap-matrix.js';
 
 /** Up to this order, one bulge at a time is the faster way. */
 const SMALL_ORDER = 100;
@@ -104,21 +104,27 @@ function* chaseChain(scope: Scope, form: Form, first: number, last: number, shif
   const logBytes = 2 * shifts.length * CHAIN_ADVANCE * RECORD_BYTES;
   const rightLog = scope.allocate(logBytes);
   const leftLog = T ? scope.allocate(logBytes) : rightLog;
-  const strips = scope.allocate(scope.heap.threads * (length + CHAIN_ADVANCE + 4) * STRIP_BYTES);
+  const widest = length + CHAIN_ADVANCE + 4;
+  const strips = scope.allocate(scope.heap.threads * widest * STRIP_BYTES);
+  const matrices = T ? [S, T] : [S];
+  const buffers = matrices.map(() => scope.zeros(widest).at);
 
   for (let head = first - 1; head - length < last - 1; head += CHAIN_ADVANCE) {
     const start = Math.max(first, head - length);
     const end = Math.min(last + 1, head + CHAIN_ADVANCE + 4);
     const order = end - start;
-    const corner = (M?: HeapMatrix): Pointer => M?.cell(start, start) ?? 0;
-    scope.kernels.selectForm(bytes, order, n, corner(S), corner(T), rightLog, leftLog, form.normS, form.normT);
+    // The chase runs along rows, which in place would all fall on one set of the cache if n is a power of two.
+    const windows = matrices.map((M, i) => new HeapMatrix(M.heap, buffers[i], order, order, M.field));
+    for (const [i, M] of matrices.entries()) windows[i].copy(buffers[i], M, M.cell(start, start), order, order);
+    scope.kernels.selectForm(bytes, order, buffers[0], buffers[1] ?? 0, rightLog, leftLog, form.normS, form.normT);
     const from = head - start;
     const range = [first - start, last - start, from, from + CHAIN_ADVANCE] as const;
     const count = scope.kernels.chaseChain(chain, shifts.length, spacing, ...range);
 
     const replay = (log: Pointer, block: Pointer, extent: number, onRows: number = 0): void =>
       scope.spread(count * extent * bytes, 'replay', bytes, log, count, order, block, n, extent, onRows, strips);
-    for (const M of T ? [S, T] : [S]) {
+    for (const [i, M] of matrices.entries()) {
+      M.copy(M.cell(start, start), windows[i], buffers[i], order, order);
       replay(rightLog, M.cell(0, start), start);
       replay(leftLog, M.cell(start, end), n - end, 1);
     }

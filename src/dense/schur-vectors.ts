@@ -31,18 +31,39 @@ function reverseColumns(M: HeapMatrix): void {
   for (let j = 0; 2 * j < M.cols - 1; j++) M.exchangeColumns(j, M.cols - 1 - j);
 }
 
-/**
- * Overwrites Y with the left eigenvectors, and destroys the form. They are the right ones of (Aᴴ, Bᴴ), whose Schur form
- * is (J Sᴴ J, J Tᴴ J) with the basis Z J, where J reverses the order.
- */
-export function* leftVectors(form: Form, values: readonly Complex[], Y: HeapMatrix): Steps {
-  const kernels = select(form);
-  for (const M of form.T ? [form.S, form.T] : [form.S]) {
-    kernels.adjointInPlace(M.bytes, M.rows, M.at, true);
+/** Turns the Schur form of (A, B) into that of (Aᴴ, Bᴴ): J Sᴴ J and J Tᴴ J, with Z J and Q J, where J reverses the order. */
+export function* adjointForm(form: Form): Steps<Form> {
+  const { S, T, Q, Z } = form;
+  for (const [M, basis] of T
+    ? [
+        [S, Q],
+        [T, Z],
+      ]
+    : [[S, Q]]) {
+    select(form).adjointInPlace(M.bytes, M.rows, M.at, true);
     yield;
+    reverseColumns(basis);
   }
-  reverseColumns(form.Z);
-  yield* rightVectors({ ...form, Q: form.Z }, values.map(conj).reverse(), Y);
+  return { ...form, Q: Z, Z: Q };
+}
+
+/** Overwrites Y with the left eigenvectors, which are the right ones of (Aᴴ, Bᴴ), and destroys the form. */
+export function* leftVectors(form: Form, values: readonly Complex[], Y: HeapMatrix): Steps {
+  yield* rightVectors(yield* adjointForm(form), values.map(conj).reverse(), Y);
   // A pair u + iv of Aᴴ for λ becomes v + iu = i (u − iv), which is its vector for λ̄, as a left vector must be.
   reverseColumns(Y);
+}
+
+/** One step of inverse iteration: vector j of X becomes a multiple of (A − λB)⁻¹ times vector j of `start`. */
+export function inverseIterate(form: Form, value: Complex, start: HeapMatrix, j: number, X: HeapMatrix): Steps {
+  return scoped(X, function* (scope) {
+    const { rows: n, field, heap } = X;
+    const isPair = field === 'real' && value.im !== 0;
+    const b = scope.zeros(n, isPair ? 2 : 1);
+    const shape = { field, m: n, n: b.cols, k: n };
+    yield* gemm(heap, { ...shape, A: form.Z.at, opA: 'adjoint', B: start.cell(0, j), C: b.at });
+    select(form).solveShifted(value.re, value.im, b.at, isPair, scope.allocate(16 * n));
+    yield* gemm(heap, { ...shape, A: form.Q.at, B: b.at, C: X.cell(0, j) });
+    yield;
+  });
 }

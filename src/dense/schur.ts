@@ -1,9 +1,9 @@
 // The Schur form of a matrix or a pencil: a finite reduction, then the QR or QZ iteration.
 import type { Steps } from '../run/pacer.js';
-import { type Form, formOf, type Monitor, select } from './form.js';
+import { type Form, formOf, type Monitor, RECORD_BYTES, select } from './form.js';
 import { gemm } from './gemm.js';
 import { type HeapMatrix, type Scope, scoped } from './heap-matrix.js';
-import { expandReflectors, factorQr, reduceBySimilarity, truncateRank } from './householder.js';
+import { applyReflectors, factorQr, reduceBySimilarity, truncateRank } from './householder.js';
 import { iterateToSchur } from './multishift.js';
 
 /** A column of B whose remainder is below this share of the Frobenius norm depends on those before it. */
@@ -13,7 +13,7 @@ const RANK_TOLERANCE: number = 4 * Number.EPSILON;
 export function* hessenbergForm(scope: Scope, A: HeapMatrix): Steps<Form> {
   const Q = scope.identity(A.rows);
   yield* scoped(A, function* (inner) {
-    yield* expandReflectors(inner, yield* reduceBySimilarity(inner, A, false), 1, Q);
+    yield* applyReflectors(inner, yield* reduceBySimilarity(inner, A, false), 1, Q, true);
   });
   return formOf(A, undefined, Q);
 }
@@ -35,10 +35,15 @@ export function* triangularForm(scope: Scope, A: HeapMatrix, B: HeapMatrix): Ste
 
 /** Takes a form from `hessenbergForm` or `triangularForm` to Schur form. */
 export function* completeSchur(form: Form, monitor?: Monitor): Steps {
-  const last = form.S.rows - 1;
-  for (let j = 0; form.T && j < last - 1; j++) {
-    select(form).clearColumn(j, last, last);
-    yield;
+  const n = form.S.rows;
+  if (form.T) {
+    yield* scoped(form.S, function* (scope) {
+      const log = scope.allocate(n * RECORD_BYTES);
+      for (let j = 0; j < n - 2; j++) {
+        select(form).reduceColumn(j, log);
+        yield;
+      }
+    });
   }
   yield* iterateToSchur(form, monitor);
 }

@@ -1,6 +1,6 @@
 // Whole solves by the unitary methods, from the caller's matrices to normalised eigenvectors in a heap. The results are
 // in no order and have not been checked.
-import type { Complex } from '../matrix/complex.js';
+import { type Complex, conj } from '../matrix/complex.js';
 import { invalidInput } from '../run/error.js';
 import type { Steps } from '../run/pacer.js';
 import { type Balance, loadBalanced } from './balance.js';
@@ -10,7 +10,7 @@ import { type HeapMatrix, type Scope, scoped } from './heap-matrix.js';
 import { diagonalizeDefinite, diagonalizeHermitian } from './hermitian.js';
 import type { Pencil } from './residual.js';
 import { completeSchur, hessenbergForm, triangularForm } from './schur.js';
-import { leftVectors, rightVectors } from './schur-vectors.js';
+import { adjointForm, inverseIterate, leftVectors, rightVectors } from './schur-vectors.js';
 import { checkRegular } from './singular-pencil.js';
 
 /** The vectors are laid out as eigenvectors.ts says. */
@@ -62,6 +62,35 @@ export function solveBySchur(scope: Scope, { A, B }: Pencil, options: SchurOptio
     yield* leftVectors(form, scaledValues, left);
     yield* normalizeVectors(left, values, balance.left);
     return { values, right, left };
+  });
+}
+
+/**
+ * Mends the vectors that balancing has spoilt, and keeps its eigenvalues, which are often far better than without it.
+ * On the unbalanced problem, one step of inverse iteration from the left vector gives a right vector whose residual is as
+ * small as the eigenvalue allows; and the other way round.
+ */
+export function repairVectors(
+  { A, B }: Pencil,
+  { values, right, left }: Eigensystem,
+  isSpoilt: (side: 'right' | 'left', j: number) => boolean,
+): Steps {
+  return scoped(right, function* (scope) {
+    const [S, T] = [scope.loadDense(A), B && scope.loadDense(B)];
+    const [factorA, factorB] = [S.normalize(), T?.normalize() ?? 1];
+    let form = yield* T ? triangularForm(scope, S, T) : hessenbergForm(scope, S);
+    yield* completeSchur(form);
+    for (const [side, X, start] of [
+      ['right', right, left],
+      ['left', left, right],
+    ] as const) {
+      if (side === 'left') form = yield* adjointForm(form);
+      for (const [j, value] of values.entries()) {
+        if (!isSpoilt(side, j) || (X.field === 'real' && value.im < 0)) continue;
+        yield* inverseIterate(form, unscale(side === 'left' ? conj(value) : value, factorB, factorA), start, j, X);
+      }
+      yield* normalizeVectors(X, values);
+    }
   });
 }
 

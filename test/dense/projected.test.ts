@@ -100,7 +100,8 @@ describe.each(['real', 'complex'])('%s', (field) => {
   });
 
   test('a Hermitian matrix has ascending values and orthonormal vectors', () => {
-    holds(({ n, seed, kind, scale }) => {
+    holds(({ n: quarter, seed, kind, scale }) => {
+      const n = 4 * quarter + (seed % 4);
       const M = structures[kind](n, field, seed);
       const mirror = adjoint(M).data;
       const sum = M.data.map((x, p) => scale * (x + mirror[p]));
@@ -112,6 +113,20 @@ describe.each(['real', 'complex'])('%s', (field) => {
       expect(worstBackwardError(A, undefined, asComplex, vectors)).toBeLessThan(1e-14);
     });
   });
+
+  test.each([1, 1e-8, 1e-14])(
+    'Wilkinson matrices glued by %d, whose clusters are tight, have orthonormal vectors',
+    (glue) => {
+      const coupling = (k) => (k % 21 === 0 ? glue : 1);
+      const A = tabulate(147, 147, field, (i, j) =>
+        i === j ? Math.abs((i % 21) - 10) : Math.abs(i - j) === 1 ? coupling(Math.max(i, j)) : 0,
+      );
+      const { values, vectors } = hermitianEigen(A);
+      expect(orthogonalityLoss(vectors)).toBeLessThan(1e-14);
+      const asComplex = Array.from(values, (re) => ({ re, im: 0 }));
+      expect(worstBackwardError(A, undefined, asComplex, vectors)).toBeLessThan(1e-14);
+    },
+  );
 
   test('QR and SVD reproduce a tall matrix of any rank', () => {
     holds(({ n, seed, kind, scale }) => {

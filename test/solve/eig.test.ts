@@ -2,6 +2,7 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { qr, svd } from '../../src/dense/projected.js';
 import { readMatrix } from '../../src/io/read-matrix.js';
+import { scale } from '../../src/matrix/complex.js';
 import { PackedMatrix } from '../../src/matrix/packed-matrix.js';
 import { eig, eigSync } from '../../src/solve/eig.js';
 import {
@@ -225,15 +226,17 @@ test('the vectors of a conjugate pair are exact conjugates', () => {
   expect(vectors.column(j).im.every((x, i) => x === -vectors.column(j + 1).im[i])).toBe(true);
 });
 
-test('where balancing would spoil the eigenvectors, the matrix is solved without it', () => {
-  // A triangular matrix with one tiny entry in its corner, which balancing spreads along the whole cycle.
-  const U = randomMatrix(8, 8, 'real', 1);
-  const A = tabulate(8, 8, 'real', (i, j) => (j === i + 1 ? 1 : i === j ? 1e-3 * U.get(i, j).re : 0));
-  A.set(7, 0, { re: 1e-60, im: 0 });
-  const result = solve(A, undefined, { left: true });
-  expectSolved(A, undefined, result);
-  // Each attempt at this order is one round.
-  expect(result.stats.outerIterations).toBe(2);
+test('where balancing spoils the vectors they are mended, without a second attempt', () => {
+  // With entries from 1e-15 to 1e15, one matrix in seven needs mending.
+  for (let seed = 0; seed < 300; seed++) {
+    const field = seed % 2 ? 'real' : 'complex';
+    const [M, E] = [randomMatrix(5, 5, field, seed), randomMatrix(5, 5, 'real', seed + 1000)];
+    const A = tabulate(5, 5, field, (i, j) => scale(M.get(i, j), 10 ** (15 * E.get(i, j).re)));
+    const result = solve(A, undefined, { left: true });
+    expectSolved(A, undefined, result);
+    // At this order each attempt is one round.
+    expect(result.stats.outerIterations).toBe(1);
+  }
 });
 
 test('a symmetric pencil with an indefinite B may have complex eigenvalues', () => {

@@ -3,7 +3,7 @@
 // and QZ algorithms is then in `transform`, and all that is built on it serves both.
 import { conj } from '../shared/complex';
 import { rotate, rotateAcross } from './columns';
-import { RECORD, record } from './replay';
+import { RECORD, recall, record } from './replay';
 import {
   aim,
   aimAtSecond,
@@ -21,6 +21,8 @@ import {
 
 /** A diagonal entry of T below this share of ‖T‖_F is rounding noise, and its eigenvalue infinite. */
 const INFINITE_BELOW: f64 = 4 * EPSILON;
+/** As many as a cache has ways, so that they fit even if all fall on one set. */
+const CACHED_COLUMNS: i32 = 8;
 
 export let order: i32 = 0;
 export let S: usize = 0;
@@ -37,7 +39,6 @@ let logging: bool = false;
 export function selectForm(
   entryBytes: i32,
   n: i32,
-  ld: i32,
   s: usize,
   t: usize,
   q: usize,
@@ -47,7 +48,7 @@ export function selectForm(
 ): void {
   setEntryBytes(entryBytes);
   order = n;
-  stride = ld * entryBytes;
+  stride = n * entryBytes;
   S = s;
   T = t;
   Q = q;
@@ -138,16 +139,20 @@ export function conjugateRotation(): void {
   setRotation(cosine, conj(sine));
 }
 
+function restoreT(i: i32, last: i32): void {
+  if (T) aimAtSecond(t(i + 1, i), t(i + 1, i + 1));
+  else conjugateRotation();
+  rotateColumns(i, last, i + 1);
+  clear(T, i + 1, i);
+}
+
 /**
  * Rotates rows i and i + 1, and then columns i and i + 1 so that T stays triangular, or the identity. In these rows
  * S is zero before column `from`, and in these columns below row `last`.
  */
 export function transform(i: i32, from: i32, last: i32): void {
   rotateRows(i, from, i);
-  if (T) aimAtSecond(t(i + 1, i), t(i + 1, i + 1));
-  else conjugateRotation();
-  rotateColumns(i, last, i + 1);
-  clear(T, i + 1, i);
+  restoreT(i, last);
 }
 
 /** Annihilates rows j + 2, …, `bottom` of column j of S, which has nothing below row `last` in the columns rotated. */
@@ -158,5 +163,32 @@ export function clearColumn(j: i32, bottom: i32, last: i32): void {
     put(S, i, j, aim(s(i, j), below));
     clear(S, i + 1, j);
     transform(i, j + 1, last);
+  }
+}
+
+/**
+ * Makes column j of a pencil's full S Hessenberg, as `clearColumn` would. But most of each row rotation waits in `log`, and
+ * is then applied to a few columns at a time: a whole row of a large matrix does not stay in the cache.
+ */
+export function reduceColumn(j: i32, log: usize): void {
+  let end = log;
+  for (let i = order - 2; i > j; i--) {
+    const below = s(i + 1, j);
+    if (size(below) === 0) continue;
+    put(S, i, j, aim(s(i, j), below));
+    clear(S, i + 1, j);
+    end = record(end, i, cosine, sine);
+    rotateAcross(2, at(T, i, i), stride, cosine, sine);
+    Z = accumulate(Z, i, conj(sine));
+    restoreT(i, order - 1);
+  }
+  for (let first = j + 1; first < order; first += CACHED_COLUMNS) {
+    const stop = min(order, first + CACHED_COLUMNS);
+    for (let next = log; next < end; next += RECORD) {
+      const i = recall(next);
+      const from = max(first, i + 2);
+      rotateAcross(stop - first, at(S, i, first), stride, cosine, sine);
+      if (from < stop) rotateAcross(stop - from, at(T, i, from), stride, cosine, sine);
+    }
   }
 }

@@ -1,13 +1,12 @@
 // Reductions by reflectors I − v vᴴ. Reflector k is column k of a matrix V, which is zero where nothing is reflected.
-// Each step reads the matrix once: a column is updated, and used for the next step, while it is in the first cache.
 import { conj, real } from '../shared/complex';
 import { axpy, dot, exchange, normSquared, scale } from './columns';
 import { entry, modulus, phase, read, scalar, setEntryBytes, size, times, write } from './scalar';
 
 /** 2⁶⁰⁰: it lifts a column whose squares would underflow. */
 const LIFT: f64 = 4.149515568880993e180;
-/** The columns that share one pass over the reflectors. */
-const PANEL: i32 = 8;
+/** The threads take turns at groups of this many columns. */
+const GROUP: i32 = 8;
 
 /** Reflects x onto its first axis, and writes the reflector to v. */
 function makeReflector(count: i32, x: usize, v: usize): void {
@@ -65,50 +64,54 @@ export function qrUpdate(
   setEntryBytes(bytes);
   const v = cell(V, rows, k, k);
   for (let j = k + 1; j < cols; j++) {
-    if ((j / PANEL) % threads !== thread) continue;
+    if ((j / GROUP) % threads !== thread) continue;
     if (size(read(v)) !== 0) reflect(rows - k, v, cell(A, rows, k, j));
     if (norms) store<f64>(norms + 8 * j, normSquared(rows - k - 1, cell(A, rows, k + 1, j)));
   }
 }
 
-/** Applies reflector k − 1 from both sides to column j. y is A v, less ½ (vᴴA v) v if A is Hermitian. */
-function updateColumn(hermitian: bool, n: i32, A: usize, V: usize, k: i32, y: usize, j: i32): void {
-  if (k === 0 || size(read(cell(V, n, k, k - 1))) === 0) return;
-  const top = hermitian ? j : 0;
-  const column = cell(A, n, top, j);
-  axpy(n - top, f64x2.neg(conj(read(cell(V, n, j, k - 1)))), y + top * entry, column);
-  if (hermitian) axpy(n - j, f64x2.neg(conj(read(y + j * entry))), cell(V, n, j, k - 1), column);
-  else reflect(n - k, cell(V, n, k, k - 1), cell(A, n, k, j));
+/** x −= M Nᴴ v, with `count` columns of M and N from row `top` on, where x and v start. */
+function subtractProjection(n: i32, top: i32, M: usize, N: usize, count: i32, v: usize, x: usize): void {
+  for (let i = 0; i < count; i++) axpy(n - top, f64x2.neg(dot(n - top, cell(N, n, top, i), v)), cell(M, n, top, i), x);
 }
 
-/**
- * Step k of the reduction to Hessenberg form, or of a Hermitian lower triangle to tridiagonal form: finishes column k
- * and makes its reflector. Column 0 of Y receives the sum of the next `parts` columns, which `similarityUpdate` filled.
- */
-export function similarityColumn(
+/** Writes W such that the product of the `count` reflectors at V, which are zero above row `top`, is I − W Vᴴ. */
+export function blockReflector(bytes: i32, rows: i32, top: i32, V: usize, count: i32, W: usize): void {
+  setEntryBytes(bytes);
+  for (let k = 0; k < count; k++) {
+    memory.copy(cell(W, rows, top, k), cell(V, rows, top, k), (rows - top) * entry);
+    subtractProjection(rows, top, W, V, k, cell(V, rows, top, k), cell(W, rows, top, k));
+  }
+}
+
+// The reduction to Hessenberg form, or of a Hermitian lower triangle to tridiagonal form, goes by panels (Dongarra,
+// Hammarling and Sorensen 1989). Within the panel that starts at row and column `first`, A is left as it was, and stands
+// for (I − V Wᴴ)(A − Y Vᴴ), or if it is Hermitian for A − Y Vᴴ − V Yᴴ. Y has one column for each column of the panel.
+
+/** Brings column k up to date from row `first` on, and makes its reflector. */
+export function panelColumn(
   bytes: i32,
   hermitian: bool,
   n: i32,
   A: usize,
   V: usize,
-  k: i32,
   Y: usize,
-  parts: i32,
+  first: i32,
+  k: i32,
 ): void {
   setEntryBytes(bytes);
-  memory.fill(Y, 0, n * entry);
-  for (let part = 1; part <= parts; part++) axpy(n, scalar(1), cell(Y, n, 0, part), Y);
-  memory.fill(cell(Y, n, 0, 1), 0, parts * n * entry);
-  if (hermitian && k > 0) {
-    const v = cell(V, n, 0, k - 1);
-    axpy(n, scalar(-0.5 * real(dot(n, v, Y))), v, Y);
+  const top = hermitian ? k : first;
+  const column = cell(A, n, top, k);
+  for (let i = first; i < k; i++) {
+    axpy(n - top, f64x2.neg(conj(read(cell(V, n, k, i)))), cell(Y, n, top, i - first), column);
+    if (hermitian) axpy(n - k, f64x2.neg(conj(read(cell(Y, n, k, i - first)))), cell(V, n, k, i), column);
   }
-  updateColumn(hermitian, n, A, V, k, Y, k);
+  for (let i = first; !hermitian && i < k; i++) reflect(n - i - 1, cell(V, n, i + 1, i), cell(A, n, i + 1, k));
   makeReflector(n - k - 1, cell(A, n, k + 1, k), cell(V, n, k + 1, k));
 }
 
-/** Applies reflector k − 1 to the columns after k, and multiplies them by reflector k. */
-export function similarityUpdate(
+/** Adds this thread's part of A times reflector k to its column of `sums`. */
+export function panelProduct(
   thread: i32,
   threads: i32,
   bytes: i32,
@@ -116,43 +119,45 @@ export function similarityUpdate(
   n: i32,
   A: usize,
   V: usize,
+  first: i32,
   k: i32,
-  Y: usize,
+  sums: usize,
 ): void {
   setEntryBytes(bytes);
-  const product = cell(Y, n, 0, thread + 1);
+  if (k + 1 === n || size(read(cell(V, n, k + 1, k))) === 0) return;
+  const sum = cell(sums, n, 0, thread);
   for (let j = k + 1; j < n; j++) {
-    if ((j / PANEL) % threads !== thread) continue;
-    updateColumn(hermitian !== 0, n, A, V, k, Y, j);
-    if (size(read(cell(V, n, k + 1, k))) === 0) continue;
-    const top = hermitian ? j : 0;
-    axpy(n - top, read(cell(V, n, j, k)), cell(A, n, top, j), product + top * entry);
+    if ((j / GROUP) % threads !== thread) continue;
+    const top = hermitian ? j : first;
+    axpy(n - top, read(cell(V, n, j, k)), cell(A, n, top, j), sum + top * entry);
     if (hermitian) {
       const mirrored = dot(n - j - 1, cell(A, n, j + 1, j), cell(V, n, j + 1, k));
-      write(product + j * entry, f64x2.add(read(product + j * entry), mirrored));
+      write(sum + j * entry, f64x2.add(read(sum + j * entry), mirrored));
     }
   }
 }
 
-/** Multiplies columns `from`, …, `to` − 1 of a diagonal Q by the reflectors, of which number k starts in row k + offset. */
-export function expandReflectors(
-  thread: i32,
-  threads: i32,
+/** Makes Y's column for reflector k from the `parts` columns of `sums`, and clears those. */
+export function panelImage(
   bytes: i32,
-  rows: i32,
+  hermitian: bool,
+  n: i32,
   V: usize,
-  offset: i32,
-  Q: usize,
-  from: i32,
-  to: i32,
+  Y: usize,
+  first: i32,
+  k: i32,
+  sums: usize,
+  parts: i32,
 ): void {
   setEntryBytes(bytes);
-  for (let first = from + thread * PANEL; first < to; first += threads * PANEL) {
-    const end = min(to, first + PANEL);
-    for (let top = end - 1; top >= offset; top--) {
-      const v = cell(V, rows, top, top - offset);
-      if (size(read(v)) === 0) continue;
-      for (let j = max(first, top); j < end; j++) reflect(rows - top, v, cell(Q, rows, top, j));
-    }
-  }
+  const top = hermitian ? k + 1 : first;
+  const v = cell(V, n, top, k);
+  const y = cell(Y, n, top, k - first);
+  memory.fill(y, 0, (n - top) * entry);
+  for (let part = 0; part < parts; part++) axpy(n - top, scalar(1), cell(sums, n, top, part), y);
+  memory.fill(sums, 0, parts * n * entry);
+  subtractProjection(n, top, Y, cell(V, n, 0, first), k - first, v, y);
+  if (!hermitian) return;
+  subtractProjection(n, top, cell(V, n, 0, first), Y, k - first, v, y);
+  axpy(n - top, scalar(-0.5 * real(dot(n - top, v, y))), v, y);
 }

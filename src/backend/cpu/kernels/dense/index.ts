@@ -2,11 +2,12 @@
 // Matrices are column-major, and their leading dimension is their number of rows unless `ld` gives it.
 export { diagonalValues } from './blocks';
 export { choleskyColumn, jacobiSweep, solveInPlace, solveTriangular } from './factor';
-export { clearColumn, selectForm } from './form';
-export { expandReflectors, qrColumn, qrUpdate, similarityColumn, similarityUpdate } from './householder';
+export { reduceColumn, selectForm } from './form';
+export { blockReflector, panelColumn, panelImage, panelProduct, qrColumn, qrUpdate } from './householder';
 export { adjointInPlace, copyColumns, euclideanNorm, largestPart, oneNorm, scaleParts } from './matrix';
 export { deflateEarly, moveBlock } from './reorder';
 export { replay } from './replay';
+export { secularRoots, secularVectors } from './secular';
 export { activeBlock, chaseChain, iterate, sweep } from './sweep';
-export { extractTridiagonal, lastCoupled, tridiagonalSweep } from './tridiagonal';
-export { triangularVectors } from './vectors';
+export { extractTridiagonal, restorePhases, rotateReal, tridiagonalQr } from './tridiagonal';
+export { solveShifted, triangularVectors } from './vectors';

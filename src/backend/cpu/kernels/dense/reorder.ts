@@ -20,7 +20,7 @@ import {
   t,
   z,
 } from './form';
-import { RECORD, record } from './replay';
+import { RECORD, recall, record } from './replay';
 import { aim, binade, cosine, EPSILON, mul, read, scalar, setRotation, sine, size, TINY } from './scalar';
 
 /** A swap is refused if it would drop more than this share of the two blocks. */
@@ -80,9 +80,8 @@ function applyPlan(k: i32, m: i32, count: i32, work: usize, undo: bool): void {
   for (let step = 0; step < 2 * count; step++) {
     const onRows = step < count;
     const index = undo ? count - 1 - (step % count) : step % count;
-    const rotation = work + (onRows && T ? LEFT_LOG : RIGHT_LOG) + index * RECORD;
-    setRotation(load<f64>(rotation, 16), undo ? f64x2.neg(v128.load(rotation)) : v128.load(rotation));
-    const i = k + load<i32>(rotation, 24);
+    const i = k + recall(work + (onRows && T ? LEFT_LOG : RIGHT_LOG) + index * RECORD);
+    if (undo) setRotation(cosine, f64x2.neg(sine));
     if (onRows) rotateRows(i, k, k);
     else rotateColumns(i, k + m - 1, k + m - 1);
   }

@@ -1,7 +1,8 @@
 // Rotations of adjacent columns are recorded in a log, and replayed later on one cache-sized strip at a time.
 // Without fused multiply-add that runs at the speed of GEMM, with half the flops of multiplying by their product.
-import { conj, real } from '../shared/complex';
+import { conj } from '../shared/complex';
 import { crossed, turnComplex, turnReal } from './columns';
+import { setRotation } from './scalar';
 
 /** A record holds s (16 bytes), c (8) and the first of the two columns (4). */
 export const RECORD: i32 = 32;
@@ -14,6 +15,12 @@ export function record(end: usize, column: i32, c: f64, s: v128): usize {
   store<f64>(end, c, 16);
   store<i32>(end, column, 24);
   return end + RECORD;
+}
+
+/** Makes a record's rotation the current one, and returns its column. */
+export function recall(at: usize): i32 {
+  setRotation(load<f64>(at, 16), v128.load(at));
+  return load<i32>(at, 24);
 }
 
 function replayOnStrip(log: usize, count: i32, strip: usize, bytes: i32): void {
@@ -41,7 +48,7 @@ function replayOnStrip(log: usize, count: i32, strip: usize, bytes: i32): void {
 /** Copies `count` entries between two strided places, conjugating them. */
 function copyConjugates(entry: i32, count: i32, from: usize, fromStep: i32, to: usize, toStep: i32): void {
   if (entry === 16) for (; count > 0; count--, from += fromStep, to += toStep) v128.store(to, conj(v128.load(from)));
-  else for (; count > 0; count--, from += fromStep, to += toStep) store<f64>(to, real(v128.load64_zero(from)));
+  else for (; count > 0; count--, from += fromStep, to += toStep) store<f64>(to, load<f64>(from));
 }
 
 function copyBytes(bytes: i32, from: usize, to: usize): void {

@@ -1,9 +1,9 @@
 // Right eigenvectors of the selected Schur form, by back substitution in (β S − α T) x = 0.
-import { addProduct, imag, real } from '../shared/complex';
+import { addProduct, pack } from '../shared/complex';
 import { shifted } from './blocks';
 import { axpy } from './columns';
 import { at, isCoupled, normS, normT, order, S, selectForm, T, t } from './form';
-import { div, EPSILON, entry, minusProduct, mul, over, scalar, size, TINY } from './scalar';
+import { div, EPSILON, entry, minusProduct, mul, over, read, scalar, size, TINY, write } from './scalar';
 
 /** The rounding errors in a Schur form, as a share of its Frobenius norm. */
 const NOISE: f64 = 4 * EPSILON;
@@ -83,22 +83,31 @@ function normalize(x: usize, count: i32): void {
   largest = 1;
 }
 
-/** The vector of the block that ends at row `last`. Until it is solved, a row of x holds its right-hand side. */
-function solveVector(value: v128, last: i32, x: usize): void {
+/**
+ * Solves for rows `last` to 0 of x, each of which holds its right-hand side until then. If `isOwn`, the last block is that
+ * of the eigenvalue, and x becomes its vector.
+ */
+function backSubstitute(value: v128, last: i32, isOwn: bool, x: usize): void {
   const weight = T ? max(1, size(value)) : 1;
   alpha = weight === Infinity ? scalar(1) : over(value, weight);
   beta = scalar(1 / weight);
   noise = NOISE * (normS / weight + size(alpha) * normT);
   largest = 1;
-  memory.fill(x, 0, 16 * (last + 1));
   for (let i = last; i >= 0; i--) {
     if (isCoupled(i)) {
-      solvePair(x, i - 1, i === last);
+      solvePair(x, i - 1, isOwn && i === last);
       i--;
-    } else substitute(x, i, i === last ? scalar(1) : quotient(v128.load(x + 16 * i), m(i, i), i), i);
+    } else substitute(x, i, isOwn && i === last ? scalar(1) : quotient(v128.load(x + 16 * i), m(i, i), i), i);
     if (largest > RESCALE_ABOVE) normalize(x, last + 1);
   }
   normalize(x, last + 1);
+}
+
+function storeVector(count: i32, x: usize, column: usize, isPair: bool): void {
+  for (let i = 0; i < count; i++) {
+    write(at(column, i, 0), v128.load(x + 16 * i));
+    if (isPair) store<f64>(at(column, i, 1), load<f64>(x + 16 * i, 8));
+  }
 }
 
 /**
@@ -120,17 +129,22 @@ export function triangularVectors(
   X: usize,
   work: usize,
 ): void {
-  selectForm(entryBytes, n, n, s, t, 0, 0, sNorm, tNorm);
+  selectForm(entryBytes, n, s, t, 0, 0, sNorm, tNorm);
   const x = work + 16 * order * thread;
   for (let k = from; k < to; k++) {
     if (isCoupled(k) || (k >> 1) % threads !== thread) continue;
     const last = isCoupled(k + 1) ? k + 1 : k;
-    solveVector(v128.load(values + 16 * k), last, x);
-    for (let i = 0; i <= last; i++) {
-      const value = v128.load(x + 16 * i);
-      if (entry === 16) v128.store(at(X, i, k - from), value);
-      else store<f64>(at(X, i, k - from), real(value));
-      if (last > k) store<f64>(at(X, i, last - from), imag(value));
-    }
+    memory.fill(x, 0, 16 * (last + 1));
+    backSubstitute(v128.load(values + 16 * k), last, true, x);
+    storeVector(last + 1, x, at(X, 0, k - from), last > k);
   }
+}
+
+/** Overwrites a vector b, which has two real columns if `isPair`, with a multiple of (S − λT)⁻¹b. */
+export function solveShifted(re: f64, im: f64, b: usize, isPair: bool, x: usize): void {
+  for (let i = 0; i < order; i++) {
+    v128.store(x + 16 * i, isPair ? pack(load<f64>(at(b, i, 0)), load<f64>(at(b, i, 1))) : read(at(b, i, 0)));
+  }
+  backSubstitute(pack(re, im), order - 1, false, x);
+  storeVector(order, x, b, isPair);
 }
