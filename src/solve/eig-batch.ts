@@ -8,10 +8,11 @@ import {
   MAX_BATCH_ORDER,
   microsecondsFor,
   type PackedBatch,
+  RUN_METHODS,
   runOf,
-  solveSymmetricRun,
-  solveSymmetricRunOnDevice,
-} from '../dense/batch/symmetric-batch.js';
+  solveRun,
+  solveRunOnDevice,
+} from '../dense/batch/runs.js';
 import type { ComplexVector } from '../matrix/complex.js';
 import { DenseMatrix } from '../matrix/dense-matrix.js';
 import { checkArray, MAX_ENTRIES } from '../matrix/entries.js';
@@ -124,28 +125,29 @@ class BatchSolve {
     for (let first = 0, iteration = 1; first < count && size > 0; iteration++) {
       const most = this.device ? DEVICE_RUN_ENTRIES / size ** 2 : (heap.threads * RUN_MICROSECONDS) / microseconds;
       const end = Math.min(count, first + Math.ceil(most));
-      const unsolved = await this.solveTogether(runOf(batch, first, end));
-      if (unsolved.length < end - first) this.methods.add('htdqls');
-      await this.pacer.run(this.solveRest(unsolved.map((k) => first + k)));
+      const methods = await this.solveTogether(runOf(batch, first, end));
+      for (const index of new Set(methods)) if (index > 0) this.methods.add(RUN_METHODS[index]);
+      await this.pacer.run(this.solveRest(first, methods));
       options.onProgress?.({ iteration, converged: end * size, residual: 0 });
       first = end;
     }
   }
 
-  /** Returns the matrices of the run that are left. */
-  private async solveTogether(run: PackedBatch): Promise<number[]> {
-    if (run.size > MAX_BATCH_ORDER) return Array.from({ length: run.count }, (_, k) => k);
+  private async solveTogether(run: PackedBatch): Promise<Int32Array> {
+    if (run.size > MAX_BATCH_ORDER) return new Int32Array(run.count);
     try {
-      if (this.device) return await solveSymmetricRunOnDevice(this.heap, run, this.device);
+      if (this.device) return await solveRunOnDevice(this.heap, run, this.device);
     } catch (error) {
       if (!(error instanceof DeviceFault)) throw error;
       this.leaveDevice(error.message);
     }
-    return solveSymmetricRun(this.heap, run);
+    return solveRun(this.heap, run);
   }
 
-  private *solveRest(numbers: number[]): Steps {
-    for (const k of numbers) {
+  /** Solves the matrices of a run that have no method yet. */
+  private *solveRest(first: number, methods: Int32Array): Steps {
+    for (let place = methods.indexOf(0); place >= 0; place = methods.indexOf(0, place + 1)) {
+      const k = first + place;
       try {
         const { warnings, stats } = yield* solveSingly(this.heap, runOf(this.batch, k, k + 1), this.options.seed);
         if (warnings.some(({ code }) => code === 'near-defective')) this.nearDefective.push(k);
@@ -166,8 +168,8 @@ function defectiveWarning(numbers: number[], count: number): Warning {
 }
 
 /**
- * The eigenvalues of many matrices of one order. Real and complex symmetric ones up to order 32 are solved together,
- * on WebGPU if asked; any other, and any that fails its check, is solved on the CPU as `eig` would.
+ * The eigenvalues of many matrices of one order. Up to order 32 they are solved together, on WebGPU if that is asked
+ * for and all are symmetric. A larger one, and any that fails its check, is solved on the CPU as `eig` would.
  */
 export async function eigBatch(matrices: MatrixBatch, options: EigBatchOptions = {}): Promise<EigBatchResult> {
   const start = performance.now();

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { gemmModule } from '../../src/backend/cpu/generated/gemm.js';
-import { Heap } from '../../src/backend/cpu/heap.js';
+import { Heap, withHeap } from '../../src/backend/cpu/heap.js';
 import { gemm, product } from '../../src/dense/gemm.js';
 import { add, conj, mul, scale } from '../../src/matrix/complex.js';
 import { PackedMatrix } from '../../src/matrix/packed-matrix.js';
@@ -72,6 +72,18 @@ test.each([
 ])('a $field $m × $n × $k product that spans several blocks equals the triple loop', async (task) => {
   await checkProduct(task);
   await checkProduct({ ...task, threads: 3 });
+});
+
+test.each([9, 300, 301])('a narrow product of depth %d has the accuracy of f32, and no more', (k) => {
+  const [A, B] = [randomMatrix(k, 13, 'complex'), randomMatrix(k, 6, 'complex')];
+  const exact = product(A, B, 'adjoint').data;
+  withHeap((heap) => {
+    const pointers = { A: heap.copyIn(A.data), B: heap.copyIn(B.data), C: heap.allocate(exact.byteLength) };
+    finish(gemm(heap, { field: 'complex', m: 13, n: 6, k, opA: 'adjoint', narrow: true, ...pointers }));
+    const error = Math.max(...heap.f64(pointers.C, exact.length).map((x, p) => Math.abs(x - exact[p])));
+    expect(error).toBeLessThan(3e-7 * k);
+    expect(error).toBeGreaterThan(1e-9);
+  });
 });
 
 test('product widens a real factor and refuses shapes that do not match', () => {

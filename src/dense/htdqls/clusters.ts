@@ -17,8 +17,6 @@ export interface Cluster {
 const SEPARATION = 4;
 /** No backward error counts as smaller than this, since a residual at rounding level may be lucky. */
 const LEAST_ERROR = 1e-15;
-/** The vectors of a cluster are left as they are if XᵀBX is this near to I. */
-const ORTHOGONALITY = 1e-6;
 
 /** Partitions the pairs into the connected sets of those that are not apart. */
 export function findClusters(heap: Heap, pairs: Eigenpairs): number[][] {
@@ -54,14 +52,21 @@ function project(heap: Heap, pairs: Eigenpairs, { first, end }: Cluster, M: Poin
   return multiply(heap, { m: end - first, n: end - first, k: pairs.n, A, opA: 'transpose', B, C, lower: true });
 }
 
-export function isOrthogonal(heap: Heap, pairs: Eigenpairs, cluster: Cluster): Steps<boolean> {
+/** ‖XᵀBX − I‖₁ on the cluster, with |Re| + |Im| for each entry's modulus. Below 1, the vectors are independent. */
+export function skewOf(heap: Heap, pairs: Eigenpairs, cluster: Cluster): Steps<number> {
   const m = cluster.end - cluster.first;
   return scoped(heap, function* (allocate) {
     const G = allocate(ENTRY * m * m);
     yield* project(heap, pairs, cluster, pairs.BX, G);
-    const departure = heap.f64(G, 2 * m * m);
-    for (let j = 0; j < m; j++) departure[2 * j * (m + 1)] -= 1;
-    return largestMagnitude(departure) <= ORTHOGONALITY;
+    const [parts, sums] = [heap.f64(G, 2 * m * m), new Float64Array(m)];
+    for (let j = 0; j < m; j++) {
+      for (let i = j + 1, p = 2 * (i + j * m); i < m; i++, p += 2) {
+        const size = Math.abs(parts[p]) + Math.abs(parts[p + 1]);
+        sums[i] += size;
+        sums[j] += size;
+      }
+    }
+    return largestMagnitude(sums);
   });
 }
 

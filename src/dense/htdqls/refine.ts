@@ -6,7 +6,7 @@
 import { htdqlsModule } from '../../backend/cpu/generated/htdqls.js';
 import type { Heap } from '../../backend/cpu/heap.js';
 import type { Steps } from '../../run/pacer.js';
-import { type Cluster, findClusters, isOrthogonal, resolveCluster } from './clusters.js';
+import { type Cluster, findClusters, resolveCluster, skewOf } from './clusters.js';
 import { type Context, type DeviceSteps, ENTRY, multiply, overColumns, scoped } from './context.js';
 import { largestMagnitude } from './diagonalize.js';
 import type { Eigenpairs } from './eigenpairs.js';
@@ -19,6 +19,9 @@ export const TOLERANCE = 5e-14;
 const HOPELESS = 1e-3;
 /** Beyond this, xᵀx has cancelled too far for these formulas, and unitary QR does better. */
 const CONDITION_LIMIT = 1e7;
+/** Gram–Schmidt is applied to a cluster that is more skewed than the first, and none ends more skewed than the second. */
+const ORTHOGONAL = 1e-6;
+const INDEPENDENT = 0.1;
 const MAX_STEPS = 8;
 /** The relative accuracy of a product in f32. */
 const NARROW_ERROR = 1e-6;
@@ -113,18 +116,20 @@ export function* refine(context: Context, pairs: Eigenpairs, wantsVectors: boole
     if (!(worst < HOPELESS)) return 'stalled';
 
     const { clusters, unconverged, involved } = arrange(heap, pairs, errors);
-    const skewed: Set<Cluster> = new Set();
-    for (const cluster of clusters) if (!(yield* isOrthogonal(heap, pairs, cluster))) skewed.add(cluster);
+    const skews: number[] = [];
+    for (const cluster of clusters) skews.push(yield* skewOf(heap, pairs, cluster));
+    // Rounding errors over a tiny gap skew its vectors at every step, so only the first insists on orthogonality.
+    const isSkewed = skews.some((skew) => !(skew <= (step === 0 ? ORTHOGONAL : INDEPENDENT)));
     const hasLevelled = worst > previous / 2 || step === MAX_STEPS;
-    if (skewed.size === 0 && (worst <= GOAL || (worst <= TOLERANCE && hasLevelled))) return 'converged';
+    if (!isSkewed && (worst <= GOAL || (worst <= TOLERANCE && hasLevelled))) return 'converged';
     if (hasLevelled && step > 2) break;
     previous = worst;
 
     counts.refinements++;
-    active = skewed.size > 0 ? involved : unconverged;
+    active = isSkewed ? involved : unconverged;
     const activeClusters = clusters.filter(({ first }) => first < active);
-    for (const cluster of activeClusters) {
-      if (!(yield* resolveCluster(context, pairs, cluster, skewed.has(cluster), GOAL / 2))) return 'stalled';
+    for (const [k, cluster] of activeClusters.entries()) {
+      if (!(yield* resolveCluster(context, pairs, cluster, skews[k] > ORTHOGONAL, GOAL / 2))) return 'stalled';
     }
     const valuesSuffice = !wantsVectors && activeClusters.length === 0;
     if (yield* correct(heap, pairs, active, clusters, step, valuesSuffice)) return 'converged';

@@ -1,9 +1,10 @@
-// Many small complex symmetric eigenproblems: each is solved, checked and sorted by one thread.
+// Many small eigenproblems: each is solved, checked and sorted by one thread.
 import { measurePair } from '../htdqls/pair';
-import { dot, EPSILON, normSquared, size, times } from '../htdqls/scalar';
-import { imag, pack, real } from '../shared/complex';
+import { axpy, dot, EPSILON, normSquared, size, sumOfSquares, times } from '../htdqls/scalar';
+import { conj, imag, pack, real } from '../shared/complex';
 import { nextTask } from '../shared/threads';
 import { findEigenvectors } from './small-htdqls';
+import { solveBySchur } from './small-schur';
 
 /** The backward error to pass. It puts a well-conditioned eigenvalue within 1e-10 of the norm. */
 const TOLERANCE: f64 = 5e-12;
@@ -14,48 +15,65 @@ const MIRROR_TOLERANCE: f64 = 4 * EPSILON;
 /** Matrices that a thread takes at once. */
 const TASK: i32 = 16;
 
-/** Copies the matrix, divided by a power of two near its largest entry, and returns that; or 0 if it is not symmetric. */
-function loadScaled(n: i32, re: usize, im: usize, A: usize): f64 {
-  let largest: f64 = 0;
-  for (let i = 0; i < n; i++) {
-    for (let j = 0; j <= i; j++) {
-      const p = 8 * (i * n + j);
-      const q = 8 * (j * n + i);
-      const gap = abs(load<f64>(re + p) - load<f64>(re + q)) + abs(load<f64>(im + p) - load<f64>(im + q));
-      const parts = abs(load<f64>(re + p)) + abs(load<f64>(im + p));
-      if (gap > MIRROR_TOLERANCE * parts) return 0;
-      if (parts > largest) largest = parts;
-    }
+const BY_HTDQLS: i32 = 1;
+const BY_QR: i32 = 2;
+
+/** Copies the matrix, divided by a power of two near its largest entry, and returns that power. */
+function loadScaled(area: i32, re: usize, im: usize, A: usize): f64 {
+  let largest: f64 = 1e-300;
+  for (let p = 0; p < area; p++) {
+    const z = pack(load<f64>(re + 8 * p), load<f64>(im + 8 * p));
+    if (size(z) > largest) largest = size(z);
+    v128.store(A + 16 * p, z);
   }
-  const unit = reinterpret<f64>(reinterpret<i64>(min(max(largest, 1e-300), 1e300)) & 0x7ff0000000000000);
-  for (let p = 0; p < n * n; p++) {
-    v128.store(A + 16 * p, times(pack(load<f64>(re + 8 * p), load<f64>(im + 8 * p)), 1 / unit));
-  }
+  const unit = reinterpret<f64>(reinterpret<i64>(min(largest, 1e300)) & 0x7ff0000000000000);
+  for (let p = 0; p < area; p++) v128.store(A + 16 * p, times(v128.load(A + 16 * p), 1 / unit));
   return unit;
 }
 
+/** Whether A equals its transpose, or with `conjugate` its conjugate transpose. */
+function isMirrored(n: i32, A: usize, conjugate: bool): bool {
+  for (let i = 0; i < n; i++) {
+    for (let j = 0; j <= i; j++) {
+      const z = v128.load(A + 16 * (i * n + j));
+      const gap = f64x2.sub(conjugate ? conj(z) : z, v128.load(A + 16 * (j * n + i)));
+      if (size(gap) > MIRROR_TOLERANCE * size(z)) return false;
+    }
+  }
+  return true;
+}
+
+function isReal(n: i32, A: usize): bool {
+  for (let p = 0; p < n * n; p++) if (load<f64>(A + 16 * p, 8) !== 0) return false;
+  return true;
+}
+
 /**
- * Takes the Rayleigh quotients as the values, and checks the residuals. The trace shows that no eigenvalue came twice in
- * place of another. `norms` gets ‖x‖ and ‖r‖ for each pair.
+ * Checks the residuals, given A row by row. For a symmetric A the values are found here, as Rayleigh quotients. The trace
+ * shows that no eigenvalue came twice in place of another. `norms` gets ‖x‖ and ‖r‖ for each pair.
  */
-function check(n: i32, A: usize, X: usize, values: usize, norms: usize, r: usize): bool {
+function check(n: i32, A: usize, isSymmetric: bool, X: usize, values: usize, norms: usize, r: usize): bool {
   const step: usize = 16 * n;
   let norm: f64 = 0;
   let excess = f64x2.splat(0);
   for (let j = 0; j < n; j++) {
     let sum: f64 = 0;
-    for (let i = 0; i < n; i++) sum += sqrt(normSquared(v128.load(A + step * j + 16 * i)));
+    for (let i = 0; i < n; i++) sum += sqrt(normSquared(v128.load(A + step * i + 16 * j)));
     norm = max(norm, sum);
     excess = f64x2.sub(excess, v128.load(A + (step + 16) * j));
   }
-  for (let j = 0; j < n; j++) {
-    const x = X + step * j;
-    for (let i = 0; i < n; i++) v128.store(r + 16 * i, dot(n, A + step * i, x));
-    v128.store(values + 16 * j, f64x2.splat(0));
-    measurePair(n, x, r, x, values + 16 * j, norms + 16 * j, true);
-    const length = load<f64>(norms + 16 * j);
-    if (!(load<f64>(norms + 16 * j, 8) <= TOLERANCE * norm * length && length * length < CONDITION_LIMIT)) return false;
-    excess = f64x2.add(excess, v128.load(values + 16 * j));
+  for (let j = 0; j < n; j++, X += step, values += 16, norms += 16) {
+    for (let i = 0; i < n; i++) v128.store(r + 16 * i, dot(n, A + step * i, X));
+    if (isSymmetric) {
+      v128.store(values, f64x2.splat(0));
+      measurePair(n, X, r, X, values, norms, true);
+    } else {
+      axpy(n, f64x2.neg(v128.load(values)), X, r);
+      v128.store(norms, f64x2.sqrt(pack(sumOfSquares(n, X), sumOfSquares(n, r))));
+    }
+    const length = load<f64>(norms);
+    if (!(load<f64>(norms, 8) <= TOLERANCE * norm * length && length * length < CONDITION_LIMIT)) return false;
+    excess = f64x2.add(excess, v128.load(values));
   }
   return size(excess) <= <f64>n * TOLERANCE * norm;
 }
@@ -82,7 +100,7 @@ function storeSplit(output: usize, length: i32, p: i32, z: v128): void {
 }
 
 /**
- * Solves `count` matrices of order n ≤ 32, and sets the i32 of `isSolved` for each that passes. `matrices`, `values` and `vectors` (0 if
+ * Solves `count` matrices of order n ≤ 32, and notes in `methods`, which is zero, how each that passes was solved. `matrices`, `values` and `vectors` (0 if
  * not wanted) are laid out as eigBatch's, with all the real parts before the imaginary ones. If `found` is not 0, it
  * holds eigenvectors to check instead, as a complex count × n² matrix. Each thread has `scratchBytes` of scratch.
  */
@@ -95,28 +113,30 @@ export function solveBatch(
   found: usize,
   values: usize,
   vectors: usize,
-  isSolved: usize,
+  methods: usize,
   scratch: usize,
   scratchBytes: usize,
 ): void {
   const area = n * n;
   const A = scratch + scratchBytes * thread;
   const X = A + 16 * area;
-  const quotients = X + 16 * area;
-  const norms = quotients + 16 * n;
+  const lambdas = X + 16 * area;
+  const norms = lambdas + 16 * n;
   const rest = norms + 16 * n;
   for (let first = TASK * nextTask(); first < count; first = TASK * nextTask()) {
     for (let k = first; k < min(count, first + TASK); k++) {
-      const unit = loadScaled(n, matrices + 8 * area * k, matrices + 8 * area * (count + k), A);
-      if (unit === 0) continue;
+      const unit = loadScaled(area, matrices + 8 * area * k, matrices + 8 * area * (count + k), A);
+      const isSymmetric = found !== 0 || isMirrored(n, A, false);
+      let isFound: bool = true;
       if (found) for (let p = 0; p < area; p++) v128.store(X + 16 * p, v128.load(found + 16 * (k + count * p)));
-      else if (!findEigenvectors(n, A, X, rest)) continue;
-      if (!check(n, A, X, quotients, norms, rest)) continue;
-      store<i32>(isSolved + 4 * k, 1);
+      else if (isSymmetric) isFound = findEigenvectors(n, A, X, rest);
+      else isFound = solveBySchur(n, A, isReal(n, A), isMirrored(n, A, true), CONDITION_LIMIT, lambdas, X, rest);
+      if (!(isFound && check(n, A, isSymmetric, X, lambdas, norms, rest))) continue;
+      store<i32>(methods + 4 * k, isSymmetric ? BY_HTDQLS : BY_QR);
       for (let j = 0; j < n; j++) {
-        const rank = rankOf(n, quotients, j);
-        const value = times(v128.load(quotients + 16 * j), unit);
-        if (size(value) > f64.MAX_VALUE) store<i32>(isSolved + 4 * k, 0);
+        const rank = rankOf(n, lambdas, j);
+        const value = times(v128.load(lambdas + 16 * j), unit);
+        if (size(value) > f64.MAX_VALUE) store<i32>(methods + 4 * k, 0);
         storeSplit(values, count * n, k * n + rank, value);
         if (!vectors) continue;
         const shrink = 1 / load<f64>(norms + 16 * j);

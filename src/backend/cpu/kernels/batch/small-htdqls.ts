@@ -3,7 +3,7 @@
 import { CONVERGED, iterateQl, rotateRows } from '../htdqls/ql';
 import { addSymmetricProduct, finishUpdateVector, makeReflector } from '../htdqls/reflector';
 import { axpy, dot } from '../htdqls/scalar';
-import { pack } from '../shared/complex';
+import { setIdentity } from './small-schur';
 
 const WILKINSON: i32 = 2;
 /** Rotations between two updates of the vectors: at least the largest order. */
@@ -33,8 +33,7 @@ function reduce(n: i32, V: usize, T: usize, w: usize): void {
 /** X ← H₀H₁⋯, from the last reflector back, so that each meets only a trailing block. */
 function formProduct(n: i32, V: usize, X: usize): void {
   const step: usize = 16 * n;
-  memory.fill(X, 0, step * n);
-  for (let j = 0; j < n; j++) v128.store(X + (step + 16) * j, pack(1, 0));
+  setIdentity(16, n, X);
   for (let j = n - 3; j >= 0; j--) {
     const v = V + (step + 16) * j + 16;
     for (let k = j + 1; k < n; k++) {

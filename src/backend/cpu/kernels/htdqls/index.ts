@@ -6,13 +6,20 @@ import { findVector, ROW_BYTES } from './inverse-iteration';
 import { measurePair } from './pair';
 import { rotateRows } from './ql';
 import { addSymmetricProduct, finishUpdateVector, makeReflector } from './reflector';
-import { axpy, normSquared, reciprocal, size } from './scalar';
+import { axpy, normSquared, reciprocal, size, sumOfSquares } from './scalar';
 
 export { normalizePair } from './pair';
 export { iterateQl, splitBlocks } from './ql';
 
 /** Rows of the eigenvectors that one task rotates: of 1000 columns, half a megabyte. */
 const ROTATED_ROWS: i32 = 32;
+
+/**
+ * With a multiple eigenvalue, columns of pure noise turn up. Reflecting them would make its basis ill-conditioned, so a
+ * column is dropped if its squared entries average NOISE, or sum to EXHAUSTED times the squared diagonal entry.
+ */
+const NOISE: f64 = 2e-31;
+const EXHAUSTED: f64 = 1e-24;
 
 /** y ← α op(A) x + βy, with the entries of x `xStep` apart. A product of one column needs no scratch. */
 function gemv(
@@ -42,7 +49,10 @@ export function beginReflection(n: i32, j: i32, V: usize, left: usize, right: us
   gemv(0, n - j + 1, pending, -1, left + top, n, right + top, n, 1, column + top);
   v128.store(T + top, v128.load(column + top));
   memory.fill(column, 0, 16 * j);
-  return j < n ? makeReflector(n - j, column + 16 * j, T + 16 * n + top) : 1;
+  const m = n - j;
+  const y = column + 16 * j;
+  if (sumOfSquares(m, y) <= max(NOISE * <f64>m, EXHAUSTED * normSquared(v128.load(T + top)))) memory.fill(y, 0, 16 * m);
+  return m > 0 ? makeReflector(m, y, T + 16 * n + top) : 1;
 }
 
 /** The even column at which part p of a lower triangle of order m starts, so that the parts have equal areas. */

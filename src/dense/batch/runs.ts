@@ -1,4 +1,4 @@
-// The complex symmetric matrices of a batch, solved a run at a time on the CPU or a device, and checked on the CPU.
+// The matrices of a batch, solved a run at a time on the CPU or a device, and checked on the CPU.
 import { batchModule } from '../../backend/cpu/generated/batch.js';
 import type { Heap, Pointer } from '../../backend/cpu/heap.js';
 import type { Workspace } from '../../backend/workspace.js';
@@ -19,8 +19,9 @@ export interface PackedBatch {
 export const MAX_BATCH_ORDER = 32;
 
 /** As in kernels/batch/index.ts. */
+export const RUN_METHODS: readonly string[] = ['', 'htdqls', 'qr'];
 const MIRROR_TOLERANCE: number = 4 * Number.EPSILON;
-const scratchBytesFor = (n: number): number => 64 * Math.ceil((48 * n * n + 96 * n + 2576) / 64);
+const scratchBytesFor = (n: number): number => 64 * Math.ceil((80 * n * n + 96 * n + 2576) / 64);
 
 /** Roughly the microseconds that one matrix takes on one thread. */
 export const microsecondsFor = (n: number): number => 0.2 + 0.06 * n * n + 0.004 * n ** 3;
@@ -53,10 +54,10 @@ export function isSymmetricBatch({ count, size: n, re, im }: PackedBatch): boole
 }
 
 /**
- * Fills in the results, and returns the numbers of the matrices that are not symmetric or failed their check. With
- * `found`, which holds a device's eigenvectors, it only checks those.
+ * Fills in the results, and returns for each matrix its method's index in `RUN_METHODS`, or 0 if it failed its check.
+ * With `found`, which holds a device's eigenvectors, it only checks those.
  */
-export function solveSymmetricRun(heap: Heap, run: PackedBatch, found?: PackedMatrix): number[] {
+export function solveRun(heap: Heap, run: PackedBatch, found?: PackedMatrix): Int32Array {
   const { count, size: n, re, im, values, vectors } = run;
   const scratchBytes = scratchBytesFor(n);
   const lengths = [
@@ -67,11 +68,11 @@ export function solveSymmetricRun(heap: Heap, run: PackedBatch, found?: PackedMa
     scratchBytes * heap.threads,
   ];
   const pointers: Pointer[] = lengths.map((bytes) => heap.allocate(bytes));
-  const [matrices, valuesAt, vectorsAt, isSolved, scratch] = pointers;
+  const [matrices, valuesAt, vectorsAt, methods, scratch] = pointers;
   if (found) pointers.push(heap.copyIn(found.data));
   heap.f64(matrices, re.length).set(re);
   if (im) heap.f64(matrices + re.byteLength, re.length).set(im);
-  const places = [matrices, found ? pointers[5] : 0, valuesAt, vectors ? vectorsAt : 0, isSolved];
+  const places = [matrices, found ? pointers[5] : 0, valuesAt, vectors ? vectorsAt : 0, methods];
   heap.share(batchModule, 'solveBatch', count, n, ...places, scratch, scratchBytes);
 
   const copyOut = (source: Pointer, target: ComplexVector): void => {
@@ -80,12 +81,9 @@ export function solveSymmetricRun(heap: Heap, run: PackedBatch, found?: PackedMa
   };
   copyOut(valuesAt, values);
   if (vectors) copyOut(vectorsAt, vectors);
-  const unsolved: number[] = [];
-  heap.i32(isSolved, count).forEach((flag, k) => {
-    if (!flag) unsolved.push(k);
-  });
+  const indices = heap.i32(methods, count).slice();
   heap.free(...pointers);
-  return unsolved;
+  return indices;
 }
 
 /** One matrix a row, each scaled to entries near 1, which f32 can hold. */
@@ -105,8 +103,8 @@ function stage({ count, size, re, im }: PackedBatch): PackedMatrix {
   return staged;
 }
 
-/** `solveSymmetricRun` with the device's eigenvectors. Rejects with `DeviceFault` if the device fails. */
-export async function solveSymmetricRunOnDevice(heap: Heap, run: PackedBatch, device: Workspace): Promise<number[]> {
+/** `solveRun` for symmetric matrices, with the device's eigenvectors. Rejects with `DeviceFault` if the device fails. */
+export async function solveRunOnDevice(heap: Heap, run: PackedBatch, device: Workspace): Promise<Int32Array> {
   const { findBatchVectors } = await import('../../backend/gpu/batch.js');
-  return solveSymmetricRun(heap, run, await findBatchVectors(device, run.size, stage(run)));
+  return solveRun(heap, run, await findBatchVectors(device, run.size, stage(run)));
 }
