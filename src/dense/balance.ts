@@ -44,12 +44,17 @@ function weightedSum(sizes: Float64Array, start: number, step: number, weights: 
 function* isolate(sizes: Float64Array, remaining: Float64Array): Steps<Int32Array> {
   const n = remaining.length;
   const [inRow, inColumn] = [new Int32Array(n), new Int32Array(n)];
-  const count = (i: number, j: number, change: number): void => {
-    if (i === j || sizes[i + j * n] === 0) return;
-    inRow[i] += change;
-    inColumn[j] += change;
+  const countColumn = (j: number, change: number): void => {
+    for (let i = 0; i < n; i++) {
+      if (i === j || sizes[i + j * n] === 0) continue;
+      inRow[i] += change;
+      inColumn[j] += change;
+    }
   };
-  for (let j = 0; j < n; j++) for (let i = 0; i < n; i++) count(i, j, 1);
+  for (let j = 0; j < n; j++) {
+    countColumn(j, 1);
+    yield;
+  }
   const [front, back]: number[][] = [[], []];
   for (;;) {
     yield;
@@ -58,11 +63,8 @@ function* isolate(sizes: Float64Array, remaining: Float64Array): Steps<Int32Arra
     if (inRow[k] === 0) back.unshift(k);
     else front.push(k);
     remaining[k] = 0;
-    for (let i = 0; i < n; i++) {
-      if (!remaining[i]) continue;
-      count(i, k, -1);
-      count(k, i, -1);
-    }
+    countColumn(k, -1);
+    for (let j = 0; j < n; j++) if (sizes[k + j * n] !== 0) inColumn[j]--;
   }
 }
 

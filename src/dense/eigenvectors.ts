@@ -60,23 +60,32 @@ export interface RowMap {
   scales: Float64Array;
 }
 
+function unbalance({ order, scales }: RowMap, balanced: Float64Array, x: Float64Array): void {
+  for (let i = 0; i < order.length; i++) {
+    x[2 * order[i]] = balanced[2 * i] * scales[i];
+    x[2 * order[i] + 1] = balanced[2 * i + 1] * scales[i];
+  }
+}
+
 /** Gives each vector 2-norm 1 and a real, positive largest entry, after undoing a balancing. */
 export function* normalizeVectors(X: HeapMatrix, values: readonly Complex[], map?: RowMap): Steps {
   const [x, balanced] = [new Float64Array(2 * X.rows), new Float64Array(2 * X.rows)];
   for (const [j, value] of values.entries()) {
     if (X.field === 'real' && value.im < 0) continue;
     readVector(X, j, value, map ? balanced : x);
-    for (let i = 0; map && i < X.rows; i++) {
-      x[2 * map.order[i]] = balanced[2 * i] * map.scales[i];
-      x[2 * map.order[i] + 1] = balanced[2 * i + 1] * map.scales[i];
-    }
+    if (map) unbalance(map, balanced, x);
     normalize(x);
     writeVector(X, j, value, x);
     yield;
   }
 }
 
-/** The vectors that `order` lists, outside the heap and without negative zeros. */
+/** Copies the real (0) or imaginary (1) parts of x to column j. Adding 0 removes negative zeros. */
+function copyParts(x: Float64Array, part: 0 | 1, target: Float64Array, j: number): void {
+  for (let p = part, q = (j * x.length) / 2; p < x.length; p += 2) target[q++] = x[p] + 0;
+}
+
+/** The vectors that `order` lists, outside the heap. */
 export function* exportVectors(
   X: HeapMatrix,
   values: readonly Complex[],
@@ -88,8 +97,8 @@ export function* exportVectors(
   const x = new Float64Array(2 * n);
   for (const [j, source] of order.entries()) {
     readVector(X, source, values[source], x);
-    for (let i = 0; i < n; i++) re[n * j + i] = x[2 * i] + 0;
-    if (im) for (let i = 0; i < n; i++) im[n * j + i] = x[2 * i + 1] + 0;
+    copyParts(x, 0, re, j);
+    if (im) copyParts(x, 1, im, j);
     yield;
   }
   return DenseMatrix.adopt(n, order.length, re, im);

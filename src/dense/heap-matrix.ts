@@ -146,7 +146,7 @@ export class Scope {
 
   /** Calls a kernel that takes (thread, threads, …args), on all threads if the `bytes` that it reads repay that. */
   spread(bytes: number, name: keyof Kernels, ...args: number[]): void {
-    if (bytes >= THREADED_BYTES) this.heap.parallel(denseModule, name, ...args);
+    if (bytes >= THREADED_BYTES) this.heap.share(denseModule, name, ...args);
     else (this.kernels[name] as (...args: number[]) => void)(0, 1, ...args);
   }
 

@@ -20,10 +20,10 @@ import { HeapMatrix, type Scope, scoped } from './heap-matrix.js';
 /** Up to this order, one bulge at a time is the faster way. */
 const SMALL_ORDER = 100;
 /** The most bulges in a chain, and the columns that it advances in one window. */
-const CHAIN_BULGES = 12;
+const CHAIN_BULGES = 16;
 const CHAIN_ADVANCE = 32;
 /** The sweep is skipped if early deflation took more than this share of its window. */
-const ENOUGH_DEFLATED = 0.15;
+const ENOUGH_DEFLATED = 0.1;
 /** Rounds without a deflation: between those that fall back on single sweeps, and in all. */
 const SINGLE_SWEEPS_EVERY = 4;
 const MAX_STALLED = 400;

@@ -5,8 +5,10 @@ import { type Form, select } from './form.js';
 import { gemm } from './gemm.js';
 import { type HeapMatrix, scoped } from './heap-matrix.js';
 
-/** The vectors that are solved for, and multiplied by Q, in one step. */
-const PANEL = 64;
+/** The vectors that are multiplied by Q at once. */
+const PANEL = 128;
+/** The entries of the form that a thread reads in one step: about 10 ms. */
+const STEP_ENTRIES: number = 2 ** 23;
 
 /** Overwrites X with the right eigenvectors, not normalised, of the `values` that `formValues` gives. */
 export function rightVectors(form: Form, values: readonly Complex[], X: HeapMatrix): Steps {
@@ -15,13 +17,27 @@ export function rightVectors(form: Form, values: readonly Complex[], X: HeapMatr
     const { rows: n, bytes, field, heap } = S;
     const lambdas = scope.loadComplex(values);
     const work = scope.allocate(16 * n * heap.threads);
+    const pencil = [bytes, n, S.at, T?.at ?? 0, normS, normT];
     const Y = scope.zeros(n, Math.min(n, PANEL + 1));
     for (let from = 0, to = 0; from < n; from = to) {
-      to = Math.min(n, from + Math.max(2, Math.min(PANEL, Math.floor(2 ** 25 / (from + 1) ** 2))));
+      to = Math.min(n, from + PANEL);
       if (to < n && S.packed.get(to, to - 1).re !== 0) to++;
       Y.data.fill(0);
-      const pencil = [bytes, n, S.at, T?.at ?? 0, normS, normT];
-      scope.spread(8 * to * to * (to - from), 'triangularVectors', ...pencil, lambdas, from, to, Y.at, work);
+      const count = 2 * heap.threads * Math.ceil(STEP_ENTRIES / to ** 2);
+      for (let first = from; first < to; first += count) {
+        const end = Math.min(to, first + count);
+        scope.spread(
+          8 * to * to * (end - first),
+          'triangularVectors',
+          ...pencil,
+          lambdas,
+          first,
+          end,
+          Y.cell(0, first - from),
+          work,
+        );
+        yield;
+      }
       yield* gemm(heap, { field, m: n, n: to - from, k: to, A: Q.at, B: Y.at, ldb: n, C: X.cell(0, from) });
     }
   });

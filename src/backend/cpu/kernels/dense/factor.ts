@@ -1,6 +1,8 @@
 // Triangular factorisations and solves, and the one-sided Jacobi method for singular values.
+
 import { conj, real } from '../shared/complex';
 import { axpy, dot, exchange, normSquared, rotate, scale } from './columns';
+import { nextPart } from './parts';
 import { div, EPSILON, modulus, over, phase, read, scalar, setEntryBytes, size, times, write } from './scalar';
 
 /** The right-hand sides that share one pass over a triangular factor. */
@@ -60,7 +62,7 @@ export function choleskyColumn(bytes: i32, n: i32, R: usize, j: i32): f64 {
 
 /** Multiplies columns `from`, …, `to` − 1 of X by R⁻¹, or by R⁻ᴴ if `adjoint`, for a Cholesky factor R. */
 export function solveTriangular(
-  thread: i32,
+  _thread: i32,
   threads: i32,
   bytes: i32,
   n: i32,
@@ -71,17 +73,19 @@ export function solveTriangular(
   to: i32,
 ): void {
   setEntryBytes(bytes);
-  for (let first = from + thread * PANEL; first < to; first += threads * PANEL) {
-    for (let step = 0; step < n; step++) {
-      const k = adjoint ? step : n - 1 - step;
-      const column = R + k * n * bytes;
-      for (let j = first; j < min(to, first + PANEL); j++) {
-        const x = X + j * n * bytes;
-        if (adjoint) forwardStep(bytes, column, k, x);
-        else {
-          const value = over(read(x + k * bytes), load<f64>(column + k * bytes));
-          write(x + k * bytes, value);
-          axpy(k, f64x2.neg(value), column, x);
+  for (let part = nextPart(-1, threads); part < threads; part = nextPart(part, threads)) {
+    for (let first = from + part * PANEL; first < to; first += threads * PANEL) {
+      for (let step = 0; step < n; step++) {
+        const k = adjoint ? step : n - 1 - step;
+        const column = R + k * n * bytes;
+        for (let j = first; j < min(to, first + PANEL); j++) {
+          const x = X + j * n * bytes;
+          if (adjoint) forwardStep(bytes, column, k, x);
+          else {
+            const value = over(read(x + k * bytes), load<f64>(column + k * bytes));
+            write(x + k * bytes, value);
+            axpy(k, f64x2.neg(value), column, x);
+          }
         }
       }
     }

@@ -1,6 +1,8 @@
 // Reductions by reflectors I − v vᴴ. Reflector k is column k of a matrix V, which is zero where nothing is reflected.
+
 import { conj, real } from '../shared/complex';
 import { axpy, dot, exchange, normSquared, scale } from './columns';
+import { nextPart } from './parts';
 import { entry, modulus, phase, read, scalar, setEntryBytes, size, times, write } from './scalar';
 
 /** 2⁶⁰⁰: it lifts a column whose squares would underflow. */
@@ -51,7 +53,7 @@ export function qrColumn(bytes: i32, rows: i32, cols: i32, A: usize, V: usize, k
 
 /** Applies reflector k to the later columns of A, and renews their `norms`. */
 export function qrUpdate(
-  thread: i32,
+  _thread: i32,
   threads: i32,
   bytes: i32,
   rows: i32,
@@ -63,10 +65,12 @@ export function qrUpdate(
 ): void {
   setEntryBytes(bytes);
   const v = cell(V, rows, k, k);
-  for (let j = k + 1; j < cols; j++) {
-    if ((j / GROUP) % threads !== thread) continue;
-    if (size(read(v)) !== 0) reflect(rows - k, v, cell(A, rows, k, j));
-    if (norms) store<f64>(norms + 8 * j, normSquared(rows - k - 1, cell(A, rows, k + 1, j)));
+  for (let part = nextPart(-1, threads); part < threads; part = nextPart(part, threads)) {
+    for (let j = k + 1; j < cols; j++) {
+      if ((j / GROUP) % threads !== part) continue;
+      if (size(read(v)) !== 0) reflect(rows - k, v, cell(A, rows, k, j));
+      if (norms) store<f64>(norms + 8 * j, normSquared(rows - k - 1, cell(A, rows, k + 1, j)));
+    }
   }
 }
 
@@ -110,9 +114,9 @@ export function panelColumn(
   makeReflector(n - k - 1, cell(A, n, k + 1, k), cell(V, n, k + 1, k));
 }
 
-/** Adds this thread's part of A times reflector k to its column of `sums`. */
+/** Adds each part of A times reflector k to its own column of `sums`. */
 export function panelProduct(
-  thread: i32,
+  _thread: i32,
   threads: i32,
   bytes: i32,
   hermitian: i32,
@@ -125,14 +129,16 @@ export function panelProduct(
 ): void {
   setEntryBytes(bytes);
   if (k + 1 === n || size(read(cell(V, n, k + 1, k))) === 0) return;
-  const sum = cell(sums, n, 0, thread);
-  for (let j = k + 1; j < n; j++) {
-    if ((j / GROUP) % threads !== thread) continue;
-    const top = hermitian ? j : first;
-    axpy(n - top, read(cell(V, n, j, k)), cell(A, n, top, j), sum + top * entry);
-    if (hermitian) {
-      const mirrored = dot(n - j - 1, cell(A, n, j + 1, j), cell(V, n, j + 1, k));
-      write(sum + j * entry, f64x2.add(read(sum + j * entry), mirrored));
+  for (let part = nextPart(-1, threads); part < threads; part = nextPart(part, threads)) {
+    const sum = cell(sums, n, 0, part);
+    for (let j = k + 1; j < n; j++) {
+      if ((j / GROUP) % threads !== part) continue;
+      const top = hermitian ? j : first;
+      axpy(n - top, read(cell(V, n, j, k)), cell(A, n, top, j), sum + top * entry);
+      if (hermitian) {
+        const mirrored = dot(n - j - 1, cell(A, n, j + 1, j), cell(V, n, j + 1, k));
+        write(sum + j * entry, f64x2.add(read(sum + j * entry), mirrored));
+      }
     }
   }
 }

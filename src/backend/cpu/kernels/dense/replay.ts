@@ -1,7 +1,9 @@
 // Rotations of adjacent columns are recorded in a log, and replayed later on one cache-sized strip at a time.
 // Without fused multiply-add that runs at the speed of GEMM, with half the flops of multiplying by their product.
+
 import { conj } from '../shared/complex';
 import { crossed, turnComplex, turnReal } from './columns';
+import { nextPart } from './parts';
 import { setRotation } from './scalar';
 
 /** A record holds s (16 bytes), c (8) and the first of the two columns (4). */
@@ -77,16 +79,20 @@ export function replay(
   const strip = work + thread * order * STRIP;
   const stride = ld * entry;
   const height = STRIP / entry;
-  const last = (length * (thread + 1)) / threads;
-  for (let first = (length * thread) / threads; first < last; first += height) {
-    const taken = min(height, last - first);
-    const start = M + first * (onRows ? stride : entry);
-    if (onRows) {
-      for (let i = 0; i < taken; i++) copyConjugates(entry, order, start + i * stride, entry, strip + i * entry, STRIP);
-    } else for (let j = 0; j < order; j++) copyBytes(taken * entry, start + j * stride, strip + j * STRIP);
-    replayOnStrip(log, count, strip, taken * entry);
-    if (onRows) {
-      for (let i = 0; i < taken; i++) copyConjugates(entry, order, strip + i * entry, STRIP, start + i * stride, entry);
-    } else for (let j = 0; j < order; j++) copyBytes(taken * entry, strip + j * STRIP, start + j * stride);
+  for (let part = nextPart(-1, threads); part < threads; part = nextPart(part, threads)) {
+    const last = (length * (part + 1)) / threads;
+    for (let first = (length * part) / threads; first < last; first += height) {
+      const taken = min(height, last - first);
+      const start = M + first * (onRows ? stride : entry);
+      if (onRows) {
+        for (let i = 0; i < taken; i++)
+          copyConjugates(entry, order, start + i * stride, entry, strip + i * entry, STRIP);
+      } else for (let j = 0; j < order; j++) copyBytes(taken * entry, start + j * stride, strip + j * STRIP);
+      replayOnStrip(log, count, strip, taken * entry);
+      if (onRows) {
+        for (let i = 0; i < taken; i++)
+          copyConjugates(entry, order, strip + i * entry, STRIP, start + i * stride, entry);
+      } else for (let j = 0; j < order; j++) copyBytes(taken * entry, strip + j * STRIP, start + j * stride);
+    }
   }
 }

@@ -1,7 +1,9 @@
 // The eigenpairs of D + z zᵀ, where the k entries of D are distinct and in any order, and no entry of z is zero.
 // Root j of the secular equation f(λ) = 1 + Σ zᵢ² / (dᵢ − λ) = 0 lies between dⱼ and the next larger pole.
+
 import { normSquared } from './columns';
 import { scaleParts } from './matrix';
+import { nextPart } from './parts';
 import { EPSILON, setEntryBytes } from './scalar';
 import { get, set } from './tridiagonal';
 
@@ -71,7 +73,7 @@ function findRoot(k: i32, d: usize, z: usize, j: i32, gaps: usize): f64 {
 
 /** Finds roots `from`, …, `to` − 1. Column j of the k × k matrix U receives the differences dᵢ − λⱼ. */
 export function secularRoots(
-  thread: i32,
+  _thread: i32,
   threads: i32,
   k: i32,
   d: usize,
@@ -82,7 +84,9 @@ export function secularRoots(
   to: i32,
 ): void {
   setEntryBytes(8);
-  for (let j = from + thread; j < to; j += threads) set(roots, j, findRoot(k, d, z, j, U + 8 * j * k));
+  for (let part = nextPart(-1, threads); part < threads; part = nextPart(part, threads)) {
+    for (let j = from + part; j < to; j += threads) set(roots, j, findRoot(k, d, z, j, U + 8 * j * k));
+  }
 }
 
 /**

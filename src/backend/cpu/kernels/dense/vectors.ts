@@ -1,8 +1,10 @@
 // Right eigenvectors of the selected Schur form, by back substitution in (β S − α T) x = 0.
+
 import { addProduct, pack } from '../shared/complex';
 import { shifted } from './blocks';
 import { axpy } from './columns';
 import { at, isCoupled, normS, normT, order, S, selectForm, T, t } from './form';
+import { nextPart } from './parts';
 import { div, EPSILON, entry, minusProduct, mul, over, read, scalar, size, TINY, write } from './scalar';
 
 /** The rounding errors in a Schur form, as a share of its Frobenius norm. */
@@ -131,12 +133,14 @@ export function triangularVectors(
 ): void {
   selectForm(entryBytes, n, s, t, 0, 0, sNorm, tNorm);
   const x = work + 16 * order * thread;
-  for (let k = from; k < to; k++) {
-    if (isCoupled(k) || (k >> 1) % threads !== thread) continue;
-    const last = isCoupled(k + 1) ? k + 1 : k;
-    memory.fill(x, 0, 16 * (last + 1));
-    backSubstitute(v128.load(values + 16 * k), last, true, x);
-    storeVector(last + 1, x, at(X, 0, k - from), last > k);
+  for (let part = nextPart(-1, threads); part < threads; part = nextPart(part, threads)) {
+    for (let k = from; k < to; k++) {
+      if (isCoupled(k) || (k >> 1) % threads !== part) continue;
+      const last = isCoupled(k + 1) ? k + 1 : k;
+      memory.fill(x, 0, 16 * (last + 1));
+      backSubstitute(v128.load(values + 16 * k), last, true, x);
+      storeVector(last + 1, x, at(X, 0, k - from), last > k);
+    }
   }
 }
 
