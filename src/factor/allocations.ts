@@ -15,6 +15,11 @@ export class Allocations {
     return this.bytes(4 * count);
   }
 
+  /** Several arrays of `length` integers. */
+  arrays(count: number, length: number): Pointer[] {
+    return Array.from({ length: count }, () => this.ints(length));
+  }
+
   copy(array: Int32Array | Float64Array): Pointer {
     return this.keep(this.heap.copyIn(array));
   }

@@ -1,16 +1,17 @@
 // What a direct factorisation can decide from the pattern alone: the ordering, the fronts and the tasks.
 import type { Heap } from '../backend/cpu/heap.js';
 import { type Field, widthOf } from '../matrix/packed-matrix.js';
-import type { SparseMatrix } from '../matrix/sparse-matrix.js';
-import { finish, type Steps } from '../run/pacer.js';
+import type { Csr, SparseMatrix } from '../matrix/sparse-matrix.js';
+import type { Steps } from '../run/pacer.js';
 import { Allocations } from './allocations.js';
 import { chooseOrder } from './choose-order.js';
 import { checkOrdering, checkSquare, type FactorSymmetry, type Ordering } from './factorization.js';
 import { footprint } from './footprint.js';
 import { buildFronts, type Fronts } from './fronts.js';
-import { graphOf, type Pattern } from './graph.js';
-import { loadGraph } from './ordering.js';
+import { graphOf } from './graph.js';
 import { cutIntoTasks, type Task } from './tasks.js';
+
+type Pattern = Pick<Csr, 'rowPtr' | 'colIndex'>;
 
 /** What a factorisation will take if no pivot is delayed. */
 export interface Prediction {
@@ -45,8 +46,7 @@ export class Analysis {
   matches(M: SparseMatrix): boolean {
     if (M.rows !== this.size || M.cols !== this.size) return false;
     if (equal(M.rowPtr, this.pattern.rowPtr) && equal(M.colIndex, this.pattern.colIndex)) return true;
-    const [own, other] = [this.pattern, M].map((pattern) => finish(graphOf(pattern)));
-    return equal(own.start, other.start) && equal(own.adjacent, other.adjacent);
+    return isMirroredIn(M, this.pattern) && isMirroredIn(this.pattern, M);
   }
 
   predict(symmetry: FactorSymmetry, field: Field): Prediction {
@@ -72,14 +72,36 @@ function equal(a: Int32Array, b: Int32Array): boolean {
   return true;
 }
 
+function holds({ rowPtr, colIndex }: Pattern, i: number, j: number): boolean {
+  let low = rowPtr[i];
+  for (let high = rowPtr[i + 1]; low < high; ) {
+    const middle = (low + high) >>> 1;
+    if (colIndex[middle] < j) low = middle + 1;
+    else high = middle;
+  }
+  return low < rowPtr[i + 1] && colIndex[low] === j;
+}
+
+/** Whether `other` holds each entry off the diagonal, or its mirror image. */
+function isMirroredIn({ rowPtr, colIndex }: Pattern, other: Pattern): boolean {
+  for (let i = 0; i + 1 < rowPtr.length; i++) {
+    for (let p = rowPtr[i]; p < rowPtr[i + 1]; p++) {
+      const j = colIndex[p];
+      if (j !== i && !holds(other, i, j) && !holds(other, j, i)) return false;
+    }
+  }
+  return true;
+}
+
 export function* analyze(heap: Heap, M: SparseMatrix, options: { ordering?: Ordering } = {}): Steps<Analysis> {
   checkSquare(M);
   const wanted = checkOrdering(options.ordering ?? 'auto');
   const scratch = new Allocations(heap);
   try {
-    const graph = loadGraph(yield* graphOf(M), scratch);
-    const { tree, ordering } = yield* chooseOrder(graph, wanted);
+    const graph = yield* graphOf(M, scratch, wanted === 'natural');
+    const { tree, ordering } = yield* chooseOrder(graph, wanted, scratch);
     const fronts = yield* buildFronts(graph, tree);
+    yield;
     return new Analysis({ rowPtr: M.rowPtr, colIndex: M.colIndex }, ordering, fronts, tree.multiplyAdds);
   } finally {
     scratch.free();

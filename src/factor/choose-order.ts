@@ -1,8 +1,10 @@
 // Minimum degree is quick, and predicts what factoring would cost. Dissection is tried only if it may repay its own time.
 import type { Steps } from '../run/pacer.js';
+import type { Allocations } from './allocations.js';
 import { type EliminationTree, eliminationTree } from './elimination-tree.js';
 import type { Ordering } from './factorization.js';
-import { type LoadedGraph, minimumDegree, naturalOrder, nestedDissection } from './ordering.js';
+import type { Graph } from './graph.js';
+import { minimumDegree, naturalOrder, nestedDissection } from './ordering.js';
 
 export interface ChosenOrder {
   tree: EliminationTree;
@@ -18,15 +20,17 @@ function timeToUse({ multiplyAdds, nonzeros }: EliminationTree): number {
   return 0.25 * multiplyAdds + 60 * nonzeros;
 }
 
-function timeToDissect({ size, adjacent }: LoadedGraph): number {
-  return 5e6 + 10 * (size + adjacent.length) * Math.log2(2 + size / 200);
+function timeToDissect({ size, arcs }: Graph): number {
+  return 5e6 + 10 * (size + arcs) * Math.log2(2 + size / 200);
 }
 
-export function* chooseOrder(graph: LoadedGraph, ordering: Ordering): Steps<ChosenOrder> {
+/** The trees go into `kept`. For the natural order, the graph must have kept its numbers. */
+export function* chooseOrder(graph: Graph, ordering: Ordering, kept: Allocations): Steps<ChosenOrder> {
   function* by(ordering: ChosenOrder['ordering'], thorough: boolean = true): Steps<ChosenOrder> {
-    if (ordering === 'natural') return { ordering, tree: yield* eliminationTree(graph, naturalOrder(graph.size)) };
-    const order = yield* ordering === 'minimum-degree' ? minimumDegree(graph) : nestedDissection(graph, thorough);
-    return { ordering, tree: yield* eliminationTree(graph, order) };
+    const order = ordering === 'natural' ? kept.copy(naturalOrder(graph.size)) : kept.ints(graph.size);
+    if (ordering === 'minimum-degree') yield* minimumDegree(graph, order);
+    if (ordering === 'nested-dissection') yield* nestedDissection(graph, order, thorough);
+    return { ordering, tree: yield* eliminationTree(graph, order, kept) };
   }
 
   if (ordering !== 'auto') return yield* by(ordering);

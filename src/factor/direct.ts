@@ -10,10 +10,10 @@ import type { Steps } from '../run/pacer.js';
 import { Allocations } from './allocations.js';
 import type { Analysis } from './analysis.js';
 import type { Factorization, FactorSymmetry } from './factorization.js';
-import { transpose } from './graph.js';
 import { Multifrontal, type ScaledMatrix } from './multifrontal.js';
 import { ACCURATE, RefinedFactors } from './refinement.js';
 import { equilibrate, largestEntry, type Scaling } from './scaling.js';
+import { transpose } from './transpose.js';
 import { type Format, formatOf, type Layout, type Panels, TriangularFactors } from './triangular.js';
 
 /** What `heap.startThreads` needs in order to analyse, factor and solve on several threads. */

@@ -1,62 +1,58 @@
-// Transposes, and the graph of M + Mᵀ.
-import type { Csr } from '../matrix/sparse-matrix.js';
+// The graph of M + Mᵀ, in a heap.
+import { orderingModule } from '../backend/cpu/generated/ordering.js';
+import type { Heap, Pointer } from '../backend/cpu/heap.js';
+import type { SparseMatrix } from '../matrix/sparse-matrix.js';
 import type { Steps } from '../run/pacer.js';
+import { Allocations } from './allocations.js';
 import { inSlices } from './slices.js';
 
-/** The positions of a square matrix's entries. */
-export type Pattern = Pick<Csr, 'rowPtr' | 'colIndex'>;
-
-/** The neighbours of v are adjacent[start[v] … start[v + 1]). The fields are those of the kernels' `Graph`. */
-export type Graph = { size: number; start: Int32Array; adjacent: Int32Array };
-
-/** Turns counts, stored one place up, into the starts of their ranges. */
-export function accumulate(start: Int32Array): void {
-  for (let i = 1; i < start.length; i++) start[i] += start[i - 1];
+export interface Graph {
+  heap: Heap;
+  /** The kernels' `Graph`. */
+  pointer: Pointer;
+  size: number;
+  /** The length of all lists of neighbours: twice the number of edges. */
+  arcs: number;
+  /** The row of M that each vertex stands for, if that is not its own number. */
+  labels?: Pointer;
 }
 
-/** Mᵀ. A bare pattern gets no values. */
-export function* transpose({ rowPtr, colIndex, re, im }: Pattern & Partial<Csr>): Steps<Csr> {
-  const size = rowPtr.length - 1;
-  const start = new Int32Array(size + 1);
-  yield* inSlices(colIndex.length, (from, to) => {
-    for (let p = from; p < to; p++) start[colIndex[p] + 1]++;
-  });
-  accumulate(start);
-  const next = start.slice();
-  const rowIndex = new Int32Array(colIndex.length);
-  const real = new Float64Array(re?.length ?? 0);
-  const imaginary = im && new Float64Array(im.length);
-  yield* inSlices(size, (from, to) => {
-    for (let i = from; i < to; i++) {
-      for (let p = rowPtr[i], end = rowPtr[i + 1]; p < end; p++) {
-        const q = next[colIndex[p]]++;
-        rowIndex[q] = i;
-        if (re) real[q] = re[p];
-        if (im && imaginary) imaginary[q] = im[p];
-      }
-    }
-  });
-  return { rowPtr: start, colIndex: rowIndex, re: real, im: imaginary };
+/** If a vertex's nearest neighbour is on average further off than this, every pass would wait for the memory. */
+const SCATTERED = 3000;
+
+/** Unless `keepNumbers`, a graph that is numbered at random is renumbered so that neighbours lie near each other. */
+export function* graphOf(M: SparseMatrix, kept: Allocations, keepNumbers: boolean = false): Steps<Graph> {
+  const { heap } = kept;
+  const size = M.rows;
+  const kernels = heap.kernels(orderingModule);
+  const scratch = new Allocations(heap);
+  try {
+    const [start, adjacent] = [kept.ints(size + 1), kept.ints(2 * M.nnz)];
+    const pointer = kept.record({ size, start, adjacent });
+    const [rowPtr, colIndex] = [scratch.copy(M.rowPtr), scratch.copy(M.colIndex)];
+    const [colPtr, rowIndex] = [scratch.ints(size + 2), scratch.ints(M.nnz)];
+    yield* inSlices(M.nnz, (from, to) => kernels.countInColumns(colIndex, colPtr, from, to));
+    kernels.accumulate(colPtr, size + 2);
+    yield* inSlices(size, (from, to) => kernels.transposeRows(rowPtr, colIndex, colPtr, rowIndex, from, to));
+    let distances = 0;
+    yield* inSlices(size, (from, to) => {
+      distances += kernels.mergeLines(pointer, rowPtr, colIndex, colPtr, rowIndex, from, to);
+    });
+    scratch.free();
+    const arcs = heap.i32(start, size + 1)[size];
+    if (keepNumbers || distances <= SCATTERED * size) return { heap, pointer, size, arcs };
+
+    const copy = kept.record({ size, start: kept.ints(size + 1), adjacent: kept.ints(arcs) });
+    const [labels, numbers] = [kept.ints(size), scratch.ints(size + 2)];
+    yield* inSlices(size, (from, to) => kernels.relabel(pointer, copy, labels, numbers, from, to));
+    return { heap, pointer: copy, size, arcs, labels };
+  } finally {
+    scratch.free();
+  }
 }
 
-export function* graphOf({ rowPtr, colIndex }: Pattern): Steps<Graph> {
-  const size = rowPtr.length - 1;
-  const { rowPtr: colPtr, colIndex: rowIndex } = yield* transpose({ rowPtr, colIndex });
-  const start = new Int32Array(size + 1);
-  const adjacent = new Int32Array(2 * colIndex.length);
-  yield* inSlices(size, (from, to) => {
-    for (let v = from, count = start[from]; v < to; start[++v] = count) {
-      const rowEnd = rowPtr[v + 1];
-      const columnEnd = colPtr[v + 1];
-      for (let p = rowPtr[v], q = colPtr[v]; p < rowEnd || q < columnEnd; ) {
-        const inRow = p < rowEnd ? colIndex[p] : size;
-        const inColumn = q < columnEnd ? rowIndex[q] : size;
-        const u = Math.min(inRow, inColumn);
-        if (inRow === u) p++;
-        if (inColumn === u) q++;
-        if (u !== v) adjacent[count++] = u;
-      }
-    }
-  });
-  return { size, start, adjacent: adjacent.subarray(0, start[size]) };
+/** Turns a list of all the vertices into the rows of M that they stand for, and returns a copy. */
+export function toRows({ heap, size, labels }: Graph, vertices: Pointer): Int32Array {
+  if (labels !== undefined) heap.kernels(orderingModule).lookUp(vertices, size, labels);
+  return heap.i32(vertices, size).slice();
 }

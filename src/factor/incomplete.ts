@@ -7,10 +7,11 @@ import type { Steps } from '../run/pacer.js';
 import { Allocations } from './allocations.js';
 import { chooseOrder } from './choose-order.js';
 import { checkOrdering, checkSquare, type Factorization, type FactorSymmetry, type Ordering } from './factorization.js';
-import { type Graph, graphOf, transpose } from './graph.js';
-import { loadGraph, naturalOrder } from './ordering.js';
+import { graphOf, toRows } from './graph.js';
+import { naturalOrder } from './ordering.js';
 import { equilibrate, gathered, largestEntry } from './scaling.js';
 import { inSlices } from './slices.js';
+import { transpose } from './transpose.js';
 import { formatOf, type Layout, PANEL_WORDS, TriangularFactors } from './triangular.js';
 
 export interface IncompleteOptions {
@@ -59,8 +60,8 @@ export function ilut(heap: Heap, M: SparseMatrix, options: IncompleteOptions): S
   return factorIncompletely(heap, M, { ...options, symmetry: 'general', balanced: true });
 }
 
-/** Moves each vertex with a zero diagonal after its neighbours that have none, whose elimination gives it a pivot. */
-function* postponeZeroDiagonals(M: SparseMatrix, { start, adjacent }: Graph, order: Int32Array): Steps<Int32Array> {
+/** Moves each vertex with a zero diagonal after its other neighbours, whose elimination gives it a pivot. */
+function* postponeZeroDiagonals(M: SparseMatrix, order: Int32Array): Steps<Int32Array> {
   const isZero = new Uint8Array(M.rows).fill(1);
   yield* inSlices(M.rows, (from, to) => {
     for (let i = from; i < to; i++) {
@@ -75,7 +76,7 @@ function* postponeZeroDiagonals(M: SparseMatrix, { start, adjacent }: Graph, ord
   const result = new Int32Array(M.rows);
   let count = 0;
   const forZeroNeighbours = (v: number, visit: (u: number) => void): void => {
-    if (!isZero[v]) for (let p = start[v]; p < start[v + 1]; p++) if (isZero[adjacent[p]]) visit(adjacent[p]);
+    if (!isZero[v]) for (let p = M.rowPtr[v]; p < M.rowPtr[v + 1]; p++) if (isZero[M.colIndex[p]]) visit(M.colIndex[p]);
   };
   const release = (v: number): void => {
     if (--waiting[v] === 0) result[count++] = v;
@@ -96,9 +97,9 @@ function* orderFor(heap: Heap, M: SparseMatrix, ordering: Ordering): Steps<Int32
   if (ordering === 'natural') return naturalOrder(M.rows);
   const scratch = new Allocations(heap);
   try {
-    const graph = loadGraph(yield* graphOf(M), scratch);
-    const { tree } = yield* chooseOrder(graph, ordering === 'auto' ? 'minimum-degree' : ordering);
-    return yield* postponeZeroDiagonals(M, graph, tree.order);
+    const graph = yield* graphOf(M, scratch);
+    const { tree } = yield* chooseOrder(graph, ordering === 'auto' ? 'minimum-degree' : ordering, scratch);
+    return yield* postponeZeroDiagonals(M, toRows(graph, tree.order));
   } finally {
     scratch.free();
   }

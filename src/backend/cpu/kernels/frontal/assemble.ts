@@ -1,6 +1,6 @@
 // Sums a front from the entries of the matrix and the Schur complements of its children.
 import { Ints } from '../shared/arrays';
-import { conjugator, GENERAL, loadEntry, panelAt, scaled, storeEntry } from '../shared/factor';
+import { conjugator, GENERAL, panelAt, scaled, storeEntry } from '../shared/factor';
 import { Front } from './front';
 
 /** Up to this order, clearing the whole square at once is quicker than clearing the triangle. */
@@ -35,11 +35,12 @@ function placeEntries(front: Front, inColumns: bool, local: Ints, thread: i32, t
 }
 
 // @inline
-function addScattered(target: usize, offset: usize, end: usize, source: usize, entry: usize): void {
+function addScattered<Entry>(target: usize, offset: usize, end: usize, source: usize): void {
   do {
     const address = target + load<usize>(offset);
-    storeEntry(address, entry, f64x2.add(loadEntry(address, entry), loadEntry(source, entry)));
-    source += entry;
+    if (isVector<Entry>()) v128.store(address, f64x2.add(v128.load(address), v128.load(source)));
+    else store<f64>(address, load<f64>(address) + load<f64>(source));
+    source += sizeof<Entry>();
     offset += 4;
   } while (offset !== end);
 }
@@ -76,8 +77,8 @@ export function assemble(front: Front, local: Ints, offsets: Ints, thread: i32, 
       const target = front.at(0, column);
       const first = changetype<usize>(offsets.from(general ? 0 : j));
       if (owns(thread, threads, column)) {
-        if (entry === 16) addScattered(target, first, end, source, 16);
-        else addScattered(target, first, end, source, 8);
+        if (entry === 16) addScattered<v128>(target, first, end, source);
+        else addScattered<f64>(target, first, end, source);
       }
       source += ((end - first) >> 2) << shift;
     }

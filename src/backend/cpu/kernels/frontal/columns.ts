@@ -3,6 +3,7 @@ import { addProduct, imag, pack, real, swap } from '../shared/complex';
 import { conjugator, GENERAL, HERMITIAN, loadEntry, magnitude, storeEntry } from '../shared/factor';
 import { COMPLEX, CONJUGATE_B, gemm, LOWER, TRANSPOSE_B } from '../shared/gemm';
 import { Front } from './front';
+import { subtractColumns } from './thin';
 
 /** The largest magnitude in column j of W from row i down. */
 export function largestBelow(front: Front, i: i32, j: i32): f64 {
@@ -39,31 +40,24 @@ export function scaleColumn(front: Front, i: i32, target: usize, source: usize, 
   }
 }
 
-/** C ← C − A Bᵀ (or Bᴴ), where A is rows × the block's pivots, and all lie in F or W. */
-function subtractProduct(
-  front: Front,
-  flags: i32,
-  rows: i32,
-  cols: i32,
-  depth: i32,
-  A: usize,
-  B: usize,
-  C: usize,
-  scratch: usize,
-): void {
-  if (depth === 0) return;
-  flags |= TRANSPOSE_B | (front.entry === 16 ? COMPLEX : 0) | (front.symmetry === HERMITIAN ? CONJUGATE_B : 0);
-  const leading = <i32>(front.step >> ctz(front.entry));
-  gemm(flags, rows, cols, depth, -1, 0, A, leading, B, leading, 1, C, leading, scratch);
+/** Up to this many pivots, or this many rows, updating column by column beats gemm. */
+const THIN_DEPTH: i32 = 8;
+const THIN_ROWS: i32 = 24;
+
+/** y ← y₀ − Ax, where A has a column for each pivot of the block. All lie in F or W; a Hermitian front conjugates x. */
+// @inline
+function subtractProduct(front: Front, y: usize, y0: usize, rows: i32, A: usize, x: usize): void {
+  const depth = front.eliminated - front.blockStart;
+  const sign = front.symmetry === HERMITIAN ? f64x2(-0.0, 0) : f64x2(0, -0.0);
+  if (front.entry === 16) subtractColumns<v128>(y, y0, 16 * rows, A, x, front.step, depth, sign);
+  else subtractColumns<f64>(y, y0, 8 * rows, A, x, front.step, depth, sign);
 }
 
 /** Column `target` of W ← column j of the Schur complement, from row j down. F is left as it is. */
 export function currentColumn(front: Front, j: i32, target: i32): void {
   const first = front.blockStart;
   const w = front.inW(j, target);
-  const rows = front.size - j;
-  memory.copy(w, front.at(j, j), front.entry * rows);
-  subtractProduct(front, 0, rows, 1, front.eliminated - first, front.at(j, first), front.inW(j, first), w, 0);
+  subtractProduct(front, w, front.at(j, j), front.size - j, front.at(j, first), front.inW(j, first));
   if (front.symmetry === HERMITIAN) store<f64>(w, 0, 8);
 }
 
@@ -78,18 +72,44 @@ export function currentRow(front: Front): void {
   for (let k = 0, source = front.at(p, p + 1); k < count; k++, source += step) {
     storeEntry(w + entry * k, entry, loadEntry(source, entry));
   }
-  subtractProduct(front, 0, count, 1, p - first, front.inW(p + 1, first), front.at(p, first), w, 0);
+  subtractProduct(front, w, w, count, front.inW(p + 1, first), front.at(p, first));
 }
 
 /** Applies the pivots of the block to columns from … to − 1 of the rest of F. */
 export function updateColumns(front: Front, from: i32, to: i32, scratch: usize): void {
   const first = front.blockStart;
   const general = front.symmetry === GENERAL;
-  const top = general ? front.eliminated : from;
   const depth = front.eliminated - first;
+  if (depth <= THIN_DEPTH || front.size - front.eliminated <= THIN_ROWS) {
+    for (let j = from; j < to; j++) {
+      const top = general ? front.eliminated : j;
+      const column = front.at(top, j);
+      subtractProduct(front, column, column, front.size - top, front.at(top, first), front.inW(j, first));
+    }
+    return;
+  }
+  const top = general ? front.eliminated : from;
+  const shape = general ? 0 : front.symmetry === HERMITIAN ? LOWER | CONJUGATE_B : LOWER;
+  const flags = shape | TRANSPOSE_B | (front.entry === 16 ? COMPLEX : 0);
+  const leading = <i32>(front.step >> ctz(front.entry));
   const L = front.at(top, first);
   const W = front.inW(from, first);
-  subtractProduct(front, general ? 0 : LOWER, front.size - top, to - from, depth, L, W, front.at(top, from), scratch);
+  gemm(
+    flags,
+    front.size - top,
+    to - from,
+    depth,
+    -1,
+    0,
+    L,
+    leading,
+    W,
+    leading,
+    1,
+    front.at(top, from),
+    leading,
+    scratch,
+  );
 }
 
 /** Exchanges two runs of entries, and conjugates them by `conjugate`. */

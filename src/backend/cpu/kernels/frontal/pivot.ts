@@ -7,7 +7,7 @@ import { currentColumn, currentRow, largestBelow, largestSummed, scaleColumn, sw
 import { BLOCK, Front } from './front';
 
 /** The entries of L are at most the reciprocal of this. */
-const THRESHOLD: f64 = 0.02;
+const THRESHOLD: f64 = 0.1;
 /** The same for U: just enough to keep a null pivot from a row that is not null, or under `rook` nearly all there is. */
 const ROW_THRESHOLD: f64 = 1e-8;
 const ROOK_THRESHOLD: f64 = 0.9;

@@ -18,12 +18,12 @@ export function complementBytes(front: Front): usize {
 
 /** Writes `rows` rows of `width` entries. */
 // @inline
-function copyRows(target: usize, source: usize, down: usize, across: usize, rows: i32, width: i32, entry: usize): void {
-  for (const rowBytes = entry * width; rows > 0; rows--, source += down, target += rowBytes) {
-    storeEntry(target, entry, loadEntry(source, entry));
-    if (width > 1) storeEntry(target + entry, entry, loadEntry(source + across, entry));
-    if (width > 2) storeEntry(target + 2 * entry, entry, loadEntry(source + 2 * across, entry));
-    if (width > 3) storeEntry(target + 3 * entry, entry, loadEntry(source + 3 * across, entry));
+function copyRows<Entry>(target: usize, source: usize, down: usize, across: usize, rows: i32, width: i32): void {
+  for (const rowBytes = sizeof<Entry>() * width; rows > 0; rows--, source += down, target += rowBytes) {
+    store<Entry>(target, load<Entry>(source));
+    if (width > 1) store<Entry>(target, load<Entry>(source + across), sizeof<Entry>());
+    if (width > 2) store<Entry>(target, load<Entry>(source + 2 * across), 2 * sizeof<Entry>());
+    if (width > 3) store<Entry>(target, load<Entry>(source + 3 * across), 3 * sizeof<Entry>());
   }
 }
 
@@ -52,8 +52,8 @@ function storePanel(
         storeEntry(target, entry, k === i && front.paired ? pack(1, 0) : loadEntry(source + across * k, entry));
       }
     }
-    if (entry === 16) copyRows(target, source, down, across, size - j - width, width, 16);
-    else copyRows(target, source, down, across, size - j - width, width, 8);
+    if (entry === 16) copyRows<v128>(target, source, down, across, size - j - width, width);
+    else copyRows<f64>(target, source, down, across, size - j - width, width);
   }
   if (thread > 0) return;
   panel.pivots = pivots;
@@ -61,12 +61,23 @@ function storePanel(
   panel.index = ints(address);
   panel.values = values;
   panel.paired = front.paired;
-  panel.index.copy(index, size);
+  for (let i = 0; i < size; i++) panel.index[i] = index[i];
   if (!front.paired) return;
   for (let j = 0, target = values + entry * stripEntries(pivots, size); j < pivots; j++, target += 2 * entry) {
     storeEntry(target, entry, loadEntry(front.at(j, j), entry));
     storeEntry(target + entry, entry, v128.load(front.coupling + 16 * j));
   }
+}
+
+/** A call of `memory.copy` leaves WebAssembly, which costs more than copying a short column. */
+// @inline
+function copyColumn(target: usize, source: usize, bytes: usize): void {
+  if (bytes > 1024) {
+    memory.copy(target, source, bytes);
+    return;
+  }
+  if (bytes & 8) store<f64>(target, load<f64>(source));
+  for (let at = bytes & 8; at < bytes; at += 16) v128.store(target + at, v128.load(source + at));
 }
 
 export function storeFront(
@@ -88,7 +99,7 @@ export function storeFront(
   for (let j = front.eliminated, size = front.size; j < size; j++) {
     const first = general ? front.eliminated : j;
     const bytes = entry * (size - first);
-    if (owns(thread, threads, j)) memory.copy(complement, front.at(first, j), bytes);
+    if (owns(thread, threads, j)) copyColumn(complement, front.at(first, j), bytes);
     complement += bytes;
   }
 }

@@ -2,7 +2,9 @@
 import { nextTask } from '../shared/threads';
 import { advance, Dissection, Worker } from './dissection';
 
-export { countColumns, growTree, invert, listBorders, postorder } from './symbolic';
+export { amalgamate, linkFronts, numberFronts, sortByFront } from './fronts';
+export { accumulate, countInColumns, listSparseFirst, lookUp, mergeLines, relabel, transposeRows } from './pattern';
+export { countColumns, growTree, invert, listBorders, postorder, sumOf } from './symbolic';
 
 /** Advances each of `count` workers, whose memory lies `workerBytes` apart, by `budget`. */
 export function dissect(

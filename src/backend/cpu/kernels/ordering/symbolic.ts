@@ -135,3 +135,9 @@ export function listBorders(
     }
   }
 }
+
+export function sumOf(array: usize, count: i32, squared: bool): f64 {
+  let sum: f64 = 0;
+  for (let k = 0; k < count; k++) sum += <f64>ints(array)[k] * (squared ? ints(array)[k] : 1);
+  return sum;
+}

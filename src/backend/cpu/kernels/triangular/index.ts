@@ -87,8 +87,8 @@ function forwardTask(factors: Factors, task: i32, first: usize, end: usize, step
   // LDLᴴx = b is Lᵀ conj(x) = conj(D⁻¹L⁻¹b), so the way back is the same for every kind of factor.
   const conjugate = conjugator(factors.symmetry);
   for (let f = factors.panelStart[task], last = factors.panelStart[task + 1]; f < last; f++) {
-    if (factors.entry === 16) forwardPanel(panelAt(factors.lower, f), first, end, step, conjugate, 16);
-    else forwardPanel(panelAt(factors.lower, f), first, end, step, f64x2.splat(0), 8);
+    if (factors.entry === 16) forwardPanel<v128>(panelAt(factors.lower, f), first, end, step, conjugate);
+    else forwardPanel<f64>(panelAt(factors.lower, f), first, end, step, f64x2.splat(0));
   }
 }
 
@@ -99,8 +99,8 @@ function backwardTask(factors: Factors, task: i32, first: usize, end: usize, ste
     }
   }
   for (let f = factors.panelStart[task + 1] - 1, last = factors.panelStart[task]; f >= last; f--) {
-    if (factors.entry === 16) backwardPanel(panelAt(factors.upper, f), first, end, step, 16);
-    else backwardPanel(panelAt(factors.upper, f), first, end, step, 8);
+    if (factors.entry === 16) backwardPanel<v128>(panelAt(factors.upper, f), first, end, step);
+    else backwardPanel<f64>(panelAt(factors.upper, f), first, end, step);
   }
 }
 
