@@ -26,7 +26,17 @@ export function diagonalizeHermitian(A: HeapMatrix, X: HeapMatrix, monitor?: Mon
 }
 
 /**
- * The same for A x = λ B x, by B = RᴴR and the eigenvectors R x of R⁻ᴴ A R⁻¹. A is given whole, and both are destroyed.
+ * The trace of the inverse of B scaled to a unit diagonal, from B⁻¹ = X Xᴴ. It shows a B that is singular but for rounding
+ * errors, which the pivots of its factorisation need not.
+ */
+function scaledInverseTrace({ data, rows, bytes }: HeapMatrix, diagonal: Float64Array): number {
+  let trace = 0;
+  for (let p = 0; p < data.length; p++) trace += diagonal[Math.floor((8 * p) / bytes) % rows] * data[p] * data[p];
+  return trace;
+}
+
+/**
+ * `diagonalizeHermitian` for A x = λ B x, by B = RᴴR and the eigenvectors R x of R⁻ᴴ A R⁻¹. A is given whole, and both are destroyed.
  * Returns nothing unless B is positive definite by more than its rounding errors.
  */
 export function diagonalizeDefinite(
@@ -37,8 +47,10 @@ export function diagonalizeDefinite(
 ): Steps<Float64Array | undefined> {
   return scoped(A, function* (scope) {
     const { rows: n, bytes } = A;
+    const { packed } = B;
+    const diagonal = Float64Array.from({ length: n }, (_, i) => packed.get(i, i).re);
     for (let j = 0; j < n; j++) {
-      if (!(scope.kernels.choleskyColumn(bytes, n, B.at, j) > 4 * n * Number.EPSILON)) return undefined;
+      if (!scope.kernels.choleskyColumn(bytes, n, B.at, j)) return undefined;
       yield;
     }
     function* solve(M: HeapMatrix, adjoint: number): Steps {
@@ -56,6 +68,7 @@ export function diagonalizeDefinite(
     if (!Number.isFinite(A.norm)) return undefined;
     const values = yield* diagonalizeHermitian(A, X, monitor);
     yield* solve(X, 0);
-    return values.map((value) => value / factor);
+    const isSafe = 4 * n * Number.EPSILON * scaledInverseTrace(X, diagonal) < 1;
+    return isSafe ? values.map((value) => value / factor) : undefined;
   });
 }

@@ -17,7 +17,7 @@ import type { Warning } from '../run/types.js';
 import type { DenseProblem, EigOptions, EigResult } from './eig-problem.js';
 
 /** A Jordan block of order 2 that is disturbed by rounding errors has condition numbers near 10⁷. */
-const NEAR_DEFECTIVE = 1e6;
+const LARGE_CONDITION = 1e6;
 /** From this order, a second thread gains more than it takes to start one. */
 const LEAST_THREADED_ORDER = 256;
 
@@ -43,15 +43,16 @@ function largestEntry({ re, im }: DenseMatrix): number {
  * Counts the finite eigenvalues whose condition number is large in the chordal metric, which does not change with the
  * scale of A or B and does not hold a large eigenvalue's size against it.
  */
-function warnIfNearDefective({ A, B }: DenseProblem, { values, conditions, isDefinite }: DenseSolution): Warning[] {
-  if (isDefinite) return [];
+function warnIfIllConditioned({ A, B }: DenseProblem, { values, conditions, isDefinite }: DenseSolution): Warning[] {
   const [sizeA, sizeB] = B ? [largestEntry(A), largestEntry(B)] : [Infinity, 1];
   const chordal = values.map(({ re, im }, j) =>
     re === Infinity ? 0 : (conditions[j] * sizeB) / Math.hypot(1, (Math.hypot(re, im) / (sizeA || 1)) * sizeB),
   );
-  const count = chordal.filter((condition) => condition > NEAR_DEFECTIVE).length;
+  const count = chordal.filter((condition) => condition > LARGE_CONDITION).length;
   if (count === 0) return [];
-  const message = `The ${B ? 'pencil' : 'matrix'} is defective or nearly so: ${count} of its ${values.length} eigenvalues are ill-conditioned, and their vectors are close to dependent, so do not use them as a basis. An eigenvalue may be off by its condition number times the rounding error of the matrix; see conditions, or use eigPrecise.`;
+  const advice = `${count} of the ${values.length} eigenvalues are ill-conditioned. Each may be off by its condition number times the rounding errors of the entries; see conditions, or use eigPrecise.`;
+  if (isDefinite) return [{ code: 'ill-conditioned', message: `B is nearly singular or badly scaled, so ${advice}` }];
+  const message = `The ${B ? 'pencil' : 'matrix'} is defective or nearly so: do not use its eigenvectors as a basis. ${advice}`;
   return [{ code: 'near-defective', message }];
 }
 
@@ -116,15 +117,15 @@ export class DenseSolve {
   private resultOf(solution: DenseSolution): EigResult {
     const { problem, options } = this;
     const { method, values, vectors, leftVectors, residuals, conditions, matvecs } = solution;
-    const defective = warnIfNearDefective(problem, solution);
-    const hasConditions = options.conditions || problem.method === 'htdqls' || defective.length > 0;
+    const doubts = warnIfIllConditioned(problem, solution);
+    const hasConditions = options.conditions || problem.method === 'htdqls' || doubts.length > 0;
     const result: EigResult = {
       values,
       ...(vectors && { vectors }),
       ...(leftVectors && { leftVectors }),
       ...(residuals && (vectors || options.refine === false) && { residuals }),
       ...(hasConditions && { conditions }),
-      warnings: [...this.warnings, ...defective],
+      warnings: [...this.warnings, ...doubts],
       stats: {
         method,
         backend: 'cpu',

@@ -15,6 +15,7 @@ import { PackedMatrix } from '../../src/matrix/packed-matrix.js';
 import {
   adjoint,
   distance,
+  hermitianPart,
   largestEntry,
   matchingDistance,
   multiply,
@@ -102,10 +103,7 @@ describe.each(['real', 'complex'])('%s', (field) => {
   test('a Hermitian matrix has ascending values and orthonormal vectors', () => {
     holds(({ n: quarter, seed, kind, scale }) => {
       const n = 4 * quarter + (seed % 4);
-      const M = structures[kind](n, field, seed);
-      const mirror = adjoint(M).data;
-      const sum = M.data.map((x, p) => scale * (x + mirror[p]));
-      const A = new PackedMatrix(n, n, field, sum);
+      const A = scaled(hermitianPart(structures[kind](n, field, seed)), scale);
       const { values, vectors } = hermitianEigen(A);
       expect(values).toEqual(values.toSorted((a, b) => a - b));
       expect(orthogonalityLoss(vectors)).toBeLessThan(1e-14);

@@ -9,6 +9,7 @@ import {
   adjoint,
   disguise,
   distance,
+  hermitianPart,
   matchingDistance,
   multiply,
   oneNorm,
@@ -111,9 +112,7 @@ describe.each(['real', 'complex'])('%s', (field) => {
   });
 
   test('a Hermitian matrix has real values and orthonormal vectors, also where they are multiple', () => {
-    const M = structures.repeated(30, field, 1);
-    const A = tabulate(30, 30, field, (i, j) => (i > j ? M : adjoint(M)).get(i, j));
-    for (let i = 0; i < 30; i++) A.set(i, i, { re: A.get(i, i).re, im: 0 });
+    const A = hermitianPart(structures.repeated(30, field, 1));
     const { values, vectors, stats } = solve(A);
     expect(stats.method).toBe('hermitian');
     expect(values.every(({ im }) => im === 0)).toBe(true);
@@ -145,6 +144,21 @@ describe.each(['real', 'complex'])('%s', (field) => {
     for (let seed = 0; seed < 20; seed++) {
       expect(() => solve(mixed(A, seed), mixed(B, seed))).toThrow(expect.objectContaining({ code: 'singular-pencil' }));
     }
+  });
+
+  test('a Hermitian pencil with a common null vector is singular, also where rounding lets B pass for definite', () => {
+    for (let seed = 0; seed < 100; seed++) {
+      const F = randomMatrix(6, 5, field, seed);
+      const [A, B] = [structures.hermitian(5, field, seed + 1), PackedMatrix.identity(5, field)].map((M) =>
+        hermitianPart(multiply(F, multiply(M, adjoint(F)))),
+      );
+      expect(() => solve(A, B)).toThrow(expect.objectContaining({ code: 'singular-pencil' }));
+    }
+  });
+
+  test('a definite pencil that is nearly singular gets a warning', () => {
+    const B = positiveDefinite(8, field, 1, 1e10);
+    expect(codes(solve(scaled(B, 2), B))).toEqual(['ill-conditioned']);
   });
 
   test('a regular pencil with tiny rows and columns is not taken for singular, and keeps its eigenvalues', () => {

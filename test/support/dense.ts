@@ -31,6 +31,16 @@ export const scaled = (M, factor) =>
 export const adjoint = (M) =>
   tabulate(M.cols, M.rows, M.field, (i, j) => ({ re: M.get(j, i).re, im: -M.get(j, i).im }));
 
+export function hermitianPart(M) {
+  const mirror = adjoint(M).data;
+  return new PackedMatrix(
+    M.rows,
+    M.cols,
+    M.field,
+    M.data.map((x, p) => (x + mirror[p]) / 2),
+  );
+}
+
 export function multiply(A, B) {
   const [a, b] = [A.toComplex().data, B.toComplex().data];
   const C = new PackedMatrix(A.rows, B.cols, 'complex');

@@ -49,15 +49,14 @@ function forwardStep(bytes: i32, column: usize, k: i32, x: usize): void {
   write(x + k * bytes, over(f64x2.sub(read(x + k * bytes), dot(k, column, x)), load<f64>(column + k * bytes)));
 }
 
-/** Column j of B = RᴴR, in place. Returns the share of the diagonal entry that is left for the pivot. */
-export function choleskyColumn(bytes: i32, n: i32, R: usize, j: i32): f64 {
+/** Column j of B = RᴴR, in place. Returns whether its pivot is positive. */
+export function choleskyColumn(bytes: i32, n: i32, R: usize, j: i32): bool {
   setEntryBytes(bytes);
   const x = R + j * n * bytes;
   for (let k = 0; k < j; k++) forwardStep(bytes, R + k * n * bytes, k, x);
-  const diagonal = real(read(x + j * bytes));
-  const pivot = diagonal - normSquared(j, x);
+  const pivot = real(read(x + j * bytes)) - normSquared(j, x);
   write(x + j * bytes, scalar(sqrt(pivot)));
-  return diagonal > 0 ? pivot / diagonal : 0;
+  return pivot > 0;
 }
 
 /** Multiplies columns `from`, …, `to` − 1 of X by R⁻¹, or by R⁻ᴴ if `adjoint`, for a Cholesky factor R. */
