@@ -74,7 +74,10 @@ export function* gemm(heap: Heap, task: Gemm): Steps {
   const partWork = realProducts * rows * (cols + 4) * Math.min(k + 4, STEP_DEPTH);
   const partsInStep = threads * Math.ceil(STEP_WORK / partWork);
 
-  const scratchBytes = Math.min(GEMM_SCRATCH_BYTES, 512 + 8 * realProducts * (rows + cols) * Math.min(k, PART_SIDE));
+  // The kernel packs at most PART_SIDE lines of each operand, to that depth, in whole tiles.
+  const packedLines = Math.min(m + 3, PART_SIDE) + Math.min(n + 3, PART_SIDE);
+  const packedBytes = 8 * realProducts * packedLines * Math.min(k, PART_SIDE);
+  const scratchBytes = Math.min(GEMM_SCRATCH_BYTES, 512 + 64 * Math.ceil(packedBytes / 64));
   const scratch = heap.allocate(threads * scratchBytes);
   try {
     if (isSmall) {

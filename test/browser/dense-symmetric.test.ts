@@ -16,8 +16,8 @@ describe('in an isolated page with an adapter', () => {
 
   test('threads start from the page and from a worker, and solve to 1e-13', async () => {
     expect([await tab.call('countThreads', 3), await tab.call('inWorker', 'countThreads', 3)]).toEqual([3, 3]);
-    expect((await tab.call('solveRandom', 200, { threads: 3 })).error).toBeLessThan(1e-13);
-    expect((await tab.call('inWorker', 'solveRandom', 200, { threads: 2 })).error).toBeLessThan(1e-13);
+    expect((await tab.call('solveRandom', 260, { threads: 3 })).error).toBeLessThan(1e-13);
+    expect((await tab.call('inWorker', 'solveRandom', 260, { threads: 2 })).error).toBeLessThan(1e-13);
   });
 
   test("HTDQLS's rotations run on the device, with one readback", async () => {
@@ -61,5 +61,5 @@ test.each([
   onTestFinished(() => tab.close());
   if (isolated) await tab.call('forbidWorkers');
   expect(await tab.call('countThreads', 2)).toBe(1);
-  expect((await tab.call('solveRandom', 130, {})).error).toBeLessThan(1e-13);
+  expect((await tab.call('solveRandom', 260, {})).error).toBeLessThan(1e-13);
 });

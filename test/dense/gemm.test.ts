@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { gemmModule } from '../../src/backend/cpu/generated/gemm.js';
 import { Heap, withHeap } from '../../src/backend/cpu/heap.js';
 import { gemm, product } from '../../src/dense/gemm.js';
@@ -45,12 +45,21 @@ async function checkProduct({
   const heap = Heap.acquire();
   if (threads > 1) await heap.startThreads(threads, [gemmModule]);
   const pointers = { A: heap.copyIn(A.data), B: heap.copyIn(B.data), C: heap.copyIn(C.data) };
+  const fences = [];
+  const spy = vi.spyOn(heap, 'allocate').mockImplementation((bytes) => {
+    const pointer = Heap.prototype.allocate.call(heap, bytes + 64);
+    fences.push(pointer + bytes);
+    return pointer;
+  });
   finish(
     gemm(heap, { field, m, n, k, opA, opB, alpha, beta, lower, ...pointers, lda: A.rows, ldb: B.rows, ldc: C.rows }),
   );
   const actual = heap.f64(pointers.C, C.data.length);
   const error = actual.reduce((worst, value, p) => Math.max(worst, Math.abs(value - expected.data[p])), 0);
+  const overruns = fences.filter((fence) => heap.f64(fence, 8).some((x) => x !== 0));
+  spy.mockRestore();
   heap.release();
+  expect(overruns).toEqual([]);
   expect(error).toBeLessThan(1e-15 * (k + 1));
 }
 
@@ -68,6 +77,8 @@ test.each([
   { field: 'real', m: 530, n: 300, k: 7, lower: true, opB: 'transpose' },
   { field: 'complex', m: 67, n: 10, k: 1100, opA: 'adjoint', beta: -2 },
   { field: 'real', m: 30, n: 21, k: 1100, opB: 'transpose', beta: 0 },
+  { field: 'complex', m: 5, n: 300, k: 4 },
+  { field: 'real', m: 300, n: 5, k: 4 },
   { field: 'complex', m: 3001, n: 2, k: 41 },
 ])('a $field $m × $n × $k product that spans several blocks equals the triple loop', async (task) => {
   await checkProduct(task);

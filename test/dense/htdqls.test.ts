@@ -7,6 +7,7 @@ import { Random } from '../../src/run/random.js';
 import { eig } from '../../src/solve/eig.js';
 import { Htdqls } from '../../src/solve/solvers/htdqls.js';
 import { distance, matchingDistance, multiply, oneNorm, scaled, tabulate } from '../support/dense.js';
+import { hasShared, sharedJson } from '../support/shared.js';
 import { randomSymmetric, symmetric, transpose, turn, withEigenvalues, worstError } from '../support/symmetric.js';
 
 const list = (n, item) => Array.from({ length: n }, (_, i) => item(i));
@@ -99,6 +100,15 @@ describe('accuracy', () => {
     const { values, conditions } = await solved(symmetric(2, (i, j) => (i === j ? 1 - 2 * i : { re: 0, im: 0.96 })));
     expect(values[1].re).toBeCloseTo(0.28, 14);
     expect(conditions[0]).toBeCloseTo(1 / 0.28, 12);
+  });
+
+  test.skipIf(!hasShared)("the paper's complex Hilbert matrix (Eq. 27) has its reference eigenvalues", async () => {
+    const { eigenvalues } = sharedJson('reference/hilbert10.json');
+    const expected = eigenvalues.map(({ re, im }) => ({ re: Number(re), im: Number(im) }));
+    const A = symmetric(10, (i, j) => polar(1 / (i + j + 1), (-Math.PI / 5) * (i + j + 1)));
+    for (const vectors of [true, false]) {
+      expect(matchingDistance((await solved(A, { vectors })).values, expected)).toBeLessThan(1e-14);
+    }
   });
 
   test('the number of threads changes no digit', async () => {

@@ -12,7 +12,11 @@ const OVERLAP_CONDITION_LIMIT = 1e10;
 
 export function largestMagnitude(values: Float64Array): number {
   let largest = 0;
-  for (let p = 0; p < values.length; p++) largest = Math.max(largest, Math.abs(values[p]));
+  for (let p = 0; p < values.length; p++) {
+    const size = Math.abs(values[p]);
+    if (size > largest) largest = size;
+    else if (Number.isNaN(size)) return size;
+  }
   return largest;
 }
 
@@ -36,6 +40,7 @@ export function diagonalize(
   return scoped(heap, function* (allocate) {
     const [V, T] = [allocate(ENTRY * n * (n + 1)), allocate(2 * ENTRY * n)];
     const factor = reciprocalPowerOfTwo(largestMagnitude(heap.f64(A, 2 * n * n)));
+    yield;
     for (let start = randomStart ? 1 : 0; start < MAX_STARTS; start++) {
       if (start > 0) {
         counts.restarts++;
@@ -44,7 +49,7 @@ export function diagonalize(
         });
       }
       copyScaled(heap.f64(A, 2 * n * n), factor, heap.f64(V + ENTRY * n, 2 * n * n));
-      heap.f64(X, 2 * n * n).fill(0);
+      yield;
       if (!(yield* tridiagonalize(heap, n, V, T))) continue;
       if (!(yield* diagonalizeTridiagonal(context, n, T, values, X))) continue;
       yield* backTransform(heap, n, V, X);

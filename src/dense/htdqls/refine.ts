@@ -14,7 +14,7 @@ import type { Eigenpairs } from './eigenpairs.js';
 /** The backward error at which a pair is left alone: what unitary QR reaches. */
 const GOAL = 1e-15;
 /** Ill-conditioned pairs level off above the goal. Up to this they are accepted. */
-export const TOLERANCE = 5e-14;
+const TOLERANCE = 5e-14;
 /** From a worse start the steps do not converge. */
 const HOPELESS = 1e-3;
 /** Beyond this, xᵀx has cancelled too far for these formulas, and unitary QR does better. */

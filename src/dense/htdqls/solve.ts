@@ -39,10 +39,12 @@ export interface ComplexSymmetricSolution {
 
 /** From this order inverse iteration is faster than rotations. */
 const LEAST_INVERSE_ITERATION_ORDER = 24;
-/** From this order threads repay waking them. */
-export const LEAST_THREADED_ORDER = 128;
+/** From this order a solve takes about as long as starting a worker. */
+const LEAST_THREADED_ORDER = 256;
 /** The backward error up to which an unrefined result is returned. */
-export const RAW_TOLERANCE = 1e-6;
+const RAW_TOLERANCE = 1e-6;
+/** Eigenvalues on a smaller scale lose digits to underflow. */
+const LEAST_SCALE = 1e-290;
 
 /** Starts the threads that a solve of this order can use. */
 export async function startHtdqlsThreads(heap: Heap, n: number, threads: number | undefined): Promise<void> {
@@ -137,14 +139,17 @@ function solve(
       const pointer = allocate(ENTRY * n * n);
       return { pointer, ...loadReversed(matrix, heap.f64(pointer, 2 * n * n)) };
     };
-    const [a, b] = [load(A), B && load(B)];
+    const a = load(A);
+    yield;
+    const b = B && load(B);
     const pencil = { n, A: a.pointer, B: b?.pointer, normA: a.norm, normB: b?.norm ?? 1 };
     const [values, X] = [allocate(ENTRY * n), allocate(ENTRY * n * n)];
     const read = (pairs: Eigenpairs): ComplexSymmetricSolution | undefined => {
       const { lengths, errors } = pairs.sizes();
       const factorOfB = b?.factor ?? 1;
-      const unscaled = heap.f64(values, 2 * n).map((part) => part * (factorOfB / a.factor));
-      if (!unscaled.every(Number.isFinite)) return undefined;
+      const unit = factorOfB / a.factor;
+      const unscaled = heap.f64(values, 2 * n).map((part) => part * unit);
+      if (unit < LEAST_SCALE || !unscaled.every(Number.isFinite)) return undefined;
       return {
         values: new PackedMatrix(n, 1, 'complex', unscaled),
         vectors: vectors ? unitVectors(n, heap.f64(X, 2 * n * n), lengths) : undefined,

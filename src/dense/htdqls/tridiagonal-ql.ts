@@ -47,7 +47,7 @@ function iterate(context: Context, n: number, T: Pointer, accumulator?: Accumula
     const [state, backup, planes, factors] = [12, 2 * ENTRY * n, 8 * capacity, 2 * ENTRY * capacity].map(allocate);
     const { iterateQl } = heap.kernels(htdqlsModule);
     for (;;) {
-      const count = iterateQl(n, T, choices.shiftMode ?? 2, state, backup, planes, factors, capacity);
+      const count = iterateQl(n, T, choices.shiftMode ?? 2, state, backup, planes, accumulator ? factors : 0, capacity);
       const [converged, , sweeps] = heap.i32(state, 3);
       if (count > 0) accumulator?.add(count, planes, factors);
       if (count < 0 || converged === n) {
@@ -60,7 +60,7 @@ function iterate(context: Context, n: number, T: Pointer, accumulator?: Accumula
 }
 
 /**
- * Finds TZ = Z diag(values). Z must be zero at the start. The solve holds its matrices in reverse order (see solve.ts),
+ * Finds TZ = Z diag(values). The solve holds its matrices in reverse order (see solve.ts),
  * so the paper's QL is the kernel's on T turned round, and its QR twin is the kernel's on T as it stands.
  */
 export function diagonalizeTridiagonal(
@@ -88,7 +88,7 @@ export function diagonalizeTridiagonal(
       yield* overColumns(heap, 'findVectors', 0, n, n, T, values, 2 ** 30 * random.next(), Z, scratch);
       return true;
     }
-    const start = heap.f64(Z, 2 * n * n);
+    const start = heap.f64(Z, 2 * n * n).fill(0);
     for (let j = 0; j < n; j++) start[2 * ((isTurned ? n - 1 - j : j) + j * n)] = 1;
     const accumulator: Accumulator = device
       ? deviceAccumulator(heap, device, n, Z)

@@ -80,6 +80,8 @@ export function addBlockedProduct(
   const isComplex = (flags & COMPLEX) !== 0;
   const isNarrow = (flags & NARROW) !== 0;
   const entry: usize = isComplex ? 16 : 8;
+  // A shallow block is taller, so that A and C are read in long runs.
+  const blockRows = BLOCK_ROWS * min(4, max(1, BLOCK_DEPTH / k));
   const packedB = scratch + TILE_BYTES;
   for (let j0 = 0; j0 < n; j0 += BLOCK_COLUMNS) {
     const cols = min(BLOCK_COLUMNS, n - j0);
@@ -90,8 +92,8 @@ export function addBlockedProduct(
       const blockOfB = B + bColumnStep * j0 + bDepthStep * p;
       const conjugateB = (flags & CONJUGATE_B) !== 0;
       const packedA = packPanels(flags, conjugateB, blockOfB, bColumnStep, bDepthStep, cols, depth, packedB);
-      for (let i0 = max(0, j0 - diagonal); i0 < m; i0 += BLOCK_ROWS) {
-        const rows = min(BLOCK_ROWS, m - i0);
+      for (let i0 = max(0, j0 - diagonal); i0 < m; i0 += blockRows) {
+        const rows = min(blockRows, m - i0);
         const blockOfA = A + aRowStep * i0 + aDepthStep * p;
         packPanels(flags, (flags & CONJUGATE_A) !== 0, blockOfA, aRowStep, aDepthStep, rows, depth, packedA);
         for (let j = 0, b = packedB; j < cols; j += 4, b += panel) {

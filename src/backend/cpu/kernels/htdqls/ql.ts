@@ -1,7 +1,7 @@
 // The implicit QL iteration with complex orthogonal rotations (Noble et al. 2017, Eqs. 12–26). A tridiagonal matrix is
 // its diagonal d followed by its off-diagonal e, n entries each: e[i] joins rows i and i + 1, and e[n − 1] = 0.
 import { addProduct, cmul, conj, pack, swap, timesI } from '../shared/complex';
-import { EPSILON, normSquared, rootOf, size, times } from './scalar';
+import { EPSILON, normSquared, reciprocal, root, rootOf, size, times } from './scalar';
 import { cubicOffset, wilkinsonOffset } from './shift';
 
 /** A sweep with |c|² + |s|² beyond this would cost six digits, and is undone. About one rotation in 10⁶ is. */
@@ -64,6 +64,36 @@ function sweep(last: i32, d: usize, e: usize, shift: v128, limit: f64, factors: 
   return true;
 }
 
+/**
+ * The same sweep in the squares of c, s and the pivot (Pal, Walker and Kahan). It finds no rotations, but no square root
+ * lies on its chain of dependent operations, which halves its time.
+ */
+function sweepSquares(last: i32, d: usize, e: usize, shift: v128, limit: f64): bool {
+  let cSquared = pack(1, 0);
+  let sSquared = f64x2.splat(0);
+  let gamma = f64x2.sub(v128.load(d + 16 * last), shift);
+  let pivotSquared = cmul(gamma, gamma);
+  for (let i = 16 * (last - 1); i >= 0; i -= 16) {
+    const eSquared = cmul(v128.load(e + i), v128.load(e + i));
+    const square = f64x2.add(pivotSquared, eSquared);
+    if (!(size(pivotSquared) + size(eSquared) < limit * size(square))) return false;
+    v128.store(e + i, root(cmul(sSquared, square)), 16);
+    const inverse = reciprocal(square);
+    const diagonal = v128.load(d + i);
+    const next = cmul(f64x2.sub(cmul(pivotSquared, f64x2.sub(diagonal, shift)), cmul(eSquared, gamma)), inverse);
+    v128.store(d + i, f64x2.add(gamma, f64x2.sub(diagonal, next)), 16);
+    gamma = next;
+    let nextSquared = cmul(cSquared, eSquared);
+    if (size(pivotSquared) > 1e-140) nextSquared = cmul(cmul(gamma, gamma), cmul(square, reciprocal(pivotSquared)));
+    cSquared = cmul(pivotSquared, inverse);
+    sSquared = cmul(eSquared, inverse);
+    pivotSquared = nextSquared;
+  }
+  v128.store(d, f64x2.add(shift, gamma));
+  v128.store(e, root(cmul(sSquared, pivotSquared)));
+  return true;
+}
+
 function chooseShift(mode: i32, last: i32, d: usize, e: usize): v128 {
   if (mode === 0) return f64x2.splat(0);
   const first = v128.load(d);
@@ -76,6 +106,7 @@ function chooseShift(mode: i32, last: i32, d: usize, e: usize): v128 {
 /**
  * Sweeps until all n eigenvalues are on the diagonal or `capacity` ≥ n rotations would be passed. Records them as
  * `Rotations` does, and returns their number, or −1 if the iteration fails. `backup` has room for the matrix.
+ * With `factors` 0, only the eigenvalues are found.
  */
 export function iterateQl(
   n: i32,
@@ -112,7 +143,8 @@ export function iterateQl(
     const bytes: usize = 16 * (last + 1);
     memory.copy(backup, d, bytes);
     memory.copy(backup + bytes, e, bytes);
-    if (sweep(last, d, e, shift, GROWTH_LIMIT * <f64>(1 + undone * undone), factors + 32 * count)) {
+    const limit = GROWTH_LIMIT * <f64>(1 + undone * undone);
+    if (factors ? sweep(last, d, e, shift, limit, factors + 32 * count) : sweepSquares(last, d, e, shift, limit)) {
       undone = 0;
       for (let i = first + last; i > first; i--, count++) {
         store<i32>(planes + 8 * count, i);

@@ -1,5 +1,5 @@
 // Generalised Householder reflections H = I − vvᵀ with vᵀv = 2 (Noble et al. 2017, Eqs. 2–10).
-import { addProduct, cmul, timesI } from '../shared/complex';
+import { addProduct, cmul, conj, swap, timesI } from '../shared/complex';
 import { alignedWith, axpy, dot, EPSILON, reciprocal, root, scale, sumOfSquares, times } from './scalar';
 
 /**
@@ -31,33 +31,48 @@ function addTo(y: usize, z: v128): void {
   v128.store(y, f64x2.add(v128.load(y), z));
 }
 
+/**
+ * For the m ≥ 1 rows of two columns [a b] below the diagonal: y += a x₋₂ + b x₋₁, y₋₂ += aᵀx and y₋₁ += bᵀx, where the
+ * indices −2 and −1 are the two entries before x and y. The sums are arranged to need one shuffle a row.
+ */
+function addColumnPair(m: i32, a: usize, b: usize, x: usize, y: usize): void {
+  const fRe = v128.load64_splat(x - 32);
+  const fIm = conj(v128.load64_splat(x - 24));
+  const gRe = v128.load64_splat(x - 16);
+  const gIm = conj(v128.load64_splat(x - 8));
+  let aByRe = f64x2.splat(0);
+  let aByIm = aByRe;
+  let bByRe = aByRe;
+  let bByIm = aByRe;
+  let i: usize = 0;
+  do {
+    const left = v128.load(a + i);
+    const right = v128.load(b + i);
+    const crossed = swap(addProduct(f64x2.mul(left, fIm), right, gIm));
+    v128.store(y + i, f64x2.add(addProduct(addProduct(v128.load(y + i), left, fRe), right, gRe), crossed));
+    const re = v128.load64_splat(x + i);
+    const im = v128.load64_splat(x + i, 8);
+    aByRe = addProduct(aByRe, left, re);
+    aByIm = addProduct(aByIm, left, im);
+    bByRe = addProduct(bByRe, right, re);
+    bByIm = addProduct(bByIm, right, im);
+    i += 16;
+  } while (i !== <usize>(16 * m));
+  addTo(y - 32, f64x2.add(aByRe, timesI(aByIm)));
+  addTo(y - 16, f64x2.add(bByRe, timesI(bByIm)));
+}
+
 /** y += Bx for the columns from `first` up to `end` of B's lower triangle and their mirror images, two at a time. */
 export function addSymmetricProduct(m: i32, first: i32, end: i32, B: usize, step: usize, x: usize, y: usize): void {
   for (let j = first; j < end; j += 2) {
     const at: usize = 16 * j;
-    const left = B + step * j;
-    const right = left + step;
+    const left = B + step * j + at;
     const f = v128.load(x + at);
-    addTo(y + at, cmul(f, v128.load(left + at)));
+    addTo(y + at, cmul(f, v128.load(left)));
     if (j + 1 === m) break;
     const g = v128.load(x + at, 16);
-    const fTurned = timesI(f);
-    const gTurned = timesI(g);
-    let leftSum = cmul(g, v128.load(left + at, 16));
-    let rightSum = f64x2.add(cmul(f, v128.load(left + at, 16)), cmul(g, v128.load(right + at, 16)));
-    for (let i = at + 32; i < <usize>(16 * m); i += 16) {
-      const z = v128.load(x + i);
-      const zTurned = timesI(z);
-      let re = v128.load64_splat(left + i);
-      let im = v128.load64_splat(left + i, 8);
-      leftSum = f64x2.add(leftSum, addProduct(f64x2.mul(re, z), im, zTurned));
-      const sum = addProduct(addProduct(v128.load(y + i), re, f), im, fTurned);
-      re = v128.load64_splat(right + i);
-      im = v128.load64_splat(right + i, 8);
-      rightSum = f64x2.add(rightSum, addProduct(f64x2.mul(re, z), im, zTurned));
-      v128.store(y + i, addProduct(addProduct(sum, re, g), im, gTurned));
-    }
-    addTo(y + at, leftSum);
-    addTo(y + at + 16, rightSum);
+    addTo(y + at, cmul(g, v128.load(left, 16)));
+    addTo(y + at + 16, f64x2.add(cmul(f, v128.load(left, 16)), cmul(g, v128.load(left + step, 16))));
+    if (j + 2 < m) addColumnPair(m - j - 2, left + 32, left + step + 32, x + at + 32, y + at + 32);
   }
 }

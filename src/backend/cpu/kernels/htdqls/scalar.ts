@@ -36,6 +36,7 @@ export function rootOf(z: v128, modulus: f64): v128 {
 }
 
 /** A square root of z, of either sign. */
+// @inline
 export function root(z: v128): v128 {
   const modulus = sqrt(normSquared(z));
   return modulus > 0 ? rootOf(z, modulus) : f64x2.splat(0);
