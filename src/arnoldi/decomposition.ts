@@ -25,7 +25,7 @@ export interface Ritz {
 }
 
 /** In units of round-off: a new vector with less than this outside the basis means an invariant subspace. */
-const BREAKDOWN = 16;
+const BREAKDOWN = 32;
 
 export class Decomposition {
   locked: number = 0;

@@ -39,6 +39,7 @@ const SETTLED = 1e-2;
 /** The default basis grows by half after this many restarts at one size, up to `LARGEST_GROWTH` times its first. */
 const RESTARTS_PER_SIZE = 25;
 const LARGEST_GROWTH = 4;
+const PATIENT_RESTARTS = 4;
 /** After a warm start any eigenvalue may have been missed, so the edge of the wanted region is tested at these angles. */
 const EDGE_POINTS = 24;
 
@@ -132,9 +133,12 @@ export class KrylovSchurIteration {
     const { transform, goal } = this.search;
     const roundoff = 4 * Number.EPSILON;
     const largest = Math.max(...entries.map(({ mu }) => abs(mu)));
+    // Rounding in A splits a multiple eigenvalue by this much. The cluster is not worth resolving, but most problems
+    // do better than this bound, so it applies only once the iteration is slow.
+    const blur = this.restarts >= PATIENT_RESTARTS ? (roundoff * pencil.A.norm) / pencil.normB : 0;
     const isSharp = ({ mu, value, residual }: Ritz['entries'][number]): boolean => {
       const size = transform.pole ? Math.max(abs(sub(value, transform.pole)), abs(value) / 100) : abs(value);
-      const allowed = Math.max(Math.min(1, accuracy.relative) * size, (roundoff * pencil.A.norm) / pencil.normB);
+      const allowed = Math.max(Math.min(1, accuracy.relative) * size, blur);
       const isAtFloor = residual <= roundoff * (transform.pole ? abs(mu) : largest);
       return Number.isFinite(goal.key(value)) && (isAtFloor || residual * transform.stretch(mu) <= allowed);
     };
@@ -163,7 +167,7 @@ export class KrylovSchurIteration {
     const whole = wholeBlocks(ritz.form, half);
     krylov.truncate(ritz, whole < m ? whole : half - 1);
     const limit = LARGEST_GROWTH * defaultBasisSize(search.count, false);
-    if (search.maxSize === undefined && ++this.restarts % RESTARTS_PER_SIZE === 0) {
+    if (++this.restarts % RESTARTS_PER_SIZE === 0 && search.maxSize === undefined) {
       this.maxSize = Math.min(limit, Math.ceil(1.5 * this.maxSize));
       krylov.reserve(this.maxSize);
     }

@@ -3,7 +3,7 @@ import { product } from '../dense/gemm.js';
 import { beside, frobenius, minus, padded, scaled } from '../dense/packed-algebra.js';
 import { blockSize, wholeBlocks } from '../dense/partial-schur.js';
 import { generalizedSchur, qr, type SchurForm, schurValues, sortSchur, svd } from '../dense/projected.js';
-import { abs, type Complex, scale, sub } from '../matrix/complex.js';
+import { abs, type Complex, complex, scale, sub } from '../matrix/complex.js';
 import { PackedMatrix } from '../matrix/packed-matrix.js';
 import type { Goal } from '../problem/goal.js';
 import { assess, type Candidate, type Choice, type Projection } from './candidate.js';
@@ -78,12 +78,33 @@ const harmonic: Extraction = (projection, goal) => {
   return reach(candidate) <= 2 * reach(plain) ? candidate : plain;
 };
 
+const leastResidual = ({ A, B }: Projection, value: Complex): PackedMatrix =>
+  svd(tall(minus(A, value, B))).V.columns(A.cols - 1);
+
+/**
+ * A clearly better vector at about the candidate's value, if the space has one. A projected problem can have a ghost:
+ * a value beside a converged one, with nearly the same vector, whose correction leads back to what is already there.
+ */
+export function sharpened(projection: Projection, candidate: Candidate): Candidate {
+  const isReal = projection.A.field === 'real';
+  let best = candidate;
+  for (let round = 0; round < 2; round++) {
+    const { leastSquaresValue: value, uncertainty } = best;
+    if (!Number.isFinite(value.re) || (isReal && Math.abs(value.im) > uncertainty)) break;
+    const vector = leastResidual(projection, isReal ? complex(value.re) : value);
+    const next = assess(projection, { ...candidate, vector, span: vector });
+    if (!(next.uncertainty < uncertainty)) break;
+    best = next;
+  }
+  return best.uncertainty < candidate.uncertainty / 3 ? best : candidate;
+}
+
 /** The vector that minimises ‖(A − θB)u‖ for the best Ritz value θ (Arbenz and Hochstenbach, Eq. 3.14). */
 const refined: Extraction = (projection, goal) => {
-  const { A, B } = projection;
+  const { A } = projection;
   const choice = ritzChoice(projection, goal);
   if (choice.span.cols === 2 || !Number.isFinite(choice.values[0].re)) return assess(projection, choice);
-  const refine = (value: Complex): PackedMatrix => svd(tall(minus(A, value, B))).V.columns(A.cols - 1);
+  const refine = (value: Complex): PackedMatrix => leastResidual(projection, value);
   const vector = refine(choice.values[0]);
   const best = (count: number): PackedMatrix => {
     if (count >= A.cols || A.field === 'real') return choice.best(count);

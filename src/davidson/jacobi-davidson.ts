@@ -4,10 +4,11 @@ import { eigenpairsWithin } from '../dense/partial-schur.js';
 import { abs, type Complex } from '../matrix/complex.js';
 import type { Field } from '../matrix/packed-matrix.js';
 import type { Outcome, Problem } from '../problem/problem.js';
+import type { Candidate } from './candidate.js';
 import { Correction, type CorrectionParts } from './correction.js';
 import { DeflatedSpace } from './deflation.js';
 import { Expansion, type Filter } from './expansion.js';
-import type { Extraction } from './extraction.js';
+import { type Extraction, sharpened } from './extraction.js';
 import { Pursuit, type ShiftParts } from './pursuit.js';
 import { type Constraint, SearchSpace } from './search-space.js';
 
@@ -49,6 +50,11 @@ export async function jacobiDavidson(problem: Problem, parts: Parts): Promise<Ou
     return outcomeOf(problem, space, status);
   };
   let pursuit = new Pursuit(problem, parts);
+  const extract = (): Candidate => {
+    const projection = space.project();
+    const candidate = parts.extraction(projection, goal);
+    return pursuit.isSlow ? sharpened(projection, candidate) : candidate;
+  };
   let barren = 0;
   // Once enough pairs have converged, the search starts afresh from a random vector. The old space could not show a
   // missed one: a Krylov space holds only one vector of a multiple eigenvalue.
@@ -57,7 +63,7 @@ export async function jacobiDavidson(problem: Problem, parts: Parts): Promise<Ou
   if (problem.initial) await expand.byColumns(problem.initial);
   for (;;) {
     if (space.active.cols === 0 && !(await expand.atRandom())) return finish('complete');
-    let candidate = parts.extraction(space.project(), goal);
+    let candidate = extract();
     const hasConverged = pursuit.hasConverged(candidate);
     const bar = goal.bar(space.values, count);
     const isWanted = goal.beats(candidate.value, bar, hasConverged ? 2 * candidate.uncertainty : 0);
@@ -86,7 +92,7 @@ export async function jacobiDavidson(problem: Problem, parts: Parts): Promise<Ou
 
     if (parts.maxSize > 1 && space.active.cols >= parts.maxSize) {
       space.restart(candidate, parts.minSize);
-      candidate = parts.extraction(space.project(), goal);
+      candidate = extract();
     }
     const converged = Math.min(count, space.values.length);
     if (!Number.isFinite(goal.key(candidate.value))) {

@@ -36,6 +36,10 @@ export class Pursuit {
     private readonly parts: ShiftParts,
   ) {}
 
+  get isSlow(): boolean {
+    return this.stalls > 0 || this.idle >= STALL_STEPS / 4;
+  }
+
   tolerance({ value, mass }: Candidate): number {
     const { accuracy, goal, pencil, workspace } = this.problem;
     const size = Math.max(abs(value), goal.target ? goal.key(value) : 0);

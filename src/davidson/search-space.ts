@@ -7,7 +7,7 @@ import { Orthonormalizer } from '../backend/orthonormalizer.js';
 import { Scope } from '../backend/scope.js';
 import type { Block, Form } from '../backend/workspace.js';
 import { type Op, product } from '../dense/gemm.js';
-import { beside, frobenius, orthonormalBasis, padded } from '../dense/packed-algebra.js';
+import { beside, frobenius, minus, orthonormalBasis, padded } from '../dense/packed-algebra.js';
 import { type Field, PackedMatrix } from '../matrix/packed-matrix.js';
 import type { Problem } from '../problem/problem.js';
 
@@ -19,7 +19,12 @@ export type Constraint = (x: Block) => Promise<void>;
 
 /** In units of round-off: less than this outside a basis is noise. A search vector needs more to be worth having. */
 const IMAGE_CUTOFF = 2;
-const SEARCH_CUTOFF = 100;
+const SEARCH_CUTOFF = 1000;
+/**
+ * A remainder below this is no larger than P's own loss of orthogonality, which two passes of Gram–Schmidt would then
+ * amplify from step to step. It cannot be dropped without a loss of accuracy, so it is orthogonalised again.
+ */
+const FAINT = 1000;
 
 export class SearchSpace {
   readonly scope: Scope;
@@ -66,36 +71,58 @@ export class SearchSpace {
       this.V = scope.widen(this.V, m + 4);
       this.P = scope.widen(this.P, 2 * (m + 4));
     }
-    const { V, P } = this;
-    const v = V.columns(m);
-    const H = scope.allocate(Math.max(m + 1, p + 2), 6);
-    const [h, a, b] = [H.part(0, 0, m + 1, 1), H.part(0, 1, p + 1, 1), H.part(0, 2, p + 2, 1)];
+    const v = this.V.columns(m);
+    const h = scope.allocate(m + 1);
     await fill(v);
-    this.vectors.append(V, m, h);
+    this.vectors.append(this.V, m, h);
     if (this.constraint) {
       await this.constraint(v);
-      this.vectors.append(V, m, h);
+      this.vectors.append(this.V, m, h);
     }
-    await pencil.applyA(workspace, v, P.columns(p));
-    this.images.append(P, p, a);
-    await pencil.applyB(workspace, v, P.columns(p + 1));
-    this.images.append(P, p + 1, b);
-    if (form) {
-      workspace.inner(V.columns(0, m + 1), P.columns(p, 2), H.part(0, 3, m + 1, 2), form);
-      workspace.inner(P.columns(0, p), v, H.part(0, 5, p, 1), form);
-    }
-    const [read] = await workspace.read(H);
-    scope.free(H);
-    if (!(Number.isFinite(frobenius(read)) && read.get(m, 0).re > 0)) return false;
+    await pencil.applyA(workspace, v, this.P.columns(p));
+    await pencil.applyB(workspace, v, this.P.columns(p + 1));
+    let { length, images, overlaps } = await this.appendImages(h);
+    const isUsable = Number.isFinite(frobenius(images)) && length > 0;
 
-    this.A = beside(padded(this.A, p + 2), read.part(0, 1, p + 2, 1));
-    this.B = beside(padded(this.B, p + 2), read.part(0, 2, p + 2, 1));
+    const isFaint = (j: number): boolean => {
+      const rest = images.get(p + j, j).re;
+      return rest > 0 && rest < FAINT * scope.roundoff * frobenius(images.columns(j));
+    };
+    if (isUsable && (isFaint(0) || isFaint(1))) {
+      const again = await this.appendImages(h);
+      images = minus(padded(images.part(0, 0, p, 2), p + 2), -1, product(again.images, images.part(p, 0, 2, 2)));
+      overlaps = again.overlaps;
+    }
+    scope.free(h);
+    if (!isUsable) return false;
+
+    this.A = beside(padded(this.A, p + 2), images.columns(0));
+    this.B = beside(padded(this.B, p + 2), images.columns(1));
     if (form && this.overlap) {
-      this.overlap = beside(padded(this.overlap, m + 1), read.part(0, 3, m + 1, 2));
+      this.overlap = beside(padded(this.overlap, m + 1), overlaps.part(0, 0, m + 1, 2));
       const one = PackedMatrix.identity(1, this.field);
-      this.overlap.place(m, 0, product(one, read.part(0, 5, p, 1), 'none', starOf(form)));
+      this.overlap.place(m, 0, product(one, overlaps.part(0, 2, p, 1), 'none', starOf(form)));
     }
     return true;
+  }
+
+  /**
+   * Orthonormalises the two new columns of P. Reads back the length of the new vector of V from `h`, the two columns'
+   * old coordinates, and the new entries of V*P: two columns, then the starred new row.
+   */
+  private async appendImages(h: Block): Promise<{ length: number; images: PackedMatrix; overlaps: PackedMatrix }> {
+    const { size: m, rank: p, scope, form, V, P } = this;
+    const { workspace } = scope;
+    const [C, G] = [scope.allocate(p + 2, 2), scope.allocate(Math.max(m + 1, p), 3)];
+    for (const j of [0, 1]) this.images.append(P, p + j, C.part(0, j, p + j + 1, 1));
+    if (form) {
+      workspace.inner(V.columns(0, m + 1), P.columns(p, 2), G.part(0, 0, m + 1, 2), form);
+      workspace.inner(P.columns(0, p), V.columns(m), G.part(0, 2, p, 1), form);
+    }
+    const [length, images, overlaps] = await workspace.read(h.part(m, 0, 1, 1), C, G);
+    scope.free(C);
+    scope.free(G);
+    return { length: length.get(0).re, images, overlaps };
   }
 
   /** V ← VC for orthonormal C, and P ← PU to match. Returns U. */

@@ -63,7 +63,10 @@ export function orthonormalBasis(M: PackedMatrix, cutoff: number = Number.EPSILO
   for (let j = 0; j < M.cols; j++) {
     const rest = projectOut(basis.columns(0, rank), M.columns(j));
     const size = frobenius(rest);
-    if (size > cutoff * frobenius(M.columns(j))) basis.place(0, rank++, scaled(1 / size, rest));
+    if (!(size > cutoff * frobenius(M.columns(j)))) continue;
+    // What is left may be hardly more than rounding, so it is made orthogonal again at full length.
+    const unit = projectOut(basis.columns(0, rank), scaled(1 / size, rest));
+    if (frobenius(unit) > 0.5) basis.place(0, rank++, scaled(1 / frobenius(unit), unit));
   }
   return basis.columns(0, rank);
 }
