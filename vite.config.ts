@@ -1,7 +1,9 @@
+import { chmodSync } from 'node:fs';
 import { defineConfig } from 'vitest/config';
 import { ForbidSkips } from './test/support/forbid-skips.js';
 
 export default defineConfig({
+  plugins: [{ name: 'executable-command', writeBundle: ({ dir }) => chmodSync(`${dir}/cli.js`, 0o755) }],
   build: {
     target: 'es2022',
     lib: {

@@ -1,6 +1,6 @@
 export type { Backend } from './backend/backend.js';
-export { WebGpuBackend } from './backend/gpu/webgpu-backend.js';
-export { readMatrix } from './io/read-matrix.js';
+export { WebGpuBackend, type WebGpuOptions } from './backend/gpu/webgpu-backend.js';
+export { type MatrixSource, type ReadOptions, readMatrix } from './io/read-matrix.js';
 export {
   AdaptiveStopping,
   type AdaptiveStoppingOptions,
