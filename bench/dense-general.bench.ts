@@ -1,5 +1,5 @@
-// `eig` on matrices without complex symmetry, with vectors and on one thread, beside LAPACK and the JavaScript libraries.
-// Every answer is checked here, by the same plain loop.
+// `eig` on matrices without complex symmetry, with vectors and on one thread, beside LAPACK and the JavaScript
+// libraries. Every answer is checked here, by the same plain loop.
 import eigen from 'eigen';
 import { complex, eigs as mathjsEigs } from 'mathjs';
 import { EigenvalueDecomposition, Matrix } from 'ml-matrix';

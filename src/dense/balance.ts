@@ -38,8 +38,8 @@ function weightedSum(sizes: Float64Array, start: number, step: number, weights: 
 }
 
 /**
- * Moves to the end each row, and to the front each column, that has no other entry among those that remain: its diagonal
- * entry is an eigenvalue (Parlett and Reinsch 1969). Leaves 1 in `remaining` for the others, and 0 for these.
+ * Moves to the end each row, and to the front each column, that has no other entry among those that remain: its
+ * diagonal entry is an eigenvalue (Parlett and Reinsch 1969). Leaves 1 in `remaining` for the others, and 0 for these.
  */
 function* isolate(sizes: Float64Array, remaining: Float64Array): Steps<Int32Array> {
   const n = remaining.length;

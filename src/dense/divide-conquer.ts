@@ -33,7 +33,9 @@ const UPPER = 0;
 const BOTH = 1;
 const LOWER = 2;
 
-/** Separates the poles that are eigenvalues already: those with a negligible weight, and one of any two that are close. */
+/**
+ * Separates the poles that are eigenvalues already: those with a negligible weight, and one of any two that are close.
+ */
 function deflate(
   poles: Pole[],
   coupling: number,

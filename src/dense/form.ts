@@ -19,7 +19,10 @@ export interface Form {
 /** Hears of each round of an iteration, with the eigenvalues found so far and the coupling of the next to the rest. */
 export type Monitor = (converged: number, residual: number) => void;
 
-/** As in kernels/dense: the bytes of a logged rotation, of a column of `replay`'s strip, and of `moveBlock`'s work space. */
+/**
+ * As in kernels/dense: the bytes of a logged rotation, of a column of `replay`'s strip, and of `moveBlock`'s work
+ * space.
+ */
 export const RECORD_BYTES = 32;
 export const STRIP_BYTES = 256;
 export const SWAP_BYTES = 1024;

@@ -8,7 +8,10 @@ import { applyReflectors, reduceBySimilarity } from './householder.js';
 /** The bytes of operands that a thread reads in one step of a triangular solve: about 10 ms. */
 const STEP_BYTES: number = 2 ** 28;
 
-/** The eigenvalues, in no order, of a scaled Hermitian A, which is destroyed. Its lower triangle counts. X receives the vectors. */
+/**
+ * The eigenvalues, in no order, of a scaled Hermitian A, which is destroyed. Its lower triangle counts. X receives the
+ * vectors.
+ */
 export function diagonalizeHermitian(A: HeapMatrix, X: HeapMatrix, monitor?: Monitor): Steps<Float64Array> {
   return scoped(A, function* (scope) {
     const { kernels, heap } = scope;
@@ -26,8 +29,8 @@ export function diagonalizeHermitian(A: HeapMatrix, X: HeapMatrix, monitor?: Mon
 }
 
 /**
- * The trace of the inverse of B scaled to a unit diagonal, from B⁻¹ = X Xᴴ. It shows a B that is singular but for rounding
- * errors, which the pivots of its factorisation need not.
+ * The trace of the inverse of B scaled to a unit diagonal, from B⁻¹ = X Xᴴ. It shows a B that is singular but for
+ * rounding errors, which the pivots of its factorisation need not.
  */
 function scaledInverseTrace({ data, rows, bytes }: HeapMatrix, diagonal: Float64Array): number {
   let trace = 0;
@@ -36,8 +39,8 @@ function scaledInverseTrace({ data, rows, bytes }: HeapMatrix, diagonal: Float64
 }
 
 /**
- * `diagonalizeHermitian` for A x = λ B x, by B = RᴴR and the eigenvectors R x of R⁻ᴴ A R⁻¹. A is given whole, and both are destroyed.
- * Returns nothing unless B is positive definite by more than its rounding errors.
+ * `diagonalizeHermitian` for A x = λ B x, by B = RᴴR and the eigenvectors R x of R⁻ᴴ A R⁻¹. A is given whole, and both
+ * are destroyed. Returns nothing unless B is positive definite by more than its rounding errors.
  */
 export function diagonalizeDefinite(
   A: HeapMatrix,

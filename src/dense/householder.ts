@@ -22,7 +22,10 @@ function* reflectColumns(scope: Scope, A: HeapMatrix, pivoted?: HeapMatrix[]): S
   return V;
 }
 
-/** Multiplies the rows from `top` on and the columns from `first` on of C by I − L Rᴴ, where L and R have `count` columns. */
+/**
+ * Multiplies the rows from `top` on and the columns from `first` on of C by I − L Rᴴ, where L and R have `count`
+ * columns.
+ */
 function* reflectRows(
   C: HeapMatrix,
   top: number,
@@ -40,8 +43,8 @@ function* reflectRows(
 }
 
 /**
- * Multiplies C by the reflectors V, of which number k starts in row k + offset. A third of the work is saved if C is known
- * to be the identity.
+ * Multiplies C by the reflectors V, of which number k starts in row k + offset. A third of the work is saved if C is
+ * known to be the identity.
  */
 export function* applyReflectors(
   scope: Scope,

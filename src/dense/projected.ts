@@ -13,8 +13,8 @@ import { completeSchur, hessenbergForm, triangularForm } from './schur.js';
 import { rightVectors } from './schur-vectors.js';
 
 /**
- * A Q = Z S and B Q = Z T, with Q and Z unitary and T upper triangular. So is S, but for a 2 × 2 block for each conjugate
- * pair of a real problem. A standard problem has no T, and its Z is Q.
+ * A Q = Z S and B Q = Z T, with Q and Z unitary and T upper triangular. So is S, but for a 2 × 2 block for each
+ * conjugate pair of a real problem. A standard problem has no T, and its Z is Q.
  */
 export interface SchurForm {
   S: PackedMatrix;
@@ -74,8 +74,8 @@ export function generalizedSchur(A: PackedMatrix, B: PackedMatrix): SchurForm {
 }
 
 /**
- * The eigenvalues in diagonal order. A conjugate pair is exact and has its positive imaginary part first. An infinite or
- * undetermined value is { re: Infinity, im: 0 }.
+ * The eigenvalues in diagonal order. A conjugate pair is exact and has its positive imaginary part first. An infinite
+ * or undetermined value is { re: Infinity, im: 0 }.
  */
 export function schurValues(source: SchurForm): Complex[] {
   return withForm(source, (form, factors) => formValues(form, ...factors));
@@ -83,8 +83,8 @@ export function schurValues(source: SchurForm): Complex[] {
 
 /**
  * The form reordered by ascending key, stably; at least its first `count` positions. A 2 × 2 block moves whole, by the
- * smaller key of its pair, and a key that is NaN goes last. A real block does not pass one whose eigenvalues are too close
- * to its own for a stable swap.
+ * smaller key of its pair, and a key that is NaN goes last. A real block does not pass one whose eigenvalues are too
+ * close to its own for a stable swap.
  */
 export function sortSchur(source: SchurForm, key: (value: Complex) => number, count: number = Infinity): SchurForm {
   return withForm(source, (form, factors, scope) => {

@@ -107,7 +107,9 @@ export function backwardErrors(
   });
 }
 
-/** ‖x‖₂‖y‖₂ / |yᴴBx| for each value, with its right vector in X and its left vector in Y; Infinity if it is infinite. */
+/**
+ * ‖x‖₂‖y‖₂ / |yᴴBx| for each value, with its right vector in X and its left vector in Y; Infinity if it is infinite.
+ */
 export function conditionNumbers(
   pencil: Pencil,
   values: readonly Complex[],

@@ -47,7 +47,10 @@ function reverseColumns(M: HeapMatrix): void {
   for (let j = 0; 2 * j < M.cols - 1; j++) M.exchangeColumns(j, M.cols - 1 - j);
 }
 
-/** Turns the Schur form of (A, B) into that of (Aᴴ, Bᴴ): J Sᴴ J and J Tᴴ J, with Z J and Q J, where J reverses the order. */
+/**
+ * Turns the Schur form of (A, B) into that of (Aᴴ, Bᴴ): J Sᴴ J and J Tᴴ J, with Z J and Q J, where J reverses the
+ * order.
+ */
 export function* adjointForm(form: Form): Steps<Form> {
   const { S, T, Q, Z } = form;
   for (const [M, basis] of T

@@ -1,5 +1,5 @@
-// Whether det(A − zB) vanishes for every z. The diagonal of a computed Schur form cannot tell: rounding makes a singular
-// pencil regular, with eigenvalues that look like any others. The rank of A − zB at a few points can.
+// Whether det(A − zB) vanishes for every z. The diagonal of a computed Schur form cannot tell: rounding makes a
+// singular pencil regular, with eigenvalues that look like any others. The rank of A − zB at a few points can.
 import { abs } from '../matrix/complex.js';
 import { EigenError } from '../run/error.js';
 import type { Steps } from '../run/pacer.js';

@@ -67,8 +67,8 @@ export function solveBySchur(scope: Scope, { A, B }: Pencil, options: SchurOptio
 
 /**
  * Mends the vectors that balancing has spoilt, and keeps its eigenvalues, which are often far better than without it.
- * On the unbalanced problem, one step of inverse iteration from the left vector gives a right vector whose residual is as
- * small as the eigenvalue allows; and the other way round.
+ * On the unbalanced problem, one step of inverse iteration from the left vector gives a right vector whose residual is
+ * as small as the eigenvalue allows; and the other way round.
  */
 export function repairVectors(
   { A, B }: Pencil,

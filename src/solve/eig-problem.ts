@@ -60,7 +60,10 @@ function checkSize(A: Matrix, B?: Matrix): void {
   );
 }
 
-/** The largest relative difference between mirrored entries of M, or with `sign` −1 between one and the other's conjugate. */
+/**
+ * The largest relative difference between mirrored entries of M, or with `sign` −1 between one and the other's
+ * conjugate.
+ */
 function asymmetry(M: DenseMatrix | undefined, sign: 1 | -1): number {
   let worst = 0;
   if (!M) return worst;

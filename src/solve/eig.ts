@@ -71,7 +71,8 @@ export async function runDense(problem: DenseProblem, options: EigOptions & Htdq
   const solve = new DenseSolve(problem, options);
   const pacer = new Pacer(options.signal);
   await pacer.breathe();
-  // Inverse iteration on the CPU takes O(n²) operations for the O(n³) that a device would take over, so 'auto' stays here.
+  // Inverse iteration on the CPU takes O(n²) operations for the O(n³) that a device would take over, so 'auto' stays
+  // here.
   const device = await selectDevice(options.backend, 0);
   const heap = Heap.acquire();
   try {

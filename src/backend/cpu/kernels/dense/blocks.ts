@@ -114,7 +114,9 @@ export function settle(k: i32): void {
   if (entry === 16 || imag(farRoot) === 0) triangularize(k, farRoot, scalar(1), nearRoot);
 }
 
-/** Writes the eigenvalues of a Schur form as complex numbers. A conjugate pair has its positive imaginary part first. */
+/**
+ * Writes the eigenvalues of a Schur form as complex numbers. A conjugate pair has its positive imaginary part first.
+ */
 export function diagonalValues(values: usize): void {
   for (let k = 0; k < order; k++) {
     let value = scalar(Infinity);

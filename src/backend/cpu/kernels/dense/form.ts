@@ -167,8 +167,8 @@ export function clearColumn(j: i32, bottom: i32, last: i32): void {
 }
 
 /**
- * Makes column j of a pencil's full S Hessenberg, as `clearColumn` would. But most of each row rotation waits in `log`, and
- * is then applied to a few columns at a time: a whole row of a large matrix does not stay in the cache.
+ * Makes column j of a pencil's full S Hessenberg, as `clearColumn` would. But most of each row rotation waits in `log`,
+ * and is then applied to a few columns at a time: a whole row of a large matrix does not stay in the cache.
  */
 export function reduceColumn(j: i32, log: usize): void {
   let end = log;

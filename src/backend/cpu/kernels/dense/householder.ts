@@ -89,8 +89,9 @@ export function blockReflector(bytes: i32, rows: i32, top: i32, V: usize, count:
 }
 
 // The reduction to Hessenberg form, or of a Hermitian lower triangle to tridiagonal form, goes by panels (Dongarra,
-// Hammarling and Sorensen 1989). Within the panel that starts at row and column `first`, A is left as it was, and stands
-// for (I − V Wᴴ)(A − Y Vᴴ), or if it is Hermitian for A − Y Vᴴ − V Yᴴ. Y has one column for each column of the panel.
+// Hammarling and Sorensen 1989). Within the panel that starts at row and column `first`, A is left as it was, and
+// stands for (I − V Wᴴ)(A − Y Vᴴ), or if it is Hermitian for A − Y Vᴴ − V Yᴴ. Y has one column for each column of the
+// panel.
 
 /** Brings column k up to date from row `first` on, and makes its reflector. */
 export function panelColumn(

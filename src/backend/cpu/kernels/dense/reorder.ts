@@ -140,8 +140,8 @@ export function moveBlock(from: i32, rows: i32, to: i32, work: usize): i32 {
 
 /**
  * The selected form is a window that is in Schur form from row 1 on, and whose S(1, 0) was `coupling` before that.
- * Deflates the eigenvalues whose part of the spike, coupling · Zᴴe₁, is negligible, and makes the rest Hessenberg again.
- * Returns the last row that is left; the eigenvalues of rows 1 to that one are in `values`, to serve as shifts.
+ * Deflates the eigenvalues whose part of the spike, coupling · Zᴴe₁, is negligible, and makes the rest Hessenberg
+ * again. Returns the last row that is left; the eigenvalues of rows 1 to that one are in `values`, to serve as shifts.
  */
 export function deflateEarly(coupling: usize, values: usize, work: usize): i32 {
   const link = read(coupling);

@@ -16,7 +16,9 @@ let above: f64 = 0;
 let belowSlope: f64 = 0;
 let aboveSlope: f64 = 0;
 
-/** f(origin + offset). Writes each dᵢ − λ to `gaps`, to full relative accuracy, since the origin is the nearest pole. */
+/**
+ * f(origin + offset). Writes each dᵢ − λ to `gaps`, to full relative accuracy, since the origin is the nearest pole.
+ */
 function evaluate(k: i32, d: usize, z: usize, origin: f64, offset: f64, gaps: usize): f64 {
   let sums = f64x2(0, 0);
   let slopes = sums;
@@ -36,8 +38,8 @@ function evaluate(k: i32, d: usize, z: usize, origin: f64, offset: f64, gaps: us
 }
 
 /**
- * The root above pole j. Each step solves a model with the two nearest poles that matches the value and the slope of both
- * groups of terms (Li's middle way), inside a bracket.
+ * The root above pole j. Each step solves a model with the two nearest poles that matches the value and the slope of
+ * both groups of terms (Li's middle way), inside a bracket.
  */
 function findRoot(k: i32, d: usize, z: usize, j: i32, gaps: usize): f64 {
   const pole = get(d, j);
@@ -90,8 +92,8 @@ export function secularRoots(
 }
 
 /**
- * Turns U into the eigenvectors. They are those of the z for which the computed roots are exact, which is what makes them
- * orthogonal (Gu and Eisenstat 1995). `exact` is work space for that z.
+ * Turns U into the eigenvectors. They are those of the z for which the computed roots are exact, which is what makes
+ * them orthogonal (Gu and Eisenstat 1995). `exact` is work space for that z.
  */
 export function secularVectors(k: i32, d: usize, z: usize, U: usize, exact: usize): void {
   setEntryBytes(8);

@@ -58,7 +58,9 @@ function substitute(x: usize, j: i32, value: v128, count: i32): void {
   if (T) addColumn(count, mul(alpha, value), at(T, 0, j), x);
 }
 
-/** Solves for rows k and k + 1 with complete pivoting, or if the block is the eigenvalue's own takes its null vector. */
+/**
+ * Solves for rows k and k + 1 with complete pivoting, or if the block is the eigenvalue's own takes its null vector.
+ */
 function solvePair(x: usize, k: i32, isOwn: bool): void {
   let i = k;
   let j = k;
@@ -86,8 +88,8 @@ function normalize(x: usize, count: i32): void {
 }
 
 /**
- * Solves for rows `last` to 0 of x, each of which holds its right-hand side until then. If `isOwn`, the last block is that
- * of the eigenvalue, and x becomes its vector.
+ * Solves for rows `last` to 0 of x, each of which holds its right-hand side until then. If `isOwn`, the last block is
+ * that of the eigenvalue, and x becomes its vector.
  */
 function backSubstitute(value: v128, last: i32, isOwn: bool, x: usize): void {
   const weight = T ? max(1, size(value)) : 1;
@@ -113,8 +115,9 @@ function storeVector(count: i32, x: usize, column: usize, isPair: bool): void {
 }
 
 /**
- * Writes the vectors of the blocks that start in rows `from`, …, `to` − 1 to the columns of X, which is zero. A conjugate
- * pair gets two real columns: the real and imaginary part of its first vector. `work` holds 16 n bytes for each thread.
+ * Writes the vectors of the blocks that start in rows `from`, …, `to` − 1 to the columns of X, which is zero. A
+ * conjugate pair gets two real columns: the real and imaginary part of its first vector. `work` holds 16 n bytes for
+ * each thread.
  */
 export function triangularVectors(
   thread: i32,
