@@ -43,7 +43,7 @@ const NARROW = 64;
 
 /** The longest side of one thread's part of C, and the most depth in one step. Both are whole blocks of the kernel. */
 const PART_SIDE = 256;
-const STEP_DEPTH = 1024;
+const STEP_DEPTH = 512;
 /** Real multiply-adds for each thread in one step: about 20 ms. */
 const STEP_WORK: number = 2 ** 28;
 /** Below this many real multiply-adds, about 50 µs, waking other threads costs more than it saves. */

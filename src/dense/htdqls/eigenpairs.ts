@@ -12,6 +12,13 @@ export interface Pencil {
   normB: number;
 }
 
+/** For each pair: ‖x‖, ‖A‖₁ + |λ|‖B‖₁, and the backward error. */
+export interface Sizes {
+  lengths: Float64Array;
+  scales: Float64Array;
+  errors: Float64Array;
+}
+
 export class Eigenpairs {
   readonly n: number;
   /** R = AX − BX diag(values), with xᵀBx = 1 for each column. Without B, BX is X itself. */
@@ -59,8 +66,8 @@ export class Eigenpairs {
     return overColumns(heap, 'measurePairs', first, end, n, X, R, BX, values, norms, Number(improve));
   }
 
-  /** As of the last measurement. `scales` holds ‖A‖₁ + |λ|‖B‖₁, and `errors` the backward errors. */
-  sizes(): { lengths: Float64Array; scales: Float64Array; errors: Float64Array } {
+  /** As of the last measurement. */
+  sizes(): Sizes {
     const { n, normA, normB } = this.pencil;
     const [values, norms] = [this.heap.f64(this.values, 2 * n), this.heap.f64(this.norms, 2 * n)];
     const [lengths, scales, errors] = [new Float64Array(n), new Float64Array(n), new Float64Array(n)];

@@ -13,7 +13,7 @@ import { Random } from '../../run/random.js';
 import type { Progress } from '../../run/types.js';
 import { type Context, type DeviceSteps, ENTRY, type HtdqlsChoices, scoped } from './context.js';
 import { diagonalize, diagonalizePencil, inverseRoot, largestMagnitude } from './diagonalize.js';
-import { Eigenpairs, type Pencil } from './eigenpairs.js';
+import { Eigenpairs, type Pencil, type Sizes } from './eigenpairs.js';
 import { type Outcome, refine } from './refine.js';
 
 export interface ComplexSymmetricOptions extends HtdqlsChoices {
@@ -45,6 +45,7 @@ const LEAST_THREADED_ORDER = 256;
 const RAW_TOLERANCE = 1e-6;
 /** Eigenvalues on a smaller scale lose digits to underflow. */
 const LEAST_SCALE = 1e-290;
+const COLUMNS_IN_STEP = 128;
 
 /** Starts the threads that a solve of this order can use. */
 export async function startHtdqlsThreads(heap: Heap, n: number, threads: number | undefined): Promise<void> {
@@ -67,15 +68,20 @@ function loadReversed({ rows: n, re, im }: DenseMatrix, target: Float64Array): {
   return { factor, norm };
 }
 
-function unitVectors(n: number, X: Float64Array, lengths: Float64Array): PackedMatrix {
+/** Writes x / length with its entries in reverse order. */
+function turnRound(x: Float64Array, length: number, target: Float64Array): void {
+  for (let p = 0, q = x.length - 2; q >= 0; p += 2, q -= 2) {
+    target[p] = x[q] / length;
+    target[p + 1] = x[q + 1] / length;
+  }
+}
+
+function* unitVectors(heap: Heap, X: Pointer, lengths: Float64Array): Steps<PackedMatrix> {
+  const n = lengths.length;
   const vectors = new PackedMatrix(n, n, 'complex');
-  const { data } = vectors;
   for (let j = 0; j < n; j++) {
-    const factor = 1 / lengths[j];
-    for (let p = 2 * n * j, q = p + 2 * (n - 1); q >= 2 * n * j; p += 2, q -= 2) {
-      data[p] = factor * X[q];
-      data[p + 1] = factor * X[q + 1];
-    }
+    turnRound(heap.f64(X + ENTRY * n * j, 2 * n), lengths[j], vectors.columns(j).data);
+    if (j % COLUMNS_IN_STEP === COLUMNS_IN_STEP - 1) yield;
   }
   return vectors;
 }
@@ -86,23 +92,22 @@ function* checkUnrefined(pairs: Eigenpairs): Steps<Outcome> {
 }
 
 /**
- * Fills `values` and X, and returns what `read` makes of the checked pairs. If refinement stalls, there is one more
+ * Fills `values` and X, and returns the sizes of the checked pairs. If refinement stalls, there is one more
  * attempt, from a random start and with rotations, whose vectors are orthogonal by construction.
  */
-function solvePencil<T>(
+function solvePencil(
   context: Context,
   pencil: Pencil,
   values: Pointer,
   X: Pointer,
   wantsVectors: boolean,
-  read: (pairs: Eigenpairs) => T,
-): DeviceSteps<T | undefined> {
+): DeviceSteps<Sizes | undefined> {
   const { heap, choices } = context;
   const { n, A, B, normB } = pencil;
   return scoped(heap, function* (allocate) {
     const root = B && allocate(ENTRY * n * n);
     if (root) {
-      const isSolved = yield* solvePencil(context, { n, A: B, normA: normB, normB: 1 }, values, X, true, () => true);
+      const isSolved = yield* solvePencil(context, { n, A: B, normA: normB, normB: 1 }, values, X, true);
       if (!isSolved || !(yield* inverseRoot(context, n, values, X, root))) return undefined;
     }
     for (const isRetry of [false, true]) {
@@ -111,12 +116,13 @@ function solvePencil<T>(
         ? diagonalizePencil(attempt, n, A, root, values, X, isRetry)
         : diagonalize(attempt, n, A, values, X, isRetry);
       if (!isDiagonal) break;
-      const { outcome, result } = yield* scoped(heap, function* (allocateForAttempt) {
+      const { outcome, sizes } = yield* scoped(heap, function* (allocateForAttempt) {
         const pairs = new Eigenpairs(heap, pencil, values, X, allocateForAttempt);
         const outcome = yield* choices.refine === false ? checkUnrefined(pairs) : refine(attempt, pairs, wantsVectors);
-        return { outcome, result: outcome === 'converged' ? read(pairs) : undefined };
+        return { outcome, sizes: pairs.sizes() };
       });
-      if (outcome !== 'stalled') return result;
+      if (outcome === 'converged') return sizes;
+      if (outcome === 'ill-conditioned') break;
     }
     return undefined;
   });
@@ -144,21 +150,20 @@ function solve(
     const b = B && load(B);
     const pencil = { n, A: a.pointer, B: b?.pointer, normA: a.norm, normB: b?.norm ?? 1 };
     const [values, X] = [allocate(ENTRY * n), allocate(ENTRY * n * n)];
-    const read = (pairs: Eigenpairs): ComplexSymmetricSolution | undefined => {
-      const { lengths, errors } = pairs.sizes();
-      const factorOfB = b?.factor ?? 1;
-      const unit = factorOfB / a.factor;
-      const unscaled = heap.f64(values, 2 * n).map((part) => part * unit);
-      if (unit < LEAST_SCALE || !unscaled.every(Number.isFinite)) return undefined;
-      return {
-        values: new PackedMatrix(n, 1, 'complex', unscaled),
-        vectors: vectors ? unitVectors(n, heap.f64(X, 2 * n * n), lengths) : undefined,
-        residuals: vectors || !refine ? Array.from(errors) : undefined,
-        conditions: Array.from(lengths, (length) => length ** 2 * factorOfB),
-        counts,
-      };
+    const sizes = n > 0 && (yield* solvePencil(context, pencil, values, X, vectors));
+    if (!sizes) return undefined;
+
+    const factorOfB = b?.factor ?? 1;
+    const unit = factorOfB / a.factor;
+    const unscaled = heap.f64(values, 2 * n).map((part) => part * unit);
+    if (unit < LEAST_SCALE || !unscaled.every(Number.isFinite)) return undefined;
+    return {
+      values: new PackedMatrix(n, 1, 'complex', unscaled),
+      vectors: vectors ? yield* unitVectors(heap, X, sizes.lengths) : undefined,
+      residuals: vectors || !refine ? Array.from(sizes.errors) : undefined,
+      conditions: Array.from(sizes.lengths, (length) => length ** 2 * factorOfB),
+      counts,
     };
-    return n > 0 ? yield* solvePencil(context, pencil, values, X, vectors, read) : undefined;
   });
 }
 
