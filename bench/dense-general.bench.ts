@@ -9,6 +9,9 @@ import { randomMatrix, structures, tabulate, worstBackwardError } from '../test/
 import { bestSeconds, formatSeconds, printTable } from './measure.js';
 import { runPython } from './peers/python.js';
 
+/** The two peers that take seconds get fewer. */
+const RUNS = 5;
+
 const rowsOf = (A, entry) =>
   Array.from({ length: A.rows }, (_, i) => Array.from({ length: A.cols }, (_, j) => entry(A.get(i, j))));
 
@@ -23,7 +26,7 @@ async function timed(solve, runs) {
 
 async function ritzkit(A, B) {
   const [dense, options] = [A.toDense(), { B: B?.toDense(), threads: 1 }];
-  const { seconds, result } = await timed(() => eig(dense, options), 3);
+  const { seconds, result } = await timed(() => eig(dense, options), RUNS);
   return { seconds, values: result.values, vectors: PackedMatrix.fromDense(result.vectors) };
 }
 
@@ -33,7 +36,7 @@ const lapack = (call) => (A, B) => {
   const script = `from scipy.linalg import eig, eigh
 ${load('A')}
 ${B ? load('B') : ''}
-seconds, (values, vectors) = best_seconds(lambda: ${call})
+seconds, (values, vectors) = best_seconds(lambda: ${call}, ${RUNS})
 report(seconds=seconds, values=values.astype(complex), vectors=vectors.T.astype(complex))`;
   const report = runPython(script, { threads: 1, arrays: { A: A.data, ...(B && { B: B.data }) } });
   if (!report) return undefined;
@@ -59,7 +62,7 @@ async function mlMatrix(A) {
 async function eigenJs(A) {
   await eigen.ready;
   const input = new eigen.Matrix(rowsOf(A, ({ re }) => re));
-  const { seconds, result } = await timed(() => eigen.Solvers.eigenSolve(input, true), 3);
+  const { seconds, result } = await timed(() => eigen.Solvers.eigenSolve(input, true), RUNS);
   const entry = (M, i, j) => {
     const z = M.get(i, j);
     return { re: z.real(), im: z.imag() };

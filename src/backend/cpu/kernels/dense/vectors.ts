@@ -39,15 +39,25 @@ function quotient(remainder: v128, pivot: v128, i: i32): v128 {
   return div(remainder, gap > floor ? pivot : scalar(floor));
 }
 
+// @inline
+function addEntry(x: usize, a: v128, realEntry: usize): void {
+  v128.store(x, addProduct(v128.load(x), a, v128.load64_splat(realEntry)));
+}
+
 /** x += a · (the first `count` entries of a column), for a complex x. */
 function addColumn(count: i32, a: v128, column: usize, x: usize): void {
   if (entry === 16) {
     axpy(count, a, column, x);
     return;
   }
-  for (const end = column + 8 * count; column < end; column += 8, x += 16) {
-    v128.store(x, addProduct(v128.load(x), a, v128.load64_splat(column)));
+  const end = column + 8 * count;
+  for (; column + 32 <= end; column += 32, x += 64) {
+    addEntry(x, a, column);
+    addEntry(x + 16, a, column + 8);
+    addEntry(x + 32, a, column + 16);
+    addEntry(x + 48, a, column + 24);
   }
+  for (; column < end; column += 8, x += 16) addEntry(x, a, column);
 }
 
 /** Sets x(j), and takes its multiple of column j from the first `count` rows. */
