@@ -22,7 +22,7 @@ const MAX_PARTS = 16;
  * The errors grow as the square of ‖v‖² / |vᵀv|, which reaches 5e3 on ordinary random matrices. Beyond this a new start
  * is cheaper than refinement.
  */
-const GROWTH_LIMIT = 2e5;
+const GROWTH_LIMIT = 1e5;
 
 /** Writes T as its diagonal and then its off-diagonal. Returns false at a nearly isotropic vector. */
 export function tridiagonalize(heap: Heap, n: number, V: Pointer, T: Pointer): Steps<boolean> {
@@ -30,7 +30,7 @@ export function tridiagonalize(heap: Heap, n: number, V: Pointer, T: Pointer): S
     const kernels = heap.kernels(htdqlsModule);
     const [left, right, sums] = [2 * PANEL, 2 * PANEL, MAX_PARTS + 3].map((columns) => allocate(ENTRY * n * columns));
     for (let j = 0, pending = 0; j <= n; j++) {
-      if (!(kernels.beginReflection(n, j, V, left, right, pending, T) < GROWTH_LIMIT)) return false;
+      if (!(kernels.beginReflection(n, j, V, left, right, pending, T) / 2 < GROWTH_LIMIT)) return false;
       const m = n - j;
       if (m < 2) continue;
       const parts = Math.min(MAX_PARTS, Math.ceil(m / PART_ROWS));
