@@ -4,10 +4,16 @@ import type { Csr } from '../matrix/sparse-matrix.js';
 /** Blocks of a heap that are freed together. */
 export class Allocations {
   private readonly pointers: Pointer[] = [];
+  private readonly branches: Allocations[] = [];
 
   constructor(readonly heap: Heap) {}
 
   bytes(count: number): Pointer {
+    return this.keep(this.heap.allocate(count));
+  }
+
+  /** Bytes that will be written before they are read, and so need not be zero. */
+  unset(count: number): Pointer {
     return this.keep(this.heap.allocate(count));
   }
 
@@ -35,12 +41,20 @@ export class Allocations {
     return this.record({ rowPtr, colIndex, re, im: im ?? 0 });
   }
 
-  /** Makes `owner` responsible for all that was allocated so far. */
+  /** A group that may be freed early, and is otherwise freed with this one. */
+  branch(): Allocations {
+    const branch = new Allocations(this.heap);
+    this.branches.push(branch);
+    return branch;
+  }
+
+  /** Makes `owner` responsible for the blocks allocated so far, apart from those of branches. */
   handTo(owner: Allocations): void {
     for (const pointer of this.pointers.splice(0)) owner.keep(pointer);
   }
 
   free(): void {
+    for (const branch of this.branches) branch.free();
     while (this.pointers.length > 0) this.heap.free(this.pointers.pop() as Pointer);
   }
 

@@ -4,7 +4,7 @@ import type { Allocations } from './allocations.js';
 import { type EliminationTree, eliminationTree } from './elimination-tree.js';
 import type { Ordering } from './factorization.js';
 import type { Graph } from './graph.js';
-import { minimumDegree, naturalOrder, nestedDissection } from './ordering.js';
+import { minimumDegree, naturalOrder, nestedDissection, type OrderingJob } from './ordering.js';
 
 export interface ChosenOrder {
   tree: EliminationTree;
@@ -14,6 +14,8 @@ export interface ChosenOrder {
 /** How many times the time of a quick dissection the rest must take for one to be tried, and for a thorough one. */
 const QUICK_PAYS = 4;
 const THOROUGH_PAYS = 20;
+/** On a smaller graph, a quick dissection is seldom the one that is wanted. */
+const EARLY_SIZE = 100_000;
 
 /** Nanoseconds for a factorisation and the fifty or so solves of an eigensolver. */
 function timeToUse({ multiplyAdds, nonzeros }: EliminationTree): number {
@@ -26,17 +28,23 @@ function timeToDissect({ size, arcs }: Graph): number {
 
 /** The trees go into `kept`. For the natural order, the graph must have kept its numbers. */
 export function* chooseOrder(graph: Graph, ordering: Ordering, kept: Allocations): Steps<ChosenOrder> {
-  function* by(ordering: ChosenOrder['ordering'], thorough: boolean = true): Steps<ChosenOrder> {
-    const order = ordering === 'natural' ? kept.copy(naturalOrder(graph.size)) : kept.ints(graph.size);
-    if (ordering === 'minimum-degree') yield* minimumDegree(graph, order);
-    if (ordering === 'nested-dissection') yield* nestedDissection(graph, order, thorough);
-    return { ordering, tree: yield* eliminationTree(graph, order, kept) };
+  function* by(ordering: ChosenOrder['ordering'], job?: OrderingJob, companion?: OrderingJob): Steps<ChosenOrder> {
+    if (job) yield* job.run(companion);
+    return { ordering, tree: yield* eliminationTree(graph, job?.order ?? kept.copy(naturalOrder(graph.size)), kept) };
   }
 
-  if (ordering !== 'auto') return yield* by(ordering);
-  const greedy = yield* by('minimum-degree');
+  if (ordering === 'natural') return yield* by(ordering);
+  if (ordering === 'nested-dissection') return yield* by(ordering, nestedDissection(graph, true, kept));
+  // Minimum degree and the first cut of a dissection each keep one thread busy, so the cut is made on the off chance.
+  const isEarly = ordering === 'auto' && graph.heap.threads > 1 && graph.size >= EARLY_SIZE;
+  let quick = isEarly ? nestedDissection(graph, false, kept) : undefined;
+  const greedy = yield* by('minimum-degree', minimumDegree(graph, kept), quick);
   const ratio = timeToUse(greedy.tree) / timeToDissect(graph);
-  if (ratio < QUICK_PAYS) return greedy;
-  const dissected = yield* by('nested-dissection', ratio >= THOROUGH_PAYS);
+  if (ordering === 'minimum-degree' || ratio < QUICK_PAYS) return greedy;
+  if (ratio >= THOROUGH_PAYS) {
+    quick?.free();
+    quick = undefined;
+  }
+  const dissected = yield* by('nested-dissection', quick ?? nestedDissection(graph, ratio >= THOROUGH_PAYS, kept));
   return timeToUse(dissected.tree) < timeToUse(greedy.tree) ? dissected : greedy;
 }

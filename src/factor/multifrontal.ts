@@ -22,9 +22,11 @@ interface Run {
 }
 
 /** One thread's work between two yields. */
-const ROUND_WORK: number = 8 * TASK_WORK;
+const ROUND_WORK: number = 4 * TASK_WORK;
 /** A front with more work than this is shared among the threads, and is done in steps. */
-const LARGE_WORK: number = 4 * TASK_WORK;
+const LARGE_WORK: number = 3 * TASK_WORK;
+/** The bytes of a large front that a thread assembles or stores between two yields. */
+const PASS_BYTES: number = 2 ** 23;
 /** As in kernels/frontal/index.ts: the columns in a share of an update, and the words in a `Run`. */
 const SHARE = 96;
 const RUN_WORDS = 7;
@@ -43,6 +45,8 @@ export class Multifrontal {
   private readonly threads: number;
   /** The multiple of their forecast that runs are first given for their panels. It rises when they overflow. */
   private slack: number = 1.02;
+  /** Where fronts are worked on. It is kept between them, because the first touch of a page is slow. */
+  private readonly room: { block: Allocations; start: Pointer; bytes: number };
 
   /** The factors go into `kept`. The caller frees that and `temporary`, however the work ends. */
   constructor(
@@ -70,7 +74,8 @@ export class Multifrontal {
       complement: temporary.ints(count),
     });
     this.scratchBytes = GEMM_SCRATCH_BYTES + 64 * Math.ceil(analysis.size / 16);
-    this.scratch = temporary.bytes(this.threads * this.scratchBytes);
+    this.scratch = temporary.unset(this.threads * this.scratchBytes);
+    this.room = { block: temporary.branch(), start: 0, bytes: 0 };
   }
 
   *factor(): Steps {
@@ -101,6 +106,16 @@ export class Multifrontal {
     }
   }
 
+  private roomOf(bytes: number): Pointer {
+    const { room } = this;
+    if (bytes > room.bytes) {
+      room.block.free();
+      room.start = room.block.unset(bytes);
+      room.bytes = bytes;
+    }
+    return room.start;
+  }
+
   /** The first task that is not done, and unless it is large, the next that are ready too; the longest first. */
   private nextRound(first: number, done: Uint8Array): number[] {
     const { tasks } = this.analysis;
@@ -128,11 +143,11 @@ export class Multifrontal {
         const factorBytes = grown(forecast.factor, slack);
         const outputBytes = grown(forecast.output, 1.1 * slack);
         roomBytes = Math.max(roomBytes, grown(forecast.room, 1.25 * slack));
-        const factor = factors[k].bytes((general ? 2 : 1) * factorBytes);
-        return [0, first, end, factor, factorBytes, outputs.bytes(outputBytes), outputBytes];
+        const factor = factors[k].unset((general ? 2 : 1) * factorBytes);
+        return [0, first, end, factor, factorBytes, outputs.unset(outputBytes), outputBytes];
       });
       const table = temporary.copy(Int32Array.from(records));
-      const room = temporary.bytes(this.threads * roomBytes);
+      const room = this.roomOf(this.threads * roomBytes);
       const { problem, scratch, scratchBytes } = this;
       heap.share(frontalModule, 'factorRuns', problem, table, runs.length, scratch, scratchBytes, room, roomBytes);
       const results = heap.i32(table, records.length);
@@ -176,29 +191,39 @@ export class Multifrontal {
   private *factorTogether({ first, outputs }: Run): Steps {
     const { heap, kernels, problem, scratch, scratchBytes } = this;
     const size = kernels.sizeOfFront(problem, first);
-    const front = heap.allocate(kernels.bytesOfFront(size, this.format.entry));
-    try {
-      kernels.open(problem, first, size, front, scratch);
-      heap.parallel(frontalModule, 'assembleTogether', front, scratch, scratchBytes);
+    const front = this.roomOf(kernels.bytesOfFront(size, this.format.entry));
+    kernels.open(problem, first, size, front, scratch);
+    // Each pass takes one slice of the columns, so that even a huge front yields in time.
+    const passes = Math.ceil((size * size * this.format.entry) / (this.threads * PASS_BYTES));
+    for (let pass = 0; pass < passes; pass++) {
+      heap.share(frontalModule, 'assembleTogether', front, pass, passes, this.threads, scratch, scratchBytes);
       yield;
-      for (let rest = size, pivots = kernels.eliminate(front); pivots > 0; pivots = kernels.eliminate(front)) {
-        rest -= pivots;
-        const shares = Math.ceil(rest / SHARE);
-        const atOnce = this.threads * Math.ceil(ROUND_WORK / (rest * pivots * SHARE));
-        for (let from = 0; from < shares; from += atOnce) {
-          const to = Math.min(shares, from + atOnce);
-          heap.share(frontalModule, 'updateTogether', front, from, to, scratch, scratchBytes);
-          yield;
-        }
-      }
-      const lower = this.kept.bytes(kernels.bytesOfPanel(front));
-      const upper = this.general ? this.kept.bytes(kernels.bytesOfPanel(front)) : lower;
-      const complement = outputs.bytes(kernels.bytesOfComplement(front));
-      heap.parallel(frontalModule, 'storeTogether', front, lower, upper, complement);
-      this.perturbedPivots += kernels.perturbedIn(front);
-      yield;
-    } finally {
-      heap.free(front);
     }
+    for (let rest = size, pivots = kernels.eliminate(front); pivots > 0; pivots = kernels.eliminate(front)) {
+      rest -= pivots;
+      const shares = Math.ceil(rest / SHARE);
+      const atOnce = this.threads * Math.ceil(ROUND_WORK / (rest * pivots * SHARE));
+      for (let from = 0; from < shares; from += atOnce) {
+        heap.share(
+          frontalModule,
+          'updateTogether',
+          front,
+          from,
+          Math.min(shares, from + atOnce),
+          scratch,
+          scratchBytes,
+        );
+        yield;
+      }
+    }
+    const lower = this.kept.unset(kernels.bytesOfPanel(front));
+    const upper = this.general ? this.kept.unset(kernels.bytesOfPanel(front)) : lower;
+    const complement = outputs.unset(kernels.bytesOfComplement(front));
+    for (let pass = 0; pass < passes; pass++) {
+      yield;
+      heap.share(frontalModule, 'storeTogether', front, pass, passes, this.threads, lower, upper, complement);
+    }
+    this.perturbedPivots += kernels.perturbedIn(front);
+    yield;
   }
 }

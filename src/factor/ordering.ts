@@ -9,10 +9,12 @@ import { checkSquare } from './factorization.js';
 import { type Graph, graphOf, toRows } from './graph.js';
 
 /** Edges that a worker visits between two yields: about 10 ms. */
-const STEP_WORK = 2_000_000;
+const STEP_WORK = 1_500_000;
 /** Each worker needs memory for the whole graph, and the first cuts leave little for more of them to do. */
 const MAX_WORKERS = 4;
 const WORKERS_BYTES: number = 2 ** 30;
+/** The kernels' `Worker`. */
+const WORKER_WORDS = 16;
 /** Parts this small go to minimum degree. On the 500² grid, 1000 costs 1% more fill than 100, in 70% of the time. */
 const QUICK_LEAF = 1000;
 const THOROUGH_LEAF = 100;
@@ -31,52 +33,70 @@ interface Plan {
   trust: number;
 }
 
-/** Runs kernels/ordering/dissection.ts on the first `count` vertices of `order`. */
-function* dissect(graph: Graph, order: Pointer, count: number, plan: Plan): Steps {
-  const { heap, size, arcs } = graph;
-  const { pieces, pieceStarts, leafSize, trust } = plan;
-  const scratch = new Allocations(heap);
-  try {
-    const parts = scratch.ints(4 * (count <= leafSize ? 1 : count));
-    heap.i32(parts, 4).set([0, count, pieces, 0]);
-    const shared = scratch.record({
-      unfinished: 1,
-      waiting: 1,
-      lock: 0,
-      parts,
-      graph: graph.pointer,
-      order,
-      pieceStarts,
-      leafSize,
-      trust,
-    });
+/** One job of kernels/ordering/dissection.ts: it rearranges the first `count` vertices of `order`. */
+export class OrderingJob {
+  private readonly scratch: Allocations;
+  private readonly shared: Pointer;
+  /** Three words for each worker, as the kernel reads them. */
+  private readonly workers: number[] = [];
+
+  /** `owner` frees the job if it is not run to its end. */
+  constructor(
+    private readonly graph: Graph,
+    readonly order: Pointer,
+    count: number,
+    { pieces, pieceStarts, leafSize, trust }: Plan,
+    owner: Allocations,
+  ) {
+    const { heap, size, arcs, pointer } = graph;
+    const scratch = owner.branch();
     const isLeaf = count <= leafSize;
-    const workerBytes = 4 * ((isLeaf ? 4 : 8) * arcs + (isLeaf ? 20 : 34) * size) + 2 ** 16;
-    const workerCount = isLeaf ? 1 : Math.min(MAX_WORKERS, heap.threads, Math.ceil(WORKERS_BYTES / workerBytes));
-    const workers = scratch.bytes(workerCount * workerBytes);
-    while (heap.i32(shared, 1)[0] > 0) {
-      heap.share(orderingModule, 'dissect', shared, workers, workerBytes, workerCount, STEP_WORK);
-      yield;
+    const parts = scratch.unset(16 * (isLeaf ? 1 : count));
+    heap.i32(parts, 4).set([0, count, pieces, 0]);
+    const state = { unfinished: 1, waiting: 1, lock: 0 };
+    this.shared = scratch.record({ ...state, parts, graph: pointer, order, pieceStarts, leafSize, trust });
+    this.scratch = scratch;
+    // Minimum degree and the searches need 4 words an arc and 20 a vertex. Coarsening stops when the rest is used up.
+    const bytes = 4 * (isLeaf ? 2 * arcs + 20 * size : 8 * arcs + 34 * size) + 2 ** 16;
+    for (let k = isLeaf ? 1 : Math.min(MAX_WORKERS, heap.threads, Math.ceil(WORKERS_BYTES / bytes)); k > 0; k--) {
+      const worker = scratch.unset(bytes);
+      heap.i32(worker, WORKER_WORDS + size).fill(0);
+      this.workers.push(this.shared, worker, worker + bytes);
     }
-  } finally {
-    scratch.free();
+  }
+
+  /** Threads that this job leaves idle work on `companion` meanwhile. */
+  *run(companion?: OrderingJob): Steps {
+    const { heap } = this.graph;
+    const workers = [...this.workers, ...(companion?.workers ?? [])].slice(0, 3 * heap.threads);
+    const table = this.scratch.copy(Int32Array.from(workers));
+    while (heap.i32(this.shared, 1)[0] > 0) {
+      yield;
+      heap.share(orderingModule, 'dissect', table, workers.length / 3, STEP_WORK);
+    }
+    this.free();
+  }
+
+  free(): void {
+    this.scratch.free();
   }
 }
 
 /** Vertices with very many neighbours go last, unordered: every step would have to visit them, and they fill anyway. */
-function reorder(graph: Graph, order: Pointer, leafSize: number, trust: number): Steps {
+function reorder(graph: Graph, leafSize: number, trust: number, kept: Allocations): OrderingJob {
+  const order = kept.ints(graph.size);
   const dense = Math.max(16, 10 * Math.sqrt(graph.size));
   const count = graph.heap.kernels(orderingModule).listSparseFirst(graph.pointer, order, dense);
-  return dissect(graph, order, count, { pieces: 0, pieceStarts: 0, leafSize, trust });
+  return new OrderingJob(graph, order, count, { pieces: 0, pieceStarts: 0, leafSize, trust }, kept);
 }
 
-export function minimumDegree(graph: Graph, order: Pointer): Steps {
-  return reorder(graph, order, graph.size, 0);
+export function minimumDegree(graph: Graph, kept: Allocations): OrderingJob {
+  return reorder(graph, graph.size, 0, kept);
 }
 
 /** Unless `thorough`, one win of level sets over the multilevel method settles the matter for all smaller parts. */
-export function nestedDissection(graph: Graph, order: Pointer, thorough: boolean): Steps {
-  return reorder(graph, order, thorough ? THOROUGH_LEAF : QUICK_LEAF, thorough ? 2 : 1);
+export function nestedDissection(graph: Graph, thorough: boolean, kept: Allocations): OrderingJob {
+  return reorder(graph, thorough ? THOROUGH_LEAF : QUICK_LEAF, thorough ? 2 : 1, kept);
 }
 
 /**
@@ -96,7 +116,7 @@ export function* partition(heap: Heap, M: SparseMatrix, parts: number): Steps<In
   try {
     const graph = yield* graphOf(M, scratch);
     const [order, pieceStarts] = [scratch.copy(naturalOrder(size)), scratch.ints(size)];
-    yield* dissect(graph, order, size, { pieces, pieceStarts, leafSize: 0, trust: 2 });
+    yield* new OrderingJob(graph, order, size, { pieces, pieceStarts, leafSize: 0, trust: 2 }, scratch).run();
     const [rows, starts] = [toRows(graph, order), heap.i32(pieceStarts, size)];
     for (let k = 0, part = -1; k < size; k++) {
       part += starts[k];

@@ -9,8 +9,8 @@ import type { Factorization } from './factorization.js';
 import type { ScaledMatrix } from './multifrontal.js';
 import { inSlices } from './slices.js';
 
-/** The backward error that a solve should have: well under the 1e-12 that eigenpairs are held to. */
-export const ACCURATE = 1e-13;
+/** The backward error that a solve should have: under the 1e-12 that eigenpairs are held to, by a stricter measure. */
+export const ACCURATE = 3e-13;
 const MAX_REFINEMENTS = 5;
 
 /** Solves with `factors`, then corrects each column until it is accurate or stops improving. */

@@ -6,14 +6,14 @@ import { Front } from './front';
 /** Up to this order, clearing the whole square at once is quicker than clearing the triangle. */
 const SMALL_FRONT: i32 = 40;
 
-/** Threads share the columns of a front in runs of eight. */
+/** The columns of a large front are dealt into slices in runs of 16, for threads to take. */
 // @inline
-export function owns(thread: i32, threads: i32, column: i32): bool {
-  return threads === 1 || (column >> 3) % threads === thread;
+export function holds(slice: i32, slices: i32, column: i32): bool {
+  return slices === 1 || (column >> 4) % slices === slice;
 }
 
 /** Sets the entries of the scaled matrix that lie in the front's own pivot columns, or else in its own pivot rows. */
-function placeEntries(front: Front, inColumns: bool, local: Ints, thread: i32, threads: i32): void {
+function placeEntries(front: Front, inColumns: bool, local: Ints, slice: i32, slices: i32): void {
   const problem = front.problem;
   const lines = inColumns ? problem.columns : problem.rows;
   const lineScale = inColumns ? problem.columnScale : problem.rowScale;
@@ -27,7 +27,7 @@ function placeEntries(front: Front, inColumns: bool, local: Ints, thread: i32, t
       const i = problem.position[u];
       if (i < j) continue;
       const column = local[inColumns ? j : i];
-      if (!owns(thread, threads, column)) continue;
+      if (!holds(slice, slices, column)) continue;
       const value = scaled(scaled(lines.entry(p), lineScale[v]), crossScale[u]);
       storeEntry(front.at(local[inColumns ? i : j], column), front.entry, v128.xor(value, conjugate));
     }
@@ -46,20 +46,20 @@ function addScattered<Entry>(target: usize, offset: usize, end: usize, source: u
 }
 
 /** `offsets` is scratch for one number a row. */
-export function assemble(front: Front, local: Ints, offsets: Ints, thread: i32, threads: i32): void {
+export function assemble(front: Front, local: Ints, offsets: Ints, slice: i32, slices: i32): void {
   const problem = front.problem;
   const entry = front.entry;
   const general = front.symmetry === GENERAL;
   const size = front.size;
-  if (threads === 1 && (general || size <= SMALL_FRONT)) memory.fill(front.F, 0, front.step * size);
+  if (slices === 1 && (general || size <= SMALL_FRONT)) memory.fill(front.F, 0, front.step * size);
   else {
     for (let j = 0; j < size; j++) {
       const first = general ? 0 : j;
-      if (owns(thread, threads, j)) memory.fill(front.at(first, j), 0, entry * (size - first));
+      if (holds(slice, slices, j)) memory.fill(front.at(first, j), 0, entry * (size - first));
     }
   }
-  placeEntries(front, true, local, thread, threads);
-  if (general) placeEntries(front, false, local, thread, threads);
+  placeEntries(front, true, local, slice, slices);
+  if (general) placeEntries(front, false, local, slice, slices);
 
   const shift = ctz(entry);
   let nextDelayed = 0;
@@ -76,7 +76,7 @@ export function assemble(front: Front, local: Ints, offsets: Ints, thread: i32, 
       const column = offsets[j] >> <i32>shift;
       const target = front.at(0, column);
       const first = changetype<usize>(offsets.from(general ? 0 : j));
-      if (owns(thread, threads, column)) {
+      if (holds(slice, slices, column)) {
         if (entry === 16) addScattered<v128>(target, first, end, source);
         else addScattered<f64>(target, first, end, source);
       }

@@ -67,6 +67,8 @@ export class Front {
   /** The candidates from here to `summed` have failed in this pass, which began with `passStart` eliminated. */
   untried: i32;
   passStart: i32;
+  /** Whether a whole pass has failed, so that a smaller pivot is now better than a delayed one. */
+  lenient: bool;
   paired: i32;
   perturbed: i32;
   rowIndex: Ints;
@@ -131,6 +133,7 @@ export function openFront(problem: Problem, f: i32, size: i32, address: usize, l
   front.blockStart = 0;
   front.untried = front.summed;
   front.passStart = 0;
+  front.lenient = false;
   front.paired = 0;
   front.perturbed = 0;
   front.rowIndex = rowIndex;

@@ -92,9 +92,22 @@ export function open(problem: usize, f: i32, size: i32, front: usize, scratch: u
   openFront(changetype<Problem>(problem), f, size, front, ints(scratch + GEMM_SCRATCH_BYTES));
 }
 
-export function assembleTogether(thread: i32, threads: i32, front: usize, scratch: usize, scratchBytes: usize): void {
+/** The columns are dealt into `slices` slices for each of `passes` calls. */
+export function assembleTogether(
+  thread: i32,
+  _threads: i32,
+  front: usize,
+  pass: i32,
+  passes: i32,
+  slices: i32,
+  scratch: usize,
+  scratchBytes: usize,
+): void {
   const local = ints(scratch + GEMM_SCRATCH_BYTES);
-  assemble(changetype<Front>(front), local, ints(scratch + scratchBytes * thread), thread, threads);
+  const offsets = ints(scratch + scratchBytes * thread);
+  for (let k = nextTask(); k < slices; k = nextTask()) {
+    assemble(changetype<Front>(front), local, offsets, pass * slices + k, passes * slices);
+  }
 }
 
 export function eliminate(front: usize): i32 {
@@ -138,12 +151,17 @@ export function perturbedIn(front: usize): i32 {
 }
 
 export function storeTogether(
-  thread: i32,
-  threads: i32,
+  _thread: i32,
+  _threads: i32,
   front: usize,
+  pass: i32,
+  passes: i32,
+  slices: i32,
   lower: usize,
   upper: usize,
   complement: usize,
 ): void {
-  storeFront(changetype<Front>(front), lower, upper, complement, thread, threads);
+  for (let k = nextTask(); k < slices; k = nextTask()) {
+    storeFront(changetype<Front>(front), lower, upper, complement, pass * slices + k, passes * slices);
+  }
 }

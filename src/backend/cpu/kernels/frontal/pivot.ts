@@ -6,8 +6,12 @@ import { conjugator, GENERAL, loadEntry, magnitude, reciprocal, storeEntry } fro
 import { currentColumn, currentRow, largestBelow, largestSummed, scaleColumn, swapColumns, swapRows } from './columns';
 import { BLOCK, Front } from './front';
 
-/** The entries of L are at most the reciprocal of this. */
-const THRESHOLD: f64 = 0.1;
+/**
+ * The entries of L are at most the reciprocals of these. On indefinite Helmholtz matrices the usual 0.01 leaves backward
+ * errors over 1e-12, and insisting on the strict one adds a third to the fill.
+ */
+const STRICT: f64 = 0.3;
+const LENIENT: f64 = 0.1;
 /** The same for U: just enough to keep a null pivot from a row that is not null, or under `rook` nearly all there is. */
 const ROW_THRESHOLD: f64 = 1e-8;
 const ROOK_THRESHOLD: f64 = 0.9;
@@ -15,6 +19,11 @@ const ROOK_THRESHOLD: f64 = 0.9;
 const NEGLIGIBLE: f64 = 16 * f64.EPSILON;
 /** Each rook move finds a larger entry, so only rounding errors or overflow could take more than a few. */
 const MAX_ROOK_MOVES: i32 = 100;
+
+// @inline
+function threshold(front: Front): f64 {
+  return front.lenient ? LENIENT : STRICT;
+}
 
 /** Takes the next pivot, whose column of the Schur complement is column j of W. */
 function acceptSingle(front: Front, j: i32, inverse: v128): void {
@@ -38,7 +47,7 @@ function tryPair(front: Front): bool {
   const coupled = magnitude(b);
   const growth = max(magnitude(c) * first + coupled * second, coupled * first + magnitude(a) * second);
   // The second bound refuses a determinant that is the result of cancellation.
-  if (!(magnitude(determinant) > max(THRESHOLD * growth, 0.5 * coupled * coupled))) return false;
+  if (!(magnitude(determinant) > max(threshold(front) * growth, 0.5 * coupled * coupled))) return false;
 
   const inverse = reciprocal(determinant);
   const top = cmul(c, inverse);
@@ -69,7 +78,7 @@ function trySymmetric(front: Front, forced: bool): i32 {
   if (largest <= NEGLIGIBLE || forced) {
     pivot = pack(max(largest, NEGLIGIBLE), 0);
     front.perturbed++;
-  } else if (magnitude(pivot) < THRESHOLD * largest) {
+  } else if (magnitude(pivot) < threshold(front) * largest) {
     if (p + 1 === front.summed) return p;
     const partner = largestSummed(front, p + 1, p);
     if (magnitude(loadEntry(front.inW(partner, p), front.entry)) <= NEGLIGIBLE) return p;
@@ -89,11 +98,11 @@ function tryGeneral(front: Front, forced: bool): i32 {
   const negligible = largest <= NEGLIGIBLE;
   const row = negligible ? p : largestSummed(front, p, p + 1);
   const pivot = negligible ? pack(NEGLIGIBLE, 0) : loadEntry(front.inW(row, p + 1), entry);
-  if (magnitude(pivot) < THRESHOLD * largest) return p;
+  if (magnitude(pivot) < threshold(front) * largest) return p;
   swapRows(front, p, row);
   currentRow(front);
-  const threshold = front.problem.rook ? ROOK_THRESHOLD : ROW_THRESHOLD;
-  if (magnitude(pivot) < threshold * largestBelow(front, p + 1, p) && !forced) {
+  const inRow = front.problem.rook ? ROOK_THRESHOLD : ROW_THRESHOLD;
+  if (magnitude(pivot) < inRow * largestBelow(front, p + 1, p) && !forced) {
     return p + 1 === front.summed ? p : largestSummed(front, p + 1, p);
   }
   front.perturbed += <i32>negligible;
@@ -119,7 +128,10 @@ export function eliminateBlock(front: Front): i32 {
   for (let moves = 0; front.eliminated < end; ) {
     const p = front.eliminated;
     if (p >= front.untried) {
-      if (p === front.passStart) break;
+      if (p === front.passStart) {
+        if (front.lenient) break;
+        front.lenient = true;
+      }
       front.passStart = p;
       front.untried = front.summed;
     }

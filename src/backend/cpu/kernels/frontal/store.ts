@@ -2,7 +2,7 @@
 import { Ints, ints } from '../shared/arrays';
 import { pack } from '../shared/complex';
 import { GENERAL, loadEntry, Panel, panelAt, STRIP, storeEntry, stripEntries } from '../shared/factor';
-import { owns } from './assemble';
+import { holds } from './assemble';
 import { Front, roundUp } from './front';
 
 /** The bytes of the front's panel of L, with its index. That of U takes as many. */
@@ -35,15 +35,15 @@ function storePanel(
   address: usize,
   down: usize,
   across: usize,
-  thread: i32,
-  threads: i32,
+  slice: i32,
+  slices: i32,
 ): void {
   const size = front.size;
   const pivots = front.eliminated;
   const entry = front.entry;
   const values = address + roundUp(4 * size);
   for (let j = 0; j < pivots; j += STRIP) {
-    if (!owns(thread, threads, j)) continue;
+    if (!holds(slice, slices, j)) continue;
     const width = min(STRIP, pivots - j);
     let target = values + entry * stripEntries(j, size);
     let source = front.F + (down + across) * j;
@@ -55,7 +55,7 @@ function storePanel(
     if (entry === 16) copyRows<v128>(target, source, down, across, size - j - width, width);
     else copyRows<f64>(target, source, down, across, size - j - width, width);
   }
-  if (thread > 0) return;
+  if (slice > 0) return;
   panel.pivots = pivots;
   panel.size = size;
   panel.index = ints(address);
@@ -80,26 +80,18 @@ function copyColumn(target: usize, source: usize, bytes: usize): void {
   for (let at = bytes & 8; at < bytes; at += 16) v128.store(target + at, v128.load(source + at));
 }
 
-export function storeFront(
-  front: Front,
-  lower: usize,
-  upper: usize,
-  complement: usize,
-  thread: i32,
-  threads: i32,
-): void {
+export function storeFront(front: Front, lower: usize, upper: usize, complement: usize, slice: i32, slices: i32): void {
   const problem = front.problem;
   const entry = front.entry;
   const general = front.symmetry === GENERAL;
   const f = front.id;
-  storePanel(front, panelAt(problem.lower, f), front.rowIndex, lower, entry, front.step, thread, threads);
-  if (general)
-    storePanel(front, panelAt(problem.upper, f), front.columnIndex, upper, front.step, entry, thread, threads);
+  storePanel(front, panelAt(problem.lower, f), front.rowIndex, lower, entry, front.step, slice, slices);
+  if (general) storePanel(front, panelAt(problem.upper, f), front.columnIndex, upper, front.step, entry, slice, slices);
   problem.complement[f] = <i32>complement;
   for (let j = front.eliminated, size = front.size; j < size; j++) {
     const first = general ? front.eliminated : j;
     const bytes = entry * (size - first);
-    if (owns(thread, threads, j)) copyColumn(complement, front.at(first, j), bytes);
+    if (holds(slice, slices, j)) copyColumn(complement, front.at(first, j), bytes);
     complement += bytes;
   }
 }

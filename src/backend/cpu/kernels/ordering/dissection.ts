@@ -42,7 +42,7 @@ const COARSENING: i32 = 2;
 const REFINING: i32 = 3;
 const ELIMINATING: i32 = 4;
 
-/** A Part, and how far it has come. All starts as zeros; a number for each vertex follows it, and then its stack. */
+/** A Part, and how far it has come. It starts as zeros, and so does a number for each vertex. Its stack follows. */
 @unmanaged
 export class Worker extends Part {
   stage: i32;

@@ -6,18 +6,10 @@ export { amalgamate, linkFronts, numberFronts, sortByFront } from './fronts';
 export { accumulate, countInColumns, listSparseFirst, lookUp, mergeLines, relabel, transposeRows } from './pattern';
 export { countColumns, growTree, invert, listBorders, postorder, sumOf } from './symbolic';
 
-/** Advances each of `count` workers, whose memory lies `workerBytes` apart, by `budget`. */
-export function dissect(
-  _thread: i32,
-  _threads: i32,
-  shared: usize,
-  workers: usize,
-  workerBytes: usize,
-  count: i32,
-  budget: i32,
-): void {
+/** Advances each of `count` workers by `budget`. The table has three addresses for each: its job, start and end. */
+export function dissect(_thread: i32, _threads: i32, table: usize, count: i32, budget: i32): void {
   for (let k = nextTask(); k < count; k = nextTask()) {
-    const worker = workers + workerBytes * k;
-    advance(changetype<Dissection>(shared), changetype<Worker>(worker), worker + workerBytes, budget);
+    const row = table + 12 * k;
+    advance(load<Dissection>(row), load<Worker>(row, 4), load<usize>(row, 8), budget);
   }
 }
