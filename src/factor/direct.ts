@@ -10,16 +10,16 @@ import type { Steps } from '../run/pacer.js';
 import { Allocations } from './allocations.js';
 import type { Analysis } from './analysis.js';
 import type { Factorization, FactorSymmetry } from './factorization.js';
-import { Multifrontal, type ScaledMatrix } from './multifrontal.js';
+import { Multifrontal, type Pivoting, type ScaledMatrix, SwollenFront } from './multifrontal.js';
 import { ACCURATE, RefinedFactors } from './refinement.js';
-import { equilibrate, largestEntry, type Scaling } from './scaling.js';
+import { equilibrate, rowNorm, type Scaling } from './scaling.js';
 import { transpose } from './transpose.js';
 import { type Format, formatOf, type Layout, type Panels, TriangularFactors } from './triangular.js';
 
 /** What `heap.startThreads` needs in order to analyse, factor and solve on several threads. */
 export const DIRECT_MODULES: readonly KernelModule<unknown>[] = [orderingModule, frontalModule, triangularModule];
 
-/** With a larger backward error than this, refinement cannot be relied on. LU is then repeated with rook pivoting. */
+/** With a larger backward error than this, refinement cannot be relied on. */
 const HOPELESS = 1e-5;
 
 /** Numbers the pivots in the order in which they were taken, and gives each task its slots. */
@@ -60,23 +60,27 @@ function* layOut(heap: Heap, analysis: Analysis, panels: Panels): Steps<Layout> 
   }
 }
 
+/** Nothing if too many pivots were delayed. */
 function* computeFactors(
   heap: Heap,
   analysis: Analysis,
   format: Format,
   matrix: ScaledMatrix,
   scaling: Scaling,
-  rook: boolean,
-): Steps<Factorization> {
+  pivoting: Pivoting,
+): Steps<Factorization | undefined> {
   const kept = new Allocations(heap);
   const temporary = new Allocations(heap);
   try {
-    const multifrontal = new Multifrontal(analysis, format, matrix, rook, kept, temporary);
+    const multifrontal = new Multifrontal(analysis, format, matrix, pivoting, kept, temporary);
     yield* multifrontal.factor();
     temporary.free();
     const layout = yield* layOut(heap, analysis, multifrontal.panels);
     yield;
     return new TriangularFactors(kept, format, layout, scaling, multifrontal.perturbedPivots);
+  } catch (error) {
+    if (error instanceof SwollenFront) return undefined;
+    throw error;
   } finally {
     temporary.free();
     kept.free();
@@ -95,8 +99,8 @@ export function* factorize(
 ): Steps<Factorization> {
   const format = formatOf(M, symmetry);
   if (!analysis.matches(M)) throw invalidInput('The analysis is that of another pattern. Analyse this matrix anew.');
-  const largest = yield* largestEntry(M);
-  const scaling = yield* equilibrate(M, !format.general, largest);
+  const norm = yield* rowNorm(M);
+  const scaling = yield* equilibrate(M, !format.general, norm);
   const matrixCopy = new Allocations(heap);
   const transposeCopy = new Allocations(heap);
   let factors: Factorization | undefined;
@@ -109,17 +113,23 @@ export function* factorize(
       rowScale,
       columnScale: format.general ? matrixCopy.copy(scaling.column) : rowScale,
     };
-    for (const rook of format.general ? [false, true] : [false]) {
+    for (let pivoting: Pivoting | undefined = 'threshold'; pivoting; ) {
       factors?.free();
-      factors = yield* computeFactors(heap, analysis, format, matrix, scaling, rook);
-      const refinementCopy = new Allocations(heap);
-      const refined = new RefinedFactors(factors, matrix, largest, refinementCopy);
+      factors = yield* computeFactors(heap, analysis, format, matrix, scaling, pivoting);
+      if (!factors) {
+        pivoting = 'static';
+        continue;
+      }
+      const kept = new Allocations(heap);
+      const refined = new RefinedFactors(factors, matrix, norm, kept);
       const error = yield* refined.probe();
-      if (!(error < HOPELESS)) continue;
-      const result = error <= ACCURATE && factors.perturbedPivots === 0 ? factors : refined;
-      if (result === refined) matrixCopy.handTo(refinementCopy);
-      factors = undefined;
-      return result;
+      if (error < HOPELESS) {
+        const result = error <= ACCURATE && factors.perturbedPivots === 0 ? factors : refined;
+        if (result === refined) matrixCopy.handTo(kept);
+        factors = undefined;
+        return result;
+      }
+      pivoting = pivoting === 'threshold' && format.general ? 'rook' : undefined;
     }
     throw invalidInput(
       `The matrix cannot be factored stably as ${symmetry}: it lacks that symmetry, or its inverse overflows. Try another target or an iterative preconditioner.`,

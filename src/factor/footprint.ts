@@ -1,5 +1,5 @@
 // The memory that fronts take if no pivot is delayed. kernels/frontal/ has the layouts.
-import type { Fronts } from './fronts.js';
+import { borderOfFront, type Fronts, orderOfFront } from './fronts.js';
 
 export interface Footprint {
   /** The entries of L, and the bytes of its panels. U takes as many. */
@@ -17,15 +17,15 @@ const BLOCK = 48;
 
 /** For the fronts from `first` to `end` − 1, in bytes. */
 export function footprint(fronts: Fronts, first: number, end: number, entry: number, general: boolean): Footprint {
-  const { frontStart, borderStart, parent, firstChild, nextSibling } = fronts;
+  const { parent, firstChild, nextSibling } = fronts;
   const complement = (f: number): number => {
-    const border = borderStart[f + 1] - borderStart[f];
+    const border = borderOfFront(fronts, f);
     return padded(entry * border * (general ? border : 0.5 * (border + 1)));
   };
   let [entries, factor, output, stack, room, peak] = [0, 0, 0, 0, 0, 0];
   for (let f = first; f < end; f++) {
-    const pivots = frontStart[f + 1] - frontStart[f];
-    const size = pivots + borderStart[f + 1] - borderStart[f];
+    const size = orderOfFront(fronts, f);
+    const pivots = size - borderOfFront(fronts, f);
     const panel = 0.5 * pivots * (2 * size - pivots + 1);
     entries += panel;
     factor += padded(entry * panel) + padded(4 * size);

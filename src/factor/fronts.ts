@@ -23,6 +23,15 @@ export type Fronts = {
   border: Int32Array;
 };
 
+export function borderOfFront({ borderStart }: Fronts, f: number): number {
+  return borderStart[f + 1] - borderStart[f];
+}
+
+/** Its pivots and its border, if no pivot is delayed. */
+export function orderOfFront(fronts: Fronts, f: number): number {
+  return fronts.frontStart[f + 1] - fronts.frontStart[f] + borderOfFront(fronts, f);
+}
+
 export function* buildFronts(graph: Graph, tree: EliminationTree): Steps<Fronts> {
   const { heap, size, pointer } = graph;
   const { order, below } = tree;

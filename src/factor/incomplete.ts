@@ -9,7 +9,7 @@ import { chooseOrder } from './choose-order.js';
 import { checkOrdering, checkSquare, type Factorization, type FactorSymmetry, type Ordering } from './factorization.js';
 import { graphOf, toRows } from './graph.js';
 import { naturalOrder } from './ordering.js';
-import { equilibrate, gathered, largestEntry } from './scaling.js';
+import { equilibrate, gathered, rowNorm } from './scaling.js';
 import { inSlices } from './slices.js';
 import { transpose } from './transpose.js';
 import { formatOf, type Layout, PANEL_WORDS, TriangularFactors } from './triangular.js';
@@ -135,7 +135,7 @@ function* factorIncompletely(heap: Heap, M: SparseMatrix, recipe: Recipe): Steps
   const { general, entry } = format;
   const size = M.rows;
   const order = yield* orderFor(heap, M, checkOrdering(recipe.ordering ?? 'auto'));
-  const scaling = yield* equilibrate(M, !general, yield* largestEntry(M));
+  const scaling = yield* equilibrate(M, !general, yield* rowNorm(M));
   const columns = general ? yield* transpose(M) : M;
 
   const kept = new Allocations(heap);

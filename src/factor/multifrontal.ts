@@ -8,11 +8,19 @@ import type { Steps } from '../run/pacer.js';
 import { Allocations } from './allocations.js';
 import type { Analysis } from './analysis.js';
 import { footprint } from './footprint.js';
+import { orderOfFront } from './fronts.js';
 import { TASK_WORK } from './tasks.js';
 import { type Format, PANEL_WORDS, type Panels } from './triangular.js';
 
 /** The equilibrated matrix in a heap. The fields are in the order of the kernels' `Problem`. */
 export type ScaledMatrix = { rows: Pointer; columns: Pointer; rowScale: Pointer; columnScale: Pointer };
+
+/** In the order of the kernels' codes. */
+const PIVOTINGS = ['threshold', 'rook', 'static'] as const;
+export type Pivoting = (typeof PIVOTINGS)[number];
+
+/** Delayed pivots have swollen a front so far that only static pivoting can finish. */
+export class SwollenFront extends Error {}
 
 /** Consecutive fronts, and the blocks that hold the complements they leave. */
 interface Run {
@@ -32,6 +40,8 @@ const SHARE = 96;
 const RUN_WORDS = 7;
 /** A run that overflows even this multiple of its forecast is cut in two. */
 const MAX_SLACK = 4;
+/** The delayed pivots that a front may take in, or as many as its own order if that is more. */
+const MAX_DELAYED = 3000;
 
 export class Multifrontal {
   perturbedPivots: number = 0;
@@ -53,7 +63,7 @@ export class Multifrontal {
     private readonly analysis: Analysis,
     private readonly format: Format,
     matrix: ScaledMatrix,
-    rook: boolean,
+    pivoting: Pivoting,
     private readonly kept: Allocations,
     temporary: Allocations,
   ) {
@@ -67,7 +77,7 @@ export class Multifrontal {
     this.problem = temporary.record({
       entry: format.entry,
       symmetry: format.symmetry,
-      rook: Number(rook),
+      pivoting: PIVOTINGS.indexOf(pivoting),
       ...matrix,
       ...analysis.fronts,
       ...this.panels,
@@ -191,6 +201,8 @@ export class Multifrontal {
   private *factorTogether({ first, outputs }: Run): Steps {
     const { heap, kernels, problem, scratch, scratchBytes } = this;
     const size = kernels.sizeOfFront(problem, first);
+    const foreseen = orderOfFront(this.analysis.fronts, first);
+    if (size - foreseen > Math.max(MAX_DELAYED, foreseen)) throw new SwollenFront();
     const front = this.roomOf(kernels.bytesOfFront(size, this.format.entry));
     kernels.open(problem, first, size, front, scratch);
     // Each pass takes one slice of the columns, so that even a huge front yields in time.

@@ -9,8 +9,8 @@ import type { Factorization } from './factorization.js';
 import type { ScaledMatrix } from './multifrontal.js';
 import { inSlices } from './slices.js';
 
-/** The backward error that a solve should have: under the 1e-12 that eigenpairs are held to, by a stricter measure. */
-export const ACCURATE = 3e-13;
+/** The backward error that a solve should have: well under the 1e-12 that eigenpairs are held to. */
+export const ACCURATE = 1e-13;
 const MAX_REFINEMENTS = 5;
 
 /** Solves with `factors`, then corrects each column until it is accurate or stops improving. */
@@ -21,11 +21,11 @@ export class RefinedFactors implements Factorization {
   readonly perturbedPivots: number;
   private readonly heap: Heap;
 
-  /** `allocations` holds the matrix, whose largest entry is `largest`. */
+  /** `allocations` is for the matrix, whose ∞-norm is `norm`. */
   constructor(
     private readonly factors: Factorization,
     private readonly matrix: ScaledMatrix,
-    private readonly largest: number,
+    private readonly norm: number,
     private readonly allocations: Allocations,
   ) {
     ({ size: this.size, field: this.field, nonzeros: this.nonzeros, perturbedPivots: this.perturbedPivots } = factors);
@@ -84,7 +84,7 @@ export class RefinedFactors implements Factorization {
     this.allocations.free();
   }
 
-  /** r ← b − Mx. Returns max |r| / (max |M| · max |x|), for the system as given or as equilibrated, whichever is worse. */
+  /** r ← b − Mx. Returns ‖r‖ / (‖M‖ ‖x‖), for the system as given or as equilibrated, whichever is worse. */
   private *residual(b: Pointer, x: Pointer, r: Pointer, field: Field): Steps<number> {
     const { heap } = this;
     const { rows, rowScale, columnScale } = this.matrix;
@@ -94,7 +94,7 @@ export class RefinedFactors implements Factorization {
       const bytes = 8 * widthOf(field);
       yield* inSlices(this.size, (from, to) => residual(rows, rowScale, columnScale, b, x, r, bytes, norms, from, to));
       const [rNorm, xNorm, scaledR, scaledX] = heap.f64(norms, 4);
-      return rNorm === 0 ? 0 : Math.max(rNorm / xNorm / (this.largest || 1), scaledR / scaledX);
+      return rNorm === 0 ? 0 : Math.max(rNorm / xNorm / (this.norm || 1), scaledR / scaledX);
     } finally {
       heap.free(norms);
     }

@@ -93,7 +93,7 @@ class Equilibration implements Scaling {
       for (let i = from; i < to; i++) {
         let sum = 0;
         for (let p = rowPtr[i], end = rowPtr[i + 1]; p < end; p++) {
-          const size = im ? Math.max(Math.abs(re[p]), Math.abs(im[p])) : Math.abs(re[p]);
+          const size = im ? Math.abs(re[p]) + Math.abs(im[p]) : Math.abs(re[p]);
           sum += size * column[colIndex[p]];
           if (!symmetric) columnSum[colIndex[p]] += size * row[i];
         }
@@ -130,19 +130,22 @@ export function gathered(values: Float64Array, order: Int32Array): Float64Array 
   return result;
 }
 
-export function* largestEntry({ re, im }: SparseMatrix): Steps<number> {
-  let largest = 0;
-  yield* inSlices(re.length, (from, to) => {
-    let size = largest;
-    for (let p = from; p < to; p++) size = Math.max(size, Math.abs(re[p]), im ? Math.abs(im[p]) : 0);
-    largest = size;
+/** The largest row sum, to within a factor of √2. */
+export function* rowNorm({ rows, rowPtr, re, im }: SparseMatrix): Steps<number> {
+  let norm = 0;
+  yield* inSlices(rows, (from, to) => {
+    for (let i = from; i < to; i++) {
+      let sum = 0;
+      for (let p = rowPtr[i], end = rowPtr[i + 1]; p < end; p++) sum += Math.abs(re[p]) + (im ? Math.abs(im[p]) : 0);
+      if (sum > norm) norm = sum;
+    }
   });
-  return largest;
+  return norm;
 }
 
-/** `largest` is M's largest entry. An empty row or column is scaled as if it held that. */
-export function* equilibrate(M: SparseMatrix, symmetric: boolean, largest: number): Steps<Scaling> {
-  const fresh = (): Equilibration => new Equilibration(M, symmetric, clamped(1 / Math.sqrt(largest || 1)));
+/** `norm` is that of M. An empty row or column is scaled as if it summed to that. */
+export function* equilibrate(M: SparseMatrix, symmetric: boolean, norm: number): Steps<Scaling> {
+  const fresh = (): Equilibration => new Equilibration(M, symmetric, clamped(1 / Math.sqrt(norm || 1)));
   let best = fresh();
   if (!(yield* best.iterate())) {
     let highest = yield* best.objective();

@@ -1,6 +1,6 @@
 // Cuts the tree of fronts into the pieces that a thread factors, and later solves with, in one go. The cuts do not
 // depend on the number of threads.
-import type { Fronts } from './fronts.js';
+import { borderOfFront, type Fronts, orderOfFront } from './fronts.js';
 
 /** The fronts from `first` to `end` − 1. */
 export interface Task {
@@ -18,9 +18,9 @@ export const TASK_WORK = 6e6;
 /** A subtree or front with this much work is not grouped with others, lest one wait for the other's inputs. */
 const ALONE_WORK: number = TASK_WORK / 8;
 
-function frontWork({ frontStart, borderStart }: Fronts, f: number): number {
-  const border = borderStart[f + 1] - borderStart[f];
-  const size = border + frontStart[f + 1] - frontStart[f];
+function frontWork(fronts: Fronts, f: number): number {
+  const border = borderOfFront(fronts, f);
+  const size = orderOfFront(fronts, f);
   return (size * size * size - border * border * border) / 6 + 4 * size * size + 1000;
 }
 

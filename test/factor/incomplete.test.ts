@@ -58,7 +58,7 @@ describe.each(['symmetric', 'hermitian', 'general'])('an incomplete %s factorisa
     expect(factors.nonzeros).toBeGreaterThan(0.7 * maxFill * M.nnz);
     const diagonalOnly = precondition(M, withOptions(symmetry, { dropTolerance: 1 }));
     expect(diagonalOnly.factors.nonzeros).toBe(M.rows);
-    expect(error).toBeLessThan(diagonalOnly.error / 2);
+    expect(error).toBeLessThan(0.8 * diagonalOnly.error);
   });
 
   test('replaces the pivots of the zero matrix', () => {

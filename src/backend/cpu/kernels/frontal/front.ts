@@ -5,14 +5,17 @@ import { GENERAL, panelAt, Rows } from '../shared/factor';
 /** The pivots that are eliminated between two updates of the rest of a front. */
 export const BLOCK: i32 = 48;
 
+/** Beside the usual pivoting (0): LU also wants each pivot nearly the largest in its row; or no pivot may be delayed. */
+export const ROOK: i32 = 1;
+export const STATIC: i32 = 2;
+
 /** What all threads share. A variable's number is its step in the analysis. src/factor/multifrontal.ts fills it in. */
 @unmanaged
 export class Problem {
   /** Bytes in an entry: 8 or 16. */
   entry: usize;
   symmetry: i32;
-  /** Whether LU also wants each pivot to be nearly the largest entry of its row. */
-  rook: i32;
+  pivoting: i32;
   rows: Rows;
   columns: Rows;
   rowScale: Doubles;

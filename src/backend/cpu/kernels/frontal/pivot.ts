@@ -4,7 +4,7 @@
 import { cmul, pack } from '../shared/complex';
 import { conjugator, GENERAL, loadEntry, magnitude, reciprocal, storeEntry } from '../shared/factor';
 import { currentColumn, currentRow, largestBelow, largestSummed, scaleColumn, swapColumns, swapRows } from './columns';
-import { BLOCK, Front } from './front';
+import { BLOCK, Front, ROOK, STATIC } from './front';
 
 /**
  * The entries of L are at most the reciprocals of these. On indefinite Helmholtz matrices the usual 0.01 leaves backward
@@ -12,17 +12,26 @@ import { BLOCK, Front } from './front';
  */
 const STRICT: f64 = 0.3;
 const LENIENT: f64 = 0.1;
-/** The same for U: just enough to keep a null pivot from a row that is not null, or under `rook` nearly all there is. */
+/** The same for U: just enough to keep a null pivot from a row that is not null, or under ROOK nearly all there is. */
 const ROW_THRESHOLD: f64 = 1e-8;
 const ROOK_THRESHOLD: f64 = 0.9;
 /** A column of the equilibrated matrix with nothing larger is rounding error, and its pivot is replaced by this. */
 const NEGLIGIBLE: f64 = 16 * f64.EPSILON;
+/** A pivot that must be taken is raised to this share of its column, which balances the change against the growth. */
+const FORCED: f64 = 1e-8;
 /** Each rook move finds a larger entry, so only rounding errors or overflow could take more than a few. */
 const MAX_ROOK_MOVES: i32 = 100;
 
 // @inline
 function threshold(front: Front): f64 {
   return front.lenient ? LENIENT : STRICT;
+}
+
+/** The pivot, or a replacement if it is too small beside `largest` to be used at all. */
+function usable(front: Front, pivot: v128, largest: f64): v128 {
+  if (largest > NEGLIGIBLE && !(magnitude(pivot) < FORCED * largest)) return pivot;
+  front.perturbed++;
+  return pack(max(FORCED * largest, NEGLIGIBLE), 0);
 }
 
 /** Takes the next pivot, whose column of the Schur complement is column j of W. */
@@ -73,12 +82,9 @@ const TAKEN: i32 = -1;
 function trySymmetric(front: Front, forced: bool): i32 {
   const p = front.eliminated;
   currentColumn(front, p, p);
-  let pivot = loadEntry(front.inW(p, p), front.entry);
+  const pivot = loadEntry(front.inW(p, p), front.entry);
   const largest = largestBelow(front, p, p);
-  if (largest <= NEGLIGIBLE || forced) {
-    pivot = pack(max(largest, NEGLIGIBLE), 0);
-    front.perturbed++;
-  } else if (magnitude(pivot) < threshold(front) * largest) {
+  if (magnitude(pivot) < threshold(front) * largest && largest > NEGLIGIBLE && !forced) {
     if (p + 1 === front.summed) return p;
     const partner = largestSummed(front, p + 1, p);
     if (magnitude(loadEntry(front.inW(partner, p), front.entry)) <= NEGLIGIBLE) return p;
@@ -86,7 +92,7 @@ function trySymmetric(front: Front, forced: bool): i32 {
     currentColumn(front, p + 1, p + 1);
     return tryPair(front) ? TAKEN : p + 1;
   }
-  acceptSingle(front, p, reciprocal(pivot));
+  acceptSingle(front, p, reciprocal(usable(front, pivot, largest)));
   return TAKEN;
 }
 
@@ -95,18 +101,17 @@ function tryGeneral(front: Front, forced: bool): i32 {
   const entry = front.entry;
   currentColumn(front, p, p + 1);
   const largest = largestBelow(front, p, p + 1);
-  const negligible = largest <= NEGLIGIBLE;
-  const row = negligible ? p : largestSummed(front, p, p + 1);
-  const pivot = negligible ? pack(NEGLIGIBLE, 0) : loadEntry(front.inW(row, p + 1), entry);
-  if (magnitude(pivot) < threshold(front) * largest) return p;
+  const row = largest > NEGLIGIBLE ? largestSummed(front, p, p + 1) : p;
+  const pivot = loadEntry(front.inW(row, p + 1), entry);
+  const size = max(magnitude(pivot), NEGLIGIBLE);
+  if (size < threshold(front) * largest && !forced) return p;
   swapRows(front, p, row);
   currentRow(front);
-  const inRow = front.problem.rook ? ROOK_THRESHOLD : ROW_THRESHOLD;
-  if (magnitude(pivot) < inRow * largestBelow(front, p + 1, p) && !forced) {
+  const inRow = front.problem.pivoting === ROOK ? ROOK_THRESHOLD : ROW_THRESHOLD;
+  if (size < inRow * largestBelow(front, p + 1, p) && !forced) {
     return p + 1 === front.summed ? p : largestSummed(front, p + 1, p);
   }
-  front.perturbed += <i32>negligible;
-  const inverse = reciprocal(pivot);
+  const inverse = reciprocal(usable(front, pivot, largest));
   acceptSingle(front, p + 1, inverse);
   // The row of U goes back into F, through the column of W that the candidate has left.
   scaleColumn(front, p + 1, front.inW(0, p + 1), front.inW(0, p), inverse, false);
@@ -135,7 +140,7 @@ export function eliminateBlock(front: Front): i32 {
       front.passStart = p;
       front.untried = front.summed;
     }
-    const forced = moves > MAX_ROOK_MOVES;
+    const forced = moves > MAX_ROOK_MOVES || (front.lenient && front.problem.pivoting === STATIC);
     const instead = front.symmetry === GENERAL ? tryGeneral(front, forced) : trySymmetric(front, forced);
     if (instead === TAKEN) {
       moves = 0;

@@ -6,7 +6,7 @@ import { Ints } from '../shared/arrays';
 import { coarsen } from './coarsen';
 import { Graph, setStackTop, stackTop, subgraph, takeInts } from './graph';
 import { continueMinimumDegree, MinimumDegree, startMinimumDegree } from './minimum-degree';
-import { Cut, cutAtLevel, improve, LOPSIDED, project, SEPARATOR, takeCut } from './separator';
+import { Cut, cutAtLevel, improve, LOPSIDED, project, SEPARATOR, SHARE_TOLERANCE, takeCut } from './separator';
 
 @unmanaged
 class Part {
@@ -166,7 +166,10 @@ function split(shared: Dissection, worker: Worker): void {
   order.copy(arranged, count);
   let middle = cut.first;
   if (pieces > 0) {
-    middle = max(middle, min(<i32>(cut.share * count), middle + cut.between));
+    // Where no good cut is even enough, as in a clique, evenness comes first.
+    const even = <i32>(cut.share * count + 0.5);
+    const leeway = <i32>(2 * SHARE_TOLERANCE * count);
+    middle = max(even - leeway, min(max(middle, min(even, middle + cut.between)), even + leeway));
     middle = max(pieces / 2, min(middle, count - (pieces + 1) / 2));
   }
   push(shared, from, from + middle, pieces / 2, worker.levelWins);

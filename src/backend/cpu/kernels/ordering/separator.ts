@@ -24,7 +24,7 @@ export class Cut {
 const LEAST_SHARE: f64 = 0.1;
 export const LOPSIDED: f64 = 1e3;
 /** How far a side may miss its share for free. */
-const SHARE_TOLERANCE: f64 = 0.01;
+export const SHARE_TOLERANCE: f64 = 0.01;
 /** Gains are ranked in this many buckets, an eighth of a mean vertex weight apart on a coarse graph. */
 const BUCKETS: i32 = 128;
 const MAX_PASSES: i32 = 20;
