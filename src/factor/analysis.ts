@@ -36,6 +36,8 @@ export class Analysis {
     readonly ordering: Exclude<Ordering, 'auto'>,
     /** @internal */
     readonly fronts: Fronts,
+    /** @internal The entries of L, without the zeros that fronts add. */
+    readonly nonzeros: number,
     private readonly multiplyAdds: number,
   ) {
     this.size = fronts.order.length;
@@ -102,7 +104,7 @@ export function* analyze(heap: Heap, M: SparseMatrix, options: { ordering?: Orde
     const { tree, ordering } = yield* chooseOrder(graph, wanted, scratch);
     const fronts = yield* buildFronts(graph, tree);
     yield;
-    return new Analysis({ rowPtr: M.rowPtr, colIndex: M.colIndex }, ordering, fronts, tree.multiplyAdds);
+    return new Analysis({ rowPtr: M.rowPtr, colIndex: M.colIndex }, ordering, fronts, tree.nonzeros, tree.multiplyAdds);
   } finally {
     scratch.free();
   }

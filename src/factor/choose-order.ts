@@ -3,6 +3,7 @@ import type { Steps } from '../run/pacer.js';
 import type { Allocations } from './allocations.js';
 import { type EliminationTree, eliminationTree } from './elimination-tree.js';
 import type { Ordering } from './factorization.js';
+import { MAX_NONZEROS } from './fronts.js';
 import type { Graph } from './graph.js';
 import { minimumDegree, naturalOrder, nestedDissection, type OrderingJob } from './ordering.js';
 
@@ -14,6 +15,8 @@ export interface ChosenOrder {
 /** How many times the time of a quick dissection the rest must take for one to be tried, and for a thorough one. */
 const QUICK_PAYS = 4;
 const THOROUGH_PAYS = 20;
+/** Dissection seldom divides the fill by more than this, so beyond it no order will make the factor fit. */
+const MOST_SAVED = 4;
 /** On a smaller graph, a quick dissection is seldom the one that is wanted. */
 const EARLY_SIZE = 100_000;
 
@@ -41,6 +44,7 @@ export function* chooseOrder(graph: Graph, ordering: Ordering, kept: Allocations
   const greedy = yield* by('minimum-degree', minimumDegree(graph, kept), quick);
   const ratio = timeToUse(greedy.tree) / timeToDissect(graph);
   if (ordering === 'minimum-degree' || ratio < QUICK_PAYS) return greedy;
+  if (greedy.tree.nonzeros > MOST_SAVED * MAX_NONZEROS) return greedy;
   if (ratio >= THOROUGH_PAYS) {
     quick?.free();
     quick = undefined;

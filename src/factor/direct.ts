@@ -2,63 +2,28 @@
 import { frontalModule } from '../backend/cpu/generated/frontal.js';
 import { orderingModule } from '../backend/cpu/generated/ordering.js';
 import { triangularModule } from '../backend/cpu/generated/triangular.js';
-import type { Heap, Pointer } from '../backend/cpu/heap.js';
+import type { Heap } from '../backend/cpu/heap.js';
 import type { KernelModule } from '../backend/cpu/kernel-module.js';
+import { widthOf } from '../matrix/packed-matrix.js';
 import type { SparseMatrix } from '../matrix/sparse-matrix.js';
-import { invalidInput } from '../run/error.js';
+import { EigenError, invalidInput } from '../run/error.js';
 import type { Steps } from '../run/pacer.js';
 import { Allocations } from './allocations.js';
 import type { Analysis } from './analysis.js';
 import type { Factorization, FactorSymmetry } from './factorization.js';
+import { MAX_NONZEROS } from './fronts.js';
+import { layOut } from './layout.js';
 import { Multifrontal, type Pivoting, type ScaledMatrix, SwollenFront } from './multifrontal.js';
 import { ACCURATE, RefinedFactors } from './refinement.js';
 import { equilibrate, rowNorm, type Scaling } from './scaling.js';
 import { transpose } from './transpose.js';
-import { type Format, formatOf, type Layout, type Panels, TriangularFactors } from './triangular.js';
+import { type Format, formatOf, TriangularFactors } from './triangular.js';
 
 /** What `heap.startThreads` needs in order to analyse, factor and solve on several threads. */
 export const DIRECT_MODULES: readonly KernelModule<unknown>[] = [orderingModule, frontalModule, triangularModule];
 
 /** With a larger backward error than this, refinement cannot be relied on. */
 const HOPELESS = 1e-5;
-
-/** Numbers the pivots in the order in which they were taken, and gives each task its slots. */
-function* layOut(heap: Heap, analysis: Analysis, panels: Panels): Steps<Layout> {
-  const { size, tasks } = analysis;
-  const { listPivots, renumberPanels } = heap.kernels(triangularModule);
-  const scratch = new Allocations(heap);
-  const stepStart = new Int32Array(tasks.length + 1);
-
-  function* renumber(panel: Pointer, withSlots: boolean): Steps<[order: Int32Array, ...slots: Int32Array[]]> {
-    const [stepOf, slotOf, slots] = [0, 1, 2].map(() => scratch.ints(size));
-    for (const [t, { first, end }] of tasks.entries()) {
-      stepStart[t + 1] = listPivots(panel, first, end, stepStart[t], stepOf);
-    }
-    const slotStart = new Int32Array(tasks.length + 1);
-    const slotLists: Int32Array[] = [];
-    for (const [t, { first, end }] of tasks.entries()) {
-      const endStep = withSlots ? stepStart[t + 1] : size;
-      slotStart[t + 1] = renumberPanels(panel, first, end, stepOf, endStep, size, slotStart[t], slotOf, slots);
-      slotLists.push(heap.i32(slots, slotStart[t + 1] - slotStart[t]).slice());
-      yield;
-    }
-    const slotStep = new Int32Array(slotStart[tasks.length]);
-    for (const [t, list] of slotLists.entries()) slotStep.set(list, slotStart[t]);
-    const order = new Int32Array(size);
-    const steps = heap.i32(stepOf, size);
-    for (let j = 0; j < size; j++) order[steps[j]] = analysis.fronts.order[j];
-    return [order, slotStart, slotStep];
-  }
-
-  try {
-    const [rowOrder, slotStart, slotStep] = yield* renumber(panels.lower, true);
-    // The way back only reads the entries of other tasks, so U needs no slots.
-    const [columnOrder] = panels.upper === panels.lower ? [rowOrder] : yield* renumber(panels.upper, false);
-    return { panels, tasks, rowOrder, columnOrder, stepStart, slotStart, slotStep };
-  } finally {
-    scratch.free();
-  }
-}
 
 /** Nothing if too many pivots were delayed. */
 function* computeFactors(
@@ -73,6 +38,7 @@ function* computeFactors(
   const temporary = new Allocations(heap);
   try {
     const multifrontal = new Multifrontal(analysis, format, matrix, pivoting, kept, temporary);
+    yield;
     yield* multifrontal.factor();
     temporary.free();
     const layout = yield* layOut(heap, analysis, multifrontal.panels);
@@ -99,6 +65,13 @@ export function* factorize(
 ): Steps<Factorization> {
   const format = formatOf(M, symmetry);
   if (!analysis.matches(M)) throw invalidInput('The analysis is that of another pattern. Analyse this matrix anew.');
+  const nonzeros = analysis.nonzeros * (format.general ? 2 : 1);
+  if (nonzeros * widthOf(format.field) > MAX_NONZEROS) {
+    throw new EigenError(
+      'too-large',
+      `The factors would have about ${nonzeros} entries, more than 4 GiB of WebAssembly memory holds. Try an incomplete preconditioner.`,
+    );
+  }
   const norm = yield* rowNorm(M);
   const scaling = yield* equilibrate(M, !format.general, norm);
   const matrixCopy = new Allocations(heap);
@@ -106,6 +79,7 @@ export function* factorize(
   let factors: Factorization | undefined;
   try {
     const rows = matrixCopy.rows(M);
+    yield;
     const rowScale = matrixCopy.copy(scaling.row);
     const matrix = {
       rows,

@@ -7,6 +7,9 @@ import type { EliminationTree } from './elimination-tree.js';
 import { type Graph, toRows } from './graph.js';
 import { inSlices } from './slices.js';
 
+/** The real entries that fill a heap. */
+export const MAX_NONZEROS: number = 2 ** 29;
+
 /** The tree of fronts, each after its descendants. The fields are in the order of the kernels' `Problem`. */
 export type Fronts = {
   order: Int32Array;
@@ -18,13 +21,14 @@ export type Fronts = {
   /** −1 ends the list. */
   firstChild: Int32Array;
   nextSibling: Int32Array;
-  /** The later steps that each front updates, ascending. */
+  /** The later steps that each front updates, ascending. They are not listed for a factor that no heap can hold. */
   borderStart: Int32Array;
   border: Int32Array;
 };
 
 export function borderOfFront({ borderStart }: Fronts, f: number): number {
-  return borderStart[f + 1] - borderStart[f];
+  // The starts wrap round if the factor is far too large.
+  return (borderStart[f + 1] - borderStart[f]) | 0;
 }
 
 /** Its pivots and its border, if no pivot is delayed. */
@@ -67,13 +71,15 @@ export function* buildFronts(graph: Graph, tree: EliminationTree): Steps<Fronts>
     kernels.sortByFront(size, order, frontOf, frontStart, position, owner);
     kernels.invert(size, position, order);
     yield;
-    const border = scratch.ints(links.borderStart[count]);
-    yield* inSlices(size, (from, to) =>
+    const fits = tree.nonzeros <= MAX_NONZEROS;
+    const listed = fits ? links.borderStart[count] : 0;
+    const border = scratch.ints(listed);
+    yield* inSlices(fits ? size : 0, (from, to) =>
       kernels.listBorders(pointer, order, position, owner, parent, borderStart, latest, border, from, to),
     );
     const rows = toRows(graph, order);
     kernels.invert(size, order, position);
-    return { order: rows, position: read(position, size), ...links, border: read(border, links.borderStart[count]) };
+    return { order: rows, position: read(position, size), ...links, border: read(border, listed) };
   } finally {
     scratch.free();
   }

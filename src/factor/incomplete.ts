@@ -105,7 +105,7 @@ function* orderFor(heap: Heap, M: SparseMatrix, ordering: Ordering): Steps<Int32
   }
 }
 
-/** A chain of tasks. The first moves the whole vector in and out, so that none needs slots. */
+/** A chain of tasks. No two run at once, so none needs slots. */
 function chainOfTasks(order: Int32Array): Omit<Layout, 'panels'> {
   const size = order.length;
   const count = Math.ceil(size / TASK_COLUMNS);
@@ -118,10 +118,19 @@ function chainOfTasks(order: Int32Array): Omit<Layout, 'panels'> {
     })),
     rowOrder: order,
     columnOrder: order,
-    stepStart: new Int32Array(count + 1).fill(size, 1),
+    stepStart: new Int32Array(count + 1).map((_, t) => Math.min(size, t * TASK_COLUMNS)),
     slotStart: new Int32Array(count + 1),
     slotStep: new Int32Array(0),
   };
+}
+
+/** What undoes the scaling of each step's row, up to a factor that keeps the weights at most 1. */
+function unscalingWeights(scale: Float64Array, order: Int32Array): Float64Array {
+  const weight = gathered(scale, order);
+  let smallest = Number.POSITIVE_INFINITY;
+  for (let j = 0; j < weight.length; j++) smallest = Math.min(smallest, weight[j]);
+  for (let j = 0; j < weight.length; j++) weight[j] = smallest / weight[j];
+  return weight;
 }
 
 function* factorIncompletely(heap: Heap, M: SparseMatrix, recipe: Recipe): Steps<Factorization> {
@@ -141,13 +150,9 @@ function* factorIncompletely(heap: Heap, M: SparseMatrix, recipe: Recipe): Steps
   const kept = new Allocations(heap);
   const scratch = new Allocations(heap);
   try {
-    const weight = gathered(scaling.row, order);
-    const smallest = weight.reduce((least, scale) => Math.min(least, scale), Number.POSITIVE_INFINITY);
+    const weight = recipe.balanced ? new Float64Array(size).fill(1) : unscalingWeights(scaling.row, order);
     const position = new Int32Array(size);
-    for (let j = 0; j < size; j++) {
-      weight[j] = recipe.balanced ? 1 : smallest / weight[j];
-      position[order[j]] = j;
-    }
+    for (let j = 0; j < size; j++) position[order[j]] = j;
     yield;
     const triangle = (lines: Csr, lineScale: Float64Array, crossScale: Float64Array, panels: Pointer): Pointer =>
       scratch.record({
@@ -169,6 +174,9 @@ function* factorIncompletely(heap: Heap, M: SparseMatrix, recipe: Recipe): Steps
     const lower = kept.ints(PANEL_WORDS * size);
     const panels = { lower, upper: general ? kept.ints(PANEL_WORDS * size) : lower };
     const L = triangle(columns, scaling.column, scaling.row, lower);
+    yield;
+    const U = general ? triangle(M, scaling.row, scaling.column, panels.upper) : L;
+    yield;
     const crout = scratch.record({
       free: 0,
       end: 0,
@@ -181,7 +189,7 @@ function* factorIncompletely(heap: Heap, M: SparseMatrix, recipe: Recipe): Steps
       position,
       pivots: scratch.bytes(16 * size),
       lower: L,
-      upper: general ? triangle(M, scaling.row, scaling.column, panels.upper) : L,
+      upper: U,
     });
 
     const { eliminate } = heap.kernels(incompleteModule);
@@ -197,6 +205,7 @@ function* factorIncompletely(heap: Heap, M: SparseMatrix, recipe: Recipe): Steps
     }
     const perturbed = heap.i32(crout, 3)[2];
     scratch.free();
+    yield;
     return new TriangularFactors(kept, format, { panels, ...chainOfTasks(order) }, scaling, perturbed);
   } finally {
     scratch.free();

@@ -98,10 +98,8 @@ export class Multifrontal {
         const { first, end, work } = tasks[next];
         if (round.length === 1 && end === first + 1 && work > TASK_WORK / 8) yield* this.factorTogether(runs[next]);
         else {
-          const failed = this.factorRuns(
-            round.map((t) => runs[t]),
-            this.slack,
-          );
+          const ready = round.map((t) => runs[t]);
+          const failed = this.factorRuns(ready, this.slack);
           if (failed.length > 0) this.slack = Math.min(2, 1.15 * this.slack);
           yield;
           for (const run of failed) yield* this.repeat(run);

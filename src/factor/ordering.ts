@@ -15,9 +15,12 @@ const MAX_WORKERS = 4;
 const WORKERS_BYTES: number = 2 ** 30;
 /** The kernels' `Worker`. */
 const WORKER_WORDS = 16;
-/** Parts this small go to minimum degree. On the 500² grid, 1000 costs 1% more fill than 100, in 70% of the time. */
-const QUICK_LEAF = 1000;
-const THOROUGH_LEAF = 100;
+/**
+ * Parts of this many vertices go to minimum degree, or in a quick dissection, of this many arcs if that is more. On the
+ * 500² grid that costs 2% more fill, in two thirds of the time.
+ */
+const LEAF_SIZE = 100;
+const QUICK_LEAF_ARCS = 4000;
 
 export function naturalOrder(size: number): Int32Array {
   const order = new Int32Array(size);
@@ -56,9 +59,10 @@ export class OrderingJob {
     const state = { unfinished: 1, waiting: 1, lock: 0 };
     this.shared = scratch.record({ ...state, parts, graph: pointer, order, pieceStarts, leafSize, trust });
     this.scratch = scratch;
-    // Minimum degree and the searches need 4 words an arc and 20 a vertex. Coarsening stops when the rest is used up.
-    const bytes = 4 * (isLeaf ? 2 * arcs + 20 * size : 8 * arcs + 34 * size) + 2 ** 16;
-    for (let k = isLeaf ? 1 : Math.min(MAX_WORKERS, heap.threads, Math.ceil(WORKERS_BYTES / bytes)); k > 0; k--) {
+    // Minimum degree needs 2 words an arc, or 4 with a halo. Coarsening stops when the rest is used up.
+    const least = 4 * ((isLeaf ? 2 : 4) * arcs + 20 * size) + 2 ** 16;
+    const bytes = isLeaf ? least : Math.max(least, Math.min(WORKERS_BYTES, least + 16 * arcs + 56 * size));
+    for (let k = isLeaf ? 1 : Math.min(MAX_WORKERS, heap.threads, Math.ceil(WORKERS_BYTES / 2 / bytes)); k > 0; k--) {
       const worker = scratch.unset(bytes);
       heap.i32(worker, WORKER_WORDS + size).fill(0);
       this.workers.push(this.shared, worker, worker + bytes);
@@ -96,7 +100,8 @@ export function minimumDegree(graph: Graph, kept: Allocations): OrderingJob {
 
 /** Unless `thorough`, one win of level sets over the multilevel method settles the matter for all smaller parts. */
 export function nestedDissection(graph: Graph, thorough: boolean, kept: Allocations): OrderingJob {
-  return reorder(graph, thorough ? THOROUGH_LEAF : QUICK_LEAF, thorough ? 2 : 1, kept);
+  if (thorough) return reorder(graph, LEAF_SIZE, 2, kept);
+  return reorder(graph, Math.max(LEAF_SIZE, (QUICK_LEAF_ARCS * graph.size) / (graph.arcs + 1)), 1, kept);
 }
 
 /**

@@ -1,7 +1,7 @@
 // Equilibration: diagonal R and C such that the rows and columns of |RMC| have sums near 1 (Sinkhorn and Knopp 1967,
 // updating both sides at once as Ruiz 2001 does). That scaling maximises Σ log r + Σ log c − Σ |RMC|. The iteration
-// evens out local differences quickly but far-reaching ones slowly, so a matrix that does not settle at once is started
-// from several guesses, and the one that ends with the highest value is kept.
+// evens out local differences quickly but far-reaching ones slowly, so it is started from several guesses in turn.
+// The first that settles is kept, or else the one that ends with the highest value.
 import type { SparseMatrix } from '../matrix/sparse-matrix.js';
 import type { Steps } from '../run/pacer.js';
 import { inSlices } from './slices.js';
@@ -40,16 +40,20 @@ class Equilibration implements Scaling {
   /** Guesses that the diagonal should be 1, and that a row or column without one should sum to 1 against the rest. */
   *startFromDiagonal(): Steps {
     const { M, row, column } = this;
-    const unscaled = row.slice();
+    const { rowPtr, colIndex, re, im } = M;
+    const unscaled = row[0];
     yield* inSlices(M.rows, (from, to) => {
       for (let i = from; i < to; i++) {
-        const { re, im } = M.get(i, i);
-        row[i] = column[i] = re === 0 && im === 0 ? 0 : clamped(1 / Math.sqrt(Math.abs(re) + Math.abs(im)));
+        let p = rowPtr[i];
+        while (p < rowPtr[i + 1] && colIndex[p] !== i) p++;
+        const size = p < rowPtr[i + 1] ? Math.abs(re[p]) + (im ? Math.abs(im[p]) : 0) : 0;
+        row[i] = column[i] = size === 0 ? 0 : clamped(1 / Math.sqrt(size));
       }
     });
+    if (!row.includes(0)) return;
     yield* this.measure();
     for (const [scale, sum] of this.sides) {
-      for (let i = 0; i < M.rows; i++) scale[i] ||= sum[i] > 0 ? clamped(1 / sum[i]) : unscaled[i];
+      for (let i = 0; i < M.rows; i++) scale[i] ||= sum[i] > 0 ? clamped(1 / sum[i]) : unscaled;
     }
   }
 
@@ -145,19 +149,19 @@ export function* rowNorm({ rows, rowPtr, re, im }: SparseMatrix): Steps<number> 
 
 /** `norm` is that of M. An empty row or column is scaled as if it summed to that. */
 export function* equilibrate(M: SparseMatrix, symmetric: boolean, norm: number): Steps<Scaling> {
-  const fresh = (): Equilibration => new Equilibration(M, symmetric, clamped(1 / Math.sqrt(norm || 1)));
-  let best = fresh();
-  if (!(yield* best.iterate())) {
-    let highest = yield* best.objective();
-    for (const side of symmetric ? [undefined] : ([undefined, 0, 1] as const)) {
-      const guess = fresh();
-      yield* side === undefined ? guess.startFromDiagonal() : guess.startFromSide(side);
-      yield* guess.iterate();
-      const value = yield* guess.objective();
-      if (value > highest) [best, highest] = [guess, value];
-    }
+  let best: Scaling | undefined;
+  let highest = Number.NEGATIVE_INFINITY;
+  for (const start of ['diagonal', 'uniform', ...(symmetric ? [] : ['rows', 'columns'])]) {
+    const guess = new Equilibration(M, symmetric, clamped(1 / Math.sqrt(norm || 1)));
+    if (start === 'diagonal') yield* guess.startFromDiagonal();
+    else if (start !== 'uniform') yield* guess.startFromSide(start === 'rows' ? 0 : 1);
+    const settled = yield* guess.iterate();
+    const value = settled ? Number.POSITIVE_INFINITY : yield* guess.objective();
+    if (!best || value > highest) [best, highest] = [guess, value];
+    if (settled) break;
   }
-  roundToPowersOfTwo(best.row);
-  roundToPowersOfTwo(best.column);
-  return { row: best.row, column: best.column };
+  const { row, column } = best as Scaling;
+  roundToPowersOfTwo(row);
+  roundToPowersOfTwo(column);
+  return { row, column };
 }

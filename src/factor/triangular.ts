@@ -41,7 +41,7 @@ export interface Layout {
   /** The row and the column of M that each step eliminates. */
   rowOrder: Int32Array;
   columnOrder: Int32Array;
-  /** The steps that each task takes from the right-hand side and gives to the solution, and its slots. */
+  /** The steps and the slots of each task. */
   stepStart: Int32Array;
   slotStart: Int32Array;
   slotStep: Int32Array;
@@ -131,7 +131,6 @@ export class TriangularFactors implements Factorization {
       rowScale,
       columnScale: format.general ? gathered(scaling.column, columnOrder) : rowScale,
       panelStart: Int32Array.from([0, ...tasks.map((task) => task.end)]),
-      stepStart: layout.stepStart,
       slotStart: layout.slotStart,
       slotStep: layout.slotStep,
       collectStart,
@@ -158,18 +157,12 @@ export class TriangularFactors implements Factorization {
     const scratch = new Allocations(this.allocations.heap);
     try {
       const vectors = block > 1 ? scratch.bytes(block * this.vectorBytes) : this.vector;
-      const ranges = this.ranges(block);
       for (let done = 0; done < count; done += block * perVector) {
-        const columns = [X + done * stride * bytes, Math.min(block * perVector, count - done), stride * bytes, bytes];
-        // Even after an abandoned solve, the way forward has an odd number that no task has seen.
-        this.sweeps = (this.sweeps + 2) % 2 ** 30;
-        for (const [sweep, order] of [ranges, ranges.toReversed()].entries()) {
-          for (const range of order) {
-            const args = [this.record, this.sweeps + sweep + 1, ...range, ...columns, vectors, this.vectorBytes];
-            scratch.heap.share(triangularModule, 'substitute', ...args);
-            yield;
-          }
-        }
+        const columns = Math.min(block * perVector, count - done);
+        const where = [X + done * stride * bytes, columns, stride * bytes, bytes, vectors, this.vectorBytes];
+        scratch.heap.share(triangularModule, 'transfer', this.record, 1, ...where);
+        yield* this.substitute(vectors, Math.ceil(columns / perVector));
+        scratch.heap.share(triangularModule, 'transfer', this.record, 0, ...where);
       }
     } finally {
       scratch.free();
@@ -178,6 +171,20 @@ export class TriangularFactors implements Factorization {
 
   free(): void {
     this.allocations.free();
+  }
+
+  private *substitute(vectors: Pointer, count: number): Steps {
+    const { heap } = this.allocations;
+    const ranges = this.ranges(count);
+    // Even after an abandoned solve, the way forward has an odd number that no task has seen.
+    this.sweeps = (this.sweeps + 2) % 2 ** 30;
+    for (const [way, order] of [ranges, ranges.toReversed()].entries()) {
+      const sweep = this.sweeps + way + 1;
+      for (const [from, to] of order) {
+        heap.share(triangularModule, 'substitute', this.record, sweep, from, to, count, vectors, this.vectorBytes);
+        yield;
+      }
+    }
   }
 
   /** Cuts the sequence of tasks into steps. */

@@ -238,6 +238,31 @@ test('the predicted memory bounds the true peak, and is less than twice it', () 
   expect(peak).toBeGreaterThan(bytes / 2);
 });
 
+test('a factor that cannot fit is predicted, and refused before any work', () => {
+  const M = randomMatrix({ n: 120_000, perRow: 3, symmetry: 'general' });
+  withHeap((heap) => {
+    const analysis = finish(analyze(heap, M, { ordering: 'natural' }));
+    expect(analysis.predict('general', 'real').bytes).toBeGreaterThan(2 ** 34);
+    expect(() => factorize(heap, M, analysis, 'general').next()).toThrow(/4 GiB/);
+  });
+});
+
+test('everything works at addresses above 2 GiB', async () => {
+  const M = shifted(laplacian(14, 14, 14), 5.5, 0.1);
+  const [heap, b] = [new Heap(), randomVector(2 * M.rows)];
+  await heap.startThreads(2, DIRECT_MODULES);
+  heap.allocate(2 ** 31 - 2 ** 16);
+  const analysis = finish(analyze(heap, M, { ordering: 'nested-dissection' }));
+  for (const steps of [
+    factorize(heap, M, analysis, 'symmetric'),
+    factorize(heap, M, analysis, 'general'),
+    ilut(heap, M, { dropTolerance: 0 }),
+  ]) {
+    expect(backwardError(M, solveWith(heap, finish(steps), b), b)).toBeLessThan(1e-12);
+  }
+  heap.release();
+});
+
 test('work that is abandoned at any step leaves nothing allocated', () => {
   const M = shifted(laplacian(11, 11, 11), 6);
   withHeap((heap) => {

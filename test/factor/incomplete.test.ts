@@ -85,9 +85,15 @@ describe.each(['symmetric', 'hermitian', 'general'])('an incomplete %s factorisa
   });
 });
 
-test('ILU(0) agrees with elimination restricted to the pattern', () => {
-  const n = 40;
-  const M = shifted(randomMatrix({ n, perRow: 4, symmetry: 'general' }), -3);
+test('ILU(0) agrees with elimination restricted to the pattern, also under a dense row and column', () => {
+  const n = 200;
+  const M = build(n, (put) => {
+    eachEntry(shifted(randomMatrix({ n, perRow: 4, symmetry: 'general' }), -3), put);
+    for (let i = 1; i < n; i++) {
+      put(i, 0, 0.3);
+      put(0, i, Math.sin(i) / 4);
+    }
+  });
   const F = Array.from({ length: n }, () => new Array(n));
   eachEntry(M, (i, j, value) => {
     F[i][j] = value;

@@ -63,6 +63,24 @@ const TINY_IN_COLUMN: f64 = 1e-12;
 const TINY: f64 = 1e-14;
 /** Its replacement is the drop tolerance times that size, but no less than this. */
 const LEAST_REPLACEMENT: f64 = 1e-4;
+/** An earlier column this many times as long as the pattern to be updated is searched, not scanned. */
+const LONG_COLUMN: i32 = 16;
+
+/** Where i stands in the ascending index[low … high), or −1. */
+function find(index: Ints, low: i32, high: i32, i: i32): i32 {
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    if (index[middle] === i) return middle;
+    if (index[middle] < i) low = middle + 1;
+    else high = middle;
+  }
+  return -1;
+}
+
+// @inline
+function subtract(target: usize, a: v128, b: v128): void {
+  v128.store(target, f64x2.sub(v128.load(target), cmul(a, b)));
+}
 
 /** Forms column k of the Schur complement in `own`, where `other` is the opposite triangle. Returns the work done. */
 function formColumn(crout: Crout, own: Triangle, other: Triangle, k: i32): i32 {
@@ -84,13 +102,23 @@ function formColumn(crout: Crout, own: Triangle, other: Triangle, k: i32): i32 {
     stamp[i] = k + 1;
     if (i > k) listed[count++] = i;
   }
-  let work = 20;
+  let work = 50;
   for (let j = other.firstInRow[k] - 1; j >= 0; j = other.nextInRow[j] - 1) {
     const inRow = loadEntry(panelAt(other.panels, j).values + entry * other.cursor[j], entry);
     const factor = cmul(v128.load(crout.pivots + 16 * j), v128.xor(inRow, conjugate));
     const column = panelAt(own.panels, j);
     const index = column.index;
     const end = column.size;
+    if (crout.noFill && end - own.cursor[j] > LONG_COLUMN * (count + 1)) {
+      // Without this, one dense column would take quadratic time.
+      for (let q = 0; q <= count; q++) {
+        const i = q < count ? listed[q] : k;
+        const p = find(index, own.cursor[j], end, i);
+        if (p >= 0) subtract(values + 16 * i, factor, loadEntry(column.values + entry * p, entry));
+      }
+      work += LONG_COLUMN * (count + 1);
+      continue;
+    }
     work += end - own.cursor[j];
     for (let p = own.cursor[j], source = column.values + entry * p; p < end; p++, source += entry) {
       const i = index[p];
@@ -101,7 +129,7 @@ function formColumn(crout: Crout, own: Triangle, other: Triangle, k: i32): i32 {
         listed[count++] = i;
         v128.store(target, f64x2.splat(0));
       }
-      v128.store(target, f64x2.sub(v128.load(target), cmul(factor, loadEntry(source, entry))));
+      subtract(target, factor, loadEntry(source, entry));
     }
   }
   own.count = count;

@@ -91,8 +91,10 @@ function push(shared: Dissection, from: i32, to: i32, pieces: i32, levelWins: i3
 function pop(shared: Dissection, worker: Worker): bool {
   lock(shared);
   const found = shared.waiting > 0;
-  if (found)
-    memory.copy(changetype<usize>(worker), shared.parts + offsetof<Part>() * --shared.waiting, offsetof<Part>());
+  if (found) {
+    shared.waiting--;
+    memory.copy(changetype<usize>(worker), shared.parts + offsetof<Part>() * shared.waiting, offsetof<Part>());
+  }
   unlock(shared);
   return found;
 }
@@ -233,6 +235,7 @@ export function advance(shared: Dissection, worker: Worker, stackEnd: usize, bud
     } else if (stage === COARSENING) coarsenOnce(worker, stackEnd);
     else if (stage === REFINING) refineOnce(shared, worker);
     else eliminate(shared, worker, budget / 4 + 1);
+    // The stages differ in their time for an edge by about these factors.
     const graph = worker.current;
     budget -= (stage === ELIMINATING ? 12 : stage === COARSENING ? 3 : 1) * (graph.start[graph.size] + graph.size);
   }

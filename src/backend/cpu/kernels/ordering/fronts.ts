@@ -1,5 +1,5 @@
-// Groups the columns of a postordered elimination tree into fronts. All arrays that are written start as zeros, and
-// have one element more than there are columns or fronts.
+// Groups the columns of a postordered elimination tree into fronts. Each array has one element more than there are
+// columns or fronts, and those that count something start as zeros.
 import { ints } from '../shared/arrays';
 import { accumulate } from './pattern';
 

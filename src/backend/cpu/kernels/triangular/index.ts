@@ -23,7 +23,6 @@ class Factors {
   rowScale: Doubles;
   columnScale: Doubles;
   panelStart: Ints;
-  stepStart: Ints;
   /** Slot s is entry size + s of a vector, and stands for the row of step slotStep[s]. */
   slotStart: Ints;
   slotStep: Ints;
@@ -40,36 +39,46 @@ class Factors {
   finished: Ints;
 }
 
-/** Copies a column of the caller's (or two real ones, `gap` bytes apart) into x, or the other way, with scaling. */
-function transfer(factors: Factors, task: i32, inward: bool, x: usize, column: usize, bytes: usize, gap: usize): void {
-  const order = inward ? factors.rowOrder : factors.columnOrder;
-  const scale = inward ? factors.rowScale : factors.columnScale;
-  const conjugate = conjugator(factors.symmetry);
-  for (let j = factors.stepStart[task], end = factors.stepStart[task + 1]; j < end; j++) {
-    const address = column + bytes * order[j];
-    if (inward) {
-      v128.store(x + 16 * j, scaled(v128.load64_lane(address + gap, v128.load64_zero(address), 1), scale[j]));
-    } else {
-      const value = scaled(v128.xor(v128.load(x + 16 * j), conjugate), scale[j]);
-      v128.store64_lane(address + gap, value, 1);
-      v128.store64_lane(address, value, 0);
-    }
-  }
-}
+/** The steps that a thread moves at a time. */
+const CHUNK: i32 = 8192;
 
-function transferAll(
-  factors: Factors,
-  task: i32,
+/**
+ * Copies `count` columns, `stride` bytes apart, into the vectors, `step` bytes apart, or back, with permutation and
+ * scaling. A vector takes one column with entries of 16 `bytes`, or two with entries of 8. This is a pass of its own
+ * because the columns are read out of order, and would be evicted from the cache while the factors stream through it.
+ */
+export function transfer(
+  _thread: i32,
+  _threads: i32,
+  factorsAt: usize,
   inward: bool,
-  x: usize,
-  step: usize,
   X: usize,
   count: i32,
   stride: usize,
   bytes: usize,
+  vectors: usize,
+  step: usize,
 ): void {
-  for (let c = 0; c < count; c += bytes === 16 ? 1 : 2, x += step) {
-    transfer(factors, task, inward, x, X + stride * c, bytes, bytes === 16 ? 8 : c + 1 < count ? stride : 0);
+  const factors = changetype<Factors>(factorsAt);
+  const order = inward ? factors.rowOrder : factors.columnOrder;
+  const scale = inward ? factors.rowScale : factors.columnScale;
+  const conjugate = conjugator(factors.symmetry);
+  for (let from = CHUNK * nextTask(); from < factors.size; from = CHUNK * nextTask()) {
+    const to = min(from + CHUNK, factors.size);
+    for (let c = 0, x = vectors; c < count; c += bytes === 16 ? 1 : 2, x += step) {
+      const column = X + stride * c;
+      const gap: usize = bytes === 16 ? 8 : c + 1 < count ? stride : 0;
+      for (let j = from; j < to; j++) {
+        const address = column + bytes * order[j];
+        if (inward) {
+          v128.store(x + 16 * j, scaled(v128.load64_lane(address + gap, v128.load64_zero(address), 1), scale[j]));
+        } else {
+          const value = scaled(v128.xor(v128.load(x + 16 * j), conjugate), scale[j]);
+          v128.store64_lane(address + gap, value, 1);
+          v128.store64_lane(address, value, 0);
+        }
+      }
+    }
   }
 }
 
@@ -104,10 +113,7 @@ function backwardTask(factors: Factors, task: i32, first: usize, end: usize, ste
   }
 }
 
-/**
- * Runs the tasks at places from … to − 1 of the sequence: forward if `sweep` is odd, and else backward. X has `count`
- * columns, `stride` bytes apart, of entries of `bytes` bytes. The vectors that stand for them lie `step` bytes apart.
- */
+/** Runs the tasks at places from … to − 1 of the sequence: forward if `sweep` is odd, and else backward. */
 export function substitute(
   _thread: i32,
   _threads: i32,
@@ -115,21 +121,17 @@ export function substitute(
   sweep: i32,
   from: i32,
   to: i32,
-  X: usize,
   count: i32,
-  stride: usize,
-  bytes: usize,
   vectors: usize,
   step: usize,
 ): void {
   const factors = changetype<Factors>(factorsAt);
   const forward = (sweep & 1) !== 0;
-  const end = vectors + step * (bytes === 16 ? count : (count + 1) / 2);
+  const end = vectors + step * count;
   const start = forward ? factors.inputStart : factors.consumerStart;
   const before = forward ? factors.inputs : factors.consumers;
   for (let k = nextTask(); k < to - from; k = nextTask()) {
     const task = factors.sequence[forward ? from + k : to - 1 - k];
-    if (forward) transferAll(factors, task, true, vectors, step, X, count, stride, bytes);
     for (let p = start[task]; p < start[task + 1]; p++) {
       // That task was taken earlier, so it is finished or running.
       while (atomic.load<i32>(changetype<usize>(factors.finished.from(before[p]))) !== sweep) {}
@@ -137,6 +139,5 @@ export function substitute(
     if (forward) forwardTask(factors, task, vectors, end, step);
     else backwardTask(factors, task, vectors, end, step);
     atomic.store<i32>(changetype<usize>(factors.finished.from(task)), sweep);
-    if (!forward) transferAll(factors, task, false, vectors, step, X, count, stride, bytes);
   }
 }
