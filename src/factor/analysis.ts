@@ -13,6 +13,10 @@ import { cutIntoTasks, type Task } from './tasks.js';
 
 type Pattern = Pick<Csr, 'rowPtr' | 'colIndex'>;
 
+/** The heap's gaps between blocks add about a tenth, and the threads need scratch. */
+const GAPS = 1.1;
+const SCRATCH_BYTES: number = 2 ** 24;
+
 /** What a factorisation will take if no pivot is delayed. */
 export interface Prediction {
   /** As `Factorization.nonzeros`. */
@@ -62,7 +66,7 @@ export class Analysis {
     return {
       nonzeros: general ? 2 * entries - size : entries,
       flops: copies * (field === 'real' ? 2 : 8) * this.multiplyAdds,
-      bytes: Math.ceil(1.1 * peak + matrix + tables + 2 ** 24),
+      bytes: Math.ceil(GAPS * peak + matrix + tables + SCRATCH_BYTES),
     };
   }
 }

@@ -7,8 +7,9 @@ export interface Footprint {
   factor: number;
   /** The complements that are left at the end. */
   output: number;
-  /** The most that the other complements and a front take at once, and the most with the factors so far added. */
+  /** The most that the other complements and a front take at once. */
   room: number;
+  /** The most that a factorisation of all the fronts holds at once, factors included. */
   peak: number;
 }
 
@@ -22,7 +23,7 @@ export function footprint(fronts: Fronts, first: number, end: number, entry: num
     const border = borderOfFront(fronts, f);
     return padded(entry * border * (general ? border : 0.5 * (border + 1)));
   };
-  let [entries, factor, output, stack, room, peak] = [0, 0, 0, 0, 0, 0];
+  let [entries, factor, output, stack, room, peak, largestFront] = [0, 0, 0, 0, 0, 0, 0];
   for (let f = first; f < end; f++) {
     const size = orderOfFront(fronts, f);
     const pivots = size - borderOfFront(fronts, f);
@@ -37,7 +38,9 @@ export function footprint(fronts: Fronts, first: number, end: number, entry: num
     else output += complement(f);
     const front = (entry * size + 64) * (size + Math.min(size, BLOCK) + 1) + 256;
     room = Math.max(room, front + Math.max(before, stack));
-    peak = Math.max(peak, front + Math.max(before, stack) + (general ? 2 : 1) * factor);
+    largestFront = Math.max(largestFront, front);
+    // The children's complements are freed only after the front's own is stored.
+    peak = Math.max(peak, largestFront + before + complement(f) + (general ? 2 : 1) * factor);
   }
   return { entries, factor, output, room, peak };
 }

@@ -1,5 +1,6 @@
-import { describe, expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { Heap, withHeap } from '../../src/backend/cpu/heap.js';
+import { Allocations } from '../../src/factor/allocations.js';
 import { analyze } from '../../src/factor/analysis.js';
 import { DIRECT_MODULES, factorize } from '../../src/factor/direct.js';
 import { ilut } from '../../src/factor/incomplete.js';
@@ -89,6 +90,19 @@ describe.each(KINDS)('%s factors (complex: %s)', (symmetry, complex) => {
         }
       }
     });
+  });
+
+  test('read no block before they have written it, unless they asked for zeros', () => {
+    const M = randomMatrix({ n: 1201, perRow: 2, symmetry, complex, diagonal: 0.7 });
+    const { x } = solveDirectly(M, symmetry, { ordering: 'nested-dissection' });
+    const spy = vi.spyOn(Allocations.prototype, 'unset').mockImplementation(function (bytes) {
+      const block = this.bytes(bytes);
+      this.heap.i32(block, Math.floor(bytes / 4)).fill(-1);
+      return block;
+    });
+    onTestFinished(() => spy.mockRestore());
+    expect(solveDirectly(M, symmetry, { ordering: 'nested-dissection' }).x).toEqual(x);
+    expect(spy).toHaveBeenCalled();
   });
 
   test('give the same bits on one thread and on three, with delayed pivots and large fronts', async () => {
