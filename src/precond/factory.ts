@@ -14,12 +14,17 @@ import type { SparseMatrix } from '../matrix/sparse-matrix.js';
 import type { Monitor } from '../problem/monitor.js';
 import type { Pencil } from '../problem/pencil.js';
 import type { Steps } from '../run/pacer.js';
-import { jacobi } from './jacobi.js';
+import { chebyshev } from './chebyshev.js';
+import { blockJacobi, jacobi } from './jacobi.js';
 import type { Ordering, Preconditioner, PreconditionerSpec } from './preconditioner.js';
+import { sweptIlu } from './swept-ilu.js';
 
 export type Shift = Complex | 'infinity';
 
 const DEFAULT_DROP_TOLERANCE = 1e-3;
+const DEFAULT_BLOCK_SIZE = 8;
+const DEFAULT_DEGREE = 4;
+const DEFAULT_SWEEPS = 3;
 /** About 10 ms of factoring: less does not repay starting the threads. */
 const THREADED_FLOPS = 2e8;
 /** Of WebAssembly's 4 GiB, with room for gaps between allocations and for delayed pivots. */
@@ -79,8 +84,14 @@ export class PreconditionerFactory {
     if (spec.type === 'direct') return this.direct(shift, spec.ordering);
     const M = this.matrixAt(shift);
     const { heap } = this.host;
-    if (spec.type === 'jacobi') return this.counted('jacobi', jacobi(M), this.symmetryAt(shift));
-    if (spec.type !== 'ilut') return this.fromFactors('ilu0', shift, ilu0(heap, M));
+    const symmetries = this.symmetryAt(shift);
+    if (spec.type === 'jacobi') return this.counted('jacobi', jacobi(M), symmetries);
+    if (spec.type === 'block-jacobi') {
+      const blocks = await this.monitor.pacer.run(blockJacobi(M, spec.blockSize ?? DEFAULT_BLOCK_SIZE));
+      return this.counted('block-jacobi', blocks, symmetries);
+    }
+    if (spec.type === 'chebyshev') return this.polynomial(M, spec.degree ?? DEFAULT_DEGREE, symmetries);
+    if (spec.type === 'ilu0') return this.withoutFill(M, spec.sweeps, symmetries);
     const { dropTolerance = DEFAULT_DROP_TOLERANCE, maxFill, ordering } = spec;
     const [options, symmetry] = [{ dropTolerance, maxFill, ordering }, this.kindAt(shift)];
     const steps = symmetry === 'general' ? ilut(heap, M, options) : incompleteLdl(heap, M, { ...options, symmetry });
@@ -98,6 +109,33 @@ export class PreconditionerFactory {
     const analysis = await this.analysisOf(M, 'minimum-degree');
     const factors = await this.monitor.pacer.run(factorize(this.host.heap, M, analysis, kind));
     return factors.perturbedPivots === 0 ? this.solverOf(factors) : undefined;
+  }
+
+  private async polynomial(M: SparseMatrix, degree: number, symmetry: Symmetry): Promise<Preconditioner> {
+    const operator = await chebyshev(M, { degree, isHermitian: symmetry.hermitian }, this.host, this.monitor.pacer);
+    if (operator) return this.counted('chebyshev', operator, symmetry);
+    this.monitor.warn(
+      'preconditioner-fallback',
+      "The spectrum of A − target·B surrounds the origin, where a Chebyshev polynomial cannot help, so 'jacobi' took its place. Try 'ilut' or 'direct'.",
+    );
+    return this.counted('jacobi', jacobi(M), symmetry);
+  }
+
+  /** ILU(0): by sweeps on a device or if their number is given, else by substitution. Each is built on first use. */
+  private withoutFill(M: SparseMatrix, sweeps: number | undefined, symmetry: Symmetry): Preconditioner {
+    const { pacer } = this.monitor;
+    let swept: Operator | undefined;
+    let factors: Factorization | undefined;
+    const apply: Operator['apply'] = async (workspace, X, Y) => {
+      if (sweeps === undefined && workspace.name === 'cpu') {
+        factors ??= await pacer.run(ilu0(this.host.heap, M));
+        return this.solverOf(factors).apply(workspace, X, Y);
+      }
+      swept ??= await pacer.run(sweptIlu(M, sweeps ?? DEFAULT_SWEEPS));
+      return swept.apply(workspace, X, Y);
+    };
+    const operator: Operator = { field: M.isComplex ? 'complex' : 'real', isResident: true, apply };
+    return { ...this.counted('ilu0', operator, symmetry), free: () => factors?.free() };
   }
 
   private matrixAt(shift: Shift): SparseMatrix {

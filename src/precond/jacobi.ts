@@ -1,32 +1,84 @@
-import { upload } from '../backend/blocks.js';
+// The inverse of a matrix's diagonal, or of its diagonal blocks.
 import type { Operator } from '../backend/operator.js';
-import type { Block, Workspace } from '../backend/workspace.js';
-import { abs, div, ONE } from '../matrix/complex.js';
+import { frobenius } from '../dense/packed-algebra.js';
+import { solveLinear } from '../dense/projected.js';
+import { inSlices } from '../factor/slices.js';
+import { abs, complex, div, ONE } from '../matrix/complex.js';
+import { PackedMatrix } from '../matrix/packed-matrix.js';
 import { diagonalOf, norm1 } from '../matrix/sparse-algebra.js';
-import type { SparseMatrix } from '../matrix/sparse-matrix.js';
+import { SparseMatrix } from '../matrix/sparse-matrix.js';
+import { EigenError } from '../run/error.js';
+import type { Steps } from '../run/pacer.js';
+import { heldDiagonal, heldMatrix } from './held.js';
 
 /** A diagonal entry below this share of the matrix's norm says nothing of its row, and would overflow f32 if inverted. */
 const NEGLIGIBLE = 1e-14;
+/** The inverse blocks then take up to 2.5 GiB of WebAssembly's 4. */
+const MOST_BLOCK_ENTRIES: number = 2 ** 27;
 
-/** diag(M)⁻¹, held by each workspace that uses it. */
-export function jacobi(M: SparseMatrix): Operator {
+/** 1 / Mᵢᵢ, or 1 where that entry is negligible. */
+export function inverseDiagonal(M: SparseMatrix): PackedMatrix {
   const inverse = diagonalOf(M);
   const least = NEGLIGIBLE * norm1(M);
-  for (let i = 0; i < inverse.rows; i++)
+  for (let i = 0; i < inverse.rows; i++) {
     inverse.set(i, 0, abs(inverse.get(i)) > least ? div(ONE, inverse.get(i)) : ONE);
-  const held: WeakMap<Workspace, Record<string, Block>> = new WeakMap();
-  return {
-    field: inverse.field,
-    isResident: true,
-    apply(workspace, X, Y) {
-      const blocks = held.get(workspace) ?? {};
-      held.set(workspace, blocks);
-      const kind = X.field + X.precision;
-      if (!blocks[kind]) {
-        blocks[kind] = workspace.allocate(X.rows, 1, X.field, X.precision);
-        upload(workspace, blocks[kind], inverse);
+  }
+  return inverse;
+}
+
+export function jacobi(M: SparseMatrix): Operator {
+  const inverse = inverseDiagonal(M);
+  return { field: inverse.field, isResident: true, apply: heldDiagonal(inverse) };
+}
+
+function diagonalBlock(M: SparseMatrix, first: number, order: number): PackedMatrix {
+  const block = new PackedMatrix(order, order, M.isComplex ? 'complex' : 'real');
+  for (let i = 0; i < order; i++) {
+    for (let p = M.rowPtr[first + i]; p < M.rowPtr[first + i + 1]; p++) {
+      const j = M.colIndex[p] - first;
+      if (j >= 0 && j < order) block.set(i, j, complex(M.re[p], M.im?.[p]));
+    }
+  }
+  return block;
+}
+
+/** On runs of `blockSize` unknowns. A block that is singular to working precision gets Jacobi's diagonal instead. */
+export function* blockJacobi(M: SparseMatrix, blockSize: number): Steps<Operator> {
+  const size = M.rows;
+  const most = size * Math.min(blockSize, size);
+  if (most > MOST_BLOCK_ENTRIES) {
+    throw new EigenError('too-large', `Blocks of ${blockSize} unknowns take too much memory. Try a smaller blockSize.`);
+  }
+  const diagonal = inverseDiagonal(M);
+  const largest = 1 / (NEGLIGIBLE * norm1(M));
+  const [rowPtr, colIndex] = [new Int32Array(size + 1), new Int32Array(most)];
+  const [re, im] = [new Float64Array(most), M.im && new Float64Array(most)];
+  let count = 0;
+
+  function invertBlock(first: number): void {
+    const order = Math.min(blockSize, size - first);
+    const identity = PackedMatrix.identity(order, diagonal.field);
+    let inverse = solveLinear(diagonalBlock(M, first, order), identity);
+    if (!inverse || !(frobenius(inverse) < largest)) {
+      inverse = PackedMatrix.identity(order, diagonal.field);
+      for (let i = 0; i < order; i++) inverse.set(i, i, diagonal.get(first + i));
+    }
+    for (let i = 0; i < order; i++) {
+      for (let j = 0; j < order; j++) {
+        const entry = inverse.get(i, j);
+        if (entry.re === 0 && entry.im === 0) continue;
+        if (im) im[count] = entry.im;
+        re[count] = entry.re;
+        colIndex[count++] = first + j;
       }
-      workspace.scaleRows(blocks[kind], X, Y);
-    },
-  };
+      rowPtr[first + i + 1] = count;
+    }
+  }
+
+  yield* inSlices(size, (from, to) => {
+    for (let first = blockSize * Math.ceil(from / blockSize); first < to; first += blockSize) invertBlock(first);
+  });
+  const used = { colIndex: colIndex.subarray(0, count), re: re.subarray(0, count), im: im?.subarray(0, count) };
+  const multiply = heldMatrix(SparseMatrix.adopt(size, size, { rowPtr, ...used }));
+  return { field: diagonal.field, isResident: true, apply: (workspace, X, Y) => multiply(workspace, ONE, X, 0, Y) };
 }

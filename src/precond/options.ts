@@ -1,5 +1,5 @@
 import { checkLinearOperator, isLinearOperator, type LinearOperator } from '../matrix/linear-operator.js';
-import { checkChoice, checkKeys, checkPositive } from '../run/checks.js';
+import { checkChoice, checkInteger, checkKeys, checkPositive } from '../run/checks.js';
 import { describe, invalidInput } from '../run/error.js';
 import type { PreconditionerOption, PreconditionerSpec } from './preconditioner.js';
 
@@ -8,10 +8,20 @@ export type PreconditionerChoice = 'auto' | PreconditionerSpec | LinearOperator;
 const OPTIONS: Record<PreconditionerSpec['type'], string[]> = {
   none: [],
   jacobi: [],
-  ilu0: [],
+  'block-jacobi': ['blockSize'],
+  chebyshev: ['degree'],
+  ilu0: ['sweeps'],
   ilut: ['dropTolerance', 'maxFill', 'ordering'],
   direct: ['ordering'],
 };
+
+/** The largest value of each count. They keep one step of work short. */
+const LIMITS: Record<string, number> = { blockSize: 256, degree: 64, sweeps: 64 };
+
+/** Whether the preconditioner runs wholly on a device. */
+export function staysOnDevice({ type }: PreconditionerSpec): boolean {
+  return ['none', 'jacobi', 'block-jacobi', 'chebyshev', 'ilu0'].includes(type);
+}
 
 /** Checks a caller's `preconditioner` option, and turns a name into a specification. */
 export function toPreconditionerChoice(
@@ -31,6 +41,11 @@ export function toPreconditionerChoice(
   const { dropTolerance, maxFill, ordering } = spec as Extract<PreconditionerSpec, { type: 'ilut' }>;
   if (dropTolerance !== 0) checkPositive('dropTolerance', dropTolerance);
   checkPositive('maxFill', maxFill);
+  for (const [name, most] of Object.entries(LIMITS)) {
+    const count = (spec as Record<string, unknown>)[name];
+    checkInteger(name, count, 1);
+    if (Number(count) > most) throw invalidInput(`${name} must be at most ${most}, but it is ${describe(count)}.`);
+  }
   checkChoice('ordering', ordering, ['auto', 'minimum-degree', 'nested-dissection', 'natural']);
   if (!hasEntries && spec.type !== 'none') {
     throw invalidInput(

@@ -15,7 +15,23 @@ export type Ordering = 'auto' | 'minimum-degree' | 'nested-dissection' | 'natura
 
 /** A preconditioner that the library builds from the entries of A − τB. */
 export type PreconditionerSpec =
-  | { type: 'none' | 'jacobi' | 'ilu0' }
+  | { type: 'none' }
+  | { type: 'jacobi' }
+  | {
+      type: 'block-jacobi';
+      /** The consecutive unknowns in a block, at most 256. Default 8. */
+      blockSize?: number;
+    }
+  | {
+      type: 'chebyshev';
+      /** The sparse products in one application, at most 64. Default 4. */
+      degree?: number;
+    }
+  | {
+      type: 'ilu0';
+      /** The sparse products that stand in for a triangular solve, at most 64. Default: 3 on a device, none on the CPU. */
+      sweeps?: number;
+    }
   | { type: 'direct'; ordering?: Ordering }
   | {
       /** Threshold factorisation: incomplete LDLᵀ or LDLᴴ where the matrix has that symmetry, else incomplete LU. */
