@@ -13,8 +13,8 @@ import { cutIntoTasks, type Task } from './tasks.js';
 
 type Pattern = Pick<Csr, 'rowPtr' | 'colIndex'>;
 
-/** The heap's gaps between blocks add about a tenth, and the threads need scratch. */
-const GAPS = 1.1;
+/** The heap's gaps between blocks add up to a fifth, and the threads need scratch. */
+const GAPS = 1.2;
 const SCRATCH_BYTES: number = 2 ** 24;
 
 /** What a factorisation will take if no pivot is delayed. */
