@@ -8,6 +8,7 @@ import { CpuWorkspace } from '../../backend/cpu/workspace.js';
 import { selectDevice } from '../../backend/select.js';
 import { DeviceFault, type Workspace } from '../../backend/workspace.js';
 import { beside, scaled } from '../../dense/packed-algebra.js';
+import type { DenseMatrix } from '../../matrix/dense-matrix.js';
 import type { PackedMatrix } from '../../matrix/packed-matrix.js';
 import { SparseMatrix } from '../../matrix/sparse-matrix.js';
 import { PreconditionerFactory } from '../../precond/factory.js';
@@ -15,18 +16,36 @@ import { staysOnDevice } from '../../precond/options.js';
 import { Goal } from '../../problem/goal.js';
 import { Monitor } from '../../problem/monitor.js';
 import type { Outcome, Problem } from '../../problem/problem.js';
+import { EigenError } from '../../run/error.js';
 import { Random } from '../../run/random.js';
 import type { EigenResult, GpuStats } from '../../run/types.js';
-import { type Attempt, conclude, type PartialSchur } from './conclusion.js';
 import type { SparseInput } from './input.js';
 import type { Stage } from './method.js';
 import { accuracyOf, type Posed, pose } from './posing.js';
 import { generalPairs, hermitianPairs } from './projection.js';
-import { verify } from './verify.js';
+import { type Pairs, type Verdict, verify } from './verify.js';
+
+/** A partial generalised Schur form: AQ = ZS and BQ = ZT to the tolerance, with orthonormal columns in Q and Z. */
+export interface PartialSchur {
+  Q: DenseMatrix;
+  Z: DenseMatrix;
+  /** Upper triangular; in a real form, with a 2 × 2 block for each conjugate pair. */
+  S: DenseMatrix;
+  /** Upper triangular. Without B it is the identity, and Z is Q. */
+  T: DenseMatrix;
+}
+
+export interface Attempt extends Verdict {
+  status: Outcome['status'];
+  method: string;
+  schur?: PartialSchur;
+}
 
 /** When a pair fails its check, the iteration goes on from its vectors with a tolerance this much tighter. */
 const TIGHTENING = 0.03;
 const MOST_TIGHTENINGS = 3;
+/** As for dense problems: a Jordan block of order 2 that is disturbed by rounding has conditions near 10⁷. */
+const NEAR_DEFECTIVE = 1e6;
 /** Below this many stored entries, no kernel runs long enough to repay starting the threads. */
 const THREADED_ENTRIES = 100_000;
 
