@@ -4,7 +4,7 @@
 // part of that space is projected out. Arnoldi on what is left, from a random v₀, gives vⱼ = pⱼ(Op)v₀, so that
 // yᴴvⱼ = pⱼ(μ) yᴴv₀, and by Bessel's inequality |yᴴv₀| ≤ 1/‖(p₀(μ), …, pⱼ(μ))‖. Since yᴴv₀ is about n^(−1/2) for a
 // random v₀, a large enough norm leaves no room for an eigenvalue at μ.
-import { abs, type Complex, mul, ONE, scale, sub } from '../matrix/complex.js';
+import { abs, add, type Complex, complex, mul, ONE, scale, sub } from '../matrix/complex.js';
 import type { PackedMatrix } from '../matrix/packed-matrix.js';
 import type { Goal } from '../problem/goal.js';
 import type { Decomposition } from './decomposition.js';
@@ -12,9 +12,11 @@ import type { Transform } from './transform.js';
 
 /** The chance that a missed eigenvector starts with too small a component to be noticed. */
 const RISK = 1e-4;
+/** After a warm start, the edge of the wanted region is tested at this many angles. */
+const EDGE_POINTS = 24;
 
 /** ‖(p₀(μ), p₁(μ), …)‖ for the polynomials of a Hessenberg matrix with one more row than columns. */
-export function polynomialNorm(H: PackedMatrix, mu: Complex): number {
+function polynomialNorm(H: PackedMatrix, mu: Complex): number {
   const p = [ONE];
   for (let j = 0; j < H.cols; j++) {
     let next = mul(mu, p[j]);
@@ -25,6 +27,17 @@ export function polynomialNorm(H: PackedMatrix, mu: Complex): number {
     if (divisor > H.get(j + 1, j).re) break;
   }
   return Math.hypot(...p.map(abs));
+}
+
+/** Where a missed eigenvalue could lie: from a random start only on one that was found, after a warm start anywhere. */
+export function suspectsOf(found: Complex[], goal: Goal, bar: number, isWarm: boolean): Complex[] {
+  const copies = found.filter((value) => goal.beats(value, bar));
+  if (!isWarm) return copies;
+  const last = found.find((value) => goal.key(value) === bar) as Complex;
+  if (goal.end !== undefined && goal.end !== 'LM') return [...copies, last];
+  const centre = goal.target ?? complex(0);
+  const turns = Array.from({ length: EDGE_POINTS }, (_, i) => (2 * Math.PI * i) / EDGE_POINTS);
+  return [...copies, ...turns.map((t) => add(centre, mul(sub(last, centre), complex(Math.cos(t), Math.sin(t)))))];
 }
 
 export interface Claim {

@@ -1,13 +1,13 @@
 // The eigenvalues at an end of the spectrum. Krylov–Schur on B⁻¹A finds them when they stand out from the rest. When
 // they do not, as at the soft end of a stiff problem, poles take over where the matrix can be factored.
-import { complex } from '../matrix/complex.js';
+import { type Complex, complex } from '../matrix/complex.js';
 import type { PreconditionerFactory } from '../precond/factory.js';
 import type { Outcome, Problem } from '../problem/problem.js';
 import { Decomposition } from './decomposition.js';
 import { defaultBasisSize, KrylovSchurIteration } from './krylov-schur.js';
 import type { KrylovOptions } from './nearest.js';
 import { PoleSearch } from './pole-search.js';
-import { outerView } from './poles.js';
+import { isEdgeCrowded, outerView } from './poles.js';
 
 /** The plain iteration gets this many basis lengths of steps before poles are considered. */
 const PLAIN_BASES = 25;
@@ -37,13 +37,18 @@ export async function findEnd(
   const interrupt = async (_: unknown, steps: number): Promise<boolean> => steps > budget && canUsePoles();
   const plain = new KrylovSchurIteration(problem, krylov, { ...options, transform, goal, count, initial, interrupt });
   const { status, values } = await plain.run();
+  const vouched = async (outcome: Outcome, found: Complex[]): Promise<Outcome> => {
+    const isInDoubt = options.checksMissed && (await isEdgeCrowded(problem, transform, goal, found));
+    return isInDoubt && outcome.status === 'complete' ? { ...outcome, status: 'unconfirmed' } : outcome;
+  };
   if (status !== 'interrupted') {
     const isTrusted = pencil.hasRealSpectrum || goal.end === 'LM' || !options.checksMissed;
-    if (status !== 'complete' || isTrusted || !(await canUsePoles())) return plain.outcome(status);
+    if (status !== 'complete' || isTrusted || !(await canUsePoles())) return vouched(plain.outcome(status), values);
   }
 
   const search = new PoleSearch(problem, factory, transform, goal, options);
   search.adopt(krylov.basis, values);
   const outcome = await search.run(status === 'complete');
-  return status === 'complete' && outcome.basis.cols === krylov.locked ? plain.outcome(status) : outcome;
+  const isUnchanged = status === 'complete' && outcome.basis.cols === krylov.locked;
+  return vouched(isUnchanged ? plain.outcome(outcome.status) : outcome, search.values);
 }

@@ -1,14 +1,15 @@
 // The Krylov–Schur iteration (Stewart 2001), in rounds. The first finds the wanted eigenvalues that one Krylov space
 // can show. Each later one starts from a new random vector, and either finds a missed one or ends the search.
-import { norm, upload } from '../backend/blocks.js';
+import { upload } from '../backend/blocks.js';
 import type { Block } from '../backend/workspace.js';
 import { product } from '../dense/gemm.js';
 import { eigenpairsWithin, wholeBlocks } from '../dense/partial-schur.js';
-import { abs, add, type Complex, complex, mul, sub } from '../matrix/complex.js';
+import { abs, type Complex } from '../matrix/complex.js';
 import { PackedMatrix } from '../matrix/packed-matrix.js';
-import type { Goal } from '../problem/goal.js';
+import { DISMISSAL, type Goal } from '../problem/goal.js';
 import type { Outcome, Problem } from '../problem/problem.js';
-import { certify } from './certificate.js';
+import { certify, suspectsOf } from './certificate.js';
+import { countConverged } from './convergence.js';
 import type { Decomposition, Ritz } from './decomposition.js';
 import type { Transform } from './transform.js';
 
@@ -32,16 +33,13 @@ export interface Found {
   entries: Ritz['entries'];
 }
 
-/** As in the Jacobi–Davidson loop: the uncertainty, as a share of its margin, at which a losing value is dismissed. */
-const DISMISSAL = 1e-3;
 /** A Schur vector with a relative residual below this overlaps a missed eigenvector too little to hide it. */
 const SETTLED = 1e-2;
 /** The default basis grows by half after this many restarts at one size, up to `LARGEST_GROWTH` times its first. */
 const RESTARTS_PER_SIZE = 25;
 const LARGEST_GROWTH = 4;
+/** After this many restarts the iteration counts as slow. */
 const PATIENT_RESTARTS = 4;
-/** After a warm start any eigenvalue may have been missed, so the edge of the wanted region is tested at these angles. */
-const EDGE_POINTS = 24;
 
 export const defaultBasisSize = (count: number, hasPole: boolean): number => 2 * count + (hasPole ? 14 : 20);
 
@@ -118,46 +116,17 @@ export class KrylovSchurIteration {
       } else if (converged >= wanted && (values.length + wanted >= count || isFull)) {
         return this.harvest(ritz, wanted);
       }
-      if (problem.monitor.iterations >= problem.iterationLimit) {
-        const status = wanted === 0 && Number.isFinite(bar) ? 'unconfirmed' : 'incomplete';
-        return this.close(ritz, Math.min(converged, wanted), status);
+      const isSpent = problem.monitor.iterations >= problem.iterationLimit;
+      if (isSpent || (await search.interrupt?.(best, this.steps))) {
+        const status = !isSpent ? 'interrupted' : wanted === 0 && Number.isFinite(bar) ? 'unconfirmed' : 'incomplete';
+        return this.close(ritz, await this.countConverged(ritz, Math.min(converged, wanted)), status);
       }
-      if (await search.interrupt?.(best, this.steps)) return this.close(ritz, 0, 'interrupted');
       if (isFull) this.restart(ritz, wanted);
     }
   }
 
-  /** How many leading Schur vectors have converged, looking at the first `most`. */
-  private async countConverged({ form, entries }: Ritz, most: number): Promise<number> {
-    const { accuracy, pencil, workspace } = this.problem;
-    const { transform, goal } = this.search;
-    const roundoff = 4 * Number.EPSILON;
-    const largest = Math.max(...entries.map(({ mu }) => abs(mu)));
-    // Rounding in A splits a multiple eigenvalue by this much. The cluster is not worth resolving, but most problems
-    // do better than this bound, so it applies only once the iteration is slow.
-    const blur = this.restarts >= PATIENT_RESTARTS ? (roundoff * pencil.A.norm) / pencil.normB : 0;
-    const isSharp = ({ mu, value, residual }: Ritz['entries'][number]): boolean => {
-      const size = transform.pole ? Math.max(abs(sub(value, transform.pole)), abs(value) / 100) : abs(value);
-      const allowed = Math.max(Math.min(1, accuracy.relative) * size, blur);
-      const isAtFloor = residual <= roundoff * (transform.pole ? abs(mu) : largest);
-      return Number.isFinite(goal.key(value)) && (isAtFloor || residual * transform.stretch(mu) <= allowed);
-    };
-    const leading = (test: (entry: Ritz['entries'][number]) => boolean, limit: number): number => {
-      const failed = entries.slice(0, limit).findIndex((entry) => !test(entry));
-      return failed < 0 ? Math.min(limit, entries.length) : failed;
-    };
-    const sharp = leading(isSharp, wholeBlocks(form, most));
-    const isLastLook = this.problem.monitor.iterations + 1 >= this.problem.iterationLimit;
-    if (sharp === 0 || this.krylov.isExhausted || (sharp < most && !isLastLook)) return sharp;
-
-    const image = workspace.allocate(pencil.size, 1, this.krylov.field, 'wide');
-    await transform.applyInverted(workspace, this.krylov.v, image);
-    const gauge = await norm(workspace, image);
-    workspace.free(image);
-    return leading(({ mu, value, residual }) => {
-      const floor = Number.EPSILON * pencil.magnitude(value);
-      return residual * transform.weight(mu) * gauge <= Math.max(floor, accuracy.residual(value));
-    }, sharp);
+  private countConverged(ritz: Ritz, most: number): Promise<number> {
+    return countConverged(this.problem, this.krylov, this.search, ritz, most, this.restarts >= PATIENT_RESTARTS);
   }
 
   private restart(ritz: Ritz, wanted: number): void {
@@ -198,7 +167,7 @@ export class KrylovSchurIteration {
     // Ritz values at an end of a spectrum off the real line can converge out of order, which only a new round shows.
     const isOrderly = goal.target !== undefined || problem.pencil.hasRealSpectrum;
     if (Number.isFinite(bar) && search.checksMissed && isOrderly) {
-      const suspects = this.suspects(bar);
+      const suspects = suspectsOf(values, goal, bar, search.initial !== undefined);
       const steps = Math.min(first + this.maxSize, problem.pencil.size) - krylov.size;
       krylov.lock(krylov.size);
       isComplete =
@@ -206,18 +175,6 @@ export class KrylovSchurIteration {
     }
     krylov.lock(first + wanted);
     return isComplete ? 'complete' : 'found more';
-  }
-
-  /** Where a missed eigenvalue could lie. From a random start, only on one that was found. */
-  private suspects(bar: number): Complex[] {
-    const { goal, initial } = this.search;
-    const copies = this.values.filter((value) => goal.beats(value, bar));
-    if (!initial) return copies;
-    const last = this.values.find((value) => goal.key(value) === bar) as Complex;
-    const centre = goal.target ?? complex(0);
-    if (goal.end !== undefined && goal.end !== 'LM') return [...copies, last];
-    const turns = Array.from({ length: EDGE_POINTS }, (_, i) => (2 * Math.PI * i) / EDGE_POINTS);
-    return [...copies, ...turns.map((t) => add(centre, mul(sub(last, centre), complex(Math.cos(t), Math.sin(t)))))];
   }
 
   /** v ← a random mixture of the start vectors. A real space takes its real part. */

@@ -30,12 +30,14 @@ const BASES_PER_POLE = 4;
 const MOST_MOVES = 8;
 /** Leads beyond two for each wanted eigenvalue. */
 const SPARE_LEADS = 12;
+/** A lead repeats an earlier one that it touches, unless that was this many times less certain. */
+const VAGUER = 10;
 
 const distance = (a: Complex, b: Complex): number => abs(sub(a, b));
 
 export class PoleSearch {
   private readonly krylov: Decomposition;
-  private readonly values: Complex[] = [];
+  readonly values: Complex[] = [];
   /** Every eigenvalue in these has been found. */
   private readonly cleared: Disc[] = [];
   private readonly followed: Disc[] = [];
@@ -104,12 +106,14 @@ export class PoleSearch {
 
   private isLead({ centre, radius }: Disc, bar: number, isHopeful: boolean): boolean {
     if (!Number.isFinite(bar)) return true;
-    const isWithin = (discs: Disc[], slack: number): boolean =>
-      discs.some((disc) => distance(disc.centre, centre) <= disc.radius + slack);
-    // A Ritz value that clearly wins is explained only by a search at that very place.
-    if (this.goal.beats(centre, bar, radius / 10)) return !isWithin(this.cleared, 0) && !isWithin(this.followed, 0);
-    const mayWin = isHopeful && this.goal.beats(centre, bar, -radius);
-    return mayWin && !isWithin(this.cleared, 2 * radius) && !isWithin(this.followed, 2 * radius);
+    const touches = (disc: Disc, slack: number): boolean => distance(disc.centre, centre) <= disc.radius + slack;
+    // Following a vague lead says nothing of a sharp one inside it.
+    const isOld = this.followed.some((disc) => disc.radius <= VAGUER * radius && touches(disc, radius));
+    if (isOld) return false;
+    if (this.goal.beats(centre, bar, radius / 10)) return !this.cleared.some((disc) => touches(disc, 0));
+    return (
+      isHopeful && this.goal.beats(centre, bar, -radius) && !this.cleared.some((disc) => touches(disc, 2 * radius))
+    );
   }
 
   /** Converges the eigenvalues nearest a pole just outside the lead, moving the pole in while they are slow to come. */
@@ -134,6 +138,8 @@ export class PoleSearch {
         this.cleared.push({ centre: pole, radius: near.bar(values, count) });
         return;
       }
+      // The lead stood alone, and what lies next nearest is another lead's business.
+      if (status === 'interrupted' && values.length > 0) return;
       const credible = entries.filter(({ mu, residual }) => residual <= CREDIBLE * abs(mu));
       const [best] = credible.slice(0, count).sort((a, b) => goal.compare(a.value, b.value));
       this.isCutShort = status !== 'interrupted' || moves === MOST_MOVES || !best;

@@ -1,5 +1,5 @@
 // Finding an operator that exists: a pole that is not an eigenvalue, and a stand-in for B⁻¹A where B is singular.
-import { abs, add, type Complex, complex, scale } from '../matrix/complex.js';
+import { abs, add, type Complex, complex, scale, sub } from '../matrix/complex.js';
 import type { PreconditionerFactory } from '../precond/factory.js';
 import type { Ordering } from '../precond/preconditioner.js';
 import { FINITE_LIMIT, Goal } from '../problem/goal.js';
@@ -13,6 +13,10 @@ const NUDGES = [0, 1.1e-10, 1.3e-7, 1.7e-4, 0.019, 0.73];
 /** A Ritz value whose residual is above this share of |μ| says nothing of where an eigenvalue is. */
 export const CREDIBLE = 0.3;
 const SURVEY_STEPS = 30;
+/** An unresolved Ritz value grazes the edge if it lies within this angle of it, seen from the values found. */
+const GRAZING = 0.03;
+/** One or two such values are runners-up; this many are a crowd. */
+const CROWD = 3;
 /** A B whose inverse makes the scaled operator larger than this is singular to working precision. */
 const SINGULAR_GAIN = 1e13;
 
@@ -56,11 +60,39 @@ export async function survey(
   return entries.filter((entry) => isCredible(entry) && Number.isFinite(goal.key(entry.value)));
 }
 
+/** A survey of the whole spectrum, with nothing locked. */
+export async function glance(problem: Problem, transform: Transform, goal: Goal): Promise<Ritz['entries']> {
+  const krylov = new Decomposition(problem, transform.field);
+  const entries = await survey(krylov, transform, goal, SURVEY_STEPS);
+  krylov.release();
+  return entries;
+}
+
+/**
+ * Whether the spectrum runs along the edge of the wanted half-plane, far from the values found: the largest imaginary
+ * parts in a long flat spectrum, say. The winner may then be any of thousands of interior eigenvalues, and no iteration
+ * can vouch for its answer.
+ */
+export async function isEdgeCrowded(
+  problem: Problem,
+  outer: Transform,
+  goal: Goal,
+  found: Complex[],
+): Promise<boolean> {
+  const bar = goal.bar(found, problem.count);
+  if (goal.end === 'LM' || problem.pencil.hasRealSpectrum || !Number.isFinite(bar)) return false;
+  const grazing = (await glance(problem, outer, goal)).filter(({ mu, value, residual }) => {
+    const [depth, uncertainty] = [goal.key(value) - bar, residual * outer.stretch(mu)];
+    const offset = Math.min(...found.map((other) => abs(sub(other, value))));
+    const isApart = offset > Math.max(2 * uncertainty, Math.sqrt(Number.EPSILON) * abs(value));
+    return isApart && Math.abs(depth) < Math.min(uncertainty, GRAZING * offset);
+  });
+  return grazing.length >= CROWD;
+}
+
 /** An estimate of the largest modulus of an eigenvalue below `horizon`. */
 export async function spectralRadius(problem: Problem, transform: Transform, horizon: number): Promise<number> {
-  const krylov = new Decomposition(problem, transform.field);
-  const entries = await survey(krylov, transform, new Goal('LM', horizon), SURVEY_STEPS);
-  krylov.release();
+  const entries = await glance(problem, transform, new Goal('LM', horizon));
   return entries.length > 0 ? abs(entries[0].value) : 0;
 }
 

@@ -1,6 +1,7 @@
 // The operator whose Krylov space is built, and how its eigenvalues μ stand for the pencil's λ.
+import { norm } from '../backend/blocks.js';
 import type { Block, Workspace } from '../backend/workspace.js';
-import { abs, add, type Complex, complex, div, ONE, sub } from '../matrix/complex.js';
+import { abs, add, type Complex, complex, div, ONE, reciprocalPowerOfTwo, sub } from '../matrix/complex.js';
 import type { Field } from '../matrix/packed-matrix.js';
 import type { Preconditioner } from '../precond/preconditioner.js';
 import type { Problem } from '../problem/problem.js';
@@ -10,7 +11,7 @@ export class Transform {
   /** How often a random vector is put through the operator before use, which removes its infinite part. */
   purifications: number = 0;
 
-  /** `inverse` solves with A − σB, or with B. A standard problem with no pole needs none. */
+  /** `inverse` solves with A − σB, or with B, and may do so in place. A standard problem with no pole needs none. */
   constructor(
     private readonly problem: Pick<Problem, 'pencil' | 'monitor'>,
     readonly pole: Complex | undefined,
@@ -25,18 +26,17 @@ export class Transform {
     const { pencil, monitor } = this.problem;
     await monitor.pacer.breathe();
     if (!this.inverse) return pencil.applyA(workspace, x, y);
-    const product = workspace.allocate(x.rows, 1, x.field, x.precision);
+
     if (this.pole) monitor.countMatvecs(pencil.field, x);
-    await (this.pole ? pencil.applyB(workspace, x, product) : pencil.applyA(workspace, x, product));
-    await this.inverse.apply(workspace, product, y);
-    workspace.free(product);
+    await (this.pole ? pencil.applyB(workspace, x, y) : pencil.applyA(workspace, x, y));
+    await this.inverse.apply(workspace, y, y);
   }
 
   async purify(workspace: Workspace, x: Block): Promise<void> {
     for (let pass = 0; pass < this.purifications; pass++) {
       const image = workspace.allocate(x.rows, 1, x.field, x.precision);
       await this.apply(workspace, x, image);
-      workspace.copy(image, x, abs(this.pole ?? ONE));
+      workspace.copy(image, x, reciprocalPowerOfTwo(await norm(workspace, image)));
       workspace.free(image);
     }
   }

@@ -133,6 +133,7 @@ export class Correction {
       outerTolerance: tolerance / length,
       stalls,
       minimizesNorm: family.minimizesNorm,
+      isLongRecurrence: family === KRYLOV_FAMILIES.gmres,
       isGalerkin: family === KRYLOV_FAMILIES.cg && system.form === 'sesquilinear' && !pencil.hasB,
       measure: async () => {
         const iterate = running.iterate();

@@ -13,6 +13,9 @@ import type { DeflatedSpace } from './deflation.js';
 export type Filter = (x: Block) => Promise<void>;
 
 export class Expansion {
+  /** Whether the filter last left nothing new: no finite eigenvalue is left, or its pole is on a converged one. */
+  isFilterDry: boolean = false;
+
   constructor(
     private readonly problem: Problem,
     private readonly deflated: DeflatedSpace,
@@ -20,12 +23,16 @@ export class Expansion {
   ) {}
 
   /** False if nothing is left outside the space. */
-  atRandom(): Promise<boolean> {
+  async atRandom(): Promise<boolean> {
     const { workspace, random } = this.problem;
-    return this.deflated.expand(async (v) => {
-      randomize(workspace, v, random);
-      await this.filter?.(v);
-    });
+    const expand = (filter?: Filter): Promise<boolean> =>
+      this.deflated.expand(async (v) => {
+        randomize(workspace, v, random);
+        await filter?.(v);
+      });
+    if (!this.filter) return expand();
+    this.isFilterDry = !(await expand(this.filter));
+    return !this.isFilterDry || expand();
   }
 
   async byColumns(columns: PackedMatrix): Promise<void> {

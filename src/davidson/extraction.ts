@@ -8,6 +8,9 @@ import { PackedMatrix } from '../matrix/packed-matrix.js';
 import type { Goal } from '../problem/goal.js';
 import { assess, type Candidate, type Choice, type Projection } from './candidate.js';
 
+/** How many Ritz values near a slow candidate are tried for a better vector. */
+const NEIGHBOURS = 4;
+
 export type Extraction = (projection: Projection, goal: Goal) => Candidate;
 
 /** The eigenvector of the leading 2 × 2 block for `value`: the null vector of the larger row of S − θT. */
@@ -85,18 +88,19 @@ const leastResidual = ({ A, B }: Projection, value: Complex): PackedMatrix =>
  * A clearly better vector at about the candidate's value, if the space has one. A projected problem can have a ghost:
  * a value beside a converged one, with nearly the same vector, whose correction leads back to what is already there.
  */
-export function sharpened(projection: Projection, candidate: Candidate): Candidate {
+export function sharpened(projection: Projection, goal: Goal, candidate: Candidate): Candidate {
+  const { value, uncertainty } = candidate;
   const isReal = projection.A.field === 'real';
-  let best = candidate;
-  for (let round = 0; round < 2; round++) {
-    const { leastSquaresValue: value, uncertainty } = best;
-    if (!Number.isFinite(value.re) || (isReal && Math.abs(value.im) > uncertainty)) break;
-    const vector = leastResidual(projection, isReal ? complex(value.re) : value);
-    const next = assess(projection, { ...candidate, vector, span: vector });
-    if (!(next.uncertainty < uncertainty)) break;
-    best = next;
-  }
-  return best.uncertainty < candidate.uncertainty / 3 ? best : candidate;
+  const distance = (other: Complex): number => abs(sub(other, value));
+  return ritzChoice(projection, goal)
+    .values.map((other) => (isReal ? complex(other.re) : other))
+    .filter((other) => distance(other) <= uncertainty)
+    .sort((a, b) => distance(a) - distance(b))
+    .slice(0, NEIGHBOURS)
+    .map((other) => leastResidual(projection, other))
+    .map((vector) => assess(projection, { ...candidate, vector, span: vector }))
+    .filter((other) => other.uncertainty < uncertainty / 3)
+    .reduce((best, other) => (other.uncertainty < best.uncertainty ? other : best), candidate);
 }
 
 /** The vector that minimises ‖(A − θB)u‖ for the best Ritz value θ (Arbenz and Hochstenbach, Eq. 3.14). */

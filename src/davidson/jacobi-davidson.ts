@@ -3,6 +3,7 @@ import type { Form } from '../backend/workspace.js';
 import { eigenpairsWithin } from '../dense/partial-schur.js';
 import { abs, type Complex } from '../matrix/complex.js';
 import type { Field } from '../matrix/packed-matrix.js';
+import { DISMISSAL } from '../problem/goal.js';
 import type { Outcome, Problem } from '../problem/problem.js';
 import type { Candidate } from './candidate.js';
 import { Correction, type CorrectionParts } from './correction.js';
@@ -18,9 +19,14 @@ export interface Parts extends CorrectionParts, ShiftParts {
   /** The form in which the pencil is self-adjoint, if the method is to use that. */
   form: Form | undefined;
   extraction: Extraction;
-  /** A restart takes the active space from `maxSize` vectors to `minSize`. With `maxSize` 1 there is no space. */
+  /** A restart takes the active space from `maxSize` vectors to `minSize`. */
   minSize: number;
   maxSize: number;
+  /**
+   * If not, the corrected vector replaces the old one. The space then serves only where one vector cannot: to look for
+   * a missed eigenvalue, and when the iteration stalls between eigenvalues that are equally near.
+   */
+  accelerates: boolean;
   /** For a real pencil in a complex space: follow each converged vector with its conjugate. */
   deflatesConjugates: boolean;
   checksMissed: boolean;
@@ -29,12 +35,6 @@ export interface Parts extends CorrectionParts, ShiftParts {
   constraint?: Constraint;
   filter?: Filter;
 }
-
-/**
- * The search for a missed eigenvalue ends when its candidate's uncertainty is this share of the margin by which the
- * candidate loses. A better eigenvector would have had to start with a component about as small, at random.
- */
-const DISMISSAL = 1e-3;
 
 /** After this many iterations in a row without a finite candidate, no finite eigenvalue is taken to be left. */
 const BARREN_STEPS = 12;
@@ -53,7 +53,7 @@ export async function jacobiDavidson(problem: Problem, parts: Parts): Promise<Ou
   const extract = (): Candidate => {
     const projection = space.project();
     const candidate = parts.extraction(projection, goal);
-    return pursuit.isSlow ? sharpened(projection, candidate) : candidate;
+    return pursuit.isSlow ? sharpened(projection, goal, candidate) : candidate;
   };
   let barren = 0;
   // Once enough pairs have converged, the search starts afresh from a random vector. The old space could not show a
@@ -86,18 +86,19 @@ export async function jacobiDavidson(problem: Problem, parts: Parts): Promise<Ou
       const isDismissed = hasConverged || (Number.isFinite(margin) && candidate.uncertainty <= DISMISSAL * margin);
       if (isDismissed) return finish('complete');
     }
+    if (expand.isFilterDry && pursuit.stalls > 1 && !Number.isFinite(bar)) return finish('complete');
     if (monitor.iterations >= problem.iterationLimit || pursuit.stalls > parts.patience) {
       return finish(Number.isFinite(bar) && !isWanted ? 'unconfirmed' : 'incomplete');
     }
 
-    if (parts.maxSize > 1 && space.active.cols >= parts.maxSize) {
+    if (space.active.cols >= parts.maxSize) {
       space.restart(candidate, parts.minSize);
       candidate = extract();
     }
     const converged = Math.min(count, space.values.length);
     if (!Number.isFinite(goal.key(candidate.value))) {
       await monitor.iterate(converged, 1);
-      if (parts.maxSize === 1) space.keep();
+
       if (++barren > BARREN_STEPS || !(await expand.atRandom())) return finish('complete');
       continue;
     }
@@ -106,7 +107,8 @@ export async function jacobiDavidson(problem: Problem, parts: Parts): Promise<Ou
     const request = pursuit.next(candidate, isChecking && !isWanted);
     if (request.stalls > 0) correction.widen();
     const t = await correction.solve(request);
-    const grew = await (parts.maxSize > 1 ? expand.byCorrection(candidate, t) : expand.replaceBy(candidate, t));
+    const keepsSpace = parts.accelerates || isChecking || request.stalls > 0;
+    const grew = await (keepsSpace ? expand.byCorrection(candidate, t) : expand.replaceBy(candidate, t));
     if (!grew) pursuit.stalls++;
   }
 }

@@ -1,5 +1,5 @@
 // The pursuit of one eigenpair: when it has converged, which shift its correction gets, and whether it is stalling.
-import { abs, type Complex, sub } from '../matrix/complex.js';
+import { abs, add, type Complex, scale, sub } from '../matrix/complex.js';
 import type { Problem } from '../problem/problem.js';
 import type { Candidate } from './candidate.js';
 import type { Request } from './correction.js';
@@ -59,8 +59,11 @@ export class Pursuit {
   next(candidate: Candidate, isLooking: boolean): Request {
     const { goal, monitor } = this.problem;
     const isNear = this.isNear(candidate) && !((isLooking || this.parts.holdsTarget) && this.stalls === 0);
-    // At an end of the spectrum no shift is known at first, and expanding by the residual is Arnoldi's method.
-    const iterates = (isNear || goal.target !== undefined) && monitor.iterations > this.parts.initialSteps;
+    // At an end of the spectrum no shift is known at first, and expanding by the residual is Arnoldi's method. If that
+    // is slow, a point just beyond the candidate stands in for a target.
+    const beyond = add(candidate.value, scale(goal.outward(candidate.value), candidate.uncertainty));
+    const iterates =
+      (isNear || goal.target !== undefined || this.stalls > 0) && monitor.iterations > this.parts.initialSteps;
     if (candidate.residualNorm < this.best / 2) {
       [this.best, this.idle] = [candidate.residualNorm, 0];
     } else {
@@ -70,7 +73,7 @@ export class Pursuit {
     this.previous = candidate.value;
     return {
       candidate,
-      shift: isNear ? candidate.value : (goal.target ?? candidate.value),
+      shift: isNear ? candidate.value : (goal.target ?? (iterates ? beyond : candidate.value)),
       iterates,
       tolerance: this.tolerance(candidate),
       step: this.step++,
@@ -84,10 +87,7 @@ export class Pursuit {
     if (switchResidual !== 'auto') return residualNorm < switchResidual;
     const distance = goal.target ? goal.key(value) : gap;
     const move = this.previous ? abs(sub(value, this.previous)) : Number.POSITIVE_INFINITY;
-    // A lone vector has no other candidates to be confused with, and may never settle between two equally near ones.
-    const isStuck = gap === 0 && this.stalls > 0;
-    return (
-      isStuck || uncertainty <= SAFE_UNCERTAINTY * distance || move <= SAFE_MOVE * Math.min(distance, gap || distance)
-    );
+
+    return uncertainty <= SAFE_UNCERTAINTY * distance || move <= SAFE_MOVE * Math.min(distance, gap || distance);
   }
 }

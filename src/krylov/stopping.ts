@@ -1,6 +1,6 @@
 // When to stop the inner iteration of an eigensolver. Every norm here is relative to the outer residual ‖r‖, so the
 // inner residual starts at g₀ = 1.
-import { checkInteger, checkKeys, checkPositive } from '../run/checks.js';
+import { checkChoice, checkInteger, checkKeys, checkPositive } from '../run/checks.js';
 
 /** @internal The quantities α, s and β of Hochstenbach and Notay (2009), Corollaries 2.3 to 2.5, at an iterate. */
 export interface Outlook {
@@ -18,6 +18,8 @@ export interface InnerSolve {
   /** How often the outer iteration has stalled on this eigenpair. */
   stalls: number;
   minimizesNorm: boolean;
+  /** Whether each step costs more than the one before, as in GMRES. */
+  isLongRecurrence: boolean;
   /** Whether the inner residual is orthogonal to the iterate: CG on a standard problem. */
   isGalerkin: boolean;
   /** Costs a readback, and no product with A. */
@@ -91,8 +93,17 @@ export interface AdaptiveStoppingOptions {
   tau3?: number;
   /** Whether criterion C, which stops when the inner iteration stagnates, applies. Default true. */
   stopOnStagnation?: boolean;
+  /**
+   * Also stop after this many steps, if the reduction τ₁ has been reached. The criteria follow one vector, and do not
+   * see what the search space gains for the next eigenvalues from more frequent expansion. Default 5 for GMRES and no
+   * limit otherwise; `Infinity` gives the paper's rule alone.
+   */
+  enoughSteps?: number;
   maxSteps?: number;
 }
+
+/** From 4 to 6 the matvecs of `npm run bench -- papers-stopping` differ by under 5%; with no limit they rise by up to 40%. */
+const ENOUGH_GMRES_STEPS = 5;
 
 /** @internal The upper bound on the residual that u + t will have (Eq. 2.27), or its exact value (Eq. 2.21). */
 export function estimatedResidual(g: number, { alpha, s, beta }: Outlook, isGalerkin: boolean): number {
@@ -106,21 +117,26 @@ export function estimatedResidual(g: number, { alpha, s, beta }: Outlook, isGale
  * stop when (A) it meets the outer tolerance, (B) more inner steps cannot lower it, or (C) the inner solver stagnates.
  */
 export class AdaptiveStopping extends StoppingRule {
-  private readonly options: Required<Omit<AdaptiveStoppingOptions, 'maxSteps'>>;
+  private readonly options: Required<Omit<AdaptiveStoppingOptions, 'maxSteps' | 'enoughSteps'>>;
+  private readonly enoughSteps: number | undefined;
 
   constructor(options: AdaptiveStoppingOptions = {}) {
-    checkKeys('AdaptiveStopping', options, ['tau1', 'tau2', 'tau3', 'stopOnStagnation', 'maxSteps']);
+    checkKeys('AdaptiveStopping', options, ['tau1', 'tau2', 'tau3', 'stopOnStagnation', 'enoughSteps', 'maxSteps']);
     super(options.maxSteps);
     const { tau1 = 10 ** -0.5, tau2 = 0.1, tau3 = 15, stopOnStagnation = true } = options;
     for (const [name, value] of Object.entries({ tau1, tau2, tau3 })) checkPositive(name, value);
+    checkChoice('stopOnStagnation', stopOnStagnation, [true, false]);
+    if (options.enoughSteps !== Infinity) checkInteger('enoughSteps', options.enoughSteps, 1);
+    this.enoughSteps = options.enoughSteps;
     this.options = { tau1, tau2, tau3, stopOnStagnation };
   }
 
   /** @internal */
-  begin({ outerTolerance, stalls, minimizesNorm, isGalerkin, measure }: InnerSolve): StopTest {
+  begin({ outerTolerance, stalls, minimizesNorm, isLongRecurrence, isGalerkin, measure }: InnerSolve): StopTest {
     const { tau3, stopOnStagnation } = this.options;
     // As the paper suggests, an outer iteration that stalls gets more accurate corrections.
     const [tau1, tau2] = [this.options.tau1, this.options.tau2].map((tau) => tau * 10 ** (-stalls / 2));
+    const enoughSteps = (this.enoughSteps ?? (isLongRecurrence ? ENOUGH_GMRES_STEPS : Infinity)) * 2 ** stalls;
     const epsilon = outerTolerance / 2;
     let outlook: Outlook | undefined;
     let isFinal = false;
@@ -128,6 +144,7 @@ export class AdaptiveStopping extends StoppingRule {
     return async (history) => {
       const [g, previous, before] = history.slice(-3).reverse();
       if (!(g < tau1)) return false;
+      if (history.length > enoughSteps) return true;
       if (!outlook || (!isFinal && g < tau2)) {
         outlook = await measure();
         isFinal = g < tau2;

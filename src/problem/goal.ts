@@ -17,6 +17,12 @@ const DIRECTIONS: Record<Exclude<End, 'LM'>, Complex> = {
  */
 export const FINITE_LIMIT = 1e7;
 
+/**
+ * The search for a missed eigenvalue ends when its candidate's uncertainty is this share of the margin by which the
+ * candidate loses. A better eigenvector would have had to start with a component about as small, at random.
+ */
+export const DISMISSAL = 1e-3;
+
 /** Keys that differ by less than this share of the values' size are equal: either value will do. */
 const TIE = 1e-10;
 

@@ -3,9 +3,10 @@ import type { MatrixLike } from '../matrix/matrix-like.js';
 import { checkChoice, checkKeys } from '../run/checks.js';
 import type { EigenResult } from '../run/types.js';
 import { type EigsMethod, METHODS, stagesFor } from './sparse/choice.js';
+import { type Attempt, isAnswer } from './sparse/conclusion.js';
 import { solveWhole } from './sparse/dense-route.js';
 import { checkSparseInput, SPARSE_OPTIONS, type SparseOptions } from './sparse/input.js';
-import { type Attempt, SparseRun } from './sparse/run.js';
+import { SparseRun } from './sparse/run.js';
 
 export interface EigsOptions extends SparseOptions {
   /** Default `'auto'`: from the structure, the size and the predicted fill. `stats.method` tells what ran. */
@@ -29,7 +30,7 @@ export async function eigs(A: MatrixLike | LinearOperator, options: EigsOptions 
     for await (const stage of stagesFor(run, input.size > 0 ? method : 'auto')) {
       if (stage === 'dense' && best) run.leaveDevice('The iteration did not converge');
       const attempt = await (stage === 'dense' ? solveWhole(run) : run.attempt(stage));
-      if (run.isAnswer(attempt)) return run.conclude(attempt);
+      if (isAnswer(attempt)) return run.conclude(attempt);
       if (!best || attempt.pairs.values.length > best.pairs.values.length) best = attempt;
       if (run.monitor.iterations >= maxIterations) break;
     }

@@ -1,14 +1,16 @@
 // What the Jacobi–Davidson classes share: their options, and the step from options to parts.
-import { Decomposition } from '../../arnoldi/decomposition.js';
+
 import { firstPole } from '../../arnoldi/nearest.js';
-import { outerView, survey, transformAt } from '../../arnoldi/poles.js';
+import { glance, isEdgeCrowded, outerView, transformAt } from '../../arnoldi/poles.js';
+import { Transform } from '../../arnoldi/transform.js';
+import type { Workspace } from '../../backend/workspace.js';
 import { EXTRACTIONS, type ExtractionName } from '../../davidson/extraction.js';
 import { jacobiDavidson, type Parts } from '../../davidson/jacobi-davidson.js';
 import { AdaptiveStopping, StoppingRule } from '../../krylov/stopping.js';
 import { add, type Complex, complex, scale } from '../../matrix/complex.js';
 import { isLinearOperator } from '../../matrix/linear-operator.js';
 import type { Preconditioner } from '../../precond/preconditioner.js';
-import type { Goal } from '../../problem/goal.js';
+import { Goal } from '../../problem/goal.js';
 import type { Outcome, Problem } from '../../problem/problem.js';
 import { checkChoice, checkInteger, checkKeys, checkPositive } from '../../run/checks.js';
 import { describe, invalidInput } from '../../run/error.js';
@@ -51,7 +53,6 @@ export type OwnParts = Pick<Parts, 'field' | 'form' | 'projection' | 'innerSolve
 
 /** With a successor waiting, a method gives up after this many stalls on one eigenpair. */
 const PATIENCE = 8;
-const SURVEY_STEPS = 30;
 
 export abstract class DavidsonSolver<Result extends EigenResult = EigenResult> extends SparseSolver<Result> {
   private readonly common: DavidsonOptions;
@@ -90,13 +91,13 @@ export abstract class DavidsonSolver<Result extends EigenResult = EigenResult> e
   /** @internal */
   async iterate(given: Problem, means: Means): Promise<Outcome> {
     const { common } = this;
-    const { goal = given.goal, ...aids } = await aidsFor(given, means);
+    const { goal = nearerHorizon(given.goal), outer, ...aids } = await aidsFor(given, means);
     const problem = { ...given, goal };
     const own = await this.partsFor(problem, means, aids.preconditioner);
     // A real space needs two vectors for each of a pair, which take the room of one complex vector.
     const least = Math.min(20, Math.max(10, problem.count + 2)) * (own.field === 'real' && !own.form ? 1.5 : 1);
     const minSize = common.minSize ?? (common.maxSize ? common.maxSize >> 1 : Math.round(least));
-    return jacobiDavidson(problem, {
+    const outcome = await jacobiDavidson(problem, {
       minSize,
       maxSize: common.maxSize ?? Math.max(2 * minSize, minSize + 4),
       extraction: EXTRACTIONS[common.extraction ?? 'auto'],
@@ -107,11 +108,16 @@ export abstract class DavidsonSolver<Result extends EigenResult = EigenResult> e
       patience: means.hasSuccessor ? PATIENCE : Number.POSITIVE_INFINITY,
       pairEquation: 'complex',
       holdsTarget: false,
+      accelerates: true,
       deflatesConjugates: false,
       ...aids,
       ...own,
       ...(common.innerSolver && { innerSolver: common.innerSolver }),
     });
+    const view = outer ?? (problem.pencil.hasB ? undefined : new Transform(problem, undefined, undefined));
+    const mayDoubt = view && goal.end && outcome.status === 'complete' && common.checkMissed !== false;
+    const isInDoubt = mayDoubt && (await isEdgeCrowded(problem, view, goal, outcome.pairs?.values ?? []));
+    return isInDoubt ? { ...outcome, status: 'unconfirmed' } : outcome;
   }
 
   /** @internal */
@@ -122,11 +128,23 @@ export abstract class DavidsonSolver<Result extends EigenResult = EigenResult> e
   ): OwnParts | Promise<OwnParts>;
 }
 
-/** The preconditioner; and for an end of a pencil's spectrum, what keeps the search away from infinite eigenvalues. */
+/** These methods stop on the residual, which an infinite eigenvalue's Jordan block meets already at tol^(−1/2). */
+function nearerHorizon(goal: Goal): Goal {
+  return goal.target ? new Goal(goal.target, goal.horizon / 100) : goal;
+}
+
+/** A complex operator cannot filter a real vector. */
+function filterOf(transform: Transform, workspace: Workspace): Parts['filter'] {
+  return async (x) => {
+    if (x.field === 'complex' || transform.field === 'real') await transform.purify(workspace, x);
+  };
+}
+
+/** The preconditioner; and for a pencil, what keeps the search away from infinite eigenvalues. */
 async function aidsFor(
   problem: Problem,
   { factory, preconditioner: choice }: Means,
-): Promise<Pick<Parts, 'preconditioner' | 'filter'> & { goal?: Goal }> {
+): Promise<Pick<Parts, 'preconditioner' | 'filter' | 'constraint'> & { goal?: Goal; outer?: Transform }> {
   const { pencil, goal, count, workspace } = problem;
   if (isLinearOperator(choice)) return { preconditioner: factory.wrap(choice) };
   if (!pencil.hasEntries) return { preconditioner: undefined };
@@ -137,16 +155,18 @@ async function aidsFor(
       return { preconditioner: await factory.build({ type: 'ilut', maxFill: 10 }, pole) };
     }
     const ordering = choice === 'auto' ? undefined : choice.ordering;
-    return { preconditioner: (await transformAt(problem, factory, pole, ordering)).inverse };
+    const transform = await transformAt(problem, factory, pole, ordering);
+    if (choice === 'auto' && pencil.hasB) transform.purifications = 2;
+    return { preconditioner: transform.inverse, filter: filterOf(transform, workspace) };
   }
   if (choice !== 'auto' && choice.type === 'none' && !pencil.hasB) return { preconditioner: undefined };
   const { transform, goal: bounded } = await outerView(problem, factory);
-  const view = { goal: bounded, filter: transform.purify.bind(transform, workspace) };
+  // Seen from a far pole, rounding errors along the infinite eigenvectors look like the best candidates of all.
+  const filter = transform.purifications > 0 ? filterOf(transform, workspace) : undefined;
+  const view = { goal: bounded, outer: transform, constraint: filter };
   if (choice === 'auto') return { ...view, preconditioner: transform.inverse };
 
-  const krylov = new Decomposition(problem, transform.field);
-  const [best] = await survey(krylov, transform, bounded, SURVEY_STEPS);
-  krylov.release();
+  const [best] = await glance(problem, transform, bounded);
   let pole: Complex = complex(0);
   if (best) pole = add(best.value, scale(bounded.outward(best.value), best.residual * transform.stretch(best.mu)));
   return { ...view, preconditioner: await factory.build(choice, pencil.field === 'real' ? complex(pole.re) : pole) };

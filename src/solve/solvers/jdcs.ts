@@ -61,6 +61,6 @@ export class Jdcs extends DavidsonSolver {
   protected async partsFor(problem: Problem, { factory }: Means): Promise<OwnParts> {
     const { nullSpace, projection } = this;
     const constraint = nullSpace && (await nullSpaceConstraint(problem, factory, nullSpace, 'bilinear'));
-    return { field: 'complex', form: 'bilinear', projection, innerSolver: 'qmr', constraint };
+    return { field: 'complex', form: 'bilinear', projection, innerSolver: 'qmr', ...(constraint && { constraint }) };
   }
 }

@@ -40,7 +40,7 @@ abstract class SingleVectorSolver extends DavidsonSolver {
     const { hasRealSpectrum, symmetry } = problem.pencil;
     const form = hasRealSpectrum ? 'sesquilinear' : symmetry.symmetric ? 'bilinear' : undefined;
     return {
-      ...{ form, minSize: 1, maxSize: 1, extraction: EXTRACTIONS.ritz, holdsTarget: this.method !== 'rqi' },
+      ...{ form, accelerates: false, extraction: EXTRACTIONS.ritz, holdsTarget: this.method !== 'rqi' },
       ...(form ? { projection: 'skew', innerSolver: 'qmr' } : { projection: 'orthogonal', innerSolver: 'gmres' }),
       field: hasRealSpectrum ? naturalField(problem, K) : 'complex',
     };

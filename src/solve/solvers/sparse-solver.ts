@@ -4,9 +4,10 @@ import type { Pencil } from '../../problem/pencil.js';
 import type { Outcome, Problem } from '../../problem/problem.js';
 import { checkKeys } from '../../run/checks.js';
 import type { EigenResult } from '../../run/types.js';
+import type { PartialSchur } from '../sparse/conclusion.js';
 import { checkSparseInput, SPARSE_OPTIONS, type SparseInput, type SparseOptions } from '../sparse/input.js';
 import type { Means } from '../sparse/method.js';
-import { type PartialSchur, SparseRun } from '../sparse/run.js';
+import { SparseRun } from '../sparse/run.js';
 
 export interface SchurResult extends EigenResult {
   /** Of all that converged, in the order of convergence, which may be more than the k values that were asked for. */

@@ -7,8 +7,9 @@ import { PackedMatrix } from '../../matrix/packed-matrix.js';
 import { SparseMatrix } from '../../matrix/sparse-matrix.js';
 import { FINITE_LIMIT, Goal } from '../../problem/goal.js';
 import { eig } from '../eig.js';
+import type { Attempt } from './conclusion.js';
 import type { Source } from './input.js';
-import type { Attempt, SparseRun } from './run.js';
+import type { SparseRun } from './run.js';
 
 async function entriesOf(source: Source, name: string, host: Workspace): Promise<SparseMatrix | DenseMatrix> {
   if (source instanceof SparseMatrix) return source;

@@ -8,7 +8,6 @@ import { CpuWorkspace } from '../../backend/cpu/workspace.js';
 import { selectDevice } from '../../backend/select.js';
 import { DeviceFault, type Workspace } from '../../backend/workspace.js';
 import { beside, scaled } from '../../dense/packed-algebra.js';
-import type { DenseMatrix } from '../../matrix/dense-matrix.js';
 import type { PackedMatrix } from '../../matrix/packed-matrix.js';
 import { SparseMatrix } from '../../matrix/sparse-matrix.js';
 import { PreconditionerFactory } from '../../precond/factory.js';
@@ -16,36 +15,18 @@ import { staysOnDevice } from '../../precond/options.js';
 import { Goal } from '../../problem/goal.js';
 import { Monitor } from '../../problem/monitor.js';
 import type { Outcome, Problem } from '../../problem/problem.js';
-import { EigenError } from '../../run/error.js';
 import { Random } from '../../run/random.js';
 import type { EigenResult, GpuStats } from '../../run/types.js';
+import { type Attempt, conclude, type PartialSchur } from './conclusion.js';
 import type { SparseInput } from './input.js';
 import type { Stage } from './method.js';
 import { accuracyOf, type Posed, pose } from './posing.js';
 import { generalPairs, hermitianPairs } from './projection.js';
-import { type Pairs, type Verdict, verify } from './verify.js';
-
-/** A partial generalised Schur form: AQ = ZS and BQ = ZT to the tolerance, with orthonormal columns in Q and Z. */
-export interface PartialSchur {
-  Q: DenseMatrix;
-  Z: DenseMatrix;
-  /** Upper triangular; in a real form, with a 2 × 2 block for each conjugate pair. */
-  S: DenseMatrix;
-  /** Upper triangular. Without B it is the identity, and Z is Q. */
-  T: DenseMatrix;
-}
-
-export interface Attempt extends Verdict {
-  status: Outcome['status'];
-  method: string;
-  schur?: PartialSchur;
-}
+import { verify } from './verify.js';
 
 /** When a pair fails its check, the iteration goes on from its vectors with a tolerance this much tighter. */
 const TIGHTENING = 0.03;
 const MOST_TIGHTENINGS = 3;
-/** As for dense problems: a Jordan block of order 2 that is disturbed by rounding has conditions near 10⁷. */
-const NEAR_DEFECTIVE = 1e6;
 /** Below this many stored entries, no kernel runs long enough to repay starting the threads. */
 const THREADED_ENTRIES = 100_000;
 
@@ -93,8 +74,8 @@ export class SparseRun {
       const { host } = run;
       run.posed = await pose(input, host, run.monitor, mayEquilibrate);
       run.factory = new PreconditionerFactory(run.posed.pencil, host, run.monitor, options.threads);
-      if (A instanceof SparseMatrix && A.nnz > THREADED_ENTRIES)
-        await run.heap.startThreads(options.threads, [vectorModule]);
+      const isLarge = A instanceof SparseMatrix && A.nnz > THREADED_ENTRIES;
+      if (isLarge) await run.heap.startThreads(options.threads, [vectorModule]);
       return await work(run);
     } finally {
       run.heap.release();
@@ -132,54 +113,17 @@ export class SparseRun {
     }
   }
 
-  /** Whether an attempt answers the question. */
-  isAnswer({ status, failures }: Attempt): boolean {
-    return status === 'complete' && failures.length === 0;
-  }
-
   /** The result, or the error that carries it as partial. */
   conclude(attempt: Attempt): EigenResult {
-    const { input, monitor } = this;
-    const { pairs, failures, status, method } = attempt;
-    const found = pairs.values.length;
-    const isOutOfIterations = monitor.iterations >= (input.options.maxIterations ?? Number.POSITIVE_INFINITY);
-    if (status === 'unconfirmed' && failures.length === 0 && !isOutOfIterations) {
-      monitor.warn(
-        'order-unconfirmed',
-        'These are eigenvalues, but the search for better ones did not finish. A target near the wanted ones is more reliable.',
-      );
-    } else if (!this.isAnswer(attempt)) {
-      const partial = this.resultOf(pairs, method);
-      throw new EigenError('not-converged', adviceOn(attempt, input, monitor.iterations), { partial });
-    } else if (found < input.count) {
-      monitor.warn(
-        'fewer-eigenvalues',
-        `Only ${found} finite eigenvalues were found: B is singular, and the rest are infinite.`,
-      );
-    }
-    const worst = Math.max(0, ...(pairs.conditions ?? [])) * this.posed.norms.B;
-    const { pencil } = this.posed;
-    if (worst > NEAR_DEFECTIVE && !pencil.hasRealSpectrum && !pencil.hasB) {
-      monitor.warn(
-        'near-defective',
-        `An eigenvalue has the condition number ${worst.toExponential(1)}, so its error may be that many times its residual. See conditions.`,
-      );
-    }
-    return this.resultOf(pairs, method);
-  }
-
-  private resultOf(pairs: Pairs, method: string): EigenResult {
     const { monitor, gpu } = this;
     const { iterations: outerIterations, matvecs, realMatvecs, preconditionerCalls } = monitor;
-    return {
-      ...pairs,
-      warnings: monitor.warnings,
-      stats: {
-        ...{ method, backend: this.device ? 'webgpu' : 'cpu', seconds: (performance.now() - this.started) / 1000 },
-        ...{ outerIterations, matvecs, realMatvecs, preconditionerCalls, preconditioner: this.factory.lastName },
-        ...(gpu && { gpu }),
-      },
-    };
+    return conclude(attempt, this.posed, monitor, {
+      method: attempt.method,
+      backend: this.device ? 'webgpu' : 'cpu',
+      seconds: (performance.now() - this.started) / 1000,
+      ...{ outerIterations, matvecs, realMatvecs, preconditionerCalls, preconditioner: this.factory.lastName },
+      ...(gpu && { gpu }),
+    });
   }
 
   /** Goes on without a device, saying why. */
@@ -216,9 +160,9 @@ export class SparseRun {
         basis = host.allocate(pencil.size, basis.cols, basis.field, 'wide');
         await transfer(workspace, outcome.basis, host, basis);
       }
-      const exact = pencil.hasRealSpectrum && basis.cols > 0 ? await hermitianPairs(pencil, host, basis) : undefined;
-      const pairs = exact ?? outcome.pairs ?? (await generalPairs(pencil, host, basis, settings.accuracy));
-      const verdict = await verify(posed, settings.goal, host, monitor.pacer, { ...pairs, basis, isExact: !!exact });
+      const definite = pencil.hasRealSpectrum && basis.cols > 0 ? await hermitianPairs(pencil, host, basis) : undefined;
+      const pairs = definite ?? outcome.pairs ?? (await generalPairs(pencil, host, basis, settings.accuracy));
+      const verdict = await verify(posed, settings.goal, host, monitor.pacer, { ...pairs, basis, isReal: !!definite });
       const schur = this.wantsSchur ? await this.schurOf(outcome, workspace) : undefined;
       const attempt = { ...verdict, status: outcome.status, method: stage.solver.method, schur };
 
@@ -251,18 +195,4 @@ export class SparseRun {
     for (const key of Object.keys(total) as (keyof GpuStats)[]) total[key] += this.gpu?.[key] ?? 0;
     this.gpu = total;
   }
-}
-
-function adviceOn({ pairs, failures, status, method }: Attempt, input: SparseInput, iterations: number): string {
-  const progress = `${method} found ${pairs.values.length} of ${input.count} eigenvalues in ${iterations} iterations`;
-  if (failures.length > 0 && status !== 'incomplete') {
-    const worst = Math.max(...failures).toExponential(1);
-    return `${progress}; ${failures.length} more reached a backward error of only ${worst}. Try a looser tolerance.`;
-  }
-  if (status === 'unconfirmed') return `${progress}, but had not yet ruled out a missed one. Raise maxIterations.`;
-  const remedies = [
-    'a larger maxIterations',
-    typeof input.aim === 'string' ? 'a target near the wanted eigenvalues' : 'a preconditioner nearer to A − target·B',
-  ];
-  return `${progress}; error.partial holds them. Try ${remedies.join(', ')} or a looser tolerance.`;
 }

@@ -50,7 +50,7 @@ class Examiner {
    * Forms the caller's unit vector in `out` and B times it in `Bx`, and picks its eigenvalue: the first of the
    * estimates that passes. The solver's own comes after the Rayleigh quotient where that is second-order accurate.
    */
-  async examine(Q: Block, coordinates: PackedMatrix, own: Complex, isExact: boolean, out: Block): Promise<Examined> {
+  async examine(Q: Block, coordinates: PackedMatrix, own: Complex, isReal: boolean, out: Block): Promise<Examined> {
     const { x, Ax, Bx } = this;
     const { pencil } = this.posed;
     const { workspace } = this.scope;
@@ -63,7 +63,8 @@ class Examiner {
         (await innerProducts(workspace, test, Bx, form)).get(0),
       );
     const estimates = [own, await quotient(Bx, 'sesquilinear')];
-    if (pencil.symmetry.symmetric && !isExact) estimates.unshift(await quotient(x, 'bilinear'));
+    if (isReal) estimates.unshift(complex((await quotient(x, 'sesquilinear')).re));
+    else if (pencil.symmetry.symmetric) estimates.unshift(await quotient(x, 'bilinear'));
 
     if (this.D && this.inverseD) {
       workspace.scaleRows(this.D, x, x);
@@ -101,13 +102,13 @@ interface Examined {
   passes: boolean;
 }
 
-/** `isExact` says that the values are Rayleigh quotients already. */
+/** `isReal` says that the pencil is Hermitian, and definite on the basis. */
 export async function verify(
   posed: Posed,
   goal: Goal,
   host: CpuWorkspace,
   pacer: Pacer,
-  found: Eigenpairs & { basis: Block; isExact: boolean },
+  found: Eigenpairs & { basis: Block; isReal: boolean },
 ): Promise<Verdict> {
   const { pencil, input } = posed;
   const chosen = [...found.values.entries()]
@@ -123,7 +124,7 @@ export async function verify(
   for (const [j, own] of chosen) {
     await pacer.breathe();
     const column = passed.length;
-    let examined = await examiner.examine(found.basis, found.vectors.columns(j), own, found.isExact, X.columns(column));
+    let examined = await examiner.examine(found.basis, found.vectors.columns(j), own, found.isReal, X.columns(column));
     if (!examined.passes) {
       failures.push(examined.error);
       continue;

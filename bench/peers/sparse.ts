@@ -1,0 +1,145 @@
+// The native peers of `eigs`, each with the best settings found for it, and on one thread.
+import { existsSync, readdirSync } from 'node:fs';
+import type { Complex, SparseMatrix } from '../../src/index.js';
+import { runPython } from './python.js';
+
+export interface SparseTask {
+  A: SparseMatrix;
+  B?: SparseMatrix;
+  target: number;
+  k: number;
+  runs: number;
+  accepts(run: PeerRun): boolean;
+}
+
+export interface PeerRun {
+  seconds: number;
+  values: Complex[];
+  /** The largest backward error, as `eigs` defines it. */
+  error: number;
+}
+
+/** Relative Ritz residuals. A peer gets the loosest of these at which its answer is accepted. */
+const TOLERANCES = [1e-8, 1e-9, 1e-10, 1e-11, 1e-12];
+
+function run(script: string, task: SparseTask, modules: string[], env?: Record<string, string>): PeerRun | undefined {
+  let result: PeerRun | undefined;
+  for (const tolerance of TOLERANCES) {
+    result = runAt(tolerance, script, task, modules, env);
+    if (!result || task.accepts(result)) break;
+  }
+  return result;
+}
+
+function runAt(
+  tolerance: number,
+  script: string,
+  task: SparseTask,
+  modules: string[],
+  env?: Record<string, string>,
+): PeerRun | undefined {
+  const arrays: Record<string, Float64Array | Int32Array> = {};
+  for (const [name, matrix] of Object.entries({ a: task.A, b: task.B })) {
+    for (const [part, array] of Object.entries(matrix?.toTriplets() ?? {})) arrays[`${name}_${part}`] = array;
+  }
+  const source = `
+import scipy.sparse as sp, scipy.sparse.linalg as la
+n, target, k, runs, tolerance = ${task.A.rows}, ${task.target}, ${task.k}, ${task.runs}, ${tolerance}
+def matrix(name):
+    g = globals()
+    values = g[name + '_re'] + 1j * g[name + '_im'] if name + '_im' in g else g[name + '_re']
+    return sp.csr_matrix((values, (g[name + '_row'], g[name + '_col'])), shape=(n, n))
+A = matrix('a')
+B = matrix('b') if 'b_re' in globals() else sp.identity(n, format='csr')
+${script}
+values, X = np.asarray(values), np.asarray(X)
+order = np.argsort(abs(values - target))[:k]
+values, X = values[order], X[:, order]
+scale = (la.norm(A, 1) + abs(values) * la.norm(B, 1)) * np.linalg.norm(X, axis=0)
+report(seconds=seconds, values=values.astype(complex), error=max(np.linalg.norm(A @ X - (B @ X) * values, axis=0) / scale))
+`;
+  const report = runPython<{ seconds: number; values: number[]; error: number }>(source, {
+    threads: 1,
+    arrays,
+    modules,
+    env,
+  });
+  const values = Array.from({ length: task.k }, (_, j) => ({
+    re: report?.values[2 * j],
+    im: report?.values[2 * j + 1],
+  }));
+  return report && { ...report, values: values as Complex[] };
+}
+
+/**
+ * ARPACK on (A − τB)⁻¹B with SuperLU, under the quickest of the given settings. SciPy's own `sigma` mode needs a
+ * Hermitian B, and gives wrong values without one.
+ */
+export function scipyEigs(task: SparseTask, settings: ('symmetric' | 'colamd')[]): PeerRun | undefined {
+  const script = `
+SETTINGS = dict(
+    symmetric=dict(permc_spec='MMD_AT_PLUS_A', diag_pivot_thresh=0.001, options=dict(SymmetricMode=True)),
+    colamd=dict(permc_spec='COLAMD'))
+is_real_symmetric = not np.iscomplexobj(A.data) and abs(A - A.T).max() == 0
+def solve(setting):
+    factors = la.splu((A - target * B).tocsc(), **SETTINGS[setting])
+    start = np.random.default_rng(0).standard_normal(n)
+    if is_real_symmetric:
+        inverse = la.LinearOperator((n, n), factors.solve, dtype=float)
+        return la.eigsh(A, k, M=B, sigma=target, OPinv=inverse, tol=tolerance, v0=start)
+    operator = la.LinearOperator((n, n), lambda x: factors.solve(B @ x), dtype=A.dtype)
+    mu, X = la.eigs(operator, k, tol=tolerance, v0=start.astype(A.dtype))
+    return target + 1 / mu, X
+timed = [best_seconds(lambda: solve(setting), runs, 0) for setting in ${JSON.stringify(settings)}]
+seconds, (values, X) = min(timed, key=lambda entry: entry[0])
+`;
+  return run(script, task, ['scipy']);
+}
+
+/** Debian keeps each build of PETSc and SLEPc under a folder of its own, off Python's path. */
+export function slepcEnvironment(scalars: 'real' | 'complex'): Record<string, string> {
+  const builds = ['/usr/lib/petscdir', '/usr/lib/slepcdir'].filter(existsSync).flatMap((root) =>
+    readdirSync(root)
+      .filter((version) => /^(petsc|slepc)\d/.test(version))
+      .flatMap((version) => readdirSync(`${root}/${version}`).map((build) => `${root}/${version}/${build}`))
+      .filter((build) => build.endsWith(`-${scalars}`)),
+  );
+  const paths = [...builds.map((build) => `${build}/lib/python3/dist-packages`), process.env.PYTHONPATH ?? ''];
+  return { PYTHONPATH: paths.filter(Boolean).join(':') };
+}
+
+/** SLEPc's Krylov–Schur with shift-and-invert and MUMPS's LDLᵀ, for a complex symmetric pencil. */
+export function slepcEigs(task: SparseTask): PeerRun | undefined {
+  const script = `
+from petsc4py import PETSc
+from slepc4py import SLEPc
+def to_petsc(M):
+    P = PETSc.Mat().createAIJ((n, n), csr=(M.indptr, M.indices, M.data.astype(complex)), comm=PETSc.COMM_SELF)
+    P.setOption(PETSc.Mat.Option.SYMMETRIC, True)
+    return P
+PA, PB = to_petsc(A), to_petsc(B)
+def solve():
+    eps = SLEPc.EPS().create(PETSc.COMM_SELF)
+    eps.setOperators(PA, PB)
+    eps.setProblemType(SLEPc.EPS.ProblemType.GNHEP)
+    eps.setDimensions(k)
+    eps.setTarget(target)
+    eps.setWhichEigenpairs(SLEPc.EPS.Which.TARGET_MAGNITUDE)
+    eps.setTolerances(tolerance)
+    eps.setPurify(False)
+    st = eps.getST()
+    st.setType('sinvert')
+    st.setMatStructure(PETSc.Mat.Structure.SUBSET_NONZERO_PATTERN)
+    st.getKSP().setType('preonly')
+    st.getKSP().getPC().setType('cholesky')
+    st.getKSP().getPC().setFactorSolverType('mumps')
+    eps.solve()
+    x, pairs = PA.createVecRight(), []
+    for j in range(k):
+        pairs.append((eps.getEigenpair(j, x), x.getArray().copy()))
+    eps.destroy()
+    return [value for value, _ in pairs], np.array([vector for _, vector in pairs]).T
+seconds, (values, X) = best_seconds(solve, runs, 0)
+`;
+  return run(script, task, ['scipy', 'slepc4py'], slepcEnvironment('complex'));
+}

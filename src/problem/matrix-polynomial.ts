@@ -1,0 +1,196 @@
+// P(λ) = Σ λⁱsᵢAᵢ, with the scales sᵢ that bring it into f32's range. A pencil is the case of degree 1.
+// A device multiplies term by term. The CPU, whose products are bound by memory, first adds the terms up.
+import type { CpuBlock } from '../backend/cpu/block.js';
+import { polynomialModule } from '../backend/cpu/generated/polynomial.js';
+import type { Pointer } from '../backend/cpu/heap.js';
+import type { CpuMatrix, CpuWorkspace } from '../backend/cpu/workspace.js';
+import type { Block, StoredMatrix, Workspace } from '../backend/workspace.js';
+import { Allocations } from '../factor/allocations.js';
+import { abs, add, type Complex, complex, mul, ONE, scale, ZERO } from '../matrix/complex.js';
+import { deinterleave, type Field, interleave, widthOf } from '../matrix/packed-matrix.js';
+import { linearCombination, norm1, type Symmetry, symmetryOf, transposed } from '../matrix/sparse-algebra.js';
+import { SparseMatrix } from '../matrix/sparse-matrix.js';
+
+/** 1, λ, …, λᵈ. */
+export function powersOf(value: Complex, degree: number): Complex[] {
+  const powers = [ONE];
+  for (let i = 0; i < degree; i++) powers.push(mul(powers[i], value));
+  return powers;
+}
+
+/** The weights of the divided difference P[λ, σ] = (P(λ) − P(σ))/(λ − σ), which is P′(λ) for σ = λ. */
+export function slopesOf(value: Complex, shift: Complex, degree: number): Complex[] {
+  const slopes = [ZERO];
+  for (const power of powersOf(shift, degree - 1)) slopes.push(add(mul(slopes[slopes.length - 1], value), power));
+  return slopes;
+}
+
+/** Σ |λ|ⁱ‖Aᵢ‖: the denominator of a backward error. */
+export function magnitudeOf(norms: readonly number[], value: Complex): number {
+  return norms.reduceRight((sum, norm) => sum * abs(value) + norm, 0);
+}
+
+export class MatrixPolynomial {
+  readonly size: number;
+  readonly degree: number;
+  readonly field: Field;
+  private readonly kept: Allocations;
+  /** Arrays in the heap. Coefficients often share their pattern. */
+  private readonly copies: Map<Int32Array, Pointer> = new Map();
+  private readonly terms: CpuMatrix[];
+  private readonly records: Pointer;
+  private readonly onDevices: WeakMap<Workspace, Record<'plain' | 'adjoint', StoredMatrix[]>> = new WeakMap();
+  /** Holds the entries of every coefficient. The largest one's pattern is tried first. */
+  private union: SparseMatrix;
+  private sum: { shift: Complex; matrix: CpuMatrix; values: Allocations } | undefined;
+  private knownSymmetry: Symmetry | undefined;
+  private knownNorms: number[] | undefined;
+
+  /** It lives in the heap of `host` until `free`. `norms` are those of the coefficients, if they are known. */
+  constructor(
+    readonly coefficients: readonly SparseMatrix[],
+    readonly scales: readonly number[],
+    readonly host: CpuWorkspace,
+    norms?: readonly number[],
+  ) {
+    this.size = coefficients[0].rows;
+    this.degree = coefficients.length - 1;
+    this.field = coefficients.some((A) => A.isComplex) ? 'complex' : 'real';
+    this.knownNorms = norms?.map((norm, i) => norm * Math.abs(scales[i]));
+    this.kept = new Allocations(host.heap);
+    this.union = coefficients.reduce((largest, A) => (A.nnz > largest.nnz ? A : largest));
+    this.terms = coefficients.map((A) =>
+      this.inHeap(A, A.isComplex ? 'complex' : 'real', this.kept.copy(A.im ? interleave(A.re, A.im) : A.re)),
+    );
+    this.records = this.kept.copy(Int32Array.from(this.terms, (term) => recordOf(this.kept, term)));
+  }
+
+  get symmetry(): Symmetry {
+    this.knownSymmetry ??= this.coefficients.reduce(
+      (all: Symmetry, A) => {
+        const own = all.symmetric || all.hermitian ? symmetryOf(A) : all;
+        return { symmetric: all.symmetric && own.symmetric, hermitian: all.hermitian && own.hermitian };
+      },
+      { symmetric: true, hermitian: true },
+    );
+    return this.knownSymmetry;
+  }
+
+  /** ‖sᵢAᵢ‖₁. */
+  get norms(): number[] {
+    this.knownNorms ??= this.coefficients.map((A, i) => norm1(A) * Math.abs(this.scales[i]));
+    return this.knownNorms;
+  }
+
+  magnitude(value: Complex): number {
+    return magnitudeOf(this.norms, value);
+  }
+
+  fieldAt(shift: Complex): Field {
+    return shift.im === 0 ? this.field : 'complex';
+  }
+
+  /** Y ← αP(σ)X + βY. */
+  multiply(workspace: Workspace, shift: Complex, alpha: number, X: Block, beta: 0 | 1, Y: Block): void {
+    if (workspace.name === 'cpu') {
+      workspace.multiply(complex(alpha), this.assembled(shift), X, beta, Y);
+      return;
+    }
+    for (const [i, power] of powersOf(shift, this.degree).entries()) {
+      workspace.multiply(scale(power, alpha), this.onDevice(workspace, 'plain', i), X, i === 0 ? beta : 1, Y);
+    }
+  }
+
+  /** Column i of Y ← sᵢAᵢv. */
+  applyTerms(workspace: Workspace, v: Block, Y: Block): void {
+    for (const [i, term] of this.terms.entries()) {
+      if (workspace.name === 'cpu') workspace.multiply(complex(this.scales[i]), term, v, 0, Y.columns(i));
+      else workspace.multiply(ONE, this.onDevice(workspace, 'plain', i), v, 0, Y.columns(i));
+    }
+  }
+
+  /** Y ← [s₀A₀v … s_dA_dv  s₀A₀ᴴw … s_dA_dᴴw]. */
+  applyTermsBothWays(workspace: Workspace, v: Block, w: Block, Y: Block): void {
+    const count = this.terms.length;
+    if (workspace.name !== 'cpu') {
+      this.applyTerms(workspace, v, Y);
+      for (let i = 0; i < count; i++) {
+        workspace.multiply(ONE, this.onDevice(workspace, 'adjoint', i), w, 0, Y.columns(count + i));
+      }
+      return;
+    }
+    const { heap } = this.host;
+    const images = Y as CpuBlock;
+    const scales = heap.copyIn(Float64Array.from(this.scales));
+    const vectors = [(v as CpuBlock).pointer, (w as CpuBlock).pointer, images.at(0), images.at(count), images.stride];
+    heap.share(polynomialModule, 'bothWays', +(Y.field === 'complex'), this.size, count, this.records, scales, ...vectors);
+    heap.free(scales);
+  }
+
+  /** P(σ) in the heap, valid until another shift is asked for. Its pattern is the same for all. */
+  assembled(shift: Complex): CpuMatrix {
+    const known = this.sum;
+    if (known?.shift.re === shift.re && known.shift.im === shift.im) return known.matrix;
+    const { heap } = this.host;
+    const field = this.fieldAt(shift);
+    let sum = known?.matrix.field === field ? known : undefined;
+    if (!sum) {
+      known?.values.free();
+      const values = this.kept.branch();
+      sum = { shift, values, matrix: this.inHeap(this.union, field, values.bytes(8 * widthOf(field) * this.union.nnz)) };
+    }
+    const scratch = new Allocations(heap);
+    const weights = powersOf(shift, this.degree).map((power, i) => scale(power, this.scales[i]));
+    const [lacks, packed] = [scratch.ints(1), scratch.copy(Float64Array.from(weights.flatMap((w) => [w.re, w.im])))];
+    const target = recordOf(scratch, sum.matrix);
+    heap.share(polynomialModule, 'assemble', this.size, target, this.terms.length, this.records, packed, lacks);
+    const isWhole = heap.i32(lacks, 1)[0] === 0;
+    scratch.free();
+    this.sum = isWhole ? { ...sum, shift } : undefined;
+    if (isWhole) return sum.matrix;
+    sum.values.free();
+    this.union = this.coefficients.reduce((union, A) => linearCombination(ZERO, union, ZERO, A));
+    return this.assembled(shift);
+  }
+
+  /** A matrix with the pattern of P(σ), and values of no meaning. */
+  patternAt(shift: Complex): SparseMatrix {
+    this.assembled(shift);
+    return this.union;
+  }
+
+  /** The entries of P(σ). */
+  shiftedMatrix(shift: Complex): SparseMatrix {
+    const { field, nnz, values } = this.assembled(shift);
+    const packed = this.host.heap.f64(values, widthOf(field) * nnz);
+    const [re, im] = [new Float64Array(nnz), field === 'complex' ? new Float64Array(nnz) : undefined];
+    if (im) deinterleave(packed, re, im);
+    else re.set(packed);
+    return SparseMatrix.adopt(this.size, this.size, { rowPtr: this.union.rowPtr, colIndex: this.union.colIndex, re, im });
+  }
+
+  free(): void {
+    this.kept.free();
+  }
+
+  private inHeap(pattern: SparseMatrix, field: Field, values: Pointer): CpuMatrix {
+    const [rowPtr, colIndex] = [pattern.rowPtr, pattern.colIndex].map((array) => {
+      if (!this.copies.has(array)) this.copies.set(array, this.kept.copy(array));
+      return this.copies.get(array) as Pointer;
+    });
+    return { rows: this.size, cols: this.size, field, nnz: pattern.nnz, rowPtr, colIndex, values };
+  }
+
+  private onDevice(workspace: Workspace, way: 'plain' | 'adjoint', i: number): StoredMatrix {
+    const stored = this.onDevices.get(workspace) ?? { plain: [], adjoint: [] };
+    this.onDevices.set(workspace, stored);
+    const A = this.coefficients[i];
+    stored[way][i] ??= workspace.store(way === 'plain' ? A : transposed(A, true), this.scales[i]);
+    return stored[way][i];
+  }
+}
+
+/** `Rows` of kernels/polynomial. */
+function recordOf(owner: Allocations, { field, rowPtr, colIndex, values }: CpuMatrix): Pointer {
+  return owner.record({ isComplex: +(field === 'complex'), rowPtr, colIndex, values });
+}
