@@ -1,6 +1,6 @@
-// The step of a Krylov method in one pass: X ← X + αP; R ← R − αQ; Sums[group] ← that workgroup's share of RᴴR.
+// The step of a Krylov method in one pass: X ← X + αP; R ← R − α(Q − VC); Sums[group] ← that workgroup's share of RᴴR.
 // α is A if that is given, else the host's a. Without P and Q, only the norm.
-// Operands: P, Q, X, R (rows × 1); A (1 × 1); Sums (one entry a workgroup).
+// Operands: P, Q, X, R (rows × 1); A (1 × 1); Sums (one entry a workgroup); those of projected.wgsl.
 // Dispatch: any number of workgroups (x), which stride down the rows together.
 
 const SUMS = 1u;
@@ -17,7 +17,7 @@ fn main(
     var r = getR(i, 0u);
     if (hasP()) {
       setX(i, 0u, add(getX(i, 0u), mul(alpha, getP(i, 0u))));
-      r = add(r, -mul(alpha, getQ(i, 0u)));
+      r = add(r, -mul(alpha, projected(getQ(i, 0u), i)));
       setR(i, 0u, r);
     }
     sum = addReal(sum, squaredModulus(r));

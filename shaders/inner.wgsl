@@ -2,6 +2,7 @@
 // number read serves several products.
 // Operands: V (rows × depth); W (rows × cols); Sums, in which workgroup x's share of entry (k, j) is at row
 // x + k · (workgroups along x), column j. With one workgroup along x, that is the product itself.
+// U (rows × 1), if given, stands in for the last column of V.
 // Dispatch: x strides down the rows; y and z number the tiles of V and W.
 
 const SUMS = TILE_V * TILE_W;
@@ -20,7 +21,8 @@ fn main(
     for (var j = 0u; j < TILE_W; j++) { w[j] = getW(i, min(firstW + j, params.cols - 1u)); }
     for (var k = 0u; k < TILE_V; k++) {
       if (firstV + k >= params.depth) { continue; }
-      let v = star(getV(i, firstV + k));
+      var v: Scalar;
+      if (hasU() && firstV + k + 1u == params.depth) { v = star(getU(i, 0u)); } else { v = star(getV(i, firstV + k)); }
       for (var j = 0u; j < TILE_W; j++) { sums[k + j * TILE_V] = add(sums[k + j * TILE_V], mul(v, w[j])); }
     }
   }

@@ -41,6 +41,24 @@ export interface Rotations {
   factors: PackedMatrix;
 }
 
+/** The vector Vc, not yet formed. */
+export interface Combination {
+  V: Block;
+  c: Block;
+}
+
+/** Steps on single columns that carry a projection or a sum along, and so pass over the vectors less often. */
+export interface FusedSteps {
+  /** c ← [V u]* w. V is not empty. */
+  inner(V: Block, u: Block, w: Block, c: Block, form: Form): void;
+  /** y ← ax + by; normSquared ← yᴴy. y is not empty. */
+  blend(a: Block, x: Block, b: Block, y: Block, normSquared: Block): void;
+  /** p ← (z − less) + βp. */
+  direct(z: Block, less: Combination | undefined, beta: Block, p: Block): void;
+  /** `Workspace.advance` with q − less for q. */
+  advance(alpha: Block, p: Block, q: Block, less: Combination, x: Block, r: Block, normSquared: Block): void;
+}
+
 /**
  * Unless an operation says otherwise its blocks share one field and one precision, and what it writes overlaps nothing
  * else that it is given, though all may be views of one allocation. Any block may be empty.
@@ -54,6 +72,8 @@ export interface Workspace {
   /** How many inner iterations to queue between two reads. */
   readonly stepsPerRead: number;
   readonly traffic?: GpuStats;
+  /** On a device, where no cache holds a vector from one pass to the next. */
+  readonly fused?: FusedSteps;
 
   /** A block of zeros. */
   allocate(rows: number, cols: number, field: Field, precision: Precision): Block;

@@ -7,11 +7,11 @@
 // preconditioner is (I − Ỹ(C̃*Ỹ)⁻¹C̃*)K⁻¹ (Arbenz and Hochstenbach, Eq. 5.3).
 import { transfer, upload } from '../backend/blocks.js';
 import type { Scope } from '../backend/scope.js';
-import type { Block, Form } from '../backend/workspace.js';
+import type { Block, Combination, Form, FusedSteps } from '../backend/workspace.js';
 import { product } from '../dense/gemm.js';
 import { beside, frobenius, minus, padded, scaled } from '../dense/packed-algebra.js';
 import { solveLinear } from '../dense/projected.js';
-import type { Iterate, LinearSystem } from '../krylov/method.js';
+import type { DeferringSystem, Iterate, LinearSystem } from '../krylov/method.js';
 import type { Outlook } from '../krylov/stopping.js';
 import { abs, add, type Complex, ONE, scale, sub } from '../matrix/complex.js';
 import { PackedMatrix } from '../matrix/packed-matrix.js';
@@ -49,6 +49,7 @@ export class ProjectedSystem implements LinearSystem {
   readonly rightHandSide: Block;
   /** ‖r‖ for the unit u. */
   residualNorm: number = 0;
+  deferring: DeferringSystem | undefined;
 
   private Q: Block;
   private Z: Block;
@@ -58,6 +59,8 @@ export class ProjectedSystem implements LinearSystem {
   private readonly work: Block;
   /** Two inverse Gram matrices, and two columns of coefficients. */
   private small: Block;
+  /** The sums and the coefficients of a deferred projection. */
+  private deferred: Block;
   /** How many leading columns of Q, Z and Y belong to converged vectors, and so are kept from one solve to the next. */
   private settled: number = 0;
   /** C̃*Ỹ on those columns. */
@@ -76,7 +79,7 @@ export class ProjectedSystem implements LinearSystem {
     [this.rightHandSide, this.p, this.work] = [0, 1, 2].map(() => scope.allocate(size));
     [this.Q, this.Z] = [0, 1].map(() => scope.allocate(size, problem.count + 2));
     this.Y = K ? scope.allocate(size, problem.count + 2) : this.Z;
-    this.small = scope.allocate(0, 0);
+    [this.small, this.deferred] = [0, 1].map(() => scope.allocate(0, 0));
     this.gram = new PackedMatrix(0, 0, scope.field);
   }
 
@@ -121,19 +124,18 @@ export class ProjectedSystem implements LinearSystem {
       const dual = isSkew ? Zn : Qn;
       this.right = { range: Yn, dual, form: this.form, inverse: this.hold(1, inverseOf(await this.gramOf(dual, Yn))) };
     }
+    // Factors that are applied on the host may be nearly singular, and their large terms must cancel before any sum.
+    const { fused } = scope.workspace;
+    this.deferring = fused && isSkew && (this.K?.isResident ?? true) ? this.deferringOn(fused) : undefined;
   }
 
   async apply(x: Block, y: Block, probe: Block): Promise<void> {
-    const { workspace } = this.scope;
-    await this.problem.monitor.pacer.breathe();
-    await this.problem.pencil.applyShifted(workspace, this.equation.shift, x, y);
-    workspace.inner(this.p, y, probe, 'sesquilinear');
+    await this.applyUnprojected(x, y, probe);
     this.project(this.left, y);
   }
 
   async precondition(r: Block, z: Block): Promise<void> {
-    if (this.K) await this.K.apply(this.scope.workspace, r, z);
-    else this.scope.workspace.copy(r, z);
+    await this.preconditionUnprojected(r, z);
     if (this.right) this.project(this.right, z);
   }
 
@@ -163,6 +165,51 @@ export class ProjectedSystem implements LinearSystem {
     const alpha = abs(add(ONE, scale(read.get(0), unit)));
     const s = (unit * Math.sqrt(Math.max(0, read.get(1).re - frobenius(ZBx) ** 2))) / alpha;
     return { alpha, s, beta: abs(add(scale(sub(candidate.leastSquaresValue, shift), 1 / unit), pAx.get(0))) };
+  }
+
+  private async applyUnprojected(x: Block, y: Block, probe: Block): Promise<void> {
+    const { workspace } = this.scope;
+    await this.problem.monitor.pacer.breathe();
+    await this.problem.pencil.applyShifted(workspace, this.equation.shift, x, y);
+    workspace.inner(this.p, y, probe, 'sesquilinear');
+  }
+
+  private async preconditionUnprojected(r: Block, z: Block): Promise<void> {
+    if (this.K) await this.K.apply(this.scope.workspace, r, z);
+    else this.scope.workspace.copy(r, z);
+  }
+
+  /** For the skew form with a self-adjoint K. */
+  private deferringOn(fused: FusedSteps): DeferringSystem {
+    const { workspace } = this.scope;
+    const count = this.left.range.cols;
+    const [sums, c] = [this.deferred.part(0, 0, count + 1, 1), this.deferred.part(0, 1, count, 1)];
+    const [raw, dot] = [sums.part(0, 0, count, 1), sums.part(count, 0, 1, 1)];
+    /** What the projector takes from w; and dot ← u*w. */
+    const defer = ({ range, dual, inverse, form }: Projector, u: Block, w: Block): Combination => {
+      fused.inner(dual, u, w, sums, form);
+      workspace.combine(1, inverse as Block, raw, 0, c);
+      return { V: range, c };
+    };
+    return {
+      precondition: async (r, z, rho) => {
+        await this.preconditionUnprojected(r, z);
+        if (!this.right) {
+          workspace.inner(r, z, rho, this.form);
+          return undefined;
+        }
+        const less = defer(this.right, r, z);
+        workspace.inner(raw, c, rho, this.form); // r*Ỹc, since Ỹ*r = Z̃*K⁻¹r
+        workspace.axpby(1, dot, -1, rho);
+        return less;
+      },
+      apply: async (p, q, probe, sigma) => {
+        await this.applyUnprojected(p, q, probe);
+        const less = defer(this.left, p, q);
+        workspace.copy(dot, sigma); // p*Z̃ = 0 is the constraint
+        return less;
+      },
+    };
   }
 
   private project({ range, dual, inverse, form }: Projector, x: Block): void {
@@ -201,7 +248,8 @@ export class ProjectedSystem implements LinearSystem {
     this.Z = scope.widen(this.Z, cols);
     this.Y = this.K ? scope.widen(this.Y, cols) : this.Z;
     if (this.small.rows === cols) return;
-    scope.free(this.small);
+    for (const block of [this.small, this.deferred]) scope.free(block);
+    this.deferred = scope.allocate(cols + 1, 2);
     this.small = scope.allocate(cols, 2 * cols + 2);
   }
 

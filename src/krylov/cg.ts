@@ -4,6 +4,9 @@ import { Registers, type Scope } from '../backend/scope.js';
 import type { Block } from '../backend/workspace.js';
 import type { Iterate, KrylovFamily, KrylovMethod, LinearSystem } from './method.js';
 
+const NEXT_BETA = 'beta = rho / last  last = rho';
+const NEXT_ALPHA = 'alpha = rho / sigma  total = total + alpha * probe';
+
 export class ConjugateGradients implements KrylovMethod {
   readonly r: Block;
   private readonly x: Block;
@@ -33,14 +36,24 @@ export class ConjugateGradients implements KrylovMethod {
   async step(residualSquared: Block): Promise<void> {
     const { system, x, r, p, q, registers } = this;
     const { workspace } = this.scope;
+    const [{ deferring }, { fused }, { at }] = [system, workspace, registers];
+    if (deferring && fused) {
+      const less = await deferring.precondition(r, q, at.rho);
+      registers.evaluate(NEXT_BETA);
+      fused.direct(q, less, at.beta, p);
+      const along = await deferring.apply(p, q, at.probe, at.sigma);
+      registers.evaluate(NEXT_ALPHA);
+      fused.advance(at.alpha, p, q, along, x, r, residualSquared);
+      return;
+    }
     await system.precondition(r, q);
-    workspace.inner(r, q, registers.at.rho, system.form);
-    registers.evaluate('beta = rho / last  last = rho');
-    workspace.axpby(1, q, registers.at.beta, p); // p ← K⁻¹r + βp
-    await system.apply(p, q, registers.at.probe);
-    workspace.inner(p, q, registers.at.sigma, system.form);
-    registers.evaluate('alpha = rho / sigma  total = total + alpha * probe');
-    workspace.advance(registers.at.alpha, p, q, x, r, residualSquared);
+    workspace.inner(r, q, at.rho, system.form);
+    registers.evaluate(NEXT_BETA);
+    workspace.axpby(1, q, at.beta, p); // p ← K⁻¹r + βp
+    await system.apply(p, q, at.probe);
+    workspace.inner(p, q, at.sigma, system.form);
+    registers.evaluate(NEXT_ALPHA);
+    workspace.advance(at.alpha, p, q, x, r, residualSquared);
   }
 
   iterate(): Iterate {

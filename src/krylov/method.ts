@@ -1,7 +1,7 @@
 // What the linear solvers work on, and the shape that they share. They start from x = 0, precondition so that the
 // residual they monitor is the true one, and keep every scalar in the workspace: a step only queues operations.
 import type { Scope } from '../backend/scope.js';
-import type { Block, Form } from '../backend/workspace.js';
+import type { Block, Combination, Form } from '../backend/workspace.js';
 
 export interface LinearSystem {
   /** The form in which the operator and the preconditioner are self-adjoint. Only CG and QMR rely on it. */
@@ -13,6 +13,16 @@ export interface LinearSystem {
   apply(x: Block, y: Block, probe: Block): Promise<void>;
   /** z ← K⁻¹r. */
   precondition(r: Block, z: Block): Promise<void>;
+  /** Offered where the system is self-adjoint and its workspace has fused steps. */
+  readonly deferring?: DeferringSystem;
+}
+
+/** Leaves the last subtraction of each projection to the step that reads the vector next. */
+export interface DeferringSystem {
+  /** K⁻¹r is z less the result, and rho ← r*K⁻¹r. */
+  precondition(r: Block, z: Block, rho: Block): Promise<Combination | undefined>;
+  /** Op p is q less the result, and sigma ← p* Op p, for a p made of preconditioned vectors. */
+  apply(p: Block, q: Block, probe: Block, sigma: Block): Promise<Combination>;
 }
 
 export interface Iterate {

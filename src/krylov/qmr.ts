@@ -37,6 +37,10 @@ class QuasiMinimalResidual implements KrylovMethod {
     const { x, probe } = this.galerkin.iterate();
     workspace.axpby(fresh, x, old, this.x);
     workspace.axpby(fresh, probe, old, total);
+    if (workspace.fused) {
+      workspace.fused.blend(fresh, this.galerkin.r, old, this.r, residualSquared);
+      return;
+    }
     workspace.axpby(fresh, this.galerkin.r, old, this.r);
     workspace.inner(this.r, this.r, residualSquared, 'sesquilinear');
   }

@@ -6,6 +6,7 @@ import { CpuWorkspace } from '../backend/cpu/workspace.js';
 import type { Operator } from '../backend/operator.js';
 import { Orthonormalizer } from '../backend/orthonormalizer.js';
 import { Scope } from '../backend/scope.js';
+import type { Workspace } from '../backend/workspace.js';
 import { schur, schurValues } from '../dense/projected.js';
 import { abs, type Complex, complex, div, mul, ONE, scale, sub } from '../matrix/complex.js';
 import type { PackedMatrix } from '../matrix/packed-matrix.js';
@@ -46,7 +47,7 @@ function withUnitDiagonal(M: SparseMatrix): { N: SparseMatrix; left: PackedMatri
 }
 
 async function ritzValues(N: SparseMatrix, host: CpuWorkspace, pacer: Pacer): Promise<Complex[]> {
-  const workspace = new CpuWorkspace(host.heap);
+  const workspace: Workspace = new CpuWorkspace(host.heap);
   try {
     const scope = new Scope(workspace, N.isComplex ? 'complex' : 'real', 'wide');
     const steps = Math.min(ARNOLDI_STEPS, N.rows);

@@ -8,7 +8,7 @@ beforeAll(async () => {
 });
 afterAll(() => tab?.close());
 
-describe.each(['webgpu', 'webgpu with 16 KiB bindings', 'cpu'])('%s', (workspace) => {
+describe.each(['webgpu', 'webgpu with 16 KiB bindings'])('%s', (workspace) => {
   test.each(CASE_NAMES)('%s', async (name) => {
     await tab.call('run', workspace, name);
     expect(tab.errors.splice(0)).toEqual([]);

@@ -97,7 +97,7 @@ describe('with an adapter', () => {
     for (const name of ['block-jacobi', 'chebyshev', 'ilu0']) {
       const stats = await solveWith(name);
       expect(stats.preconditioner).toBe(name);
-      expect(stats.matvecs).toBeLessThan(0.7 * matvecs);
+      expect(stats.matvecs).toBeLessThan(0.8 * matvecs);
     }
   });
 

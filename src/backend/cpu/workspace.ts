@@ -1,14 +1,16 @@
 // The workspace of the CPU back end: each operation is a call of the SIMD kernels in kernels/vector.
+import { gemm } from '../../dense/gemm.js';
 import type { Complex } from '../../matrix/complex.js';
 import { type Field, PackedMatrix, widthOf } from '../../matrix/packed-matrix.js';
 import type { SparseMatrix } from '../../matrix/sparse-matrix.js';
+import { finish } from '../../run/pacer.js';
 import { MAX_STACK_DEPTH, type Recurrence } from '../recurrence.js';
 import type { Block, Coefficient, Form, Precision, Rotations, StoredMatrix, Workspace } from '../workspace.js';
 import { CpuBlock } from './block.js';
 import { type Kernels, vectorModule } from './generated/vector.js';
 import type { Heap, Pointer } from './heap.js';
 
-interface CpuMatrix extends StoredMatrix {
+export interface CpuMatrix extends StoredMatrix {
   nnz: number;
   rowPtr: Pointer;
   colIndex: Pointer;
@@ -19,6 +21,10 @@ interface CpuMatrix extends StoredMatrix {
 const THREADED_BYTES = 400_000;
 /** `transform` works through the rows in strips of about this many bytes. */
 const TRANSFORM_STRIP_BYTES: number = 2 ** 21;
+/** With fewer columns, packing V costs more than GEMM gains. */
+const LEAST_GEMM_COLUMNS = 6;
+/** A vector this near to orthogonal gains nothing from a second subtraction, which is a third of the traffic. */
+const ORTHOGONAL: number = 2 ** -50;
 
 const flag = (value: boolean): number => (value ? 1 : 0);
 const isComplex = (block: { field: Field }): boolean => block.field === 'complex';
@@ -141,8 +147,10 @@ export class CpuWorkspace implements Workspace {
     const second = this.allocate(H.rows, H.cols, H.field, H.precision);
     this.inner(dual, W, H, form);
     this.sweep(W, { alpha: -1, V, C: H, beta: 1 }, { dual, C: second, form });
-    this.combine(-1, V, second, 1, W);
-    this.axpby(1, second, 1, H);
+    if (!(dual === V && form === 'sesquilinear' && this.isRoundoff(second, W))) {
+      this.combine(-1, V, second, 1, W);
+      this.axpby(1, second, 1, H);
+    }
     this.free(second);
   }
 
@@ -151,7 +159,7 @@ export class CpuWorkspace implements Workspace {
     const strip = this.allocate(height, C.cols, V.field, V.precision);
     for (let row = 0; row < V.rows; row += height) {
       const rows = Math.min(height, V.rows - row);
-      this.combine(1, V.part(row, 0, rows, V.cols), C, 0, strip.part(0, 0, rows, C.cols));
+      this.multiplyDense(V.part(row, 0, rows, V.cols), C, strip.part(0, 0, rows, C.cols));
       this.copy(strip.part(0, 0, rows, C.cols), V.part(row, 0, rows, C.cols));
     }
     this.free(strip);
@@ -179,6 +187,28 @@ export class CpuWorkspace implements Workspace {
     this.programs.set(recurrence, code);
     const count = recurrence.code.length / 2;
     this.kernels.evaluate(isComplex(registers), code, count, registers.pointer, this.scalars + 32);
+  }
+
+  /** Whether the coordinates c of a single column w, in an orthonormal basis, are no more than its rounding errors. */
+  private isRoundoff(c: CpuBlock, w: CpuBlock): boolean {
+    if (w.cols !== 1) return false;
+    const sum = new CpuBlock(this.scalars, 0, 1, 1, w.field, w.precision);
+    const [along, whole] = [c, w].map((x) => {
+      this.inner(x, x, sum, 'sesquilinear');
+      return this.view(sum, 0)[0];
+    });
+    return Number.isFinite(whole) && along < ORTHOGONAL ** 2 * whole;
+  }
+
+  /** W ← VC. */
+  private multiplyDense(V: CpuBlock, C: CpuBlock, W: CpuBlock): void {
+    if (C.cols < LEAST_GEMM_COLUMNS) {
+      this.combine(1, V, C, 0, W);
+      return;
+    }
+    const [lda, ldb, ldc] = [V, C, W].map(({ stride, entry }) => stride / entry);
+    const shape = { field: W.field, m: W.rows, n: W.cols, k: V.cols, lda, ldb, ldc };
+    finish(gemm(this.heap, { ...shape, A: V.pointer, B: C.pointer, C: W.pointer }));
   }
 
   /** One pass over W: the update W ← αVC + βW, then the reduction C ← dual* W. Either may be left out. */

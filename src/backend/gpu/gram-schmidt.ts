@@ -15,6 +15,8 @@ const COMBINE: Kernel = { name: 'combine', sources: [shaders.combine] };
 
 /** The side of a tile of V*W: 16 wide complex sums already take 64 registers of a thread. */
 const INNER_TILE = 4;
+/** The columns of V that one reading of a single column w serves. */
+const COLUMN_TILE = 8;
 /** The columns of V, and of W, in one dispatch of V*W. Its square is within MAX_PARTIALS. */
 const INNER_COLUMNS = 128;
 /** The columns of VC that a thread keeps in registers. */
@@ -25,33 +27,42 @@ const PANEL_BYTES: number = 2 ** 24;
 /** The rows for which a product with C is a short enough dispatch. */
 const rowsPerDispatch = (C: GpuBlock): number => Math.ceil(MAX_BATCH_WORK / (C.rows * C.cols));
 
-function innerChunk(memory: DeviceMemory, V: GpuBlock, W: GpuBlock, C: GpuBlock, form: Form): void {
-  const tileW = W.cols === 1 ? 1 : INNER_TILE;
-  const visit = ([v, w]: GpuBlock[], first: number): void => {
+function innerChunk(memory: DeviceMemory, V: GpuBlock, W: GpuBlock, C: GpuBlock, form: Form, U?: GpuBlock): void {
+  const [tileV, tileW] = W.cols === 1 ? [COLUMN_TILE, 1] : [INNER_TILE, INNER_TILE];
+  const visit = ([v, w, u]: GpuBlock[], first: number): void => {
     reduceRows(memory, v.rows, C, first > 0, (sums, groups) => {
       memory.queue.dispatch({
         kernel: INNER,
         format: C,
-        constants: { TILE_V: INNER_TILE, TILE_W: tileW },
-        reads: { V: v.operand, W: w.operand },
+        constants: { TILE_V: tileV, TILE_W: tileW },
+        reads: { V: v.operand, W: w.operand, U: u?.operand },
         writes: { Sums: sums },
         rows: v.rows,
-        depth: v.cols,
+        depth: C.rows,
         cols: w.cols,
         conjugate: form === 'sesquilinear',
-        groups: [groups, Math.ceil(v.cols / INNER_TILE), Math.ceil(w.cols / tileW)],
+        groups: [groups, Math.ceil(C.rows / tileV), Math.ceil(w.cols / tileW)],
         work: v.rows * v.cols * w.cols,
       });
     });
   };
-  forEachBand([V, W], visit, rowsPerDispatch(C));
+  forEachBand(U ? [V, W, U] : [V, W], visit, rowsPerDispatch(C));
 }
 
-export function inner(memory: DeviceMemory, V: GpuBlock, W: GpuBlock, C: GpuBlock, form: Form): void {
+/** The column U, if given, counts as one more of V. */
+export function inner(memory: DeviceMemory, V: GpuBlock, W: GpuBlock, C: GpuBlock, form: Form, U?: GpuBlock): void {
   if (V.rows === 0) rescale(memory, 0, C);
   forEachRun(V.cols, INNER_COLUMNS, (k, depth) => {
     forEachRun(W.cols, INNER_COLUMNS, (j, cols) => {
-      innerChunk(memory, V.columns(k, depth), W.columns(j, cols), C.part(k, j, depth, cols), form);
+      const last = k + depth === V.cols ? U : undefined;
+      innerChunk(
+        memory,
+        V.columns(k, depth),
+        W.columns(j, cols),
+        C.part(k, j, depth + (last ? 1 : 0), cols),
+        form,
+        last,
+      );
     });
   });
 }

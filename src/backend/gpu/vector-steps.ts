@@ -8,11 +8,17 @@ import * as shaders from './generated/shaders.js';
 import { reduceRows } from './reduction.js';
 
 const COPY: Kernel = { name: 'copy', sources: [shaders.grid, shaders.copy] };
-const AXPBY: Kernel = { name: 'axpby', sources: [shaders.grid, shaders.axpby] };
+const AXPBY: Kernel = { name: 'axpby', sources: [shaders.grid, shaders.projected, shaders.axpby] };
 const SCALE_ROWS: Kernel = { name: 'scale-rows', sources: [shaders.grid, shaders.scaleRows] };
-const ADVANCE: Kernel = { name: 'advance', sources: [shaders.reduction, shaders.advance] };
+const BLEND: Kernel = { name: 'blend', sources: [shaders.reduction, shaders.blend] };
+const ADVANCE: Kernel = { name: 'advance', sources: [shaders.reduction, shaders.projected, shaders.advance] };
 
 export type GpuCoefficient = number | Complex | GpuBlock;
+
+export interface GpuCombination {
+  V: GpuBlock;
+  c: GpuBlock;
+}
 
 /** A coefficient as a kernel takes it: from a block, or from the host. */
 function resolve(coefficient: GpuCoefficient): { block?: Operand; value?: Complex; isZero: boolean } {
@@ -46,13 +52,27 @@ export function copy(memory: DeviceMemory, X: GpuBlock, Y: GpuBlock, scale: numb
   });
 }
 
-export function axpby(memory: DeviceMemory, a: GpuCoefficient, X: GpuBlock, b: GpuCoefficient, Y: GpuBlock): void {
+export function axpby(
+  memory: DeviceMemory,
+  a: GpuCoefficient,
+  X: GpuBlock,
+  b: GpuCoefficient,
+  Y: GpuBlock,
+  less?: GpuCombination,
+): void {
   const [alpha, beta] = [resolve(a), resolve(b)];
-  forEachBand([X, Y], ([x, y]) => {
+  forEachBand(less ? [X, Y, less.V] : [X, Y], ([x, y, v]) => {
     memory.queue.dispatch({
       kernel: AXPBY,
       format: Y,
-      reads: { X: alpha.isZero ? undefined : x.operand, A: alpha.block, B: beta.block },
+      reads: {
+        X: alpha.isZero ? undefined : x.operand,
+        A: alpha.block,
+        B: beta.block,
+        V: v?.operand,
+        C: less?.c.operand,
+      },
+      depth: v?.cols,
       writes: { Y: y.operand },
       a: alpha.value,
       b: beta.value,
@@ -79,20 +99,49 @@ export function scaleRows(memory: DeviceMemory, d: GpuBlock, X: GpuBlock, Y: Gpu
 }
 
 /** `vectors` is p, q, x and r. */
-export function advance(memory: DeviceMemory, step: GpuCoefficient, vectors: GpuBlock[], normSquared: GpuBlock): void {
+export function advance(
+  memory: DeviceMemory,
+  step: GpuCoefficient,
+  vectors: GpuBlock[],
+  normSquared: GpuBlock,
+  less?: GpuCombination,
+): void {
   const alpha = resolve(step);
   if (vectors[0].isEmpty) rescale(memory, 0, normSquared);
-  forEachBand(vectors, ([p, q, x, r], first) => {
+  forEachBand(less ? [...vectors, less.V] : vectors, ([p, q, x, r, v], first) => {
     reduceRows(memory, r.rows, normSquared, first > 0, (sums, groups) => {
       memory.queue.dispatch({
         kernel: ADVANCE,
         format: r,
-        reads: { P: alpha.isZero ? undefined : p.operand, Q: q.operand, A: alpha.block },
+        reads: {
+          P: alpha.isZero ? undefined : p.operand,
+          Q: q.operand,
+          A: alpha.block,
+          V: v?.operand,
+          C: less?.c.operand,
+        },
+        depth: v?.cols,
         writes: { X: x.operand, R: r.operand, Sums: sums },
         a: alpha.value,
         rows: r.rows,
         groups: [groups],
         work: 3 * r.rows,
+      });
+    });
+  });
+}
+
+export function blend(memory: DeviceMemory, a: GpuBlock, X: GpuBlock, b: GpuBlock, Y: GpuBlock, sum: GpuBlock): void {
+  forEachBand([X, Y], ([x, y], first) => {
+    reduceRows(memory, y.rows, sum, first > 0, (sums, groups) => {
+      memory.queue.dispatch({
+        kernel: BLEND,
+        format: y,
+        reads: { X: x.operand, A: a.operand, B: b.operand },
+        writes: { Y: y.operand, Sums: sums },
+        rows: y.rows,
+        groups: [groups],
+        work: 3 * y.rows,
       });
     });
   });

@@ -4,7 +4,7 @@ import type { Field, PackedMatrix } from '../../matrix/packed-matrix.js';
 import type { SparseMatrix } from '../../matrix/sparse-matrix.js';
 import type { GpuStats } from '../../run/types.js';
 import type { Recurrence } from '../recurrence.js';
-import type { Form, Precision, Rotations, Workspace } from '../workspace.js';
+import type { Form, FusedSteps, Precision, Rotations, Workspace } from '../workspace.js';
 import type { GpuBlock } from './block.js';
 import { CommandQueue } from './command-queue.js';
 import { DeviceMemory } from './device-memory.js';
@@ -13,7 +13,7 @@ import { backSubstitute, leastSquaresStep, rotate } from './givens.js';
 import { combine, inner, orthogonalize, transform } from './gram-schmidt.js';
 import { RecurrenceMachine } from './recurrence-machine.js';
 import { GpuMatrix } from './stored-matrix.js';
-import { advance, axpby, copy, type GpuCoefficient, scaleRows } from './vector-steps.js';
+import { advance, axpby, blend, copy, type GpuCoefficient, type GpuCombination, scaleRows } from './vector-steps.js';
 
 /** Some devices bind 4 GiB. One this large already amortises everything, and is easier to find room for. */
 const MAX_BINDING_BYTES: number = 2 ** 30;
@@ -24,6 +24,21 @@ export class GpuWorkspace implements Workspace {
   readonly roundoff: Readonly<Record<Precision, number>> = { narrow: 2 ** -24, wide: 2 ** -46 };
   readonly stepsPerRead: number = 8;
   readonly traffic: GpuStats;
+  readonly fused: FusedSteps = {
+    inner: (V: GpuBlock, u: GpuBlock, w: GpuBlock, c: GpuBlock, form: Form) => inner(this.memory, V, w, c, form, u),
+    blend: (a: GpuBlock, x: GpuBlock, b: GpuBlock, y: GpuBlock, sum: GpuBlock) => blend(this.memory, a, x, b, y, sum),
+    direct: (z: GpuBlock, less: GpuCombination | undefined, beta: GpuBlock, p: GpuBlock) =>
+      axpby(this.memory, 1, z, beta, p, less),
+    advance: (
+      alpha: GpuBlock,
+      p: GpuBlock,
+      q: GpuBlock,
+      less: GpuCombination,
+      x: GpuBlock,
+      r: GpuBlock,
+      sum: GpuBlock,
+    ) => advance(this.memory, alpha, [p, q, x, r], sum, less),
+  };
   private readonly memory: DeviceMemory;
   private readonly machine: RecurrenceMachine;
 

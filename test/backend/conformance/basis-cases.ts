@@ -39,6 +39,35 @@ export const basisCases = {
     }
   },
 
+  'the fused steps, where there are any, equal the plain ones in turn'(rig) {
+    const { ws } = rig;
+    for (const [rows, k, form] of [
+      [4099, 8, 'bilinear'],
+      [9, 131, 'sesquilinear'],
+    ]) {
+      const less = { V: rig.block(rows, k), c: rig.block(k, 1, { size: 1 / k }) };
+      const [z, p, x, r] = [0, 1, 2, 3].map(() => rig.block(rows, 1));
+      const [factor, sums, norm] = [rig.block(1, 1), rig.poison(k + 1, 1, { size: 64 }), rig.poison(1, 1)];
+      const [y, blended] = [rig.block(rows, 1), rig.poison(1, 1)];
+      if (ws.fused) {
+        ws.fused.blend(factor, z, less.c.part(0, 0, 1, 1), y, blended);
+        ws.fused.inner(less.V, x, z, sums, form);
+        ws.fused.direct(z, less, factor, p);
+        ws.fused.advance(factor, p, z, less, x, r, norm);
+        continue;
+      }
+      ws.axpby(factor, z, less.c.part(0, 0, 1, 1), y);
+      ws.inner(y, y, blended, 'sesquilinear');
+      ws.inner(less.V, z, sums.part(0, 0, k, 1), form);
+      ws.inner(x, z, sums.part(k, 0, 1, 1), form);
+      const rest = ws.allocate(rows, 1, z.field, z.precision);
+      ws.copy(z, rest);
+      ws.combine(-1, less.V, less.c, 1, rest);
+      ws.axpby(1, rest, factor, p);
+      ws.advance(factor, p, rest, x, r, norm);
+    }
+  },
+
   'inner sums long vectors, and takes one block twice'(rig) {
     const V = rig.block(70001, 2);
     rig.ws.inner(V, V.columns(1), rig.poison(2, 1, { size: 300 }), 'sesquilinear');

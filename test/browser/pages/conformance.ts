@@ -1,6 +1,4 @@
 // The conformance suite in a page.
-import { Heap } from '../../../src/backend/cpu/heap.js';
-import { CpuWorkspace } from '../../../src/backend/cpu/workspace.js';
 import { DeviceState } from '../../../src/backend/gpu/device-state.js';
 import { WebGpuBackend } from '../../../src/backend/gpu/webgpu-backend.js';
 import { GpuWorkspace } from '../../../src/backend/gpu/workspace.js';
@@ -10,7 +8,6 @@ import { defaultLimitsDevice } from './devices.js';
 let device: GPUDevice | undefined;
 
 const OPENERS = {
-  cpu: () => new CpuWorkspace(new Heap()),
   webgpu: async () => (await WebGpuBackend.create({ device })).open(),
   'webgpu with 16 KiB bindings': () => new GpuWorkspace(DeviceState.of(device), true, 2 ** 14),
 };

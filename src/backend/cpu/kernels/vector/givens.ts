@@ -1,9 +1,9 @@
 // Plane rotations: long sequences of them on many rows, and the least-squares problem of GMRES.
-import { cmul, conj, pack } from '../shared/complex';
+import { cmul, conj, pack, real } from '../shared/complex';
 import { get, modulus, put, quotient, shareStart, times } from './scalar';
 
 /** Rows are taken in strips of this many bytes, which stay in cache through the whole sequence. */
-const STRIP: usize = 512;
+const STRIP: usize = 2048;
 
 /** (x, y) ← (cx + sy, c*y − s*x) for the entries at x and y. */
 // @inline
@@ -12,6 +12,29 @@ function rotatePair(isComplex: bool, conjugate: bool, c: v128, s: v128, x: usize
   const b = get(y, isComplex);
   put(x, f64x2.add(cmul(c, a), cmul(s, b)), isComplex);
   put(y, f64x2.sub(cmul(conjugate ? conj(c) : c, b), cmul(conjugate ? conj(s) : s, a)), isComplex);
+}
+
+function rotateComplex(conjugate: bool, c: v128, s: v128, x: usize, y: usize, length: usize): void {
+  const lowerC = conjugate ? conj(c) : c;
+  const lowerS = conjugate ? conj(s) : s;
+  for (let p: usize = 0; p < length; p += 16) {
+    const a = v128.load(x + p);
+    const b = v128.load(y + p);
+    v128.store(x + p, f64x2.add(cmul(c, a), cmul(s, b)));
+    v128.store(y + p, f64x2.sub(cmul(lowerC, b), cmul(lowerS, a)));
+  }
+}
+
+/** Two rows at a time. */
+function rotateReal(c: f64, s: f64, x: usize, y: usize, length: usize): void {
+  let p: usize = 0;
+  for (; p + 16 <= length; p += 16) {
+    const a = v128.load(x + p);
+    const b = v128.load(y + p);
+    v128.store(x + p, f64x2.add(times(c, a), times(s, b)));
+    v128.store(y + p, f64x2.sub(times(c, b), times(s, a)));
+  }
+  if (p < length) rotatePair(false, false, pack(c, 0), pack(s, 0), x + p, y + p);
 }
 
 export function rotate(
@@ -35,7 +58,8 @@ export function rotate(
       const y = X + stride * <usize>load<u32>(planes + 8 * k, 4);
       const c = get(factors + 2 * k * entry, isComplex);
       const s = get(factors + (2 * k + 1) * entry, isComplex);
-      for (let p = start; p < stop; p += entry) rotatePair(isComplex, conjugate, c, s, x + p, y + p);
+      if (isComplex) rotateComplex(conjugate, c, s, x + start, y + start, stop - start);
+      else rotateReal(real(c), real(s), x + start, y + start, stop - start);
     }
   }
 }
