@@ -39,3 +39,20 @@ export function declaredSymmetry({ structure = 'general', isComplex }: LinearOpe
     hermitian: isRealSymmetric || structure === 'hermitian',
   };
 }
+
+/** The same operator, except that an abort does not wait for it to answer. */
+export function abortable(operator: LinearOperator, signal: AbortSignal | undefined): LinearOperator {
+  if (!signal) return operator;
+  const { size, structure, isComplex } = operator;
+  const apply: LinearOperator['apply'] = (x, y) =>
+    new Promise<void>((resolve, reject) => {
+      if (signal.aborted) throw signal.reason;
+      const answer = operator.apply(x, y);
+      const onAbort = (): void => reject(signal.reason);
+      signal.addEventListener('abort', onAbort);
+      Promise.resolve(answer)
+        .then(resolve, reject)
+        .finally(() => signal.removeEventListener('abort', onAbort));
+    });
+  return { size, structure, isComplex, apply };
+}

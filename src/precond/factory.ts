@@ -138,6 +138,11 @@ export class PreconditionerFactory {
     return { ...this.counted('ilu0', operator, symmetry), free: () => factors?.free() };
   }
 
+  /** Frees the complete factorisations that are still held. */
+  freeComplete(): void {
+    for (const factors of [...this.complete.values()]) factors.free();
+  }
+
   private matrixAt(shift: Shift): SparseMatrix {
     const { formed } = this;
     this.formed = undefined;

@@ -62,15 +62,19 @@ export async function* stagesFor(run: SparseRun, method: EigsMethod): AsyncGener
 
   const hasLastResort = !isDenseFirst && size <= LAST_RESORT_ORDER;
   const mustFactor = goal.target !== undefined && preconditioner === 'auto' && input.hasEntries;
-  const fits = !mustFactor || (await factory.canFactor(firstPole(posed), defaultBasisSize(count, true) + 2 * count));
-  if (!fits) {
-    for (const [i, incomplete] of INCOMPLETE.entries()) {
-      yield { solver: davidsonFor(posed), preconditioner: incomplete, hasSuccessor: i + 1 < INCOMPLETE.length };
-    }
-    return;
+  let fits = !mustFactor || (await factory.canFactor(firstPole(posed), defaultBasisSize(count, true) + 2 * count));
+  if (fits) {
+    // Delayed pivots, or a device with less than 4 GiB to give, can prove the prediction wrong.
+    const onTooLarge = (): void => {
+      fits = false;
+      factory.freeComplete();
+    };
+    const solver = obstacleToKrylovSchur(input) === undefined ? new KrylovSchur() : davidsonFor(posed);
+    yield { solver, preconditioner, hasSuccessor: false, ...(mustFactor && { onTooLarge }) };
   }
-  const isKrylov = obstacleToKrylovSchur(input) === undefined;
-  yield { solver: isKrylov ? new KrylovSchur() : davidsonFor(posed), preconditioner, hasSuccessor: false };
+  for (const [i, incomplete] of fits ? [] : INCOMPLETE.entries()) {
+    yield { solver: davidsonFor(posed), preconditioner: incomplete, hasSuccessor: i + 1 < INCOMPLETE.length };
+  }
   // A caller who chose the preconditioner has chosen an iteration, and should hear that it failed.
   if (hasLastResort && preconditioner === 'auto') yield 'dense';
 }

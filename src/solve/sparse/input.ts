@@ -1,7 +1,7 @@
 // The arguments of `eigs` and of the sparse solver classes, and their checks.
 import { type Complex, type Scalar, toComplex, ZERO } from '../../matrix/complex.js';
 import type { DenseMatrix } from '../../matrix/dense-matrix.js';
-import { checkLinearOperator, isLinearOperator, type LinearOperator } from '../../matrix/linear-operator.js';
+import { abortable, checkLinearOperator, isLinearOperator, type LinearOperator } from '../../matrix/linear-operator.js';
 import {
   checkSameOrder,
   type MatrixLike,
@@ -69,17 +69,17 @@ export interface SparseInput {
 
 const DEFAULT_TOL = 1e-12;
 
-function toSource(value: unknown, name: string): Source {
+function toSource(value: unknown, name: string, signal: AbortSignal | undefined): Source {
   if (!isLinearOperator(value)) return toSparse(toSquareMatrix(value, name));
   checkLinearOperator(value, name);
-  return value;
+  return abortable(value, signal);
 }
 
 export const orderOf = (source: Source): number => (source instanceof SparseMatrix ? source.rows : source.size);
 
 /** The keys of `options` are the caller's to check. */
 export function checkSparseInput(matrix: unknown, options: SparseOptions): SparseInput {
-  const { k = 6, target, which, tol, absTol } = options;
+  const { k = 6, target, which, tol, absTol, signal } = options;
   checkRunOptions(options);
   checkInteger('k', k, 1);
   checkInteger('maxIterations', options.maxIterations, 1);
@@ -97,11 +97,12 @@ export function checkSparseInput(matrix: unknown, options: SparseOptions): Spars
   }
   const aim = target !== undefined ? toComplex(target, 'target') : which === 'SM' ? ZERO : (which ?? 'LM');
 
-  const A = toSource(matrix, 'A');
-  const B = options.B === undefined ? undefined : toSource(options.B, 'B');
+  const A = toSource(matrix, 'A', signal);
+  const B = options.B === undefined ? undefined : toSource(options.B, 'B', signal);
   const size = orderOf(A);
   if (B) checkSameOrder(size, orderOf(B));
   const hasEntries = A instanceof SparseMatrix && (!B || B instanceof SparseMatrix);
+  const preconditioner = toPreconditionerChoice(options.preconditioner, size, hasEntries);
   const initial = options.initial === undefined ? undefined : toMatrix(options.initial, 'initial');
   if (initial && initial.rows !== size) {
     throw invalidInput(`initial holds start vectors as columns, so it needs ${size} rows, but it has ${initial.rows}.`);
@@ -110,7 +111,7 @@ export function checkSparseInput(matrix: unknown, options: SparseOptions): Spars
     ...{ A, B, size, hasEntries, aim, absTol, options },
     count: Math.min(k, size),
     tol: absTol === undefined ? (tol ?? DEFAULT_TOL) : undefined,
-    preconditioner: toPreconditionerChoice(options.preconditioner, size, hasEntries),
+    preconditioner: isLinearOperator(preconditioner) ? abortable(preconditioner, signal) : preconditioner,
     initial: initial && initial.cols > 0 ? toDense(initial) : undefined,
   };
 }

@@ -47,15 +47,16 @@ export class SparseRun {
   factory!: PreconditionerFactory;
   private readonly started: number = performance.now();
   private readonly random: Random;
-  private readonly heap: Heap = Heap.acquire();
-  readonly host: CpuWorkspace = new CpuWorkspace(this.heap);
+  readonly host: CpuWorkspace;
   private device: Backend | undefined;
   private gpu: GpuStats | undefined;
 
   private constructor(
     private readonly input: SparseInput,
     private readonly wantsSchur: boolean,
+    private readonly heap: Heap,
   ) {
+    this.host = new CpuWorkspace(heap);
     this.monitor = new Monitor(input.options);
     this.random = new Random(input.options.seed);
   }
@@ -66,8 +67,9 @@ export class SparseRun {
     { wantsSchur = false, mayEquilibrate = false },
     work: (run: SparseRun) => Promise<T>,
   ): Promise<T> {
-    const run = new SparseRun(input, wantsSchur);
+    const heap = Heap.acquire();
     try {
+      const run = new SparseRun(input, wantsSchur, heap);
       const { A, options } = input;
       await run.monitor.pacer.breathe();
       run.device = await selectDevice(options.backend, residentBytes(input));
@@ -75,10 +77,10 @@ export class SparseRun {
       run.posed = await pose(input, host, run.monitor, mayEquilibrate);
       run.factory = new PreconditionerFactory(run.posed.pencil, host, run.monitor, options.threads);
       const isLarge = A instanceof SparseMatrix && A.nnz > THREADED_ENTRIES;
-      if (isLarge) await run.heap.startThreads(options.threads, [vectorModule]);
+      if (isLarge) await heap.startThreads(options.threads, [vectorModule]);
       return await work(run);
     } finally {
-      run.heap.release();
+      heap.release();
     }
   }
 

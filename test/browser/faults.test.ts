@@ -1,0 +1,37 @@
+import { expect, onTestFinished, test } from 'vitest';
+import { openTab } from './harness.js';
+
+async function open(options) {
+  const tab = await openTab({ entry: new URL('./pages/faults.ts', import.meta.url), ...options });
+  onTestFinished(() => tab.close());
+  return tab;
+}
+
+const pageUnder = (policy) => ({
+  '/index.html': `<!doctype html><meta http-equiv="Content-Security-Policy" content="${policy}"><title>ritzkit</title>`,
+});
+
+test('where the content security policy forbids workers, a threaded solve runs on one thread', async () => {
+  const tab = await open({
+    isolated: true,
+    routes: pageUnder("script-src 'self' 'wasm-unsafe-eval'; worker-src 'none'"),
+  });
+  expect(await tab.call('canStartWorker')).toBe(false);
+  // 150² unknowns are enough for threads to be tried.
+  const threaded = await tab.call('solveResonator', 150, 2);
+  expect(threaded).toEqual(await tab.call('solveResonator', 150, 1));
+  expect(tab.errors.filter((error) => /worker/i.test(error)).length).toBeGreaterThan(1);
+});
+
+test('where it forbids WebAssembly, the error says what to allow', async () => {
+  const tab = await open({ routes: pageUnder("script-src 'self'") });
+  await expect(tab.call('solveResonator', 12, 1)).rejects.toThrow(/allow 'wasm-unsafe-eval'/);
+});
+
+test('a thousand solves on one device, a third of them aborted, leave no buffer behind', async () => {
+  const tab = await open({ adapter: true });
+  const { counts, outcomes } = await tab.call('solveRepeatedly', 1000);
+  expect(outcomes).toEqual(['3.0000000000 on webgpu', 'aborted']);
+  expect(counts).toHaveLength(1);
+  expect(tab.errors).toEqual([]);
+}, 300_000);
