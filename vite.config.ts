@@ -2,20 +2,25 @@ import { chmodSync } from 'node:fs';
 import { defineConfig } from 'vitest/config';
 import { ForbidSkips } from './test/support/forbid-skips.js';
 
-export default defineConfig({
+export default defineConfig(({ mode }) => ({
   plugins: [{ name: 'executable-command', writeBundle: ({ dir }) => chmodSync(`${dir}/cli.js`, 0o755) }],
   build: {
     target: 'es2022',
     lib: {
-      entry: { index: 'src/index.ts', models: 'src/models/index.ts', cli: 'src/cli/main.ts' },
+      entry: {
+        index: 'src/index.ts',
+        precise: 'src/precise/index.ts',
+        models: 'src/models/index.ts',
+        cli: 'src/cli/main.ts',
+      },
       formats: ['es'],
     },
     rollupOptions: { external: [/^node:/], output: { chunkFileNames: 'chunks/[name].js' } },
   },
   test: {
-    include: ['test/**/*.test.ts'],
+    include: [mode === 'slow' ? 'test/**/*.slow.ts' : 'test/**/*.test.ts'],
     reporters: process.env.RITZKIT_FORBID_SKIPS ? ['default', new ForbidSkips()] : ['default'],
     testTimeout: 120_000,
     hookTimeout: 120_000,
   },
-});
+}));

@@ -12,14 +12,16 @@ function formatReal(value: number): string {
 const widest = (cells: string[]): number => cells.reduce((width, cell) => Math.max(width, cell.length), 0);
 
 /** The real parts are aligned to the right, so that the signs of the imaginary parts form a column. */
-function formatValues(values: Complex[]): string[] {
-  const reals = values.map(({ re }) => formatReal(re));
-  const width = widest(reals);
-  return values.map(({ im }, j) => {
-    const real = reals[j].padStart(width);
-    return im === 0 ? real : `${real} ${im < 0 ? '-' : '+'} ${formatReal(Math.abs(im))}i`;
+export function joinParts(values: { re: string; im: string }[]): string[] {
+  const width = widest(values.map(({ re }) => re));
+  return values.map(({ re, im }) => {
+    const real = re.padStart(width);
+    return im === '0' ? real : `${real} ${im.startsWith('-') ? `- ${im.slice(1)}` : `+ ${im}`}i`;
   });
 }
+
+const formatValues = (values: Complex[]): string[] =>
+  joinParts(values.map(({ re, im }) => ({ re: formatReal(re), im: formatReal(im) })));
 
 /** Lines of columns that are aligned to the left. */
 export function alignColumns(columns: string[][]): string {

@@ -1,13 +1,13 @@
 // Runs a solve in front of the user: results go to standard output, and all else to standard error.
-import { EigenError, type EigenResult, type Progress, type RunOptions } from '../index.js';
+import { EigenError, type EigenResult, type Progress, type RunOptions, type Warning } from '../index.js';
 import { formatJson, formatStats, formatTable } from './format.js';
 
 const REDRAW_MS = 100;
 const CLEAR_LINE = '\r\x1b[K';
 
-type Solve = (onProgress: RunOptions['onProgress']) => Promise<EigenResult>;
+type Solve<Result = EigenResult> = (onProgress: RunOptions['onProgress']) => Promise<Result>;
 
-async function withProgress(solve: Solve): Promise<EigenResult> {
+export async function withProgress<Result>(solve: Solve<Result>): Promise<Result> {
   if (!process.stderr.isTTY) return solve(undefined);
   let drawnAt = Number.NEGATIVE_INFINITY;
   const draw = ({ iteration, converged, residual }: Progress): void => {
@@ -25,11 +25,16 @@ async function withProgress(solve: Solve): Promise<EigenResult> {
   }
 }
 
+/** The summary of the work goes only to a terminal. */
+export function printNotes(summary: string, warnings: Warning[]): void {
+  if (process.stderr.isTTY) process.stderr.write(`${summary}\n`);
+  for (const { code, message } of warnings) process.stderr.write(`ritzkit: warning (${code}): ${message}\n`);
+}
+
 function print(result: EigenResult, json: boolean, error?: EigenError): void {
   if (json) process.stdout.write(formatJson(result, error));
   else if (!error || result.values.length > 0) process.stdout.write(formatTable(result));
-  if (process.stderr.isTTY) process.stderr.write(`${formatStats(result)}\n`);
-  for (const { code, message } of result.warnings) process.stderr.write(`ritzkit: warning (${code}): ${message}\n`);
+  printNotes(formatStats(result), result.warnings);
 }
 
 /** Prints the result. If the solve fails, prints the pairs that it did find, and throws its error on. */

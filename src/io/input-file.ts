@@ -1,6 +1,7 @@
 // A file's bytes, from whatever a caller holds them in, and the errors and limits that all formats share.
 import { describe, EigenError, type EigenErrorCode, invalidInput } from '../run/error.js';
 import { Pacer, type Steps } from '../run/pacer.js';
+import type { Symmetry } from './assemble.js';
 
 export type MatrixSource = Uint8Array | ArrayBuffer | Blob | Response | string;
 
@@ -9,10 +10,21 @@ export const MAX_FILE_BYTES: number = 2_145_386_496;
 /** 2²⁶, the most rows or columns that a file may declare. One complex vector of this length takes 1 GiB. */
 export const MAX_FILE_SIDE: number = 67_108_864;
 
+/** An entry of a text file, with its parts as plain decimal strings. With a symmetry it stands for its image too. */
+export interface SpelledEntry {
+  row: number;
+  col: number;
+  re: string;
+  im: string;
+  symmetry: Symmetry;
+}
+
 export interface InputFile {
   /** What errors call it. */
   name: string;
   bytes: Uint8Array;
+  /** If it is given, a text format tells it each entry. */
+  onEntry?: (entry: SpelledEntry) => void;
 }
 
 export function fileError(name: string, problem: string, code: EigenErrorCode = 'parse'): EigenError {

@@ -7,9 +7,9 @@ import type { Matrix } from '../matrix/matrix-like.js';
 import { describe, EigenError } from '../run/error.js';
 import type { Steps } from '../run/pacer.js';
 import { assembleDense, assembleSparse, inSteps, mirrorSigns } from './assemble.js';
-import type { InputFile } from './input-file.js';
+import type { InputFile, SpelledEntry } from './input-file.js';
 import { findBanner, type Header, readHeader } from './matrix-market-header.js';
-import type { Scanner } from './scanner.js';
+import { plainDecimal, type Scanner } from './scanner.js';
 
 /** An imaginary part this small, relative to the real part, on a Hermitian diagonal is the writer's rounding error. */
 const DIAGONAL_NOISE = 2e-15;
@@ -28,6 +28,7 @@ class EntryReader {
   constructor(
     private readonly scanner: Scanner,
     private readonly header: Header,
+    private readonly onEntry: InputFile['onEntry'],
   ) {
     const { layout, field, count } = header;
     const valueParts = { pattern: [], real: ['value'], complex: ['real part', 'imaginary part'] }[field];
@@ -58,6 +59,7 @@ class EntryReader {
         `${describe(scanner.word())} follows the ${count} entries that the size line calls for: there are too many entries. ${advice}.`,
       );
     }
+    if (this.onEntry) yield* this.spellEntries(this.onEntry);
     if (layout === 'array') {
       if (symmetry === 'general') return DenseMatrix.adopt(rows, cols, entries.re, entries.im);
       if (symmetry === 'hermitian') {
@@ -100,6 +102,24 @@ class EntryReader {
       if (i > j) this.hasLower = true;
       else if (i < j) this.hasUpper = true;
       else this.checkDiagonal(p, i);
+    }
+  }
+
+  /** A second pass over lines that are known to be valid. */
+  private *spellEntries(onEntry: (entry: SpelledEntry) => void): Steps {
+    const { scanner, entries } = this;
+    const { layout, field, symmetry, rows, count } = this.header;
+    const firstRow = (col: number): number => (symmetry === 'general' ? 0 : col + +(symmetry === 'skew-symmetric'));
+    const hasIndices = layout === 'coordinate';
+    let [row, col] = [firstRow(0), 0];
+    this.seek(0);
+    for (let p = 0; p < count; p++) {
+      scanner.skipEmpty();
+      const [re, im = '0'] = this.parts.map(() => plainDecimal(scanner.word()) as string).slice(hasIndices ? 2 : 0);
+      if (hasIndices) [row, col] = [entries.row[p], entries.col[p]];
+      onEntry({ row, col, re: field === 'pattern' ? '1' : re, im, symmetry });
+      if (++row === rows) row = firstRow(++col);
+      yield;
     }
   }
 
@@ -211,5 +231,5 @@ class EntryReader {
 /** The steps that read the text, or nothing if it is not Matrix Market. */
 export function readMatrixMarket(text: InputFile): Steps<Matrix> | undefined {
   const scanner = findBanner(text);
-  return scanner && new EntryReader(scanner, readHeader(scanner)).read();
+  return scanner && new EntryReader(scanner, readHeader(scanner), text.onEntry).read();
 }

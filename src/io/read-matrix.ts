@@ -25,7 +25,7 @@ export interface ReadOptions {
 /** A server that compresses what it sends makes two layers of a .gz file. */
 const MAX_GZIP_LAYERS = 2;
 
-function* parse({ name, bytes }: InputFile, wasString: boolean): Steps<Matrix> {
+function* parse({ name, bytes, onEntry }: InputFile, wasString: boolean): Steps<Matrix> {
   for (let layers = 0; isGzip(bytes); layers++) {
     if (layers === MAX_GZIP_LAYERS) {
       throw fileError(
@@ -36,7 +36,7 @@ function* parse({ name, bytes }: InputFile, wasString: boolean): Steps<Matrix> {
     }
     bytes = yield* gunzip({ name, bytes });
   }
-  const text = yield* decodeText({ name, bytes });
+  const text = yield* decodeText({ name, bytes, onEntry });
   const steps = readMatrixMarket(text);
   if (!steps) throw unknownFormat(text, wasString);
   return yield* steps;
@@ -46,7 +46,16 @@ function* parse({ name, bytes }: InputFile, wasString: boolean): Steps<Matrix> {
  * Reads a Matrix Market file, plain or gzipped. A string is the file's text. The format is told from the content.
  * The coordinate layout gives a `SparseMatrix`, and the array layout a `DenseMatrix`.
  */
-export async function readMatrix(source: MatrixSource, options: ReadOptions = {}): Promise<DenseMatrix | SparseMatrix> {
+export function readMatrix(source: MatrixSource, options: ReadOptions = {}): Promise<DenseMatrix | SparseMatrix> {
+  return readSource(source, options);
+}
+
+/** @internal */
+export async function readSource(
+  source: MatrixSource,
+  options: ReadOptions,
+  onEntry?: InputFile['onEntry'],
+): Promise<Matrix> {
   checkKeys('readMatrix', options, ['name', 'variable', 'signal']);
   for (const key of ['name', 'variable'] as const) {
     if (options[key] !== undefined && typeof options[key] !== 'string') {
@@ -60,7 +69,7 @@ export async function readMatrix(source: MatrixSource, options: ReadOptions = {}
   const wasString = typeof source === 'string';
   try {
     const bytes = await (wasString ? pacer.run(encodeString(name, source)) : loadBytes(name, source, signal));
-    return await pacer.run(parse({ name, bytes }, wasString));
+    return await pacer.run(parse({ name, bytes, onEntry }, wasString));
   } catch (cause) {
     if (signal?.aborted) throw signal.reason;
     if (!(cause instanceof RangeError && /alloc|memory/i.test(cause.message))) throw cause;

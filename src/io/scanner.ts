@@ -21,15 +21,18 @@ const LETTER_E = 101;
 /** The longest exact decimal form of a double has 1,077 characters. */
 const MAX_WORD_BYTES = 4096;
 
-/** A number as people and programs spell it, or NaN. One too large for a double is infinite. */
-function parseNumber(word: string): number {
+/** A number as people and programs spell it, respelt as JavaScript does; or nothing if the word is no number. */
+export function plainDecimal(word: string): string | undefined {
   const plain = word
     .replace(/[\u2010-\u2013\u2212]/g, '-')
     .replace(/[dq]/i, 'e')
     // Fortran drops the letter from an exponent of three digits.
     .replace(/^([+-]?\d*\.\d+)([+-]\d{3})$/, '$1e$2');
-  return /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i.test(plain) ? Number(plain) : Number.NaN;
+  return /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i.test(plain) ? plain : undefined;
 }
+
+/** NaN if the word is no number. One too large for a double is infinite. */
+const parseNumber = (word: string): number => Number(plainDecimal(word));
 
 export class Scanner {
   readonly bytes: Uint8Array;

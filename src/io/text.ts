@@ -73,7 +73,7 @@ export function* decodeText(file: InputFile): Steps<InputFile> {
   const encoding = wideEncodingOf(file.bytes);
   let bytes = encoding ? yield* narrow(file, encoding) : file.bytes;
   while (bytes[0] === 0xef && bytes[1] === 0xbb && bytes[2] === 0xbf) bytes = bytes.subarray(3);
-  return { name: file.name, bytes };
+  return { ...file, bytes };
 }
 
 /** A short piece of decoded text as a string: UTF-8 if it is valid as such, else Latin-1. */

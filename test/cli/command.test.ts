@@ -25,6 +25,7 @@ const FILES = {
   'rotation.mtx': denseFile('2 2', [1, 2, -2, 1]),
   'singular.mtx': denseFile('2 2', [1, 0, 0, 0]),
   'jordan.mtx': denseFile('2 2', [1, 0, 1, 1]),
+  'tenths.mtx': denseFile('2 2', ['0.1', '0.2', '0.2', '0.4']),
   'wide.mtx': denseFile('1 2', [1, 2]),
   'cut.mtx': denseFile('2 2', [1, 2, 3]),
 };
@@ -151,6 +152,13 @@ describe('ritzkit eig', () => {
     expect(status).toBe(0);
     expect(stderr).toMatch(/^ritzkit: warning \(near-defective\): /);
     expect(stdout).not.toContain('warning');
+  });
+
+  test('with --digits takes the decimals as they are written', () => {
+    expect(ritzkit('eig tenths.mtx --digits 30').stdout).toMatch(/^1 +0\n2 +0\.50{29}\n$/m);
+    const { values } = JSON.parse(ritzkit('eig rotation.mtx --B jordan.mtx --digits 25 --json').stdout);
+    // The roots of λ² + 5.
+    expect(values[1]).toEqual({ re: '0', im: '2.236067977499789696409174' });
   });
 
   test('refuses a singular pencil', () => {
