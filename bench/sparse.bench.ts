@@ -45,7 +45,9 @@ if (isWanted('resonators')) {
     const one = inNode(name, 1);
     const two = agreed(one, inNode(name, 2), 1e-7);
     const task = { ...resonatorNamed(name), runs: RUNS, accepts: (run: PeerRun) => agrees(one, run, 1e-7) };
-    const peers = [scipyEigs(task, ['symmetric']), slepcEigs(task)].map((peer) => agreed(one, peer, 1e-7));
+    const peers = [scipyEigs(task, [name.endsWith('shuffled') ? 'renumbered' : 'symmetric']), slepcEigs(task)].map(
+      (peer) => agreed(one, peer, 1e-7),
+    );
     return [
       ...[
         name,

@@ -20,7 +20,7 @@ export interface PeerRun {
 }
 
 /** Relative Ritz residuals. A peer gets the loosest of these at which its answer is accepted. */
-const TOLERANCES = [1e-8, 1e-9, 1e-10, 1e-11, 1e-12];
+const TOLERANCES = [1e-9, 1e-10, 1e-11, 1e-12];
 
 function run(script: string, task: SparseTask, modules: string[], env?: Record<string, string>): PeerRun | undefined {
   let result: PeerRun | undefined;
@@ -75,14 +75,21 @@ report(seconds=seconds, values=values.astype(complex), error=max(np.linalg.norm(
  * ARPACK on (A − τB)⁻¹B with SuperLU, under the quickest of the given settings. SciPy's own `sigma` mode needs a
  * Hermitian B, and gives wrong values without one.
  */
-export function scipyEigs(task: SparseTask, settings: ('symmetric' | 'colamd')[]): PeerRun | undefined {
+export function scipyEigs(task: SparseTask, settings: ('symmetric' | 'renumbered' | 'colamd')[]): PeerRun | undefined {
   const script = `
-SETTINGS = dict(
-    symmetric=dict(permc_spec='MMD_AT_PLUS_A', diag_pivot_thresh=0.001, options=dict(SymmetricMode=True)),
+import types, scipy.sparse.csgraph
+SETTINGS = dict(symmetric=dict(permc_spec='MMD_AT_PLUS_A', diag_pivot_thresh=0.001, options=dict(SymmetricMode=True)),
     colamd=dict(permc_spec='COLAMD'))
 is_real_symmetric = not np.iscomplexobj(A.data) and abs(A - A.T).max() == 0
 def solve(setting):
-    factors = la.splu((A - target * B).tocsc(), **SETTINGS[setting])
+    M = A - target * B
+    if setting == 'renumbered':
+        # SuperLU's minimum degree takes minutes on a grid that is numbered at random.
+        order = sp.csgraph.reverse_cuthill_mckee(M, symmetric_mode=True)
+        inner, back = la.splu(M[order][:, order].tocsc(), **SETTINGS['symmetric']), np.argsort(order)
+        factors = types.SimpleNamespace(solve=lambda b: inner.solve(b[order])[back])
+    else:
+        factors = la.splu(M.tocsc(), **SETTINGS[setting])
     start = np.random.default_rng(0).standard_normal(n)
     if is_real_symmetric:
         inverse = la.LinearOperator((n, n), factors.solve, dtype=float)

@@ -14,7 +14,7 @@ export class Allocations {
 
   /** Bytes that will be written before they are read, and so need not be zero. */
   unset(count: number): Pointer {
-    return this.keep(this.heap.allocate(count));
+    return this.keep(this.heap.allocate(count, () => {}));
   }
 
   ints(count: number): Pointer {

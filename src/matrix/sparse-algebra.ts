@@ -33,19 +33,14 @@ function modulus(re: number, im: number): number {
 export function norm1({ cols, colIndex, re, im }: SparseMatrix): number {
   const sums = new Float64Array(cols);
   for (let p = 0; p < re.length; p++) sums[colIndex[p]] += im ? modulus(re[p], im[p]) : Math.abs(re[p]);
-  return sums.reduce((largest, sum) => Math.max(largest, sum), 0);
+  let largest = 0;
+  for (let j = 0; j < cols; j++) largest = Math.max(largest, sums[j]);
+  return largest;
 }
 
 export function symmetryOf({ rows, rowPtr, colIndex, re, im }: SparseMatrix): Symmetry {
   let symmetric = true;
   let hermitian = true;
-  const compare = (p: number, mirrorRe: number, mirrorIm: number): void => {
-    const imaginary = im ? im[p] : 0;
-    const slack = MIRROR_TOLERANCE * (Math.abs(re[p]) + Math.abs(imaginary));
-    const gap = Math.abs(re[p] - mirrorRe);
-    if (gap + Math.abs(imaginary - mirrorIm) > slack) symmetric = false;
-    if (gap + Math.abs(imaginary + mirrorIm) > slack) hermitian = false;
-  };
   // Rows are visited in order, so the mirror of (i, j) is the first entry of row j that has not been passed.
   const next = rowPtr.slice(0, rows);
   for (let i = 0; i < rows && (symmetric || hermitian); i++) {
@@ -53,8 +48,13 @@ export function symmetryOf({ rows, rowPtr, colIndex, re, im }: SparseMatrix): Sy
       const j = colIndex[p];
       while (next[j] < rowPtr[j + 1] && colIndex[next[j]] < i) next[j]++;
       const q = next[j];
-      if (q < rowPtr[j + 1] && colIndex[q] === i) compare(p, re[q], im ? im[q] : 0);
-      else compare(p, 0, 0);
+      const isMirrored = q < rowPtr[j + 1] && colIndex[q] === i;
+      const imaginary = im ? im[p] : 0;
+      const mirror = im && isMirrored ? im[q] : 0;
+      const slack = MIRROR_TOLERANCE * (Math.abs(re[p]) + Math.abs(imaginary));
+      const gap = Math.abs(re[p] - (isMirrored ? re[q] : 0));
+      if (gap + Math.abs(imaginary - mirror) > slack) symmetric = false;
+      if (gap + Math.abs(imaginary + mirror) > slack) hermitian = false;
     }
   }
   return { symmetric, hermitian };
@@ -110,19 +110,25 @@ export function linearCombination(a: Complex, A: SparseMatrix, b: Complex, B: Sp
   const colIndex = new Int32Array(A.nnz + B.nnz);
   const re = new Float64Array(colIndex.length);
   const im = A.im || B.im || a.im !== 0 || b.im !== 0 ? new Float64Array(colIndex.length) : undefined;
-  const accumulate = (at: number, factor: Complex, M: SparseMatrix, p: number): void => {
-    const imaginary = M.im ? M.im[p] : 0;
-    re[at] += factor.re * M.re[p] - factor.im * imaginary;
-    if (im) im[at] += factor.re * imaginary + factor.im * M.re[p];
-  };
+  const { rowPtr: startsA, colIndex: colsA, re: reA, im: imA } = A;
+  const { rowPtr: startsB, colIndex: colsB, re: reB, im: imB } = B;
+  const [ar, ai, br, bi, none] = [a.re, a.im, b.re, b.im, A.cols];
   let count = 0;
-  for (let i = 0; i < A.rows; i++) {
-    const [endA, endB] = [A.rowPtr[i + 1], B.rowPtr[i + 1]];
-    for (let p = A.rowPtr[i], q = B.rowPtr[i]; p < endA || q < endB; count++) {
-      const j = Math.min(p < endA ? A.colIndex[p] : A.cols, q < endB ? B.colIndex[q] : A.cols);
-      colIndex[count] = j;
-      if (p < endA && A.colIndex[p] === j) accumulate(count, a, A, p++);
-      if (q < endB && B.colIndex[q] === j) accumulate(count, b, B, q++);
+  for (let i = 0, p = 0, q = 0; i < A.rows; i++) {
+    const endA = startsA[i + 1];
+    const endB = startsB[i + 1];
+    for (; p < endA || q < endB; count++) {
+      const jA = p < endA ? colsA[p] : none;
+      const jB = q < endB ? colsB[q] : none;
+      const xr = jA <= jB ? reA[p] : 0;
+      const xi = jA <= jB && imA ? imA[p] : 0;
+      const yr = jB <= jA ? reB[q] : 0;
+      const yi = jB <= jA && imB ? imB[q] : 0;
+      colIndex[count] = Math.min(jA, jB);
+      re[count] = ar * xr - ai * xi + (br * yr - bi * yi);
+      if (im) im[count] = ar * xi + ai * xr + (br * yi + bi * yr);
+      if (jA <= jB) p++;
+      if (jB <= jA) q++;
     }
     rowPtr[i + 1] = count;
   }

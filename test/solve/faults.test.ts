@@ -99,8 +99,8 @@ describe('running out of WebAssembly memory', () => {
   test('at any allocation is too-large, or is got round', async () => {
     const { allocate } = Heap.prototype;
     let [calls, failAt] = [0, 0];
-    vi.spyOn(Heap.prototype, 'allocate').mockImplementation(function (bytes) {
-      return allocate.call(this, ++calls === failAt ? 2 ** 33 : bytes);
+    vi.spyOn(Heap.prototype, 'allocate').mockImplementation(function (bytes, clear) {
+      return allocate.call(this, ++calls === failAt ? 2 ** 33 : bytes, clear);
     });
     const expected = (await eigs(model.A, { ...model.options, k: 1 })).values.map(({ re, im }) => [re, im]);
     const total = calls;

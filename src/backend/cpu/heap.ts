@@ -61,15 +61,20 @@ export class Heap {
     return this.live.reduce((sum, { start, end }) => sum + end - start, 0);
   }
 
-  /** Zeroed bytes, in the first gap that fits. Any view taken before is invalid afterwards. */
-  allocate(bytes: number): Pointer {
+  /**
+   * Zeroed bytes, in the first gap that fits. Any view taken before is invalid afterwards. With `clear`, zeroing the
+   * part that was in use before is left to that function.
+   */
+  allocate(bytes: number, clear?: (start: Pointer, bytes: number) => void): Pointer {
     const size = Math.max(1, Math.ceil(bytes / ALIGNMENT)) * ALIGNMENT;
     let start = FIRST_ADDRESS;
     let index = 0;
     for (; index < this.live.length && this.live[index].start - start < size; index++) start = this.live[index].end;
     const end = start + size;
     this.reserve(end, bytes);
-    if (start < this.untouched) this.f64(start, (Math.min(end, this.untouched) - start) / 8).fill(0);
+    const stale = Math.min(end, this.untouched) - start;
+    if (stale > 0 && clear) clear(start, stale);
+    else if (stale > 0) this.f64(start, stale / 8).fill(0);
     this.untouched = Math.max(this.untouched, end);
     this.live.splice(index, 0, { start, end });
     return start;
@@ -77,7 +82,10 @@ export class Heap {
 
   /** Allocates a copy of an array. */
   copyIn(array: Float64Array | Int32Array): Pointer {
-    const pointer = this.allocate(array.byteLength);
+    const pointer = this.allocate(array.byteLength, (start, stale) => {
+      const filled = array.byteLength;
+      if (stale > filled) this.i32(start + filled, (stale - filled) / 4).fill(0);
+    });
     (array instanceof Float64Array ? this.f64(pointer, array.length) : this.i32(pointer, array.length)).set(array);
     return pointer;
   }

@@ -51,7 +51,10 @@ export class CpuWorkspace implements Workspace {
     const length = 8 * widthOf(field) * rows;
     // Long columns start an odd number of cache lines apart, or they would compete for the same cache sets.
     const stride = length < 1024 ? length : 64 * (Math.ceil(length / 64) | 1);
-    return new CpuBlock(this.own(this.heap.allocate(stride * cols)), stride, rows, cols, field, precision);
+    const pointer = this.heap.allocate(stride * cols, (start, bytes) =>
+      this.run('axpby', bytes, 0, bytes, 0, 0, 0, start),
+    );
+    return new CpuBlock(this.own(pointer), stride, rows, cols, field, precision);
   }
 
   free(block: CpuBlock): void {

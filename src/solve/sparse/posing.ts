@@ -1,6 +1,6 @@
 // From the caller's problem to the scaled one that the solvers work on.
 import type { Workspace } from '../../backend/workspace.js';
-import { abs, type Complex, complex, scale } from '../../matrix/complex.js';
+import { abs, complex, scale } from '../../matrix/complex.js';
 import { PackedMatrix, widthOf } from '../../matrix/packed-matrix.js';
 import { largestInLines, norm1, scaleSymmetrically, sparseIdentity, symmetryOf } from '../../matrix/sparse-algebra.js';
 import { SparseMatrix } from '../../matrix/sparse-matrix.js';
@@ -25,6 +25,7 @@ export interface Posed {
 
 /** Rows this much larger than the lower quartile are scaled down to it. */
 const STIFF_ROW = 1e4;
+const SAMPLED_ROWS = 4096;
 
 async function sideOf(source: Source, name: string, host: Workspace, monitor: Monitor): Promise<Side> {
   await monitor.pacer.breathe();
@@ -37,17 +38,21 @@ async function sideOf(source: Source, name: string, host: Workspace, monitor: Mo
 }
 
 /**
- * Powers of two that bring the outsized rows and columns of |A| + |τ||B| down to the rest, or nothing if there are
+ * Powers of two that bring outsized rows and columns, of these sizes, down to the rest, or nothing if there are
  * none. A few huge entries, such as a penalty on boundary values, would otherwise set the norm, and with it a level of
  * rounding and a backward error that any vector meets.
  */
-function equilibration(A: SparseMatrix, B: SparseMatrix, target: Complex): Float64Array | undefined {
-  const inB = largestInLines(B);
-  const sizes = largestInLines(A).map((size, i) => Math.max(size, abs(target) * inB[i]));
-  const stride = Math.ceil(sizes.length / 4096);
-  const sample = sizes.filter((size, i) => i % stride === 0 && size > 0).sort();
-  const typical = sample[sample.length >> 2];
-  if (!sizes.some((size) => size > STIFF_ROW * typical)) return undefined;
+export function equilibration(sizes: Float64Array): Float64Array | undefined {
+  const stride = Math.ceil(sizes.length / SAMPLED_ROWS);
+  const sample: number[] = [];
+  let largest = 0;
+  for (let i = 0; i < sizes.length; i++) {
+    sizes[i] = Math.max(sizes[i], weight * inB[i]);
+    largest = Math.max(largest, sizes[i]);
+    if (i % stride === 0 && sizes[i] > 0) sample.push(sizes[i]);
+  }
+  const typical = Float64Array.from(sample).sort()[sample.length >> 2];
+  if (!(largest > STIFF_ROW * typical)) return undefined;
   return sizes.map((size) => (size > typical ? 2 ** Math.round(Math.log2(typical / size) / 2) : 1));
 }
 
@@ -71,7 +76,8 @@ export async function pose(
   if (mayEquilibrate && input.hasEntries && typeof aim !== 'string') {
     const matrices = [A.source, B?.source ?? sparseIdentity(size)] as [SparseMatrix, SparseMatrix];
     await monitor.pacer.breathe();
-    const d = equilibration(...matrices, aim);
+    const [inA, inB] = matrices.map(largestInLines);
+    const d = equilibration(inA.map((largest, i) => Math.max(largest, abs(aim) * inB[i])));
     const both = { symmetric: true, hermitian: true };
     const scaled = (matrix: SparseMatrix, original: Side | undefined): Side => {
       const source = scaleSymmetrically(matrix, d as Float64Array);
@@ -97,7 +103,7 @@ function goalOf({ aim, B }: SparseInput, pencil: Pencil): Goal {
 }
 
 /** x ← D⁻¹x, with a largest entry of 1. */
-function normalizeColumns(X: PackedMatrix, D: Float64Array | undefined): void {
+export function normalizeColumns(X: PackedMatrix, D: Float64Array | undefined): void {
   const width = widthOf(X.field);
   for (let j = 0; j < X.cols; j++) {
     const { data } = X.columns(j);
