@@ -10,7 +10,7 @@ import { Decimal } from './support.js';
 const parse = (value) => parseScalar(value, () => 'x');
 const product = ([a, b], [c, d]) => [a.times(c).minus(b.times(d)), a.times(d).plus(b.times(c))];
 
-describe.each([new DoubleDoubles(), new BigFloats(200), new BigFloats(900)])('$name of $bits bits', (f) => {
+describe.each([new DoubleDoubles(), new BigFloats(200), new BigFloats(700)])('$name of $bits bits', (f) => {
   const decimals = (z) => Object.values(f.toExact(z)).map(({ num, den }) => Decimal.div(`${num}`, `${den}`));
   const expectNear = (z, [re, im], scale) => {
     const error = Decimal.hypot(z[0].minus(re), z[1].minus(im)).div(scale);
