@@ -1,10 +1,13 @@
 export type { Backend } from './backend/backend.js';
 export { WebGpuBackend, type WebGpuOptions } from './backend/gpu/webgpu-backend.js';
-export { type MatrixSource, type ReadOptions, readMatrix } from './io/read-matrix.js';
+export { type FileListing, listVariables, type MatrixSource, type ReadOptions, readMatrix } from './io/read-matrix.js';
+export { type WriteFormat, type WriteOptions, writeMatrix } from './io/write-matrix.js';
 export {
   AdaptiveStopping,
   type AdaptiveStoppingOptions,
   FixedSteps,
+  ResidualStopping,
+  type ResidualStoppingOptions,
   type StoppingRule,
   ToleranceStopping,
   type ToleranceStoppingOptions,
@@ -15,12 +18,16 @@ export type { LinearOperator } from './matrix/linear-operator.js';
 export type { MathjsMatrix, MatrixLike, MlMatrix } from './matrix/matrix-like.js';
 export { SparseMatrix } from './matrix/sparse-matrix.js';
 export type { PreconditionerOption, PreconditionerSpec } from './precond/preconditioner.js';
+export type { CoarseProblem, SchwarzSpec } from './precond/schwarz/options.js';
 export type { Which } from './problem/goal.js';
 export { EigenError, type EigenErrorCode } from './run/error.js';
 export type { EigenResult, GpuStats, Progress, RunOptions, Stats, Warning } from './run/types.js';
 export { type EigMethod, type EigOptions, type EigResult, type EigSyncOptions, eig, eigSync } from './solve/eig.js';
 export { type EigBatchOptions, type EigBatchResult, eigBatch, type MatrixBatch } from './solve/eig-batch.js';
 export { type EigsOptions, eigs } from './solve/eigs.js';
+export { type PolyeigOptions, polyeig } from './solve/polyeig.js';
+export { type PolyeigsOptions, polyeigs } from './solve/polyeigs.js';
+export { PolynomialJd, type PolynomialJdOptions } from './solve/polynomial/solver.js';
 export { Htdqls, type HtdqlsOptions } from './solve/solvers/htdqls.js';
 export { Jdcg, type JdcgOptions } from './solve/solvers/jdcg.js';
 export { Jdcs, type JdcsOptions } from './solve/solvers/jdcs.js';

@@ -59,6 +59,24 @@ export interface FusedSteps {
   advance(alpha: Block, p: Block, q: Block, less: Combination, x: Block, r: Block, normSquared: Block): void;
 }
 
+/** ILU(0) factors of overlapping subdomains, as cpu/kernels/schwarz lays them out. */
+export interface SubdomainFactors {
+  field: Field;
+  firstRow: Int32Array;
+  firstEntry: Int32Array;
+  unknowns: Int32Array;
+  lowerEnd: Int32Array;
+  upperEnd: Int32Array;
+  inverses: Float64Array;
+  entries: Int32Array;
+}
+
+export interface SubdomainSolver {
+  /** y ← βy + Σ (R⁰)ᵀ(LU)⁻¹Rᵟx, on single columns. Real factors take either field. */
+  solve(x: Block, beta: 0 | 1, y: Block): void;
+  free(): void;
+}
+
 /**
  * Unless an operation says otherwise its blocks share one field and one precision, and what it writes overlaps nothing
  * else that it is given, though all may be views of one allocation. Any block may be empty.
@@ -81,6 +99,8 @@ export interface Workspace {
   free(block: Block): void;
   /** Holds `scale` · matrix. The product is formed in f64, so it may bring entries into f32's range. */
   store(matrix: SparseMatrix, scale: number): StoredMatrix;
+  /** On a device: holds a copy of the factors. The CPU solves with them where they lie. */
+  storeSubdomains?(factors: SubdomainFactors): SubdomainSolver;
   /** Frees everything. */
   release(): void;
 

@@ -1,9 +1,9 @@
 // The ways in which a search space grows.
 import { randomize, upload } from '../backend/blocks.js';
-import type { Block } from '../backend/workspace.js';
+import type { Block, Workspace } from '../backend/workspace.js';
 import { product } from '../dense/gemm.js';
 import { frobenius, scaled } from '../dense/packed-algebra.js';
-import type { PackedMatrix } from '../matrix/packed-matrix.js';
+import type { Field, PackedMatrix } from '../matrix/packed-matrix.js';
 import type { Problem } from '../problem/problem.js';
 import type { Candidate } from './candidate.js';
 import type { Step } from './correction.js';
@@ -11,6 +11,22 @@ import type { DeflatedSpace } from './deflation.js';
 
 /** Improves a random vector in place, for instance by removing its part along the infinite eigenvalues. */
 export type Filter = (x: Block) => Promise<void>;
+
+/** Expands a space of that field by t. A real one takes a complex vector's two parts (van Noorden and Rommes 2007, §3.1). */
+export async function expandByParts<Result>(
+  workspace: Workspace,
+  field: Field,
+  t: Block,
+  expand: (fill: (v: Block) => void) => Promise<Result>,
+): Promise<Result[]> {
+  const by = (x: Block): Promise<Result> => expand((v) => workspace.copy(x, v));
+  if (t.field === 'real' || field === 'complex') return [await by(t)];
+  const parts = workspace.allocate(t.rows, 2, 'real', 'wide');
+  workspace.split(t, parts.columns(0), parts.columns(1));
+  const results = [await by(parts.columns(0)), await by(parts.columns(1))];
+  workspace.free(parts);
+  return results;
+}
 
 export class Expansion {
   /** Whether the filter last left nothing new: no finite eigenvalue is left, or its pole is on a converged one. */
@@ -45,16 +61,11 @@ export class Expansion {
     }
   }
 
-  /** A real space takes a complex vector's real and imaginary parts (van Noorden and Rommes 2007, §3.1). */
   async byVector(t: Block): Promise<boolean> {
-    const { workspace } = this.problem;
-    const { field } = this.deflated.space;
-    if (t.field === 'real' || field === 'complex') return this.deflated.expand((v) => workspace.copy(t, v));
-    const parts = workspace.allocate(t.rows, 2, 'real', 'wide');
-    workspace.split(t, parts.columns(0), parts.columns(1));
-    const grew = [await this.byVector(parts.columns(0)), await this.byVector(parts.columns(1))];
-    workspace.free(parts);
-    return grew.includes(true);
+    const { deflated } = this;
+    return (
+      await expandByParts(this.problem.workspace, deflated.space.field, t, (fill) => deflated.expand(fill))
+    ).includes(true);
   }
 
   /** By the correction; if the inner solver broke down, by the residual or at random (Arbenz and Hochstenbach, §6). */

@@ -1,8 +1,7 @@
 // The pursuit of one eigenpair: when it has converged, which shift its correction gets, and whether it is stalling.
 import { abs, add, type Complex, scale, sub } from '../matrix/complex.js';
-import type { Problem } from '../problem/problem.js';
-import type { Candidate } from './candidate.js';
-import type { Request } from './correction.js';
+import type { Task } from '../problem/problem.js';
+import type { Estimate, Request } from './search.js';
 
 export interface ShiftParts {
   /** The shift moves from the target to θ below this residual. 'auto' decides from θ itself, whatever the scale. */
@@ -32,7 +31,7 @@ export class Pursuit {
   private previous: Complex | undefined;
 
   constructor(
-    private readonly problem: Problem,
+    private readonly problem: Task,
     private readonly parts: ShiftParts,
   ) {}
 
@@ -40,15 +39,15 @@ export class Pursuit {
     return this.stalls > 0 || this.idle >= STALL_STEPS / 4;
   }
 
-  tolerance({ value, mass }: Candidate): number {
+  tolerance({ value, mass, novelty = 1 }: Estimate): number {
     const { accuracy, goal, pencil, workspace } = this.problem;
     const size = Math.max(abs(value), goal.target ? goal.key(value) : 0);
     const floor = (this.stalls > 0 ? STALLED_ERROR : LEAST_ERROR) * workspace.roundoff.wide * pencil.magnitude(value);
     const sharp = Number.isFinite(accuracy.relative) ? accuracy.relative * mass * size : Number.POSITIVE_INFINITY;
-    return Math.max(floor, Math.min(accuracy.residual(value), sharp));
+    return Math.max(floor, novelty * Math.min(accuracy.residual(value), sharp));
   }
 
-  hasConverged(candidate: Candidate): boolean {
+  hasConverged(candidate: Estimate): boolean {
     return Number.isFinite(candidate.value.re) && candidate.residualNorm <= this.tolerance(candidate);
   }
 
@@ -56,7 +55,7 @@ export class Pursuit {
    * The correction equation to solve next. While `isLooking` for a missed eigenvalue the shift stays at the target,
    * since a shift at θ would suppress the very component that is sought.
    */
-  next(candidate: Candidate, isLooking: boolean): Request {
+  next<Candidate extends Estimate>(candidate: Candidate, isLooking: boolean): Request<Candidate> {
     const { goal, monitor } = this.problem;
     const isNear = this.isNear(candidate) && !((isLooking || this.parts.holdsTarget) && this.stalls === 0);
     // At an end of the spectrum no shift is known at first, and expanding by the residual is Arnoldi's method. If that
@@ -81,7 +80,7 @@ export class Pursuit {
     };
   }
 
-  private isNear({ value, uncertainty, residualNorm, gap }: Candidate): boolean {
+  private isNear({ value, uncertainty, residualNorm, gap }: Estimate): boolean {
     const { goal } = this.problem;
     const { switchResidual } = this.parts;
     if (switchResidual !== 'auto') return residualNorm < switchResidual;

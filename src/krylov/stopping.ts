@@ -15,6 +15,8 @@ export interface InnerSolve {
   outerStep: number;
   /** The residual at which the eigenpair will have converged. */
   outerTolerance: number;
+  /** The eigenpair's residual in units of the eigenvalue, over the eigenvalue's size. */
+  outerError: number;
   /** How often the outer iteration has stalled on this eigenpair. */
   stalls: number;
   minimizesNorm: boolean;
@@ -29,7 +31,7 @@ export interface InnerSolve {
 /** @internal Given g₀, …, gₖ: whether to stop. */
 export type StopTest = (g: readonly number[]) => boolean | Promise<boolean>;
 
-/** When to stop solving a correction equation: `AdaptiveStopping`, `ToleranceStopping` or `FixedSteps`. */
+/** When to stop solving a correction equation: `AdaptiveStopping`, `ResidualStopping`, `ToleranceStopping` or `FixedSteps`. */
 export abstract class StoppingRule {
   /** The most inner steps. Without it the limit suits the inner solver, and rises if the outer iteration stalls. */
   readonly maxSteps: number | undefined;
@@ -80,6 +82,38 @@ export class ToleranceStopping extends StoppingRule {
   /** @internal */
   begin({ outerStep }: InnerSolve): StopTest {
     const tolerance = this.tolerance(outerStep);
+    return (g) => g[g.length - 1] < tolerance;
+  }
+}
+
+export interface ResidualStoppingOptions {
+  /** The reduction to reach is this many times the eigenpair's relative residual. Default 0.1. */
+  factor?: number;
+  /** But it is no less than `loosest` (default 0.1) and no more than `tightest` (default 1e-4). */
+  loosest?: number;
+  tightest?: number;
+  maxSteps?: number;
+}
+
+/**
+ * The inner tolerance falls with the outer residual, which keeps the convergence quadratic (Zhao, Hwang and Cai 2016,
+ * §4.4). That residual is taken relative to the eigenvalue, and the last solve goes no further than convergence needs.
+ */
+export class ResidualStopping extends StoppingRule {
+  private readonly options: Required<Omit<ResidualStoppingOptions, 'maxSteps'>>;
+
+  constructor(options: ResidualStoppingOptions = {}) {
+    checkKeys('ResidualStopping', options, ['factor', 'loosest', 'tightest', 'maxSteps']);
+    super(options.maxSteps);
+    const { factor = 0.1, loosest = 0.1, tightest = 1e-4 } = options;
+    this.options = { factor, loosest, tightest };
+    for (const [name, value] of Object.entries(this.options)) checkPositive(name, value);
+  }
+
+  /** @internal */
+  begin({ outerError, outerTolerance }: InnerSolve): StopTest {
+    const { factor, loosest, tightest } = this.options;
+    const tolerance = Math.min(loosest, Math.max(factor * outerError || 0, tightest, outerTolerance / 2));
     return (g) => g[g.length - 1] < tolerance;
   }
 }

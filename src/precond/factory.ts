@@ -1,5 +1,7 @@
 // Builds the preconditioners of one solve: from A − σB for a shift σ, or from a caller's operator.
 import type { CpuBlock } from '../backend/cpu/block.js';
+import { polynomialModule } from '../backend/cpu/generated/polynomial.js';
+import { schwarzModule } from '../backend/cpu/generated/schwarz.js';
 import type { CpuWorkspace } from '../backend/cpu/workspace.js';
 import { callerOperator, hostOperator, type Operator } from '../backend/operator.js';
 import { type Analysis, analyze } from '../factor/analysis.js';
@@ -11,12 +13,15 @@ import { declaredSymmetry, type LinearOperator } from '../matrix/linear-operator
 import { widthOf } from '../matrix/packed-matrix.js';
 import type { Symmetry } from '../matrix/sparse-algebra.js';
 import type { SparseMatrix } from '../matrix/sparse-matrix.js';
+import { MatrixPolynomial } from '../problem/matrix-polynomial.js';
 import type { Monitor } from '../problem/monitor.js';
 import type { Pencil } from '../problem/pencil.js';
 import type { Steps } from '../run/pacer.js';
 import { chebyshev } from './chebyshev.js';
 import { blockJacobi, jacobi } from './jacobi.js';
 import type { Ordering, Preconditioner, PreconditionerSpec } from './preconditioner.js';
+import { checkSchwarz, type SchwarzSpec } from './schwarz/options.js';
+import { Schwarz } from './schwarz/preconditioner.js';
 import { sweptIlu } from './swept-ilu.js';
 
 export type Shift = Complex | 'infinity';
@@ -27,6 +32,8 @@ const DEFAULT_DEGREE = 4;
 const DEFAULT_SWEEPS = 3;
 /** About 10 ms of factoring: less does not repay starting the threads. */
 const THREADED_FLOPS = 2e8;
+/** From this many unknowns, the subdomains' solves repay them. */
+const THREADED_SUBDOMAINS = 15_000;
 /** Of WebAssembly's 4 GiB, with room for gaps between allocations and for delayed pivots. */
 const MOST_BYTES: number = 3.4 * 2 ** 30;
 /** About three minutes on one core. */
@@ -44,10 +51,11 @@ export class PreconditionerFactory {
   private formed: { shift: Shift; M: SparseMatrix } | undefined;
 
   constructor(
-    private readonly pencil: Pencil,
+    private readonly pencil: Pencil | MatrixPolynomial,
     private readonly host: CpuWorkspace,
     private readonly monitor: Monitor,
     private readonly threads: number | undefined,
+    private readonly usesDevice: boolean = false,
   ) {}
 
   /** Whether complete factors at this shift fit in memory beside so many vectors, and are computed in time. */
@@ -82,6 +90,7 @@ export class PreconditionerFactory {
   async build(spec: PreconditionerSpec, shift: Complex = complex(0)): Promise<Preconditioner | undefined> {
     if (spec.type === 'none') return undefined;
     if (spec.type === 'direct') return this.direct(shift, spec.ordering);
+    if (spec.type === 'schwarz') return this.schwarz(spec, shift);
     const M = this.matrixAt(shift);
     const { heap } = this.host;
     const symmetries = this.symmetryAt(shift);
@@ -100,7 +109,9 @@ export class PreconditionerFactory {
 
   /** The caller's operator inverts the caller's A − τB, which is this pencil's divided by A's scale. */
   wrap(operator: LinearOperator): Preconditioner {
-    const scaled = callerOperator(operator, 'preconditioner', 1 / this.pencil.A.scale);
+    const { pencil } = this;
+    const scale = pencil instanceof MatrixPolynomial ? pencil.scales[0] : pencil.A.scale;
+    const scaled = callerOperator(operator, 'preconditioner', 1 / scale);
     return this.counted('operator', scaled, declaredSymmetry(operator));
   }
 
@@ -109,6 +120,31 @@ export class PreconditionerFactory {
     const analysis = await this.analysisOf(M, 'minimum-degree');
     const factors = await this.monitor.pacer.run(factorize(this.host.heap, M, analysis, kind));
     return factors.perturbedPivots === 0 ? this.solverOf(factors) : undefined;
+  }
+
+  private async schwarz(spec: SchwarzSpec, shift: Complex): Promise<Preconditioner> {
+    const { pencil, host, usesDevice } = this;
+    const isPencil = !(pencil instanceof MatrixPolynomial);
+    const mesh = checkSchwarz(spec, pencil.size, isPencil ? 'pencil' : pencil.degree);
+    const polynomial = isPencil ? pencil.asPolynomial(host) : pencil;
+    if (pencil.size > THREADED_SUBDOMAINS) {
+      await host.heap.startThreads(this.threads, [polynomialModule, schwarzModule, ...DIRECT_MODULES]);
+    }
+    const schwarz = await Schwarz.build(polynomial, mesh, { spec, shift, usesDevice, pacer: this.monitor.pacer });
+    const { isResident, field } = schwarz;
+    const operator = { field, isResident, apply: schwarz.apply.bind(schwarz) };
+    return {
+      ...this.counted('schwarz', operator, { symmetric: false, hermitian: false }),
+      schwarz,
+      get field() {
+        return schwarz.field;
+      },
+      follow: (to) => schwarz.follow(to),
+      free: () => {
+        schwarz.free();
+        if (isPencil) polynomial.free();
+      },
+    };
   }
 
   private async polynomial(M: SparseMatrix, degree: number, symmetry: Symmetry): Promise<Preconditioner> {
@@ -148,7 +184,7 @@ export class PreconditionerFactory {
     this.formed = undefined;
     return JSON.stringify(formed?.shift) === JSON.stringify(shift) && formed
       ? formed.M
-      : this.pencil.shiftedMatrix(shift);
+      : (this.pencil as Pencil).shiftedMatrix(shift);
   }
 
   private symmetryAt(shift: Shift): Symmetry {

@@ -2,6 +2,7 @@ import { checkLinearOperator, isLinearOperator, type LinearOperator } from '../m
 import { checkChoice, checkInteger, checkKeys, checkPositive } from '../run/checks.js';
 import { describe, invalidInput } from '../run/error.js';
 import type { PreconditionerOption, PreconditionerSpec } from './preconditioner.js';
+import { SCHWARZ_OPTIONS } from './schwarz/options.js';
 
 export type PreconditionerChoice = 'auto' | PreconditionerSpec | LinearOperator;
 
@@ -13,14 +14,21 @@ const OPTIONS: Record<PreconditionerSpec['type'], string[]> = {
   ilu0: ['sweeps'],
   ilut: ['dropTolerance', 'maxFill', 'ordering'],
   direct: ['ordering'],
+  schwarz: SCHWARZ_OPTIONS,
 };
 
 /** The largest value of each count. They keep one step of work short. */
 const LIMITS: Record<string, number> = { blockSize: 256, degree: 64, sweeps: 64 };
 
 /** Whether the preconditioner runs wholly on a device. */
-export function staysOnDevice({ type }: PreconditionerSpec): boolean {
-  return ['none', 'jacobi', 'block-jacobi', 'chebyshev', 'ilu0'].includes(type);
+export function staysOnDevice(spec: PreconditionerSpec): boolean {
+  if (spec.type === 'schwarz') return spec.subdomainSolver !== 'exact';
+  return ['none', 'jacobi', 'block-jacobi', 'chebyshev', 'ilu0'].includes(spec.type);
+}
+
+/** Whether it holds something of the caller's that fits the matrices only as given, so that they must not be equilibrated. */
+export function hasOwnCoordinates(choice: PreconditionerChoice): boolean {
+  return isLinearOperator(choice) || (choice !== 'auto' && choice.type === 'schwarz' && choice.coarse !== undefined);
 }
 
 /** Checks a caller's `preconditioner` option, and turns a name into a specification. */

@@ -1,6 +1,9 @@
 import type { Operator } from '../backend/operator.js';
+import type { Complex } from '../matrix/complex.js';
 import type { LinearOperator } from '../matrix/linear-operator.js';
 import type { Symmetry } from '../matrix/sparse-algebra.js';
+import type { SchwarzSpec } from './schwarz/options.js';
+import type { Schwarz } from './schwarz/preconditioner.js';
 
 /** K⁻¹, for some K near A − τB. */
 export interface Preconditioner extends Operator {
@@ -8,6 +11,10 @@ export interface Preconditioner extends Operator {
   readonly symmetry: Symmetry;
   /** Whether K is A − τB to working precision. */
   readonly isExact: boolean;
+  /** If it is cheap to build anew: approximates the inverse at this shift from now on. Its field may change. */
+  follow?(shift: Complex): Promise<void>;
+  /** The hierarchy, of a Schwarz preconditioner. */
+  readonly schwarz?: Schwarz;
   free(): void;
 }
 
@@ -32,6 +39,7 @@ export type PreconditionerSpec =
       /** The sparse products that stand in for a triangular solve, at most 64. Default: 3 on a device, none on the CPU. */
       sweeps?: number;
     }
+  | SchwarzSpec
   | { type: 'direct'; ordering?: Ordering }
   | {
       /** Threshold factorisation: incomplete LDLᵀ or LDLᴴ where the matrix has that symmetry, else incomplete LU. */

@@ -101,12 +101,15 @@ export class MatrixPolynomial {
     }
   }
 
+  /** Y ← αsᵢAᵢX + βY. */
+  applyTerm(workspace: Workspace, i: number, alpha: number, X: Block, beta: 0 | 1, Y: Block): void {
+    if (workspace.name === 'cpu') workspace.multiply(complex(alpha * this.scales[i]), this.terms[i], X, beta, Y);
+    else workspace.multiply(complex(alpha), this.onDevice(workspace, 'plain', i), X, beta, Y);
+  }
+
   /** Column i of Y ← sᵢAᵢv. */
   applyTerms(workspace: Workspace, v: Block, Y: Block): void {
-    for (const [i, term] of this.terms.entries()) {
-      if (workspace.name === 'cpu') workspace.multiply(complex(this.scales[i]), term, v, 0, Y.columns(i));
-      else workspace.multiply(ONE, this.onDevice(workspace, 'plain', i), v, 0, Y.columns(i));
-    }
+    for (let i = 0; i <= this.degree; i++) this.applyTerm(workspace, i, 1, v, 0, Y.columns(i));
   }
 
   /** Y ← [s₀A₀v … s_dA_dv  s₀A₀ᴴw … s_dA_dᴴw]. */
@@ -123,7 +126,16 @@ export class MatrixPolynomial {
     const images = Y as CpuBlock;
     const scales = heap.copyIn(Float64Array.from(this.scales));
     const vectors = [(v as CpuBlock).pointer, (w as CpuBlock).pointer, images.at(0), images.at(count), images.stride];
-    heap.share(polynomialModule, 'bothWays', +(Y.field === 'complex'), this.size, count, this.records, scales, ...vectors);
+    heap.share(
+      polynomialModule,
+      'bothWays',
+      +(Y.field === 'complex'),
+      this.size,
+      count,
+      this.records,
+      scales,
+      ...vectors,
+    );
     heap.free(scales);
   }
 
@@ -137,7 +149,11 @@ export class MatrixPolynomial {
     if (!sum) {
       known?.values.free();
       const values = this.kept.branch();
-      sum = { shift, values, matrix: this.inHeap(this.union, field, values.bytes(8 * widthOf(field) * this.union.nnz)) };
+      sum = {
+        shift,
+        values,
+        matrix: this.inHeap(this.union, field, values.bytes(8 * widthOf(field) * this.union.nnz)),
+      };
     }
     const scratch = new Allocations(heap);
     const weights = powersOf(shift, this.degree).map((power, i) => scale(power, this.scales[i]));
@@ -166,7 +182,12 @@ export class MatrixPolynomial {
     const [re, im] = [new Float64Array(nnz), field === 'complex' ? new Float64Array(nnz) : undefined];
     if (im) deinterleave(packed, re, im);
     else re.set(packed);
-    return SparseMatrix.adopt(this.size, this.size, { rowPtr: this.union.rowPtr, colIndex: this.union.colIndex, re, im });
+    return SparseMatrix.adopt(this.size, this.size, {
+      rowPtr: this.union.rowPtr,
+      colIndex: this.union.colIndex,
+      re,
+      im,
+    });
   }
 
   free(): void {

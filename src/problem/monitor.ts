@@ -5,16 +5,16 @@ import type { RunOptions, Warning } from '../run/types.js';
 
 /** What one call has spent and has to say, through all the methods and back ends that it tries. */
 export class Monitor {
-  readonly pacer: Pacer;
   readonly warnings: Warning[] = [];
   iterations: number = 0;
   matvecs: number = 0;
   realMatvecs: number = 0;
   preconditionerCalls: number = 0;
 
-  constructor(private readonly options: RunOptions) {
-    this.pacer = new Pacer(options.signal);
-  }
+  constructor(
+    private readonly options: RunOptions,
+    readonly pacer: Pacer = new Pacer(options.signal),
+  ) {}
 
   countMatvecs(matrixField: Field, X: Pick<Block, 'cols' | 'field'>): void {
     this.matvecs += X.cols;

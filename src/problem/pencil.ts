@@ -1,5 +1,6 @@
 // The pencil that the iterative solvers see: the caller's, with each side scaled by a power of two to a norm near 1.
 // That keeps every quantity inside the range of f32, and rounds nothing.
+import type { CpuWorkspace } from '../backend/cpu/workspace.js';
 import { callerOperator, type Operator } from '../backend/operator.js';
 import type { Block, StoredMatrix, Workspace } from '../backend/workspace.js';
 import { abs, type Complex, complex, ONE, reciprocalPowerOfTwo, scale, ZERO } from '../matrix/complex.js';
@@ -7,6 +8,7 @@ import type { LinearOperator } from '../matrix/linear-operator.js';
 import type { Field } from '../matrix/packed-matrix.js';
 import { linearCombination, looksSemidefinite, type Symmetry, sparseIdentity } from '../matrix/sparse-algebra.js';
 import { SparseMatrix } from '../matrix/sparse-matrix.js';
+import { MatrixPolynomial } from './matrix-polynomial.js';
 import type { Monitor } from './monitor.js';
 
 /** A or B, with what is known of it. */
@@ -119,6 +121,12 @@ export class Pencil {
   /** Y ← (A − σB)X. */
   applyShifted(workspace: Workspace, shift: Complex, X: Block, Y: Block): Promise<void> {
     return this.apply(workspace, ONE, scale(shift, -1), X, Y);
+  }
+
+  /** A − λB as a polynomial of degree 1, in the heap of `host`. Needs `hasEntries`. */
+  asPolynomial(host: CpuWorkspace): MatrixPolynomial {
+    const coefficients = [this.A.matrix as SparseMatrix, this.B?.matrix ?? sparseIdentity(this.size)];
+    return new MatrixPolynomial(coefficients, [this.A.scale, -(this.B?.scale ?? 1)], host);
   }
 
   /** The entries of A − σB, or of B for the shift at infinity. Needs `hasEntries`. */

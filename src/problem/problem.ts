@@ -5,6 +5,7 @@ import type { Complex } from '../matrix/complex.js';
 import type { Field, PackedMatrix } from '../matrix/packed-matrix.js';
 import type { Random } from '../run/random.js';
 import type { Goal } from './goal.js';
+import type { MatrixPolynomial } from './matrix-polynomial.js';
 import type { Monitor } from './monitor.js';
 import type { Pencil } from './pencil.js';
 
@@ -18,14 +19,13 @@ export interface Accuracy {
   readonly relative: number;
 }
 
-export interface Problem {
-  readonly pencil: Pencil;
+export interface Task {
+  /** The matrix function whose eigenvalues are sought. */
+  readonly pencil: Pick<Pencil, 'size' | 'magnitude'>;
   readonly goal: Goal;
   /** How many eigenvalues are wanted. */
   readonly count: number;
   readonly accuracy: Accuracy;
-  /** Start vectors. */
-  readonly initial: PackedMatrix | undefined;
   /** Holds what decides the answer, in wide precision. */
   readonly workspace: Workspace;
   /** Runs the inner solves. It differs from `workspace` for a device that has no wide precision. */
@@ -36,6 +36,16 @@ export interface Problem {
   readonly iterationLimit: number;
   /** On a device: saves the `cols` converged vectors that `form` writes, so that they survive its loss. */
   checkpoint(form: (X: Block) => void, cols: number, field: Field): Promise<void>;
+}
+
+export interface Problem extends Task {
+  readonly pencil: Pencil;
+  /** Start vectors. */
+  readonly initial: PackedMatrix | undefined;
+}
+
+export interface PolynomialProblem extends Task {
+  readonly pencil: MatrixPolynomial;
 }
 
 export interface Outcome {

@@ -1,5 +1,6 @@
-import { isLinearOperator, type LinearOperator } from '../matrix/linear-operator.js';
+import type { LinearOperator } from '../matrix/linear-operator.js';
 import type { MatrixLike } from '../matrix/matrix-like.js';
+import { hasOwnCoordinates } from '../precond/options.js';
 import { checkChoice, checkKeys } from '../run/checks.js';
 import { EigenError } from '../run/error.js';
 import type { EigenResult } from '../run/types.js';
@@ -34,8 +35,7 @@ export async function eigs(A: MatrixLike | LinearOperator, options: EigsOptions 
   const { method = 'auto', maxIterations = Number.POSITIVE_INFINITY } = options;
   checkChoice('method', method, ['auto', ...Object.keys(METHODS)]);
   const input = checkSparseInput(A, options);
-  // A caller's preconditioner inverts the matrix as given.
-  const mayEquilibrate = !isLinearOperator(input.preconditioner);
+  const mayEquilibrate = !hasOwnCoordinates(input.preconditioner);
 
   return SparseRun.with(input, { mayEquilibrate }, async (run) => {
     let best: Attempt | undefined;

@@ -4,7 +4,7 @@ import type { Field, PackedMatrix } from '../../matrix/packed-matrix.js';
 import type { SparseMatrix } from '../../matrix/sparse-matrix.js';
 import type { GpuStats } from '../../run/types.js';
 import type { Recurrence } from '../recurrence.js';
-import type { Form, FusedSteps, Precision, Rotations, Workspace } from '../workspace.js';
+import type { Form, FusedSteps, Precision, Rotations, SubdomainFactors, Workspace } from '../workspace.js';
 import type { GpuBlock } from './block.js';
 import { CommandQueue } from './command-queue.js';
 import { DeviceMemory } from './device-memory.js';
@@ -13,6 +13,7 @@ import { backSubstitute, leastSquaresStep, rotate } from './givens.js';
 import { combine, inner, orthogonalize, transform } from './gram-schmidt.js';
 import { RecurrenceMachine } from './recurrence-machine.js';
 import { GpuMatrix } from './stored-matrix.js';
+import { GpuSubdomains } from './subdomains.js';
 import { advance, axpby, blend, copy, type GpuCoefficient, type GpuCombination, scaleRows } from './vector-steps.js';
 
 /** Some devices bind 4 GiB. One this large already amortises everything, and is easier to find room for. */
@@ -66,6 +67,10 @@ export class GpuWorkspace implements Workspace {
 
   store(matrix: SparseMatrix, scale: number): GpuMatrix {
     return new GpuMatrix(this.memory, matrix, scale);
+  }
+
+  storeSubdomains(factors: SubdomainFactors): GpuSubdomains {
+    return new GpuSubdomains(this.memory, factors);
   }
 
   release(): void {

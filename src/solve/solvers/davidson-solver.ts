@@ -5,7 +5,7 @@ import { glance, isEdgeCrowded, outerView, transformAt } from '../../arnoldi/pol
 import { Transform } from '../../arnoldi/transform.js';
 import type { Workspace } from '../../backend/workspace.js';
 import { EXTRACTIONS, type ExtractionName } from '../../davidson/extraction.js';
-import { jacobiDavidson, type Parts } from '../../davidson/jacobi-davidson.js';
+import { type Parts, pencilDavidson } from '../../davidson/pencil-search.js';
 import { AdaptiveStopping, StoppingRule } from '../../krylov/stopping.js';
 import { add, type Complex, complex, scale } from '../../matrix/complex.js';
 import { isLinearOperator } from '../../matrix/linear-operator.js';
@@ -54,32 +54,39 @@ export type OwnParts = Pick<Parts, 'field' | 'form' | 'projection' | 'innerSolve
 /** With a successor waiting, a method gives up after this many stalls on one eigenpair. */
 const PATIENCE = 8;
 
+interface Allowed {
+  keys: readonly string[];
+  innerSolvers: string[];
+  extractions?: string[];
+}
+
+/** @internal */
+export function checkDavidsonOptions(name: string, options: DavidsonOptions, allowed: Allowed): void {
+  checkKeys(name, options, allowed.keys);
+  const { innerSolver, extraction, stopping, minSize, maxSize } = options;
+  checkChoice('innerSolver', innerSolver, allowed.innerSolvers);
+  checkChoice('extraction', extraction, allowed.extractions ?? []);
+  checkChoice('checkMissed', options.checkMissed, [true, false]);
+  if (options.switchResidual !== 0 && options.switchResidual !== Number.POSITIVE_INFINITY) {
+    checkPositive('switchResidual', options.switchResidual);
+  }
+  checkInteger('initialSteps', options.initialSteps, 0);
+  checkInteger('minSize', minSize, 1);
+  checkInteger('maxSize', maxSize, (minSize ?? 1) + 1);
+  if (stopping !== undefined && !(stopping instanceof StoppingRule)) {
+    throw invalidInput(
+      `stopping must be an AdaptiveStopping, ResidualStopping, ToleranceStopping or FixedSteps, not ${describe(stopping)}.`,
+    );
+  }
+}
+
 export abstract class DavidsonSolver<Result extends EigenResult = EigenResult> extends SparseSolver<Result> {
   private readonly common: DavidsonOptions;
 
   /** @internal */
-  protected constructor(
-    name: string,
-    options: DavidsonOptions,
-    allowed: { keys: readonly string[]; innerSolvers: string[]; extractions?: string[] },
-  ) {
+  protected constructor(name: string, options: DavidsonOptions, allowed: Allowed) {
     super();
-    checkKeys(name, options, allowed.keys);
-    const { innerSolver, extraction, stopping, minSize, maxSize } = options;
-    checkChoice('innerSolver', innerSolver, allowed.innerSolvers);
-    checkChoice('extraction', extraction, allowed.extractions ?? []);
-    checkChoice('checkMissed', options.checkMissed, [true, false]);
-    if (options.switchResidual !== 0 && options.switchResidual !== Number.POSITIVE_INFINITY) {
-      checkPositive('switchResidual', options.switchResidual);
-    }
-    checkInteger('initialSteps', options.initialSteps, 0);
-    checkInteger('minSize', minSize, 1);
-    checkInteger('maxSize', maxSize, (minSize ?? 1) + 1);
-    if (stopping !== undefined && !(stopping instanceof StoppingRule)) {
-      throw invalidInput(
-        `stopping must be an AdaptiveStopping, ToleranceStopping or FixedSteps, not ${describe(stopping)}.`,
-      );
-    }
+    checkDavidsonOptions(name, options, allowed);
     this.common = { ...options };
   }
 
@@ -97,7 +104,7 @@ export abstract class DavidsonSolver<Result extends EigenResult = EigenResult> e
     // A real space needs two vectors for each of a pair, which take the room of one complex vector.
     const least = Math.min(20, Math.max(10, problem.count + 2)) * (own.field === 'real' && !own.form ? 1.5 : 1);
     const minSize = common.minSize ?? (common.maxSize ? common.maxSize >> 1 : Math.round(least));
-    const outcome = await jacobiDavidson(problem, {
+    const outcome = await pencilDavidson(problem, {
       minSize,
       maxSize: common.maxSize ?? Math.max(2 * minSize, minSize + 4),
       extraction: EXTRACTIONS[common.extraction ?? 'auto'],

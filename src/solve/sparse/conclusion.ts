@@ -30,8 +30,7 @@ const NEAR_DEFECTIVE = 1e6;
 
 export const isAnswer = ({ status, failures }: Attempt): boolean => status === 'complete' && failures.length === 0;
 
-export function conclude(attempt: Attempt, posed: Posed, monitor: Monitor, stats: Stats): EigenResult {
-  const { input, pencil, norms } = posed;
+export function resultOf(attempt: Attempt, input: SparseInput, monitor: Monitor, stats: Stats): EigenResult {
   const { pairs, failures, status } = attempt;
   const result = { ...pairs, warnings: monitor.warnings, stats };
   const found = pairs.values.length;
@@ -49,6 +48,14 @@ export function conclude(attempt: Attempt, posed: Posed, monitor: Monitor, stats
       `Only ${found} finite eigenvalues were found; the rest are infinite, or too large to tell.`,
     );
   }
+  return result;
+}
+
+/** `resultOf` for a pencil, whose condition numbers may call for a warning. */
+export function conclude(attempt: Attempt, posed: Posed, monitor: Monitor, stats: Stats): EigenResult {
+  const { input, pencil, norms } = posed;
+  const { pairs } = attempt;
+  const result = resultOf(attempt, input, monitor, stats);
   // In the chordal metric, which does not hold a large eigenvalue's size against it.
   const chordal = (pairs.conditions ?? []).map(
     (condition, j) => (condition * norms.B) / Math.hypot(1, (abs(pairs.values[j]) * norms.B) / (norms.A || 1)),
@@ -74,7 +81,9 @@ function adviceOn({ pairs, failures, status, method }: Attempt, input: SparseInp
   }
   const remedies = [
     'a larger maxIterations',
-    typeof input.aim === 'string' ? 'a target near the wanted eigenvalues' : 'a preconditioner nearer to A − target·B',
+    typeof input.aim === 'string'
+      ? 'a target near the wanted eigenvalues'
+      : 'a preconditioner nearer to the matrix at the target',
   ];
   return `${progress}. Try ${remedies.join(', ')} or a looser tolerance.`;
 }

@@ -47,7 +47,6 @@ export function equilibration(sizes: Float64Array): Float64Array | undefined {
   const sample: number[] = [];
   let largest = 0;
   for (let i = 0; i < sizes.length; i++) {
-    sizes[i] = Math.max(sizes[i], weight * inB[i]);
     largest = Math.max(largest, sizes[i]);
     if (i % stride === 0 && sizes[i] > 0) sample.push(sizes[i]);
   }

@@ -174,7 +174,7 @@ function conditionsOf(G: PackedMatrix, gram: PackedMatrix): number[] {
   });
 }
 
-function gather(host: CpuWorkspace, X: Block, order: { column: number }[]): DenseMatrix {
+export function gather(host: CpuWorkspace, X: Block, order: { column: number }[]): DenseMatrix {
   const { rows } = X;
   const re = new Float64Array(rows * order.length);
   const im = X.field === 'complex' ? new Float64Array(re.length) : undefined;

@@ -1,0 +1,282 @@
+// Polynomial Jacobi–Davidson (Zhao, Hwang and Cai 2016, Algorithm 1) as parts of the common loop.
+import { combineWith, innerProducts, randomize } from '../../backend/blocks.js';
+import { Scope } from '../../backend/scope.js';
+import type { Block, Workspace } from '../../backend/workspace.js';
+import { frobenius, padded, projectOut } from '../../dense/packed-algebra.js';
+import { abs, type Complex, complex, conj, sub } from '../../matrix/complex.js';
+import { type Field, PackedMatrix } from '../../matrix/packed-matrix.js';
+import { DISMISSAL } from '../../problem/goal.js';
+import { powersOf, slopesOf } from '../../problem/matrix-polynomial.js';
+import type { Outcome, PolynomialProblem } from '../../problem/problem.js';
+import { expandByParts } from '../expansion.js';
+import { jacobiDavidson, type LoopParts } from '../jacobi-davidson.js';
+import type { Check, Request, Search } from '../search.js';
+import {
+  type PolynomialCandidate,
+  PolynomialCorrection,
+  type PolynomialCorrectionParts,
+  weightColumns,
+} from './correction.js';
+import type { Pole } from './pole.js';
+import { polished, type RitzPair, unit } from './ritz.js';
+import { seedByKrylov } from './seed.js';
+import { Selection, spanOf } from './selection.js';
+import { PolynomialSpace } from './space.js';
+
+/** A start vector, written on demand so that no copy of it need be kept. */
+export interface Start {
+  field: Field;
+  write(workspace: Workspace, x: Block): void | Promise<void>;
+}
+
+export interface PolynomialParts extends LoopParts, PolynomialCorrectionParts {
+  field: Field;
+  extraction: 'ritz' | 'harmonic';
+  /** A restart takes the space, converged vectors aside, from `maxSize` vectors to `minSize`. */
+  minSize: number;
+  maxSize: number;
+  pole: Pole;
+  accepts(value: Complex): boolean;
+  starts: readonly Start[];
+  /** All the eigenvalues of a coarse problem up to some distance from the target, whose vectors are among `starts`. */
+  forecast?: readonly Complex[];
+}
+
+/** A conjugate pair this near the real axis, relatively, may be a double real eigenvalue. */
+const NEARLY_REAL = 1e-2;
+/** A vector with less than this outside its twins is checked for what that part is worth alone. */
+const DISTINCT = 0.999;
+/** In a check, a vector with less than this outside the converged ones is their echo, and owes nothing to the new start. */
+const ECHO = 0.1;
+/** A forecast is taken to be off by at most this many times its largest error on the converged values. */
+const FORECAST_SAFETY = 1.5;
+/** The vectors of a forecast start near their eigenvectors, so this much less certainty rules one out. */
+const FORECAST_DISMISSAL = 0.25;
+
+class PolynomialSearch implements Search<PolynomialCandidate> {
+  readonly isDry: boolean = false;
+  readonly space: PolynomialSpace;
+  readonly selection: Selection;
+  readonly correction: PolynomialCorrection;
+  /** For each field: u, then r and p. A complex candidate in a real space has its images here too. */
+  private readonly work: Partial<Record<Field, Block>> = {};
+  /** The dimension of the converged vectors' span. */
+  private settled: number = 0;
+  /** Start vectors that have not converged are worth keeping, however many. */
+  private starts: number = 0;
+  /** While a fresh check runs: the key to beat. */
+  private bar: number | undefined;
+
+  constructor(
+    private readonly problem: PolynomialProblem,
+    private readonly parts: PolynomialParts,
+  ) {
+    const { goal, count, pencil } = problem;
+    const capacity = Math.min(pencil.size, Math.max(count, parts.starts.length) + parts.maxSize) + 3;
+    const harmonicAt = parts.extraction === 'harmonic' ? parts.pole.value : undefined;
+    this.space = new PolynomialSpace(problem, parts.field, capacity, harmonicAt);
+    this.selection = new Selection(goal, goal.target as Complex, parts.accepts);
+    this.correction = new PolynomialCorrection(problem, parts);
+  }
+
+  get values(): Complex[] {
+    return this.selection.locked.map(({ value }) => value);
+  }
+
+  get isEmpty(): boolean {
+    return this.space.size === 0;
+  }
+
+  get isFull(): boolean {
+    return this.space.size - this.settled >= this.keeps + this.parts.maxSize - this.parts.minSize;
+  }
+
+  private get keeps(): number {
+    return Math.max(this.parts.minSize, this.starts - this.settled);
+  }
+
+  async begin(): Promise<void> {
+    const { workspace, pencil } = this.problem;
+    for (const { field, write } of this.parts.starts) {
+      const x = this.workOf(field).part(0, 0, pencil.size, 1);
+      await write(workspace, x);
+      await this.expandBy(x);
+    }
+    this.starts = this.space.size;
+  }
+
+  async extract(): Promise<PolynomialCandidate> {
+    const { space, selection } = this;
+    const [best, ...others] = this.contenders();
+    if (!best) return this.nothing();
+    const { value } = best;
+    const gap = Math.min(...others.map((other) => abs(sub(other.value, value))));
+    let pair = polished(space.projected, best);
+    const size = Math.max(abs(value), this.problem.goal.key(value));
+    if (space.field === 'real' && value.im !== 0 && Math.abs(value.im) < NEARLY_REAL * size) {
+      pair = await this.unlessWorse(polished(space.projected, selection.realPair(pair)), pair);
+    }
+    const novelty = frobenius(selection.newPartOf(pair));
+    const candidate = await this.assess(pair);
+    return { ...candidate, gap: Number.isFinite(gap) ? gap : 0, novelty: Math.min(1, 2 * novelty) };
+  }
+
+  async lock(candidate: PolynomialCandidate): Promise<void> {
+    const { selection, space, problem } = this;
+    let pair: RitzPair = { value: candidate.value, vector: candidate.vector };
+    // The vectors of a multiple eigenvalue are made orthogonal. Those of a defective one cannot be.
+    const fresh = selection.newPartOf(pair);
+    if (frobenius(fresh) < DISTINCT && frobenius(fresh) > 0) {
+      const orthogonal = { value: pair.value, vector: unit(fresh) };
+      if ((await this.assess(orthogonal)).residualNorm <= problem.accuracy.residual(pair.value)) pair = orthogonal;
+    }
+    selection.locked.push(pair);
+    if (space.field === 'real' && pair.value.im !== 0) {
+      const mirrored = pair.vector.data.map((entry, p) => (p % 2 === 0 ? entry : -entry));
+      selection.locked.push({ value: conj(pair.value), vector: new PackedMatrix(space.size, 1, 'complex', mirrored) });
+    }
+    this.settled = spanOf(selection.locked, space.size, space.field).cols;
+    this.bar = undefined;
+    await problem.checkpoint((X) => space.formVectors(pair.vector, X), 1, pair.vector.field);
+  }
+
+  restart(): void {
+    this.keep(this.contenders().slice(0, this.keeps), this.keeps);
+  }
+
+  async beginCheck(bar: number): Promise<Check> {
+    const { goal, count } = this.problem;
+    const { forecast = [] } = this.parts;
+    const [found, expected] = [this.values, forecast].map((values) => values.map(goal.key).sort((a, b) => a - b));
+    const errors = found.slice(0, count).map((key, j) => Math.abs(key - (expected[j] ?? Number.POSITIVE_INFINITY)));
+    const isBeyond = (key: number | undefined): boolean => (key ?? 0) > bar + FORECAST_SAFETY * Math.max(...errors);
+    if (isBeyond(expected[found.length])) return { dismissal: FORECAST_DISMISSAL, isFresh: false, isSettled: true };
+    if (isBeyond(expected.at(-1))) return { dismissal: FORECAST_DISMISSAL, isFresh: false };
+    this.keep([], 0);
+    [this.bar, this.starts] = [bar, 0];
+    await this.parts.pole.review(this.values, bar);
+    await this.expandAtRandom();
+    return { dismissal: DISMISSAL, isFresh: true };
+  }
+
+  async expandAtRandom(): Promise<boolean> {
+    const { space, problem, parts } = this;
+    const { workspace, random } = problem;
+    const { preconditioner: inverse, value: pole } = parts.pole;
+    const before = space.size;
+    if (inverse?.name === 'direct' && before === this.settled) {
+      const radius = this.bar || 1;
+      await seedByKrylov(problem, space, {
+        inverse,
+        pole,
+        radius,
+        locked: this.selection.locked,
+        count: parts.maxSize - 2,
+      });
+    } else {
+      await space.expand((v) => randomize(workspace, v, random));
+    }
+    return space.size > before;
+  }
+
+  async expandByCorrection(request: Request<PolynomialCandidate>): Promise<boolean> {
+    const { pole } = this.parts;
+    await pole.review(this.values, this.problem.goal.key(request.candidate.value));
+    await pole.preconditioner?.follow?.(request.shift);
+    return (await this.expandBy(await this.correction.solve(request, pole.preconditioner))) || this.expandAtRandom();
+  }
+
+  /** Keeps the converged vectors, and about `most` dimensions of the given ones. */
+  keep(pairs: readonly RitzPair[], most: number): void {
+    const { space, selection } = this;
+    const span = spanOf([...selection.locked, ...pairs], space.size, space.field);
+    const C = span.columns(0, Math.min(span.cols, this.settled + (most > 0 ? most + 1 : 0)));
+    space.compress(C);
+    selection.follow(C);
+  }
+
+  private contenders(): RitzPair[] {
+    const { space, selection, bar } = this;
+    const ranked = selection.ranked(space.projected);
+    if (bar === undefined) return ranked;
+    const known = spanOf(selection.locked, space.size, space.field);
+    const counts = ({ value, vector }: RitzPair): boolean =>
+      this.problem.goal.beats(value, bar) || frobenius(projectOut(known, vector)) > ECHO;
+    const first = ranked.findIndex(counts);
+    return ranked.slice(Math.max(0, first));
+  }
+
+  private async expandBy(t: Block): Promise<boolean> {
+    const { space } = this;
+    const before = space.size;
+    await expandByParts(this.problem.workspace, space.field, t, (fill) => space.expand(fill));
+    return space.size > before;
+  }
+
+  private async unlessWorse(preferred: RitzPair, other: RitzPair): Promise<RitzPair> {
+    const { pencil, workspace } = this.problem;
+    const noise = 100 * workspace.roundoff.wide * pencil.magnitude(other.value);
+    const limit = 2 * (await this.assess(other)).residualNorm + noise;
+    return (await this.assess(preferred)).residualNorm <= limit ? preferred : other;
+  }
+
+  /** Forms u = Vs, r = P(θ)u and p = P′(θ)u, at one matvec and one readback. */
+  private async assess({ value, vector }: RitzPair): Promise<PolynomialCandidate> {
+    const { space } = this;
+    const { pencil, workspace, monitor } = this.problem;
+    const { degree } = pencil;
+    const field = vector.field === 'complex' ? 'complex' : space.field;
+    const work = this.workOf(field);
+    const [u, both] = [work.columns(0), work.columns(1, 2)];
+    const images = field === space.field ? space.images.columns(0, degree + 1) : work.columns(3, degree + 1);
+    await monitor.pacer.breathe();
+    space.formVectors(padded(vector, space.size), u);
+    monitor.countMatvecs(pencil.field, u);
+    pencil.applyTerms(workspace, u, images);
+    await monitor.pacer.breathe();
+    // In double-float the squares of a converged residual would underflow, so it is scaled up first.
+    const lift = 2 ** 20;
+    const weights = [
+      powersOf(value, degree).map((w) => complex(lift * w.re, lift * w.im)),
+      slopesOf(value, value, degree),
+    ];
+    combineWith(workspace, images, weightColumns(...weights), both);
+    const gram = await innerProducts(workspace, both, both, 'sesquilinear');
+    const [residualNorm, mass] = [Math.sqrt(gram.get(0, 0).re) / lift, Math.sqrt(gram.get(1, 1).re)];
+    return { value, vector, u, images, residualNorm, mass, uncertainty: residualNorm && residualNorm / mass, gap: 0 };
+  }
+
+  private nothing(): PolynomialCandidate {
+    const { images, size, field } = this.space;
+    const never = Number.POSITIVE_INFINITY;
+    const blocks = { u: images, images, vector: new PackedMatrix(size, 1, field) };
+    return { ...blocks, value: complex(never), residualNorm: never, uncertainty: never, mass: 0, gap: 0 };
+  }
+
+  private workOf(field: Field): Block {
+    const { workspace, pencil } = this.problem;
+    const cols = field === 'complex' && this.space.field === 'real' ? pencil.degree + 4 : 3;
+    this.work[field] ??= new Scope(workspace, field, 'wide').allocate(pencil.size, cols);
+    return this.work[field];
+  }
+}
+
+export interface PolynomialOutcome {
+  /** Orthonormal, in the problem's workspace. */
+  basis: Block;
+  /** What has converged, with the vectors as coordinates in the basis. */
+  pairs: RitzPair[];
+  status: Outcome['status'];
+}
+
+export async function polynomialDavidson(
+  problem: PolynomialProblem,
+  parts: PolynomialParts,
+): Promise<PolynomialOutcome> {
+  const search = new PolynomialSearch(problem, parts);
+  await search.begin();
+  const status = await jacobiDavidson(problem, search, parts);
+  search.correction.release();
+  search.keep([], 0);
+  return { basis: search.space.basis, pairs: search.selection.locked, status };
+}

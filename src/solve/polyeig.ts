@@ -1,0 +1,72 @@
+// All eigenvalues of a dense matrix polynomial.
+import { selectDevice } from '../backend/select.js';
+import { ascending } from '../dense/checked.js';
+import { type MatrixLike, toDense, toSparse } from '../matrix/matrix-like.js';
+import { checkChoice, checkKeys, checkRunOptions, RUN_OPTIONS } from '../run/checks.js';
+import { EigenError } from '../run/error.js';
+import { Pacer } from '../run/pacer.js';
+import type { EigenResult, RunOptions, Warning } from '../run/types.js';
+import { DensePolynomialSolve, vectorsOf } from './polynomial/dense.js';
+import { toCoefficients } from './polynomial/input.js';
+import { normsOf } from './polynomial/posing.js';
+
+export interface PolyeigOptions extends RunOptions {
+  /** Default true. */
+  vectors?: boolean;
+}
+
+/** The order of the largest real pencil that `eig` takes. A complex one may be 1/√2 of that. */
+const MOST_ORDER = 9200;
+
+/** The backward error that every pair must meet, for a linearisation of that order. */
+const toleranceFor = (order: number): number => Math.max(1e-12, 8 * order * Number.EPSILON);
+
+/**
+ * All d·n eigenvalues of A₀ + λA₁ + … + λᵈA_d, ascending by real and then imaginary part. Those that a singular A_d
+ * makes infinite come last.
+ */
+export async function polyeig(matrices: readonly MatrixLike[], options: PolyeigOptions = {}): Promise<EigenResult> {
+  const started = performance.now();
+  checkKeys('polyeig', options, ['vectors', ...RUN_OPTIONS]);
+  checkChoice('vectors', options.vectors, [true, false]);
+  checkRunOptions(options);
+  const given = toCoefficients(matrices);
+  const [size, isComplex] = [given[0].rows, given.some((A) => A.isComplex)];
+  const order = size * (given.length - 1);
+  if (order * (isComplex ? Math.SQRT2 : 1) > MOST_ORDER) {
+    throw new EigenError(
+      'too-large',
+      `All ${order} eigenvalues do not fit in WebAssembly's 4 GiB. Use polyeigs for some of them.`,
+    );
+  }
+  const pacer = new Pacer(options.signal);
+  const warnings: Warning[] = [];
+  if (await selectDevice(options.backend, 0)) {
+    warnings.push({ code: 'backend-fallback', message: 'polyeig does not use WebGPU, so it ran on the CPU.' });
+  }
+  const polynomial = { coefficients: given.map(toDense), norms: await normsOf(given.map(toSparse), pacer) };
+  const solve = new DensePolynomialSolve(polynomial, options, pacer);
+  const passed = (await solve.pairs()).filter(({ error }) => error <= toleranceFor(order));
+  const pairs = ascending(passed.map(({ value }) => value)).map((j) => passed[j]);
+  if (solve.isNearDefective) {
+    const message =
+      'Some eigenvalues are defective or nearly so, and may be far less accurate than their backward errors.';
+    warnings.push({ code: 'near-defective', message });
+  }
+  const { iterations: outerIterations, matvecs } = solve;
+  const result: EigenResult = {
+    values: pairs.map(({ value }) => value),
+    ...(options.vectors !== false && { vectors: vectorsOf(pairs, size), residuals: pairs.map(({ error }) => error) }),
+    warnings,
+    stats: {
+      ...{ method: 'qz', backend: 'cpu', seconds: (performance.now() - started) / 1000, outerIterations },
+      ...{ matvecs, realMatvecs: matvecs * (isComplex ? 4 : 2), preconditionerCalls: 0 },
+    },
+  };
+  if (pairs.length === order) return result;
+  throw new EigenError(
+    'not-converged',
+    `Only ${pairs.length} of ${order} eigenpairs passed the residual check; they are in partial. Try polyeigs with a target near the others.`,
+    { partial: result },
+  );
+}
