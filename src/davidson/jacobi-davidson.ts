@@ -38,14 +38,12 @@ export async function jacobiDavidson<Candidate extends Estimate>(
     }
     if (!isWanted && Number.isFinite(bar)) {
       if (!parts.checksMissed) return 'complete';
-      if (!check) {
-        [check, pursuit] = [await search.beginCheck(bar), new Pursuit(task, parts)];
-        if (check.isSettled) return 'complete';
+      const margin = goal.key(candidate.value) - bar;
+      if (!check || hasConverged || (Number.isFinite(margin) && candidate.uncertainty <= check.dismissal * margin)) {
+        [check, pursuit] = [await search.beginCheck(bar, check && candidate), new Pursuit(task, parts)];
+        if (!check) return 'complete';
         continue;
       }
-      const margin = goal.key(candidate.value) - bar;
-      if (hasConverged || (Number.isFinite(margin) && candidate.uncertainty <= check.dismissal * margin))
-        return 'complete';
     }
     if (search.isDry && pursuit.stalls > 1 && !Number.isFinite(bar)) return 'complete';
     if (monitor.iterations >= task.iterationLimit || pursuit.stalls > parts.patience) {

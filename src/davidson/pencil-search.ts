@@ -83,7 +83,8 @@ class PencilSearch implements Search<Candidate> {
     this.space.restart(candidate, this.parts.minSize);
   }
 
-  beginCheck(): Check {
+  async beginCheck(_bar: number, dismissed?: Candidate): Promise<Check | undefined> {
+    if (dismissed) return undefined;
     this.space.keep();
     return { dismissal: DISMISSAL, isFresh: true };
   }

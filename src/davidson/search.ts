@@ -42,8 +42,6 @@ export interface Check {
   dismissal: number;
   /** Whether it starts from a random vector. */
   isFresh: boolean;
-  /** Set if it is known already that nothing was missed. */
-  isSettled?: true;
 }
 
 export interface Search<Candidate extends Estimate> {
@@ -58,8 +56,11 @@ export interface Search<Candidate extends Estimate> {
   extract(isSlow: boolean): Candidate | Promise<Candidate>;
   lock(candidate: Candidate): Promise<void>;
   restart(candidate: Candidate): void;
-  /** Enough pairs have converged, the last of them with the key `bar`. */
-  beginCheck(bar: number): Check | Promise<Check>;
+  /**
+   * Enough pairs have converged, the last of them with the key `bar`. `dismissed` is the candidate that the check before
+   * ended with. Gives nothing if no more checks are needed.
+   */
+  beginCheck(bar: number, dismissed?: Candidate): Promise<Check | undefined>;
   /** Each of these two is false if the space did not grow. */
   expandAtRandom(): Promise<boolean>;
   expandByCorrection(request: Request<Candidate>, isChecking: boolean): Promise<boolean>;

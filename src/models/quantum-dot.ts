@@ -46,7 +46,7 @@ const DOT: Material = { momentum: 0.8503, gap: 0.42, splitting: 0.48, potential:
 const BARRIER: Material = { momentum: 0.8878, gap: 1.52, splitting: 0.34, potential: 0.77 };
 /** The matrices of this many unknowns take 3 GB. */
 const MAX_UNKNOWNS = 16_000_000;
-/** Meshes are halved until the pyramid is at most this many cells high. On coarser ones the levels change their order. */
+/** Meshes are halved until the pyramid is this many cells high. On coarser ones the levels move too far to guide. */
 const COARSEST = 4;
 /** The target's share of the way up to a rough ground state, which is itself about 12% too high. */
 const TARGET_SHARE = 0.8;
@@ -119,7 +119,7 @@ function targetOf(structure: Structure, q: number, floor: number): number {
 }
 
 function coarseProblem(structure: Structure, fine: number): CoarseProblem {
-  const q = Math.ceil(fine / 2);
+  const q = fine > COARSEST ? Math.max(COARSEST, Math.ceil(fine / 2)) : fine - 1;
   return {
     coefficients: quantumDotMatrices(structure, q),
     grid: gridOf(q, structure.margin),

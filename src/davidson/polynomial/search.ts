@@ -2,7 +2,7 @@
 import { combineWith, innerProducts, randomize } from '../../backend/blocks.js';
 import { Scope } from '../../backend/scope.js';
 import type { Block, Workspace } from '../../backend/workspace.js';
-import { frobenius, padded, projectOut } from '../../dense/packed-algebra.js';
+import { dot, frobenius, padded, projectOut } from '../../dense/packed-algebra.js';
 import { abs, type Complex, complex, conj, sub } from '../../matrix/complex.js';
 import { type Field, PackedMatrix } from '../../matrix/packed-matrix.js';
 import { DISMISSAL } from '../../problem/goal.js';
@@ -17,15 +17,18 @@ import {
   type PolynomialCorrectionParts,
   weightColumns,
 } from './correction.js';
+import { Forecast } from './forecast.js';
 import type { Pole } from './pole.js';
 import { polished, type RitzPair, unit } from './ritz.js';
 import { seedByKrylov } from './seed.js';
-import { Selection, spanOf } from './selection.js';
+import { inBasis, Selection, spanOf } from './selection.js';
 import { PolynomialSpace } from './space.js';
 
 /** A start vector, written on demand so that no copy of it need be kept. */
 export interface Start {
   field: Field;
+  /** Its eigenvalue on a coarse mesh, if it comes from one. */
+  value?: Complex;
   write(workspace: Workspace, x: Block): void | Promise<void>;
 }
 
@@ -48,9 +51,7 @@ const NEARLY_REAL = 1e-2;
 const DISTINCT = 0.999;
 /** In a check, a vector with less than this outside the converged ones is their echo, and owes nothing to the new start. */
 const ECHO = 0.1;
-/** A forecast is taken to be off by at most this many times its largest error on the converged values. */
-const FORECAST_SAFETY = 1.5;
-/** The vectors of a forecast start near their eigenvectors, so this much less certainty rules one out. */
+/** A candidate that is followed from its coarse vector needs no lucky start, so this much less certainty rules it out. */
 const FORECAST_DISMISSAL = 0.25;
 
 class PolynomialSearch implements Search<PolynomialCandidate> {
@@ -64,8 +65,10 @@ class PolynomialSearch implements Search<PolynomialCandidate> {
   private settled: number = 0;
   /** Start vectors that have not converged are worth keeping, however many. */
   private starts: number = 0;
-  /** While a fresh check runs: the key to beat. */
+  /** While a check runs: the key to beat. */
   private bar: number | undefined;
+  /** Until it has failed to settle a check. */
+  private forecast: Forecast | undefined;
 
   constructor(
     private readonly problem: PolynomialProblem,
@@ -96,13 +99,18 @@ class PolynomialSearch implements Search<PolynomialCandidate> {
   }
 
   async begin(): Promise<void> {
-    const { workspace, pencil } = this.problem;
-    for (const { field, write } of this.parts.starts) {
-      const x = this.workOf(field).part(0, 0, pencil.size, 1);
+    const { space, parts } = this;
+    const { workspace, goal } = this.problem;
+    const guides: RitzPair[] = [];
+    for (const { field, value, write } of parts.starts) {
+      const x = this.workOf(field).columns(0);
       await write(workspace, x);
-      await this.expandBy(x);
+      for (const vector of await expandByParts(workspace, space.field, x, (fill) => space.expand(fill))) {
+        if (value && frobenius(vector) > 0) guides.push({ value, vector: unit(vector) });
+      }
     }
-    this.starts = this.space.size;
+    this.starts = space.size;
+    this.forecast = parts.forecast && new Forecast(goal, parts.forecast, guides, space.size, space.field);
   }
 
   async extract(): Promise<PolynomialCandidate> {
@@ -144,16 +152,15 @@ class PolynomialSearch implements Search<PolynomialCandidate> {
     this.keep(this.contenders().slice(0, this.keeps), this.keeps);
   }
 
-  async beginCheck(bar: number): Promise<Check> {
-    const { goal, count } = this.problem;
-    const { forecast = [] } = this.parts;
-    const [found, expected] = [this.values, forecast].map((values) => values.map(goal.key).sort((a, b) => a - b));
-    const errors = found.slice(0, count).map((key, j) => Math.abs(key - (expected[j] ?? Number.POSITIVE_INFINITY)));
-    const isBeyond = (key: number | undefined): boolean => (key ?? 0) > bar + FORECAST_SAFETY * Math.max(...errors);
-    if (isBeyond(expected[found.length])) return { dismissal: FORECAST_DISMISSAL, isFresh: false, isSettled: true };
-    if (isBeyond(expected.at(-1))) return { dismissal: FORECAST_DISMISSAL, isFresh: false };
+  async beginCheck(bar: number, dismissed?: PolynomialCandidate): Promise<Check | undefined> {
+    if (dismissed && !this.forecast) return undefined;
+    if (dismissed) this.forecast?.dismiss(dismissed);
+    const doubt = this.doubt();
+    if (doubt === 'none') return undefined;
+    this.bar = bar;
+    if (doubt !== 'unknown') return { dismissal: FORECAST_DISMISSAL, isFresh: false };
+    [this.forecast, this.starts] = [undefined, 0];
     this.keep([], 0);
-    [this.bar, this.starts] = [bar, 0];
     await this.parts.pole.review(this.values, bar);
     await this.expandAtRandom();
     return { dismissal: DISMISSAL, isFresh: true };
@@ -192,18 +199,29 @@ class PolynomialSearch implements Search<PolynomialCandidate> {
     const span = spanOf([...selection.locked, ...pairs], space.size, space.field);
     const C = span.columns(0, Math.min(span.cols, this.settled + (most > 0 ? most + 1 : 0)));
     space.compress(C);
-    selection.follow(C);
+    selection.locked = inBasis(C, selection.locked);
+    this.forecast?.follow(C);
   }
 
   private contenders(): RitzPair[] {
     const { space, selection, bar } = this;
     const ranked = selection.ranked(space.projected);
     if (bar === undefined) return ranked;
-    const known = spanOf(selection.locked, space.size, space.field);
-    const counts = ({ value, vector }: RitzPair): boolean =>
-      this.problem.goal.beats(value, bar) || frobenius(projectOut(known, vector)) > ECHO;
-    const first = ranked.findIndex(counts);
-    return ranked.slice(Math.max(0, first));
+    const isWanted = ({ value }: RitzPair): boolean => this.problem.goal.beats(value, bar);
+    const doubt = this.doubt();
+    let first: number;
+    if (typeof doubt === 'string') {
+      const known = spanOf(selection.locked, space.size, space.field);
+      first = ranked.findIndex((pair) => isWanted(pair) || frobenius(projectOut(known, pair.vector)) > ECHO);
+    } else {
+      const overlaps = ranked.map((pair) => (isWanted(pair) ? 2 : abs(dot(doubt, pair.vector))));
+      first = overlaps.indexOf(Math.max(...overlaps));
+    }
+    return first > 0 ? [ranked[first], ...ranked.toSpliced(first, 1)] : ranked;
+  }
+
+  private doubt(): ReturnType<Forecast['doubt']> {
+    return this.forecast?.doubt(this.selection.locked, this.problem.count, this.space.size) ?? 'unknown';
   }
 
   private async expandBy(t: Block): Promise<boolean> {

@@ -20,9 +20,19 @@ const MISFIT = 16;
 const MOST_RESCALINGS = 4;
 
 /** An orthonormal basis of the pairs' vectors; in a real space, of their real and imaginary parts. */
-export function spanOf(pairs: readonly RitzPair[], rows: number, field: Field): PackedMatrix {
+export function spanOf(
+  pairs: readonly RitzPair[],
+  rows: number,
+  field: Field,
+  cutoff: number = REPEATED,
+): PackedMatrix {
   const columns = pairs.map(({ vector }) => padded(field === 'real' ? realParts(vector) : vector.toComplex(), rows));
-  return orthonormalBasis(columns.reduce(beside, new PackedMatrix(rows, 0, field)), REPEATED);
+  return orthonormalBasis(columns.reduce(beside, new PackedMatrix(rows, 0, field)), cutoff);
+}
+
+/** The pairs in the basis VC, for orthonormal C. */
+export function inBasis(C: PackedMatrix, pairs: readonly RitzPair[]): RitzPair[] {
+  return pairs.map(({ value, vector }) => ({ value, vector: product(C, padded(vector, C.rows), 'adjoint') }));
 }
 
 export class Selection {
@@ -74,14 +84,6 @@ export class Selection {
     const parts = realParts(vector);
     const fresh = padded(this.newPartOf({ value: real, vector: parts }), Math.max(2, parts.rows));
     return { value: real, vector: unit(product(parts, svd(fresh).V.columns(0))) };
-  }
-
-  /** Follows V ← VC, where C spans the converged vectors. */
-  follow(C: PackedMatrix): void {
-    this.locked = this.locked.map(({ value, vector }) => ({
-      value,
-      vector: product(C, padded(vector, C.rows), 'adjoint'),
-    }));
   }
 
   private open(pairs: readonly RitzPair[]): RitzPair[] {

@@ -41,7 +41,7 @@ export function startsFrom(
       if (vector !== x) await transfer(host, vector, workspace, x);
       scope.release();
     };
-    return { field, write };
+    return { field, value, write };
   };
   // A real space takes both parts of a complex vector, and so has its conjugate too.
   const starts = pairs.filter(({ value }) => basis.field === 'complex' || value.im >= 0).map(startOf);

@@ -1,0 +1,73 @@
+// Rules out a missed eigenvalue with the help of a coarse problem, for a fraction of the cost of a fresh search. Every
+// coarse eigenvalue that could be a wanted one, given how far the others have moved, must be accounted for: its vector
+// must lie among the converged ones, or be followed until it is seen to lose.
+import { product } from '../../dense/gemm.js';
+import { frobenius, padded, projectOut } from '../../dense/packed-algebra.js';
+import { svd } from '../../dense/projected.js';
+import type { Complex } from '../../matrix/complex.js';
+import { type Field, PackedMatrix } from '../../matrix/packed-matrix.js';
+import type { Goal } from '../../problem/goal.js';
+import type { RitzPair } from './ritz.js';
+import { inBasis, spanOf } from './selection.js';
+
+/** The coarse values are taken to be off by at most this many times their largest error on the converged ones. */
+const SAFETY = 1.5;
+/** Coarse vectors are accounted for if this much of any combination lies among the fine ones that have been dealt with. */
+const ACCOUNTED = 0.8;
+/** Otherwise the rest can be followed, if restarts have left this much of it. */
+const TRACEABLE = 0.5;
+/** Coarse vectors that differ by less than this count as one: a coarse mesh does not resolve their difference. */
+const SAME_VECTOR = 0.05;
+
+export class Forecast {
+  /** The start vectors, as unit coordinates in the space as it was at first, with their coarse values. */
+  private readonly starts: RitzPair[];
+  /** Takes those coordinates to the present ones, less what restarts have dropped. */
+  private history: PackedMatrix;
+  /** Followed until they were seen to lose. */
+  private dismissed: RitzPair[] = [];
+
+  /** `values` are all the coarse eigenvalues up to some distance from the target. The space has `size` vectors. */
+  constructor(
+    private readonly goal: Goal,
+    private readonly values: readonly Complex[],
+    starts: readonly RitzPair[],
+    size: number,
+    private readonly field: Field,
+  ) {
+    this.starts = starts.toSorted((a, b) => goal.compare(a.value, b.value));
+    this.history = PackedMatrix.identity(size, field);
+  }
+
+  /** Follows V ← VC. */
+  follow(C: PackedMatrix): void {
+    this.history = product(C, padded(this.history, C.rows), 'adjoint');
+    this.dismissed = inBasis(C, this.dismissed);
+  }
+
+  dismiss(pair: RitzPair): void {
+    this.dismissed.push({ value: pair.value, vector: pair.vector });
+  }
+
+  /**
+   * With `count` pairs wanted and a space of `size` vectors: a direction in it that is still to be accounted for,
+   * 'none' if there is none, or 'unknown' if the coarse problem is too far off to tell.
+   */
+  doubt(locked: readonly RitzPair[], count: number, size: number): PackedMatrix | 'none' | 'unknown' {
+    const { goal, field } = this;
+    const keysOf = (values: readonly Complex[]): number[] => values.map(goal.key).sort((a, b) => a - b);
+    const [found, expected] = [keysOf(locked.map(({ value }) => value)).slice(0, count), keysOf(this.values)];
+    const errors = found.map((key, j) => Math.abs(key - (expected[j] ?? Number.POSITIVE_INFINITY)));
+    const reach = found[count - 1] + SAFETY * Math.max(...errors);
+    if (!(expected[expected.length - 1] > reach) || this.dismissed.length > expected.length) return 'unknown';
+
+    const suspects = this.starts.filter(({ value }) => goal.key(value) <= reach);
+    const S = padded(product(this.history, spanOf(suspects, this.history.cols, field, SAME_VECTOR)), size);
+    const known = spanOf([...locked, ...this.dismissed], size, field);
+    if (S.cols === 0) return 'unknown';
+    const { values, V } = svd(padded(product(known, S, 'adjoint'), Math.max(known.cols, S.cols)));
+    if (values[S.cols - 1] >= ACCOUNTED) return 'none';
+    const rest = projectOut(known, product(S, V.columns(S.cols - 1)));
+    return frobenius(rest) >= TRACEABLE ? rest : 'unknown';
+  }
+}
