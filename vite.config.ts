@@ -11,6 +11,7 @@ export default defineConfig(({ mode }) => ({
         index: 'src/index.ts',
         precise: 'src/precise/index.ts',
         models: 'src/models/index.ts',
+        node: 'src/node/index.ts',
         cli: 'src/cli/main.ts',
       },
       formats: ['es'],

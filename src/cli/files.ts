@@ -1,42 +1,62 @@
-// Matrices by path.
-import { readFile } from 'node:fs/promises';
+// The files that arguments name. An argument is a path, PATH:VARIABLE, or - for standard input.
+import { accessSync, constants, existsSync, statSync } from 'node:fs';
+import { dirname } from 'node:path';
 import { buffer } from 'node:stream/consumers';
 import { type DenseMatrix, EigenError, type ReadOptions, readMatrix, type SparseMatrix } from '../index.js';
+import { formatOfPath, loadPath, pathError } from '../node/files.js';
 import { InputError } from './command.js';
 
 type Matrix = DenseMatrix | SparseMatrix;
-
-const STANDARD_INPUT = '-';
-const REASONS: Record<string, string> = {
-  ENOENT: 'There is no such file.',
-  ENOTDIR: 'There is no such file.',
-  EISDIR: 'This is a folder, not a file.',
-  EACCES: 'There is no permission to read the file.',
-  ERR_FS_FILE_TOO_LARGE: 'The file is past the limit of 2 GiB.',
-};
-
 type Reader<T> = (bytes: Uint8Array, options: ReadOptions) => Promise<T>;
 
-async function loadFile<T>(path: string, read: Reader<T>): Promise<T> {
-  const name = path === STANDARD_INPUT ? 'standard input' : path;
-  const bytes = await (path === STANDARD_INPUT ? buffer(process.stdin) : readFile(path)).catch((error) => {
-    throw new InputError(`${name}: ${REASONS[error.code] ?? error.message}`);
-  });
-  return read(bytes, { name }).catch((error) => {
-    throw error instanceof EigenError ? new InputError(error.message) : error;
-  });
+const STANDARD_INPUT = '-';
+
+/** A file whose own name has a colon goes first. */
+function splitArgument(argument: string): { path: string; variable?: string } {
+  const [, path, variable] = /^(.+):([^:/\\]+)$/.exec(argument) ?? [];
+  return path && !existsSync(argument) ? { path, variable } : { path: argument };
 }
 
-export async function loadFiles<T>(paths: string[], read: Reader<T>): Promise<T[]> {
-  if (paths.indexOf(STANDARD_INPUT) !== paths.lastIndexOf(STANDARD_INPUT)) {
+/** Whatever is wrong with a file is bad input, even its size. */
+export async function loadFile<T>(argument: string, read: Reader<T>, defaultVariable?: string): Promise<T> {
+  const { path, variable = defaultVariable } = splitArgument(argument);
+  const isPiped = path === STANDARD_INPUT;
+  try {
+    const bytes = await (isPiped ? buffer(process.stdin) : loadPath(path));
+    return await read(bytes, { name: isPiped ? 'standard input' : path, variable });
+  } catch (error) {
+    if (!(error instanceof EigenError)) throw error;
+    throw new InputError(error.message.replace('with the variable option', `as ${path}:NAME`));
+  }
+}
+
+/** `variable` is for the first file. */
+export async function loadFiles<T>(paths: string[], read: Reader<T>, variable?: string): Promise<T[]> {
+  if (paths.filter((argument) => splitArgument(argument).path === STANDARD_INPUT).length > 1) {
     throw new InputError('Only one matrix can come from standard input.');
   }
   const matrices: T[] = [];
-  for (const path of paths) matrices.push(await loadFile(path, read));
+  for (const [k, path] of paths.entries()) matrices.push(await loadFile(path, read, k === 0 ? variable : undefined));
   return matrices;
 }
 
-export async function loadPencil(pathOfA: string, pathOfB?: string): Promise<{ A: Matrix; B?: Matrix }> {
-  const [A, B] = await loadFiles(pathOfB === undefined ? [pathOfA] : [pathOfA, pathOfB], readMatrix);
+export async function loadPencil(
+  pathOfA: string,
+  pathOfB?: string,
+  variable?: string,
+): Promise<{ A: Matrix; B?: Matrix }> {
+  const [A, B] = await loadFiles(pathOfB === undefined ? [pathOfA] : [pathOfA, pathOfB], readMatrix, variable);
   return { A, B };
+}
+
+/** Finds out before a long solve, not after it, that its vectors cannot be saved. */
+export function checkOutputPath(path: string): void {
+  formatOfPath(path);
+  const exists = existsSync(path);
+  if (exists && statSync(path).isDirectory()) throw new InputError(`${path}: This is a folder, not a file.`);
+  try {
+    accessSync(exists ? path : dirname(path), constants.W_OK);
+  } catch (cause) {
+    throw pathError(path, cause);
+  }
 }

@@ -1,6 +1,7 @@
 // The kinds of flag, and the flags that several commands share. The library checks what a value means.
 import type { Complex } from '../index.js';
 import { type Flag, InputError } from './command.js';
+import { checkOutputPath } from './files.js';
 import { parseComplex, parseReal } from './scalar.js';
 
 function refuse(flag: string, wanted: string, text: string): never {
@@ -42,5 +43,14 @@ export function complexFlag(help: string): Flag<Complex> {
 }
 
 export const B: Flag<string> = textFlag('FILE', 'Solve the pencil A x = λ B x');
+export const variable: Flag<string> = textFlag('NAME', 'The matrix to read from a first file that holds several');
+export const vectors: Flag<string> = {
+  value: 'FILE',
+  help: 'Save the eigenvectors as columns, in a .npy, .npz, .mtx, .csv or .petsc file',
+  parse(path) {
+    checkOutputPath(path);
+    return path;
+  },
+};
 export const threads: Flag<number> = countFlag('Threads to use (default: all cores)');
 export const json: Flag<boolean> = switchFlag('Print the result as JSON, without its vectors');

@@ -1,5 +1,6 @@
 // The result of `eig --digits`, whose numbers are decimal strings.
-import type { PreciseResult } from '../precise/index.js';
+import { savePath } from '../node/files.js';
+import type { PreciseResult, PreciseValue } from '../precise/index.js';
 import { alignColumns, joinParts } from './format.js';
 import { printNotes } from './report.js';
 
@@ -11,4 +12,13 @@ export function printPrecise({ values, warnings, stats }: PreciseResult, json: b
     ]);
   process.stdout.write(json ? `${JSON.stringify({ values, warnings, stats }, null, 2)}\n` : table());
   printNotes(`${stats.method} with ${stats.workingDigits} working digits, ${stats.seconds.toFixed(3)} s`, warnings);
+}
+
+/** As the columns of a CSV file. */
+export function savePreciseVectors(path: string, { vectors = [] }: PreciseResult): Promise<void> {
+  const cell = ({ re, im }: PreciseValue): string => (im === '0' ? re : `${re}+${im}j`.replace('+-', '-'));
+  return savePath(
+    path,
+    vectors.map((_, i) => `${vectors.map((vector) => cell(vector[i])).join(',')}\n`),
+  );
 }

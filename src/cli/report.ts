@@ -1,5 +1,6 @@
 // Runs a solve in front of the user: results go to standard output, and all else to standard error.
 import { EigenError, type EigenResult, type Progress, type RunOptions, type Warning } from '../index.js';
+import { writeMatrixFile } from '../node/index.js';
 import { formatJson, formatStats, formatTable } from './format.js';
 
 const REDRAW_MS = 100;
@@ -37,12 +38,18 @@ function print(result: EigenResult, json: boolean, error?: EigenError): void {
   printNotes(formatStats(result), result.warnings);
 }
 
-/** Prints the result. If the solve fails, prints the pairs that it did find, and throws its error on. */
-export async function report(solve: Solve, json: boolean = false): Promise<void> {
-  try {
-    print(await withProgress(solve), json);
-  } catch (error) {
-    if (error instanceof EigenError && error.partial) print(error.partial, json, error);
+/**
+ * Prints the result, and saves its vectors if a path is given.
+ * If the solve fails, does the same with the pairs that it did find, and throws its error on.
+ */
+export async function report(solve: Solve, json: boolean = false, pathOfVectors?: string): Promise<void> {
+  const deliver = async (result: EigenResult, error?: EigenError): Promise<void> => {
+    print(result, json, error);
+    if (pathOfVectors && result.vectors?.cols) await writeMatrixFile(pathOfVectors, result.vectors);
+  };
+  const result = await withProgress(solve).catch(async (error) => {
+    if (error instanceof EigenError && error.partial) await deliver(error.partial, error);
     throw error;
-  }
+  });
+  await deliver(result);
 }

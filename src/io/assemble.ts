@@ -22,6 +22,23 @@ export function mirrorSigns(symmetry: Symmetry): [number, number] {
   return [symmetry === 'skew-symmetric' ? -1 : 1, symmetry === 'symmetric' ? 1 : -1];
 }
 
+/** An imaginary part this small, relative to the real part, on a Hermitian diagonal is the writer's rounding error. */
+const DIAGONAL_NOISE = 2e-15;
+
+/** How entry p, which is on the diagonal, contradicts the symmetry, if it does. Rounding error is cleared from it. */
+export function diagonalProblem(
+  symmetry: Symmetry,
+  { re, im }: Pick<Triplets, 're' | 'im'>,
+  p: number,
+): string | undefined {
+  if (symmetry === 'skew-symmetric' && (re[p] !== 0 || im?.[p])) return 'is not zero';
+  if (symmetry === 'hermitian' && im?.[p]) {
+    if (Math.abs(im[p]) > DIAGONAL_NOISE * Math.abs(re[p])) return 'is not real';
+    im[p] = 0;
+  }
+  return undefined;
+}
+
 /** From the columns of the lower triangle, which has no diagonal if the matrix is skew-symmetric. */
 export function* assembleDense(
   order: number,

@@ -2,53 +2,16 @@
 import { FlateErrorCode, Gunzip } from 'fflate';
 import { EigenError } from '../run/error.js';
 import type { Steps } from '../run/pacer.js';
+import { crc32, wordAt } from './checksums.js';
+import { CHUNK_BYTES, MAX_RATIO } from './inflate.js';
 import { checkFileSize, fileError, type InputFile, MAX_FILE_BYTES } from './input-file.js';
 
-/** Deflate cannot pack more bytes than this into one. */
-const MAX_RATIO = 1032;
-/** Compressed bytes a step, which inflate to 8 MB at the worst. */
-const CHUNK_BYTES = 8192;
 /** 256 MiB: the most that is allocated on a trailer's word. A larger file is measured first, and inflated again. */
 const TRUSTED_BYTES = 268_435_456;
 const HEADER_BYTES = 10;
 const TRAILER_BYTES = 8;
 
 export const isGzip = (bytes: Uint8Array): boolean => bytes[0] === 0x1f && bytes[1] === 0x8b;
-
-let crcTables: Int32Array | undefined;
-
-/** Entry 256k + b is the remainder of the byte b followed by k zero bytes, so that four bytes go at a time. */
-function makeCrcTables(): Int32Array {
-  const tables = new Int32Array(1024);
-  for (let entry = 0; entry < tables.length; entry++) {
-    let remainder = entry < 256 ? entry : tables[entry - 256];
-    for (let bit = 0; bit < 8; bit++) remainder = (remainder >>> 1) ^ (remainder & 1 ? 0xedb88320 : 0);
-    tables[entry] = remainder;
-  }
-  return tables;
-}
-
-/** The CRC-32 of the bytes so far, whose CRC was `previous`, followed by these. */
-function crc32(previous: number, bytes: Uint8Array): number {
-  crcTables ??= makeCrcTables();
-  const table = crcTables;
-  let crc = ~previous;
-  let at = 0;
-  for (; at + 4 <= bytes.length; at += 4) {
-    crc ^= wordAt(bytes, at);
-    crc =
-      table[768 + (crc & 255)] ^
-      table[512 + ((crc >>> 8) & 255)] ^
-      table[256 + ((crc >>> 16) & 255)] ^
-      table[crc >>> 24];
-  }
-  for (; at < bytes.length; at++) crc = table[(crc ^ bytes[at]) & 255] ^ (crc >>> 8);
-  return ~crc;
-}
-
-function wordAt(bytes: Uint8Array, at: number): number {
-  return bytes[at] | (bytes[at + 1] << 8) | (bytes[at + 2] << 16) | (bytes[at + 3] << 24);
-}
 
 /** Where the data ends, without the zeros or line ends that archivers and transfers add. */
 function unpaddedLength(bytes: Uint8Array): number {

@@ -1,4 +1,5 @@
 // A file's bytes, from whatever a caller holds them in, and the errors and limits that all formats share.
+import { MAX_ENTRIES } from '../matrix/entries.js';
 import { describe, EigenError, type EigenErrorCode, invalidInput } from '../run/error.js';
 import { Pacer, type Steps } from '../run/pacer.js';
 import type { Symmetry } from './assemble.js';
@@ -8,7 +9,9 @@ export type MatrixSource = Uint8Array | ArrayBuffer | Blob | Response | string;
 /** 2046 MiB, both as stored and inflated: the largest byte array that every engine allows. */
 export const MAX_FILE_BYTES: number = 2_145_386_496;
 /** 2²⁶, the most rows or columns that a file may declare. One complex vector of this length takes 1 GiB. */
-export const MAX_FILE_SIDE: number = 67_108_864;
+const MAX_FILE_SIDE = 67_108_864;
+/** The most arrays in one file, counting those inside structs and cells. */
+const MAX_VARIABLES = 1_000_000;
 
 /** An entry of a text file, with its parts as plain decimal strings. With a symmetry it stands for its image too. */
 export interface SpelledEntry {
@@ -34,6 +37,19 @@ export function fileError(name: string, problem: string, code: EigenErrorCode = 
 export function checkFileSize(name: string, bytes: number, verb: string = 'is larger'): void {
   if (bytes > MAX_FILE_BYTES) {
     throw fileError(name, `The file ${verb} than the limit of ${MAX_FILE_BYTES / 2 ** 20} MiB.`, 'too-large');
+  }
+}
+
+/** What limit a matrix of these sizes is past, if any. */
+export function sizeProblem(rows: number, cols: number, entries: number): string | undefined {
+  if (Math.max(rows, cols) > MAX_FILE_SIDE)
+    return `A ${rows} × ${cols} matrix is past the limit of ${MAX_FILE_SIDE} a side.`;
+  return entries > MAX_ENTRIES ? `A matrix of ${entries} entries is past the limit of ${MAX_ENTRIES}.` : undefined;
+}
+
+export function checkVariableCount(name: string, count: number): void {
+  if (count > MAX_VARIABLES) {
+    throw fileError(name, `The file is past the limit of ${MAX_VARIABLES} arrays. Save the matrix alone.`, 'too-large');
   }
 }
 

@@ -1,8 +1,7 @@
 // The banner and the size line of a Matrix Market file.
-import { MAX_ENTRIES } from '../matrix/entries.js';
 import { describe } from '../run/error.js';
 import type { Symmetry } from './assemble.js';
-import { type InputFile, MAX_FILE_SIDE } from './input-file.js';
+import { type InputFile, sizeProblem } from './input-file.js';
 import { Scanner } from './scanner.js';
 
 export interface Header {
@@ -81,13 +80,9 @@ export function readHeader(scanner: Scanner): Header {
   if (symmetry !== 'general' && rows !== cols) {
     throw scanner.error(`A ${symmetry} matrix must be square, but this one is ${rows} × ${cols}.`);
   }
-  if (Math.max(rows, cols) > MAX_FILE_SIDE) {
-    throw scanner.error(`A ${rows} × ${cols} matrix is past the limit of ${MAX_FILE_SIDE} a side.`, 'too-large');
-  }
   const entries = layout === 'array' ? rows * cols : symmetry === 'general' ? listed : 2 * listed;
-  if (entries > MAX_ENTRIES) {
-    throw scanner.error(`A matrix of ${entries} entries is past the limit of ${MAX_ENTRIES}.`, 'too-large');
-  }
+  const problem = sizeProblem(rows, cols, entries);
+  if (problem) throw scanner.error(problem, 'too-large');
   const triangle = (rows * (symmetry === 'skew-symmetric' ? rows - 1 : rows + 1)) / 2;
   const count = layout === 'coordinate' ? listed : symmetry === 'general' ? entries : Math.abs(triangle);
   return { layout, field, symmetry, rows, cols, count };

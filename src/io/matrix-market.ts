@@ -6,13 +6,13 @@ import type { Triplets } from '../matrix/entries.js';
 import type { Matrix } from '../matrix/matrix-like.js';
 import { describe, EigenError } from '../run/error.js';
 import type { Steps } from '../run/pacer.js';
-import { assembleDense, assembleSparse, inSteps, mirrorSigns } from './assemble.js';
+import { assembleDense, assembleSparse, diagonalProblem, inSteps, mirrorSigns } from './assemble.js';
+import type { Contents } from './contents.js';
 import type { InputFile, SpelledEntry } from './input-file.js';
 import { findBanner, type Header, readHeader } from './matrix-market-header.js';
-import { plainDecimal, type Scanner } from './scanner.js';
+import { plainDecimal } from './notation.js';
+import type { Scanner } from './scanner.js';
 
-/** An imaginary part this small, relative to the real part, on a Hermitian diagonal is the writer's rounding error. */
-const DIAGONAL_NOISE = 2e-15;
 /** So many values with digits and exponent laid out alike, in so many characters or more, show a fixed format. */
 const FIXED_FORMAT = { values: 3, characters: 6 };
 
@@ -166,17 +166,8 @@ class EntryReader {
   }
 
   private checkDiagonal(p: number, index: number): void {
-    const { symmetry } = this.header;
-    const { re, im } = this.entries;
-    if (symmetry === 'skew-symmetric' && (re[p] !== 0 || im?.[p])) {
-      throw this.contradiction(p, `the diagonal entry (${index}, ${index}) is not zero`);
-    }
-    if (symmetry === 'hermitian' && im?.[p]) {
-      if (Math.abs(im[p]) > DIAGONAL_NOISE * Math.abs(re[p])) {
-        throw this.contradiction(p, `the diagonal entry (${index}, ${index}) is not real`);
-      }
-      im[p] = 0;
-    }
+    const problem = diagonalProblem(this.header.symmetry, this.entries, p);
+    if (problem) throw this.contradiction(p, `the diagonal entry (${index}, ${index}) ${problem}`);
   }
 
   /** Where a file that should hold one triangle has an entry on both sides, the two must agree. */
@@ -228,8 +219,12 @@ class EntryReader {
   }
 }
 
-/** The steps that read the text, or nothing if it is not Matrix Market. */
-export function readMatrixMarket(text: InputFile): Steps<Matrix> | undefined {
+export function openMatrixMarket(text: InputFile): Contents | undefined {
   const scanner = findBanner(text);
-  return scanner && new EntryReader(scanner, readHeader(scanner), text.onEntry).read();
+  return (
+    scanner && {
+      format: 'Matrix Market',
+      read: () => new EntryReader(scanner, readHeader(scanner), text.onEntry).read(),
+    }
+  );
 }

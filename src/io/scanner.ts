@@ -3,6 +3,7 @@
 import { describe, EigenError, type EigenErrorCode } from '../run/error.js';
 import { EXACT_DIGITS, nearestDouble } from './decimal.js';
 import type { InputFile } from './input-file.js';
+import { MAX_NUMBER_LENGTH, plainDecimal, whyNoNumber } from './notation.js';
 import { textOf } from './text.js';
 
 const TAB = 9;
@@ -18,18 +19,6 @@ const ZERO = 48;
 const LOWER_CASE = 32;
 const LETTER_D = 100;
 const LETTER_E = 101;
-/** The longest exact decimal form of a double has 1,077 characters. */
-const MAX_WORD_BYTES = 4096;
-
-/** A number as people and programs spell it, respelt as JavaScript does; or nothing if the word is no number. */
-export function plainDecimal(word: string): string | undefined {
-  const plain = word
-    .replace(/[\u2010-\u2013\u2212]/g, '-')
-    .replace(/[dq]/i, 'e')
-    // Fortran drops the letter from an exponent of three digits.
-    .replace(/^([+-]?\d*\.\d+)([+-]\d{3})$/, '$1e$2');
-  return /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i.test(plain) ? plain : undefined;
-}
 
 /** NaN if the word is no number. One too large for a double is infinite. */
 const parseNumber = (word: string): number => Number(plainDecimal(word));
@@ -120,11 +109,11 @@ export class Scanner {
     const start = this.at;
     let at = start;
     while (at < bytes.length && bytes[at] === this.comment) at++;
-    for (; at < bytes.length && at - start < MAX_WORD_BYTES && this.blankLength(at) === 0; at++) {
+    for (; at < bytes.length && at - start < MAX_NUMBER_LENGTH && this.blankLength(at) === 0; at++) {
       if (bytes[at] === LINE_FEED || bytes[at] === RETURN || bytes[at] === this.comment) break;
     }
     this.at = at;
-    return textOf(bytes.subarray(start, Math.min(at, start + MAX_WORD_BYTES)));
+    return textOf(bytes.subarray(start, Math.min(at, start + MAX_NUMBER_LENGTH)));
   }
 
   /** The next number on this line, which is most likely a short run of digits; NaN if the line has no more. */
@@ -204,21 +193,18 @@ export class Scanner {
     if (this.atLineEnd()) return Number.NaN;
     const start = this.at;
     const word = this.word();
-    const value = this.at - start < MAX_WORD_BYTES ? parseNumber(word) : Number.NaN;
+    const value = this.at - start < MAX_NUMBER_LENGTH ? parseNumber(word) : Number.NaN;
     if (Number.isFinite(value)) return value;
     throw this.error(`${describe(word)} ${this.whyNoNumber(word, value)}.`);
   }
 
   private whyNoNumber(word: string, value: number): string {
-    const finite = 'every entry of a matrix must be a finite number';
-    if (!Number.isNaN(value)) return `is too large for double precision: ${finite}`;
-    if (/^\W?(inf|nan|1\.#|∞)/i.test(word)) return `is not finite: ${finite}`;
-    if (this.atEnd && !Number.isNaN(parseNumber(`${word}0`))) return 'ends in mid-number: the file is cut short';
-    if (word.includes('\0')) return 'holds zero bytes: the file is damaged, or was not written to its end';
+    const isCut = this.atEnd && Number.isNaN(value) && !Number.isNaN(parseNumber(`${word}0`));
+    if (isCut) return 'ends in mid-number: the file is cut short';
     if (/^\W?\d*,\d+(e\W?\d+)?$/i.test(word))
       return 'has a comma: write a decimal point, and put blanks between numbers';
     if (/\d[,;]/.test(word)) return 'is not a number: put blanks, and nothing else, between numbers';
-    return 'is not a number';
+    return whyNoNumber(word, value);
   }
 
   /** An error on the current line. */

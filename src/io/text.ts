@@ -76,11 +76,16 @@ export function* decodeText(file: InputFile): Steps<InputFile> {
   return { ...file, bytes };
 }
 
-/** A short piece of decoded text as a string: UTF-8 if it is valid as such, else Latin-1. */
+let decoders: { utf8: TextDecoder; legacy: TextDecoder } | undefined;
+
+/** A piece of decoded text as a string: UTF-8 if it is valid as such, else the Western code page of Windows. */
 export function textOf(bytes: Uint8Array): string {
+  decoders ??= { utf8: new TextDecoder('utf-8', { fatal: true }), legacy: new TextDecoder('windows-1252') };
+  // A decoder may refuse shared memory, so it gets a copy.
+  const copy = bytes.slice();
   try {
-    return new TextDecoder('utf-8', { fatal: true }).decode(bytes.slice());
+    return decoders.utf8.decode(copy);
   } catch {
-    return String.fromCharCode(...bytes);
+    return decoders.legacy.decode(copy);
   }
 }

@@ -5,6 +5,8 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { afterAll, describe, expect, test } from 'vitest';
+import { readMatrixFile } from '../../src/node/index.js';
+import { fixture } from '../io/support.js';
 import { hasShared, sharedJson, sharedPath } from '../support/shared.js';
 
 const CLI = fileURLToPath(new URL('../../dist/cli.js', import.meta.url));
@@ -26,6 +28,8 @@ const FILES = {
   'singular.mtx': denseFile('2 2', [1, 0, 0, 0]),
   'jordan.mtx': denseFile('2 2', [1, 0, 1, 1]),
   'tenths.mtx': denseFile('2 2', ['0.1', '0.2', '0.2', '0.4']),
+  'third.csv': 'a;b\r\n0,1;1/3\r\n1/3;0,1\r\n',
+  'several.mat': fixture('several.mat'),
   'wide.mtx': denseFile('1 2', [1, 2]),
   'cut.mtx': denseFile('2 2', [1, 2, 3]),
 };
@@ -82,6 +86,12 @@ describe('ritzkit', () => {
     ['eigs .', 'is a folder'],
     ['eigs - --B -', 'Only one matrix'],
     ['eigs line.mtx --B cut.mtx', 'cut.mtx, line 5: The file ends after 3 of the 4'],
+    ['eigs several.mat', 'Choose one as several.mat:NAME'],
+    ['eigs several.mat --variable Q', 'no numeric variable "Q"'],
+    ['eigs line.mtx --vectors out.xls', 'must end in .mtx'],
+    ['eigs line.mtx --vectors nowhere/out.npy', 'no such file or folder'],
+    ['eig third.csv --digits 30 --vectors out.npy', 'needs a .csv'],
+    ['info cut.mtx', 'cut.mtx, line 5'],
     ['eigs wide.mtx', 'must be square'],
     ['eigs line.mtx --B rotation.mtx', 'same size'],
   ])('%j exits with 2 and says why, without a stack trace', (line, message) => {
@@ -161,9 +171,39 @@ describe('ritzkit eig', () => {
     expect(values[1]).toEqual({ re: '0', im: '2.236067977499789696409174' });
   });
 
+  test('picks variables of one file for A and for B, and saves the vectors', async () => {
+    const { stdout } = ritzkit('eig several.mat --variable K --B several.mat:M --vectors modes.npy');
+    // biome-ignore format: two values
+    expectValues(parseTable(stdout), [[0.5, 0], [1.5, 0]], 1e-13);
+    const X = await readMatrixFile(join(folder, 'modes.npy'));
+    expect([0, 1].map((j) => X.get(0, j).re * X.get(1, j).re)).toEqual([
+      expect.closeTo(0.5, 13),
+      expect.closeTo(-0.5, 13),
+    ]);
+  });
+
+  test('with --digits reads a spreadsheet exactly, and saves vectors with all their digits', () => {
+    expect(ritzkit('eig third.csv --digits 30 --vectors exact.csv').stdout).toMatch(/^2 +0\.43{29}$/m);
+    expect(readFileSync(join(folder, 'exact.csv'), 'utf8')).toMatch(/^(0\.70710678118654752440084436210485[,\n]){2}-/);
+  });
+
   test('refuses a singular pencil', () => {
     const { status, stderr } = ritzkit('eig singular.mtx --B singular.mtx');
     expect(status).toBe(2);
     expect(stderr).toMatch(/singular/);
+  });
+});
+
+describe('ritzkit info', () => {
+  test('describes a matrix', () => {
+    expect(ritzkit('info line.mtx').stdout).toMatch(
+      /^Matrix Market\n.*\n200 × 200 +sparse +complex +symmetric +200 +200\.998\n$/,
+    );
+  });
+
+  test('describes every variable, and says why one cannot be read', () => {
+    const { matrices } = JSON.parse(ritzkit('info several.mat --json').stdout);
+    expect(matrices[0]).toMatchObject({ variable: 'K', shape: [2, 2], structure: 'symmetric', nonzeros: 4, norm1: 3 });
+    expect(matrices.find(({ variable }) => variable === 'cube').error).toContain('not a matrix');
   });
 });

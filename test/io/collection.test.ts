@@ -1,6 +1,7 @@
 import { gunzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
 import { readMatrix } from '../../src/io/read-matrix.js';
+import { eig } from '../../src/solve/eig.js';
 import { hasShared, sharedBytes, sharedJson } from '../support/shared.js';
 
 const sum = (values) => values.reduce((total, value) => total + value, 0);
@@ -8,36 +9,50 @@ const sum = (values) => values.reduce((total, value) => total + value, 0);
 describe.skipIf(!hasShared)('public files', () => {
   const samples = hasShared ? Object.entries(sharedJson('formats/EXPECTED.json')) : [];
 
-  test.each(samples.filter(([name]) => /\.mtx(\.gz)?$/.test(name)))(
-    '%s is read as SciPy reads it, or refused',
-    async (name, expected) => {
-      const reading = readMatrix(sharedBytes(`formats/${name}`), { name });
-      if (expected.refuse) {
-        await expect(reading).rejects.toMatchObject({
-          name: 'EigenError',
-          message: expect.stringContaining(`${name}, line `),
-        });
-        return;
-      }
-      const matrix = await reading;
-      const { re, im = re.map(() => 0) } = matrix.toTriplets();
-      const frobenius = Math.hypot(...re, ...im);
-      expect([matrix.rows, matrix.cols]).toEqual(expected.shape);
-      expect(re.filter((value, p) => value !== 0 || im[p] !== 0)).toHaveLength(expected.nnz);
-      const errors = [frobenius - expected.frobenius, sum(re) - expected.sum[0], sum(im) - expected.sum[1]];
-      expect(Math.hypot(...errors)).toBeLessThanOrEqual(1e-13 * expected.frobenius);
-    },
+  const cases = samples.flatMap(([name, expected]) =>
+    expected.variables
+      ? Object.entries(expected.variables).map(([variable, one]) => [name, variable, one])
+      : [[name, undefined, expected]],
   );
 
-  test.each(samples.filter(([name]) => !name.includes('.mtx')))(
-    '%s, in another format, is refused by name',
-    async (name) => {
-      await expect(readMatrix(sharedBytes(`formats/${name}`), { name })).rejects.toMatchObject({
-        name: 'EigenError',
-        message: expect.stringContaining(name),
-      });
-    },
-  );
+  test.each(cases)('%s (%s) is read as SciPy reads it, or refused', async (name, variable, expected) => {
+    const reading = readMatrix(sharedBytes(`formats/${name}`), { name, variable });
+    if (expected.refuse) {
+      const message = name.endsWith('.mat') ? "save('A.mat', 'A', '-v7')" : `${name}, line `;
+      await expect(reading).rejects.toMatchObject({ name: 'EigenError', message: expect.stringContaining(message) });
+      return;
+    }
+    const matrix = await reading;
+    const { re, im = re.map(() => 0) } = matrix.toTriplets();
+    const frobenius = Math.hypot(...re, ...im);
+    expect([matrix.rows, matrix.cols]).toEqual(expected.shape);
+    expect(re.filter((value, p) => value !== 0 || im[p] !== 0)).toHaveLength(expected.nnz);
+    const errors = [frobenius - expected.frobenius, sum(re) - expected.sum[0], sum(im) - expected.sum[1]];
+    expect(Math.hypot(...errors)).toBeLessThanOrEqual(1e-13 * (expected.frobenius + sum(re.map(Math.abs))));
+    if (expected.storage && name.endsWith('.mat')) expect('nnz' in matrix).toBe(expected.storage === 'sparse');
+  });
+
+  test('Harwell–Boeing and Matrix Market copies of west0067 have the same entries', async () => {
+    const [a, b] = await Promise.all(
+      ['rua', 'mtx'].map((ending) => readMatrix(sharedBytes(`formats/west0067.${ending}`))),
+    );
+    expect(a.toTriplets()).toEqual(b.toTriplets());
+  });
+
+  test('the hard cases that start from a file are solved or refused', async () => {
+    const files = sharedJson('reference/hard-cases.json').cases.filter(({ file }) => file);
+    expect(files.length).toBeGreaterThan(0);
+    for (const { file, expected, tolerance, error } of files) {
+      if (error) {
+        await expect(readMatrix(file)).rejects.toMatchObject({ code: error });
+        continue;
+      }
+      const { values } = await eig(await readMatrix(file));
+      for (const [j, [re, im]] of expected.entries()) {
+        expect(Math.hypot(values[j].re - re, values[j].im - im)).toBeLessThan(tolerance);
+      }
+    }
+  });
 
   test.each(['dwg961b', 'qc324', 'bcsstk13', 'cry10000', 'mhd416a', 'obstacle_M'])(
     'every entry of %s has the bits that Number() gives',

@@ -1,6 +1,7 @@
 import { File } from 'node:buffer';
 import { runInNewContext } from 'node:vm';
 import { gzipSync } from 'node:zlib';
+import { zipSync } from 'fflate';
 import { describe, expect, test } from 'vitest';
 import { readMatrix } from '../../src/io/read-matrix.js';
 import { EigenError } from '../../src/run/error.js';
@@ -81,7 +82,7 @@ describe('refusals', () => {
   test.each([
     ['parse', 'empty', () => ' \n'],
     ['parse', 'empty', () => gzipSync('')],
-    ['parse', 'format is unknown.* starts with "1 2"', () => '1 2\n3 4\n'],
+    ['parse', 'format is unknown.* starts with "Dear Sir"', () => 'Dear Sir\n'],
     ['parse', 'not text', () => Uint8Array.of(1, 0, 0, 200, 7)],
     ['parse', 'looks like its name', () => 'data/A.mtx.gz'],
     ['parse', 'web page', () => '<!DOCTYPE html><title>Not found</title>'],
@@ -92,7 +93,11 @@ describe('refusals', () => {
     ['parse', 'checksum is wrong', () => Buffer.concat([changed(GZIPPED, -6, 1), gzipSync('')])],
     ['parse', 'damaged', () => changed(GZIPPED, -1, 0xf0)],
     ['unsupported', 'tar archive', () => gzipSync(`${'A.mtx'.padEnd(257, '\0')}ustar`)],
-    ['unsupported', 'zip archive', () => 'PK\x03\x04'],
+    ['parse', 'zip archive .* cut short', () => 'PK\x03\x04'],
+    ['unsupported', 'zip archive with no NumPy', () => zipSync({ 'A.mtx': GZIPPED })],
+    ['unsupported', 'Save the sheet as CSV', () => zipSync({ 'xl/workbook.xml': GZIPPED })],
+    ['unsupported', 'save -v7', () => '# Created by Octave 8\n# name: A\n# type: sparse matrix\n1 1 2\n'],
+    ['parse', 'banner is damaged', () => '%%MatrixMarkt matrix coordinate real general\n1 1 1\n1 1 2\n'],
     ['unsupported', 'not with gzip', () => 'BZh91AY'],
     ['unsupported', 'vector', () => '%%MatrixMarket vector array real general\n1\n1\n'],
     ['too-large', 'more than 2 times', () => gzipSync(gzipSync(GZIPPED))],

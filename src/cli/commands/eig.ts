@@ -1,15 +1,17 @@
 import { eig } from '../../index.js';
 import { eigPrecise, readExact } from '../../precise/index.js';
-import type { Command } from '../command.js';
+import { type Command, InputError } from '../command.js';
 import { loadFiles, loadPencil } from '../files.js';
-import { B, countFlag, json, threads } from '../flags.js';
-import { printPrecise } from '../precise-report.js';
+import { B, countFlag, json, threads, variable, vectors } from '../flags.js';
+import { printPrecise, savePreciseVectors } from '../precise-report.js';
 import { report, withProgress } from '../report.js';
 
 const flags = {
   B,
+  variable,
   digits: countFlag("Significant digits, in extended precision, from the file's exact decimals"),
   threads,
+  vectors,
   json,
 };
 
@@ -18,13 +20,17 @@ export const eigCommand: Command<typeof flags> = {
   summary: 'All eigenvalues of a matrix or pencil, by dense methods',
   files: ['A.mtx'],
   flags,
-  async run([path], { B: pathOfB, digits, json, threads }) {
-    if (digits) {
-      const [A, B] = await loadFiles(pathOfB === undefined ? [path] : [path, pathOfB], readExact);
-      printPrecise(await withProgress((onProgress) => eigPrecise(A, { B, digits, onProgress })), json);
-      return;
+  async run([path], { B: pathOfB, variable, digits, vectors, json, threads }) {
+    if (!digits) {
+      const { A, B } = await loadPencil(path, pathOfB, variable);
+      return report((onProgress) => eig(A, { B, threads, onProgress }), json, vectors);
     }
-    const { A, B } = await loadPencil(path, pathOfB);
-    await report((onProgress) => eig(A, { B, threads, onProgress }), json);
+    if (vectors && !/\.csv$/i.test(vectors)) {
+      throw new InputError('With --digits, --vectors needs a .csv file, which can hold all the digits.');
+    }
+    const [A, B] = await loadFiles(pathOfB === undefined ? [path] : [path, pathOfB], readExact, variable);
+    const result = await withProgress((onProgress) => eigPrecise(A, { B, digits, vectors: !!vectors, onProgress }));
+    printPrecise(result, json);
+    if (vectors) await savePreciseVectors(vectors, result);
   },
 };

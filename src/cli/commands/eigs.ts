@@ -1,13 +1,25 @@
 import { type EigsOptions, eigs } from '../../index.js';
 import type { Command } from '../command.js';
 import { loadPencil } from '../files.js';
-import { B, complexFlag, countFlag, integerFlag, json, positiveFlag, textFlag, threads } from '../flags.js';
+import {
+  B,
+  complexFlag,
+  countFlag,
+  integerFlag,
+  json,
+  positiveFlag,
+  textFlag,
+  threads,
+  variable,
+  vectors,
+} from '../flags.js';
 import { report } from '../report.js';
 
 type Named<Option extends keyof EigsOptions> = Extract<EigsOptions[Option], string>;
 
 const flags = {
   B,
+  variable,
   k: countFlag('How many eigenvalues (default 6)'),
   target: complexFlag('Find those nearest this number, such as 100 or -1.5-2i'),
   which: textFlag<Named<'which'>>('END', 'Or those at an end: LM (default), SM, LR, SR, LI or SI'),
@@ -17,6 +29,7 @@ const flags = {
   maxIterations: countFlag('Give up after this many outer iterations'),
   threads,
   seed: integerFlag('Seeds the start vectors'),
+  vectors,
   json,
 };
 
@@ -25,8 +38,8 @@ export const eigsCommand: Command<typeof flags> = {
   summary: 'A few eigenvalues of a large sparse matrix or pencil',
   files: ['A.mtx'],
   flags,
-  async run([path], { B: pathOfB, json, ...options }) {
-    const { A, B } = await loadPencil(path, pathOfB);
-    await report((onProgress) => eigs(A, { ...options, B, onProgress }), json);
+  async run([path], { B: pathOfB, variable, vectors, json, ...options }) {
+    const { A, B } = await loadPencil(path, pathOfB, variable);
+    await report((onProgress) => eigs(A, { ...options, B, onProgress }), json, vectors);
   },
 };

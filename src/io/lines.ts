@@ -1,0 +1,55 @@
+// The lines of decoded text (see text.ts) as strings, for the formats that need more than words and numbers.
+import type { EigenError, EigenErrorCode } from '../run/error.js';
+import { fileError, type InputFile } from './input-file.js';
+import { textOf } from './text.js';
+
+const LINE_FEED = 10;
+const RETURN = 13;
+/** 16 MiB, which is some 700,000 numbers. */
+const MAX_LINE_BYTES = 16_777_216;
+/** Control-Z, which ends a DOS file; zero-width characters; and the byte-order marks of files that were joined. */
+// biome-ignore lint/suspicious/noControlCharactersInRegex: control-Z is meant
+const INVISIBLE = /[\x1a\u200b\u200e\u200f\u2060\ufeff]/g;
+
+export class Lines {
+  readonly name: string;
+  /** The number of the line that was read last, from 1. */
+  line: number = 0;
+  private readonly bytes: Uint8Array;
+  private at: number = 0;
+
+  constructor({ name, bytes }: InputFile) {
+    this.name = name;
+    this.bytes = bytes;
+  }
+
+  get atEnd(): boolean {
+    return this.at >= this.bytes.length;
+  }
+
+  /** Whether the line that was read last ends the file without a line end. */
+  get endsInMidLine(): boolean {
+    return this.at > this.bytes.length;
+  }
+
+  /** The next line that is not blank, if there is one. */
+  next(): string | undefined {
+    const { bytes } = this;
+    while (!this.atEnd) {
+      const start = this.at;
+      const limit = Math.min(bytes.length, start + MAX_LINE_BYTES);
+      let end = start;
+      while (end < limit && bytes[end] !== LINE_FEED && bytes[end] !== RETURN) end++;
+      this.line++;
+      if (end - start === MAX_LINE_BYTES) throw this.error('The line is past the limit of 16 MiB.', 'too-large');
+      this.at = end + (bytes[end] === RETURN && bytes[end + 1] === LINE_FEED ? 2 : 1);
+      const text = end > start ? textOf(bytes.subarray(start, end)).replace(INVISIBLE, '') : '';
+      if (/\S/.test(text)) return text;
+    }
+    return undefined;
+  }
+
+  error(problem: string, code?: EigenErrorCode, line: number = this.line): EigenError {
+    return fileError(`${this.name}, line ${line}`, problem, code);
+  }
+}

@@ -1,0 +1,186 @@
+// MATLAB's level 5 format, which versions 5 to 7 write (MathWorks, "MAT-File Format"): a header of 128 bytes, and then
+// elements, each a type, a length and a body. A variable is an array element, perhaps inside a zlib stream. Its body is
+// elements too: flags, sizes, a name, and then the numbers, or the arrays that a struct or a cell array holds.
+import type { Matrix } from '../matrix/matrix-like.js';
+import type { Steps } from '../run/pacer.js';
+import { denseFrom, expandPointers, matrixShape, sparseFrom } from './arrays.js';
+import { inSteps } from './assemble.js';
+import { ByteReader, latin1, type NumberType, widthOf } from './binary.js';
+import { adler32 } from './checksums.js';
+import type { Contents, Variable } from './contents.js';
+import { damagedStream, inflate, inflateHead } from './inflate.js';
+import { checkFileSize, checkVariableCount, fileError, type InputFile } from './input-file.js';
+
+const HEADER_BYTES = 128;
+const TAG_BYTES = 8;
+/** An array's name is within so many bytes of its start. */
+const NAME_REACH = 1024;
+const MAX_DEPTH = 32;
+const MAX_AXES = 64;
+
+const ELEMENT = { array: 14, compressed: 15 };
+// biome-ignore format: a table
+const NUMBER_TYPES: Record<number, NumberType> = { 1: 'i1', 2: 'u1', 3: 'i2', 4: 'u2', 5: 'i4', 6: 'u4', 7: 'f4', 9: 'f8', 12: 'i8', 13: 'u8' };
+const CLASS = { cell: 1, struct: 2, sparse: 5, lastNumeric: 15, opaque: 17 };
+const FLAG = { complex: 0x800, logical: 0x200 };
+
+interface Element {
+  type: number;
+  body: ByteReader;
+}
+
+interface ArrayHeader {
+  kind: number;
+  flags: number;
+  shape: number[];
+  name: string;
+}
+
+/** A body of up to 4 bytes may share 8 bytes with its tag. Any other is padded to a multiple of 8, unless compressed. */
+function readElement(reader: ByteReader, name: string = reader.name): Element {
+  const word = reader.number('u4');
+  const [type, isSmall] = [word & 0xffff, word >>> 16 > 0];
+  const length = isSmall ? word >>> 16 : reader.number('u4');
+  const body = new ByteReader(name, reader.take(length), reader.littleEndian);
+  const padding = isSmall ? 4 - length : type === ELEMENT.compressed ? 0 : -length & 7;
+  reader.skip(Math.min(padding, reader.remaining));
+  return { type, body };
+}
+
+/** MATLAB stores numbers in the narrowest type that holds them, whatever the class of the array. */
+function numbersOf({ type: code, body }: Element): Steps<Float64Array> {
+  const type = NUMBER_TYPES[code];
+  if (!type) throw body.error(`Numbers were expected, but an element has type ${code}: the file is damaged.`);
+  const count = Math.floor(body.remaining / widthOf(type));
+  matrixShape(body.name, [], count);
+  return body.numbers(type, count);
+}
+
+function readArrayHeader(array: ByteReader): ArrayHeader {
+  const flags = readElement(array).body.number('u4');
+  const kind = flags & 0xff;
+  const shape: number[] = [];
+  if (kind !== CLASS.opaque) {
+    const { body } = readElement(array);
+    while (body.remaining > 0 && shape.length <= MAX_AXES) shape.push(body.number('i4'));
+    if (shape.length < 2 || shape.length > MAX_AXES) throw array.error('The sizes of an array are damaged.');
+  }
+  return { kind, flags, shape, name: latin1(readElement(array).body.bytes) };
+}
+
+function* readDense(array: ByteReader, { flags, shape: sides }: ArrayHeader): Steps<Matrix> {
+  const shape = matrixShape(array.name, sides);
+  const re = yield* numbersOf(readElement(array));
+  const im = flags & FLAG.complex ? yield* numbersOf(readElement(array)) : undefined;
+  return yield* denseFrom(array.name, shape, { re, im }, 'column');
+}
+
+/** Compressed columns. The arrays may have room for more entries than there are. */
+function* readSparse(array: ByteReader, { flags, shape: sides }: ArrayHeader): Steps<Matrix> {
+  const shape = matrixShape(array.name, sides, 0);
+  const row = yield* numbersOf(readElement(array));
+  const col = yield* expandPointers(array.name, yield* numbersOf(readElement(array)), shape[1], row.length);
+  const values = readElement(array);
+  // MATLAB labels the bytes of a logical matrix as doubles.
+  const isBytes = flags & FLAG.logical && values.body.remaining <= row.length;
+  const re = yield* isBytes ? values.body.numbers('u1', values.body.remaining) : numbersOf(values);
+  const im = flags & FLAG.complex ? yield* numbersOf(readElement(array)) : undefined;
+  return yield* sparseFrom(array.name, shape, col.length, { row, col, re, im });
+}
+
+/** What the k-th array in a cell array or a struct is called, after the name of the whole: {2}, .A or (2).A. */
+function memberNamer(array: ByteReader, { kind, shape }: ArrayHeader): (k: number) => string {
+  if (kind === CLASS.cell) return (k) => `{${k + 1}}`;
+  const length = readElement(array).body.number('u4');
+  const names = readElement(array).body.bytes;
+  const fields = Math.max(1, Math.floor(names.length / Math.max(1, length)));
+  const isSingle = shape.every((side) => side === 1);
+  return (k) => {
+    const [field] = latin1(names.subarray((k % fields) * length), Math.min(length, NAME_REACH)).split('\0');
+    return isSingle ? `.${field}` : `(${Math.floor(k / fields) + 1}).${field}`;
+  };
+}
+
+class Listing {
+  readonly variables: Variable[] = [];
+  private arrayCount: number = 0;
+  private inflatedBytes: number = 0;
+
+  constructor(private readonly file: string) {}
+
+  /** `path` is absent for a variable of the workspace, which carries its own name. */
+  *addArray({ type, body }: Element, depth: number, path?: string): Steps {
+    checkVariableCount(this.file, ++this.arrayCount);
+    if (type !== ELEMENT.array)
+      throw body.error(`An array was expected, but an element has type ${type}: the file is damaged.`);
+    if (depth > MAX_DEPTH)
+      throw body.error(`Structs and cells are nested past the limit of ${MAX_DEPTH}.`, 'too-large');
+    yield;
+    if (body.remaining === 0) return;
+    const header = readArrayHeader(body);
+    const { kind, shape } = header;
+    const name = path ?? header.name;
+    const array = new ByteReader(`${this.file}, variable ${name}`, body.bytes, body.littleEndian, body.at);
+    // An array without a name holds the data of MATLAB's own objects.
+    if (name === '') return;
+    if (kind === CLASS.cell || kind === CLASS.struct) {
+      const memberName = memberNamer(array, header);
+      for (let k = 0; array.remaining > 0; k++)
+        yield* this.addArray(readElement(array), depth + 1, name + memberName(k));
+    } else if (kind >= CLASS.sparse && kind <= CLASS.lastNumeric) {
+      this.variables.push({ name, shape, read: () => (kind === CLASS.sparse ? readSparse : readDense)(array, header) });
+    }
+  }
+
+  /** A zlib stream (RFC 1950) that holds one element. It is inflated only if its name is wanted. */
+  *addCompressed(stream: ByteReader, isWanted: (name: string) => boolean): Steps {
+    const { file } = this;
+    const { littleEndian } = stream;
+    stream.skip(2);
+    const data = stream.take(Math.max(0, stream.remaining - 4));
+    const checksum = new ByteReader(file, stream.take(4), false).number('i4');
+    const head = new ByteReader(file, yield* inflateHead(file, data, NAME_REACH), littleEndian, 4);
+    const size = TAG_BYTES + head.number('u4');
+    if (size === TAG_BYTES || !isWanted(readArrayHeader(head).name)) return;
+    this.inflatedBytes += size;
+    checkFileSize(file, this.inflatedBytes, 'inflates to more');
+    const bytes = yield* inflate(file, data, size);
+    let found = 1;
+    yield* inSteps(size, (start, end) => {
+      found = adler32(found, bytes.subarray(start, end));
+    });
+    if (found !== checksum) throw damagedStream(file);
+    yield* this.addArray(readElement(new ByteReader(file, bytes, littleEndian)), 0);
+  }
+}
+
+function* collect(reader: ByteReader, isWanted: (name: string) => boolean): Steps<Variable[]> {
+  const listing = new Listing(reader.name);
+  for (reader.at = HEADER_BYTES; reader.remaining > 0; ) {
+    const element = readElement(reader);
+    yield* element.type === ELEMENT.compressed
+      ? listing.addCompressed(element.body, isWanted)
+      : listing.addArray(element, 0);
+  }
+  return listing.variables;
+}
+
+/** Given the name of a variable that is there, it may leave the others out. */
+export function* openMatlab5({ name, bytes }: InputFile, wanted?: string): Steps<Contents | undefined> {
+  const ending = latin1(bytes.subarray(HEADER_BYTES - 4), 4);
+  if (ending === '\0\x02IM' || ending === '\x02\0MI' || latin1(bytes, 14) === 'MATLAB 7.3 MAT') {
+    const problem = "MAT version 7.3 is HDF5, which is not read. In MATLAB, save it again: save('A.mat', 'A', '-v7').";
+    throw fileError(name, problem, 'unsupported');
+  }
+  if (ending !== '\0\x01IM' && ending !== '\x01\0MI') {
+    if (latin1(bytes, 14) !== 'MATLAB 5.0 MAT') return undefined;
+    throw fileError(name, 'The header of this MATLAB file is cut short or damaged. Pass its bytes, not its text.');
+  }
+  const reader = new ByteReader(name, bytes, ending.endsWith('IM'));
+  const root = wanted?.split(/[.({]/)[0];
+  let variables = yield* collect(reader, (found) => root === undefined || found === root);
+  if (root !== undefined && !variables.some((variable) => variable.name === wanted)) {
+    variables = yield* collect(reader, () => true);
+  }
+  return { format: 'MATLAB v5 to v7', variables };
+}

@@ -1,0 +1,1 @@
+export { readMatrixFile, type WriteFileOptions, writeMatrixFile } from './files.js';
