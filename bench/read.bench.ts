@@ -1,7 +1,11 @@
 // readMatrix beside a reader that splits the text and calls Number(), on the same Matrix Market files.
 import { constants } from 'node:buffer';
+import { setFlagsFromString } from 'node:v8';
+import { runInNewContext } from 'node:vm';
 import { gunzipSync, gzipSync } from 'node:zlib';
 import { readMatrix } from '../src/io/read-matrix.js';
+import { writeMatrix } from '../src/io/write-matrix.js';
+import { DenseMatrix } from '../src/matrix/dense-matrix.js';
 import { SparseMatrix } from '../src/matrix/sparse-matrix.js';
 import { Random } from '../src/run/random.js';
 import { bestSeconds, formatSeconds, printTable } from './measure.js';
@@ -63,13 +67,35 @@ async function timed(read: () => unknown): Promise<[seconds: number, matrix: Spa
   return [seconds, matrix as SparseMatrix];
 }
 
+setFlagsFromString('--expose-gc');
+const collectGarbage: () => void = runInNewContext('gc');
+
+/** The most memory that a read holds beyond the file itself, sampled whenever it lets timers run. */
+async function peakBytes(bytes: Uint8Array): Promise<number> {
+  const used = (): number => process.memoryUsage().arrayBuffers + process.memoryUsage().heapUsed;
+  // The second collection waits until the first has freed its buffers.
+  collectGarbage();
+  collectGarbage();
+  const before = used();
+  let peak = before;
+  const sample = (): void => {
+    peak = Math.max(peak, used());
+  };
+  const timer = setInterval(sample, 1);
+  await readMatrix(bytes).then(sample);
+  clearInterval(timer);
+  return peak - before;
+}
+
 async function compare(label: string, bytes: Buffer, textLength: number = bytes.length): Promise<string[]> {
+  const peak = await peakBytes(bytes);
   const [ours, matrix] = await timed(() => readMatrix(bytes));
   const row = [
     label,
     (textLength / MEGABYTE).toFixed(0),
     formatSeconds(ours),
     (textLength / MEGABYTE / ours).toFixed(0),
+    (peak / textLength).toFixed(2),
   ];
   if (textLength > constants.MAX_STRING_LENGTH) return [...row, 'string too long', '', ''];
   const [peer, expected] = await timed(() => splitAndNumber(bytes));
@@ -82,7 +108,7 @@ const seventeen = (value: number): string => value.toExponential(16);
 const large = generate(100, 'real', seventeen);
 printTable(
   'Reading Matrix Market',
-  ['file', 'MB of text', 'readMatrix', 'MB/s', 'split and Number()', 'speed-up', 'same bits'],
+  ['file', 'MB of text', 'readMatrix', 'MB/s', 'memory / text', 'split and Number()', 'speed-up', 'same bits'],
   [
     await compare('real, 17 digits', generate(10, 'real', seventeen)),
     await compare('real, 17 digits', large),
@@ -95,3 +121,18 @@ printTable(
     await compare('real, 17 digits', generate(550, 'real', seventeen)),
   ],
 );
+
+const ORDER = 1000;
+const entries = new Float64Array(ORDER * ORDER);
+new Random().fill(entries);
+const dense = DenseMatrix.fromArrays(ORDER, ORDER, { re: entries });
+const formats: string[][] = [];
+for (const format of ['mtx', 'csv', 'npy', 'npz', 'petsc'] as const) {
+  const bytes = writeMatrix(dense, format);
+  const seconds = [
+    await bestSeconds(() => writeMatrix(dense, format), 1),
+    await bestSeconds(() => readMatrix(bytes), 1),
+  ];
+  formats.push([format, (bytes.length / MEGABYTE).toFixed(0), ...seconds.map(formatSeconds)]);
+}
+printTable(`A dense real matrix of order ${ORDER}`, ['format', 'MB', 'writeMatrix', 'readMatrix'], formats);

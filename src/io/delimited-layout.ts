@@ -60,18 +60,14 @@ function* survey(text: InputFile, dialect: Dialect, width: number): Steps<Survey
   return found;
 }
 
-/** Whether the first row holds numbers that label the columns, and the first column labels the rows: ,0,1,2. */
+/** Whether the first row numbers the columns, and the first column labels the rows: ,0,1,2. */
 function isNumberedHeader({ cells }: Row, width: number, rowLabels: string[]): boolean {
-  const hasCorner = cells.length === width && !isValue(cells[0]);
+  const hasCorner = cells.length === width && (cells[0] === '' || hasWords(cells[0]));
   if (!(hasCorner || cells.length === width - 1) || rowLabels.length === 0) return false;
-  const columnLabels = cells.slice(hasCorner ? 1 : 0);
-  if (hasCorner && columnLabels.join() === rowLabels.join()) return true;
-  if (!isCounting(columnLabels)) return false;
-  // Beside words, a first row such as a,1,2 is data.
-  return (
-    isCounting(rowLabels) ||
-    (rowLabels.every(isWord) && (!hasCorner || cells[0] === '' || INDEX_HEADING.test(cells[0])))
-  );
+  if (!isCounting(cells.slice(hasCorner ? 1 : 0))) return false;
+  // Above rows that are labelled with words, a row such as a,1,2 is one of them.
+  const isLabel = hasCorner && cells[0] !== '' && !INDEX_HEADING.test(cells[0]);
+  return isCounting(rowLabels) || (rowLabels.every(isWord) && !isLabel);
 }
 
 export function* findLayout(text: InputFile, dialect: Dialect): Steps<Layout | undefined> {
@@ -93,6 +89,13 @@ export function* findLayout(text: InputFile, dialect: Dialect): Steps<Layout | u
   });
   if (isNumberedHeader(first, width, labels.slice(1))) return layout(1, true);
   if (width > 1 && labels.every((label) => label !== '' && isWord(label)) && labels.some(hasWords)) {
+    if (heading?.cells.some((cell) => !isWord(cell) || cell.includes('"'))) {
+      const shown = describe(heading.cells.join(' '));
+      throw error(
+        heading.line,
+        `${shown} may be a title, or a row with a faulty entry. Correct it, or start it with #.`,
+      );
+    }
     // One line such as "Error 404" is no matrix.
     return labels.length > 1 || heading ? layout(0, true) : undefined;
   }

@@ -9,7 +9,7 @@ const DELIMITERS = [',', ';', '\t', '|', ' '];
 /** The delimiter and the width are told from the first lines: so many, or fewer once there are so many characters. */
 const SAMPLE = { lines: 200, characters: 20_000, cells: 10_000 };
 const STRAY_PENALTY = 2;
-const COMMENT_LINE = /^\s*(?:[#%]|\/\/|"?sep=."?\s*$)/i;
+const COMMENT_LINE = /^\s*(?:[#%]|\/\/|```|"?sep=."?\s*$)/i;
 const TRAILING_COMMENT = /\s[#%] ?\p{L}{2}/u;
 /** A no-break space before a group of three digits joins them to the number. */
 const BLANKS = /(?!(?<=\d)[\u00a0\u202f]\d{3}(?!\d))\s/;

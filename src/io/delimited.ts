@@ -14,6 +14,8 @@ import { encodePieces, shortest } from './output.js';
 /** 1,234 is a thousand and more in some countries, and little more than 1 in others. */
 const AMBIGUOUS_COMMA = /^\W?[1-9]\d{0,2},\d{3}$/;
 const GROUPED_DIGITS = /^\W?\d{1,3}(?:[.,'’\s]\d{3})+(?:[.,]\d+)?$/;
+const BRACKETED_REAL = /^\([\d.\s]+\)$/;
+const BRACKETED_PAIR = /^\(\d+,\d+\)$/;
 
 interface Sighting {
   line: number;
@@ -28,6 +30,8 @@ class TableReader {
   /** The first cell with a decimal point, the first with a comma, and whether any comma can only be a decimal mark. */
   private point?: Sighting;
   private comma?: Sighting;
+  /** The first cell such as (1,25), which is complex unless commas are decimal marks. */
+  private pair?: Sighting;
   private isCommaDecimal: boolean;
 
   constructor(
@@ -76,11 +80,7 @@ class TableReader {
           : whyNoNumber(cell, parts ? Number.POSITIVE_INFINITY : Number.NaN);
         throw this.error(line, `${describe(cell)} ${place} ${why}.`);
       }
-      if (!this.point && cell.includes('.')) this.point = { line, cell };
-      if (hasDecimalComma(cell)) {
-        this.comma ??= { line, cell };
-        this.isCommaDecimal ||= !AMBIGUOUS_COMMA.test(cell);
-      }
+      this.noteMarks(line, cell);
       this.re[row + col * rows] = re;
       if (!Object.is(im, 0)) this.im ??= new Float64Array(this.re.length);
       if (this.im) this.im[row + col * rows] = im;
@@ -88,8 +88,19 @@ class TableReader {
     }
   }
 
+  private noteMarks(line: number, cell: string): void {
+    if (cell[0] === '(' && BRACKETED_REAL.test(cell)) throw this.bracketError({ line, cell });
+    if (cell[0] === '(' && BRACKETED_PAIR.test(cell)) this.pair ??= { line, cell };
+    if (!this.point && cell.includes('.')) this.point = { line, cell };
+    if (hasDecimalComma(cell)) {
+      this.comma ??= { line, cell };
+      this.isCommaDecimal ||= !AMBIGUOUS_COMMA.test(cell);
+    }
+  }
+
   private checkDecimalMarks(): void {
-    const { point, comma } = this;
+    const { point, comma, pair } = this;
+    if (comma && pair) throw this.bracketError(pair);
     if (comma && point) {
       throw this.error(
         comma.line,
@@ -102,6 +113,13 @@ class TableReader {
         `${describe(comma.cell)} is ambiguous: its comma may be a decimal mark or a thousands separator. Save the numbers with decimal points, and no separator.`,
       );
     }
+  }
+
+  private bracketError({ line, cell }: Sighting): EigenError {
+    return this.error(
+      line,
+      `${describe(cell)} is ambiguous: a spreadsheet means a negative number by it. Write it without parentheses.`,
+    );
   }
 
   private error(line: number, problem: string, code?: EigenErrorCode): EigenError {

@@ -11,6 +11,10 @@ const MAX_LINE_BYTES = 16_777_216;
 // biome-ignore lint/suspicious/noControlCharactersInRegex: control-Z is meant
 const INVISIBLE = /[\x1a\u200b\u200e\u200f\u2060\ufeff]/g;
 
+/** East Asian keyboards type these for ASCII, from which they differ by a fixed offset. */
+const FULL_WIDTH = /[\uff01-\uff5e]/g;
+const narrow = (character: string): string => String.fromCharCode(character.charCodeAt(0) - 0xfee0);
+
 export class Lines {
   readonly name: string;
   /** The number of the line that was read last, from 1. */
@@ -43,7 +47,8 @@ export class Lines {
       this.line++;
       if (end - start === MAX_LINE_BYTES) throw this.error('The line is past the limit of 16 MiB.', 'too-large');
       this.at = end + (bytes[end] === RETURN && bytes[end + 1] === LINE_FEED ? 2 : 1);
-      const text = end > start ? textOf(bytes.subarray(start, end)).replace(INVISIBLE, '') : '';
+      const text =
+        end > start ? textOf(bytes.subarray(start, end)).replace(INVISIBLE, '').replace(FULL_WIDTH, narrow) : '';
       if (/\S/.test(text)) return text;
     }
     return undefined;

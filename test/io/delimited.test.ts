@@ -29,7 +29,7 @@ describe('delimited text', () => {
     ['pandas without its header', '0,1.5,-2\n1,30.0,4\n'],
     ['pandas as it prints', '      0  1\n0   1.5 -2\n1  30.0  4\n'],
     ['a named index', 'node,a,b\n1,1.5,-2\n2,30,4\n'],
-    ['the same numbers on both axes', ';10;20\n10;1,5;-2\n20;30;4\n'],
+    ['a code fence and full-width digits', '```csv\n１．５，－２\n30,4\n```\n'],
     ['labels that include i and j', 'name,i,j\nh,1.5,-2\ni,30,4\n'],
     ["R's write.csv", '"","V1","V2"\n"1",1.5,-2\n"2",30,4\n'],
     ["R's write.table", '"V1" "V2"\n"1" 1.5 -2\n"2" 30 4\n'],
@@ -86,6 +86,12 @@ describe('delimited text', () => {
     ['1;2\n3;1.234,5', /line 2: .* thousands separator/],
     ['0,1\n5,6\n7,8', /line 1: The first row, "0, 1", may be labels or entries/],
     ['row,col,value\n1,1,2.5\n2,2,3.5', /line 1: This is a list of entries/],
+    [',5,6\n5,1,2\n6,2,3', /line 1: The cell in column 1 is empty/],
+    ['"1,234.5",5\n5,1', /line 1: .* thousands separator/],
+    ['1,(0.25)\n3,4', /line 1: .* negative number/],
+    ['1;(0,25)\n3;4,5', /line 1: .* negative number/],
+    ['name,x,y\na,1,2-\nb,3,4', /line 2: .* may be a title, or a row/],
+    ['name,x,y\na,1,\nb,3,4\nc,5,6', /line 2: .* may be a title, or a row/],
     ['Error 404', /format is unknown/],
   ])('%j is refused', async (text, message) => {
     await expect(readMatrix(text)).rejects.toEqual(eigenError('parse', message));
