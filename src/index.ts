@@ -25,6 +25,10 @@ export type { EigenResult, GpuStats, Progress, RunOptions, Stats, Warning } from
 export { type EigMethod, type EigOptions, type EigResult, type EigSyncOptions, eig, eigSync } from './solve/eig.js';
 export { type EigBatchOptions, type EigBatchResult, eigBatch, type MatrixBatch } from './solve/eig-batch.js';
 export { type EigsOptions, eigs } from './solve/eigs.js';
+export { findHopf, LyapunovInverseIteration, type LyapunovInverseIterationOptions } from './solve/hopf.js';
+export type { HopfOptions, HopfProblem, HopfResult } from './solve/hopf-problem.js';
+export { type TrackHopfOptions, trackHopf } from './solve/hopf-track.js';
+export { type LyapunovOptions, type LyapunovResult, lyapunov } from './solve/lyapunov.js';
 export { type PolyeigOptions, polyeig } from './solve/polyeig.js';
 export { type PolyeigsOptions, polyeigs } from './solve/polyeigs.js';
 export { PolynomialJd, type PolynomialJdOptions } from './solve/polynomial/solver.js';

@@ -5,10 +5,11 @@ import { EigenError, type EigenErrorCode } from '../index.js';
 import { type Command, InputError, parseArguments } from './command.js';
 import { eigCommand } from './commands/eig.js';
 import { eigsCommand } from './commands/eigs.js';
+import { hopfCommand } from './commands/hopf.js';
 import { infoCommand } from './commands/info.js';
 import { commandHelp, generalHelp } from './help.js';
 
-const COMMANDS: Command[] = [eigsCommand, eigCommand, infoCommand];
+const COMMANDS: Command[] = [eigsCommand, eigCommand, hopfCommand, infoCommand];
 
 const NOT_SOLVED = 1;
 const BAD_INPUT = 2;

@@ -1,3 +1,4 @@
+export { cavityFlow, type Flow, type FlowParameters, obstacleFlow } from './flow.js';
 export {
   type Material,
   type QuantumDot,
@@ -5,4 +6,11 @@ export {
   type QuantumDotParameters,
   quantumDot,
 } from './quantum-dot.js';
+export {
+  type BrusselatorParameters,
+  brusselator,
+  type Linearization,
+  type OlmsteadParameters,
+  olmstead,
+} from './reaction-diffusion.js';
 export { type Resonator, type ResonatorGrid, type ResonatorParameters, resonator } from './resonator.js';

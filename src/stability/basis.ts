@@ -1,0 +1,109 @@
+// A growing real orthonormal basis in any workspace: block Gram–Schmidt that drops dependent columns.
+import { combineWith } from '../backend/blocks.js';
+import { Scope } from '../backend/scope.js';
+import type { Block, Workspace } from '../backend/workspace.js';
+import { frobenius } from '../dense/packed-algebra.js';
+import { PackedMatrix } from '../matrix/packed-matrix.js';
+import type { Pacer } from '../run/pacer.js';
+
+/** The columns that share one pass over the basis. */
+const PANEL = 8;
+/** A column of which less than this many round-offs are new is dependent. */
+const DEPENDENT = 32;
+/** A column that loses more than this factor within its panel is no longer orthogonal to the columns before that. */
+const CANCELLATION = 16;
+const GROWTH = 1.5;
+
+export class Basis {
+  size: number = 0;
+  private readonly scope: Scope;
+  private storage: Block;
+
+  constructor(
+    readonly workspace: Workspace,
+    readonly rows: number,
+    private readonly pacer: Pacer,
+  ) {
+    this.scope = new Scope(workspace, 'real', 'wide');
+    this.storage = this.scope.allocate(rows, Math.min(rows, 64));
+  }
+
+  /** A view, valid until the next `append`. */
+  columns(first: number, count: number): Block {
+    return this.storage.columns(first, count);
+  }
+
+  /** Appends what is new in W, which is overwritten. Returns the coordinates of W in the enlarged basis. */
+  async append(W: Block): Promise<PackedMatrix> {
+    const coordinates = new PackedMatrix(this.size + W.cols, W.cols, 'real');
+    const needed = Math.min(this.rows, this.size + W.cols);
+    if (needed > this.storage.cols) {
+      this.storage = this.scope.widen(this.storage, Math.min(this.rows, Math.ceil(GROWTH * needed)));
+    }
+    for (let first = 0; first < W.cols; first += PANEL) {
+      const count = Math.min(PANEL, W.cols - first);
+      await this.appendPanel(W.columns(first, count), coordinates.columns(first, count));
+      await this.pacer.breathe();
+    }
+    return coordinates.part(0, 0, this.size, W.cols);
+  }
+
+  /** `append` for values on the host. */
+  async appendValues(values: PackedMatrix): Promise<PackedMatrix> {
+    const W = this.scope.upload(values);
+    const coordinates = await this.append(W);
+    this.scope.free(W);
+    return coordinates;
+  }
+
+  /** VC on the host, for the first C.rows columns V. */
+  async combine(C: PackedMatrix): Promise<PackedMatrix> {
+    const result = new PackedMatrix(this.rows, C.cols, C.field);
+    for (let first = 0; first < C.cols; first += PANEL) {
+      const panel = C.columns(first, Math.min(PANEL, C.cols - first));
+      const W = this.workspace.allocate(this.rows, panel.cols, C.field, 'wide');
+      combineWith(this.workspace, this.columns(0, C.rows), panel, W);
+      result.place(0, first, (await this.workspace.read(W))[0]);
+      this.workspace.free(W);
+      await this.pacer.breathe();
+    }
+    return result;
+  }
+
+  release(): void {
+    this.scope.release();
+  }
+
+  private async appendPanel(W: Block, coordinates: PackedMatrix): Promise<void> {
+    const old = this.size;
+    const outer = await this.project(0, W);
+    coordinates.place(0, 0, outer.along);
+    for (let j = 0; j < W.cols; j++) {
+      const [w, h] = [W.columns(j), coordinates.columns(j)];
+      let norm = outer.norms[j];
+      // First against the panel's own columns, then, if that cancelled much, against all.
+      for (const first of this.size > old ? [old, 0] : []) {
+        const before = norm;
+        const { along, norms } = await this.project(first, w);
+        for (const [i, value] of along.data.entries()) h.data[first + i] += value;
+        norm = norms[0];
+        if (CANCELLATION * norm > before) break;
+      }
+      if (this.size === this.rows || !(norm > DEPENDENT * this.scope.roundoff * frobenius(h))) continue;
+      h.data[this.size] = norm;
+      this.workspace.copy(w, this.storage.columns(this.size++), 1 / norm);
+    }
+  }
+
+  /** Removes from W what lies along the columns from `first` on. Gives those coordinates, and the norms left. */
+  private async project(first: number, W: Block): Promise<{ along: PackedMatrix; norms: number[] }> {
+    const V = this.columns(first, this.size - first);
+    const results = this.scope.allocate(V.cols + W.cols, W.cols);
+    this.workspace.orthogonalize(V, V, W, results.part(0, 0, V.cols, W.cols), 'bilinear');
+    this.workspace.inner(W, W, results.part(V.cols, 0, W.cols, W.cols), 'bilinear');
+    const [values] = await this.workspace.read(results);
+    this.scope.free(results);
+    const norms = Array.from({ length: W.cols }, (_, j) => Math.sqrt(values.get(V.cols + j, j).re));
+    return { along: values.part(0, 0, V.cols, W.cols), norms };
+  }
+}

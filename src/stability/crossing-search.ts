@@ -1,0 +1,232 @@
+// The crossing nearest to p = 0. Inverse iteration proposes it, Newton's method polishes it, and surveys at 0 and ±p
+// confirm it: if another eigenvalue has crossed by then, the search follows that one instead.
+import { frobenius } from '../dense/packed-algebra.js';
+import { abs, complex, scale } from '../matrix/complex.js';
+import { EigenError, invalidInput } from '../run/error.js';
+import type { Context } from './context.js';
+import { pencilAt } from './family.js';
+import { type IterationSettings, inverseIteration, powerIterate } from './inverse-iteration.js';
+import { nearestRung } from './krylov-space.js';
+import { type Crossing, polish } from './newton.js';
+import { randomMatrix } from './small-matrices.js';
+import { MOST_UNSTABLE, type Survey, survey } from './survey.js';
+
+export interface SearchSettings extends IterationSettings {
+  confirm: boolean;
+}
+
+const POWER_STEPS = 3;
+/** A matrix with rows of size 1 whose inverse enlarges a random vector to this norm is singular but for rounding. */
+const SINGULAR = 1e12;
+/** The same where the factorisation has replaced a pivot, which bounds the inverse. */
+const SINGULAR_IF_PERTURBED = 1e6;
+/** Parameters that agree to this share are the same distance from zero. */
+const TIE = 1e-9;
+/** How often a nearer crossing may replace the last, and how often an interval may be halved to find one. */
+const MOST_REPLACEMENTS = 20;
+const MOST_BISECTIONS = 16;
+/** Without an estimate, ±p are surveyed over this range, in the family's units, at this ratio. */
+const SCAN = { from: 2 ** -10, to: 2 ** 20, ratio: 4 };
+/** A real part this small, beside the typical rate, is rounding error. */
+const ROUNDING: number = 16 * Number.EPSILON;
+
+const rough = (value: number): string => String(Number(value.toPrecision(4)));
+
+export class CrossingSearch {
+  private slowest: number | undefined;
+  private start: Survey | undefined;
+
+  constructor(
+    private readonly context: Context,
+    private readonly settings: SearchSettings,
+  ) {}
+
+  /** Whether a survey has found the state at p = 0 unstable. */
+  get startsUnstable(): boolean {
+    return (this.start?.unstable ?? 0) > 0;
+  }
+
+  async find(): Promise<Crossing> {
+    const { confirm } = this.settings;
+    await this.checkRegular();
+    const atStart = confirm ? await this.crossingAtStart() : undefined;
+    if (atStart) return atStart;
+    const found = (await this.iterate()) ?? (await this.scan());
+    return confirm ? this.confirm(found) : found;
+  }
+
+  /** The unstable eigenvalues at a parameter. `known` is a crossing there, if there is one. */
+  async survey(p: number, known?: Crossing): Promise<Survey> {
+    this.slowest ??= 1 / frobenius(await powerIterate(this.context, POWER_STEPS)) || 0;
+    const found = await survey(this.context, p, { slowest: this.slowest, maxSize: this.settings.maxSize }, known);
+    // Far from normality, rounding errors alone can put a Ritz value right of the axis. Then the count says nothing.
+    const refined = found.unstable > 0 ? await polish(this.context.family, found.rightmost[0], true) : undefined;
+    return refined && refined.value.re <= 0 ? { ...found, unstable: 0, rightmost: [], isComplete: false } : found;
+  }
+
+  /** Refuses a pencil for which A − μM is singular at 0 and at an arbitrary μ. It would pass for a steady crossing. */
+  private async checkRegular(): Promise<void> {
+    const { family, random } = this.context;
+    for (const rate of [0, nearestRung(1)]) {
+      const b = randomMatrix(family.size, 1, random);
+      for (const [i, size] of family.rowSizesAt(rate).entries()) b.data[i] *= size || 1;
+      const weights = pencilAt(0, complex(rate));
+      const limit = (await family.isSingular(weights)) ? SINGULAR_IF_PERTURBED : SINGULAR;
+      if (frobenius(await family.over(weights, b)) < limit) return;
+    }
+    throw new EigenError(
+      'singular-pencil',
+      'A − μM is singular for every μ, so every number is an eigenvalue. Fix the unknown that A and M both leave free, such as the level of the pressure.',
+    );
+  }
+
+  /** The survey at p = 0, made once. It says so if the state is unstable. */
+  private async surveyStart(): Promise<Survey> {
+    if (this.start) return this.start;
+    this.start = await this.survey(0);
+    if (this.start.unstable > MOST_UNSTABLE) {
+      throw invalidInput(
+        `${this.instability()}. Start from a stable state. If the system is M u′ + A u = 0 rather than M u′ = A u, negate M.`,
+      );
+    }
+    if (this.startsUnstable) {
+      const message = `${this.instability()}, so this crossing is not where a stable state is lost.`;
+      this.context.family.monitor.warn('unstable-start', message);
+    }
+    return this.start;
+  }
+
+  private instability(): string {
+    const { unstable, rightmost, isComplete } = this.start as Survey;
+    const { re, im } = scale(rightmost[0].value, this.context.family.rateUnit);
+    const count = `${isComplete ? '' : 'at least '}${unstable} ${unstable > 1 ? 'eigenvalues have' : 'eigenvalue has'}`;
+    const example = im === 0 ? rough(re) : `${rough(re)} ± ${rough(im)}i`;
+    return `The starting state is already unstable: ${count} a positive real part (μ = ${example})`;
+  }
+
+  /** p = 0 itself, if an eigenvalue lies on the axis there. */
+  private async crossingAtStart(): Promise<Crossing | undefined> {
+    const { family } = this.context;
+    const { neutral, nearest } = await this.surveyStart();
+    for (const mode of neutral > 0 ? nearest : []) {
+      const pair = await polish(family, mode, true);
+      if (!pair || Math.abs(pair.value.re) > ROUNDING * (1 + abs(pair.value))) continue;
+      family.monitor.warn('neutral-start', 'The starting state has an eigenvalue on the imaginary axis already.');
+      return { ...pair, value: complex(0, pair.value.im) };
+    }
+    return undefined;
+  }
+
+  private async iterate(): Promise<Crossing | undefined> {
+    let found: Crossing | undefined;
+    for await (const estimate of inverseIteration(this.context, this.settings, this.start?.leastDamped)) {
+      found = await polish(this.context.family, estimate);
+      if (found) break;
+    }
+    // Counts cannot tell an eigenvalue that leaves the right half-plane from another that enters it, nor see one that
+    // is on the axis to their accuracy. So those are followed one by one.
+    const { start } = this;
+    return start && start.unstable + start.neutral > 0 ? this.nearestOf(start.nearest, found) : found;
+  }
+
+  /** The nearest of `best` and the crossings that Newton's method reaches from the starts. */
+  private async nearestOf(starts: Crossing[], best?: Crossing): Promise<Crossing | undefined> {
+    for (const start of starts) {
+      const found = await polish(this.context.family, start);
+      if (found && !(best && Math.abs(best.parameter) <= Math.abs(found.parameter))) best = found;
+    }
+    return best;
+  }
+
+  /** Whether the number of unstable eigenvalues must differ from that at the start. */
+  private differs(here: Survey): boolean {
+    const start = this.start as Survey;
+    const exceeds = (a: Survey, b: Survey): boolean => a.unstable > b.unstable + b.neutral;
+    if (exceeds(here, start)) return start.isComplete || start.unstable === 0;
+    return here.isComplete && exceeds(start, here);
+  }
+
+  /** A crossing no farther than p, given that the survey there differs from the start's. */
+  private async locate(p: number, atP: Survey): Promise<Crossing | undefined> {
+    let [same, changed, latest] = [0, p, atP];
+    for (let bisections = 0; bisections < MOST_BISECTIONS; bisections++) {
+      const isFirstLoss = !this.startsUnstable && latest.unstable > 0;
+      for (const [i, start] of (isFirstLoss ? latest.rightmost : latest.nearest).entries()) {
+        const found = await polish(this.context.family, start);
+        // A tie explains the survey only if it is the rightmost eigenvalue that crosses there.
+        const limit = Math.abs(changed) * (isFirstLoss && i === 0 ? 1 + TIE : 1 - TIE);
+        if (found && Math.abs(found.parameter) <= limit) return found;
+      }
+      const middle = (same + changed) / 2;
+      latest = await this.survey(middle);
+      if (this.differs(latest)) changed = middle;
+      else if (latest.isComplete) same = middle;
+      else break;
+    }
+    return undefined;
+  }
+
+  private async confirm(found: Crossing): Promise<Crossing> {
+    const { monitor, parameterUnit } = this.context.family;
+    let best = found;
+    let doubt: string | undefined = 'ever nearer crossings kept turning up';
+    search: for (let replacements = 0; replacements < MOST_REPLACEMENTS; replacements++) {
+      let reason = this.start?.isComplete ? undefined : this.crowded(0);
+      for (const p of [best.parameter, -best.parameter]) {
+        const here = await this.survey(p, p === best.parameter ? best : undefined);
+        if (!this.differs(here)) {
+          if (!here.isComplete) reason = this.crowded(p);
+          continue;
+        }
+        const other = await this.locate(p, here);
+        if (!other) {
+          reason = `the stability at p = ${rough(p * parameterUnit)} differs from that at 0. An eigenvalue may have passed through infinity, or be moved by rounding errors`;
+        } else if (Math.abs(other.parameter) < (1 - TIE) * Math.abs(p)) {
+          best = other;
+          continue search;
+        }
+      }
+      doubt = reason;
+      break;
+    }
+    if (doubt) monitor.warn('nearest-unconfirmed', `This is a crossing, but it may not be the nearest: ${doubt}.`);
+    return best;
+  }
+
+  private crowded(p: number): string {
+    const at = rough(p * this.context.family.parameterUnit);
+    return `at p = ${at} the eigenvalues near the imaginary axis are too many for maxSize = ${this.settings.maxSize}, or too sensitive to rounding errors`;
+  }
+
+  /** Surveys ever farther parameters until the stability changes. */
+  private async scan(): Promise<Crossing> {
+    const { family } = this.context;
+    await this.surveyStart();
+    const fail = (what: string): EigenError => {
+      const start = this.startsUnstable ? `${this.instability()}. ` : '';
+      return new EigenError('not-converged', `${start}No crossing of the imaginary axis was found${what}`);
+    };
+    for (let size = SCAN.from; size <= SCAN.to; size *= SCAN.ratio) {
+      let isComplete = true;
+      let unexplained: number | undefined;
+      for (const p of [size, -size]) {
+        const here = await this.survey(p);
+        isComplete &&= here.isComplete;
+        if (!this.differs(here)) continue;
+        const found = await this.locate(p, here);
+        if (found) return found;
+        unexplained = p;
+      }
+      if (unexplained !== undefined) {
+        throw fail(
+          `, although the stability at p = ${rough(unexplained * family.parameterUnit)} differs from that at 0. An eigenvalue may have passed through infinity, where the constraints become singular.`,
+        );
+      }
+      if (!isComplete)
+        throw fail(`, and the search ended since ${this.crowded(size)}. Try a start nearer to the crossing.`);
+    }
+    throw fail(
+      ` for |p| up to ${rough(SCAN.to * family.parameterUnit)}. Check that B is the derivative of A by the parameter, or try another parameter.`,
+    );
+  }
+}
