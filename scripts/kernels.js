@@ -22,6 +22,7 @@ function fingerprint(entry) {
   let asksForRelaxed = false;
   for (const file of files) {
     const text = readFileSync(file, 'utf8');
+    if (text.includes('atomic.wait')) throw new Error(`${file} uses atomic.wait. See sleep in kernels/shared/env.ts.`);
     hash.update(text);
     asksForRelaxed ||= text.includes('ASC_FEATURE_RELAXED_SIMD');
     for (const [, path] of text.matchAll(/from '(\.[^']*)'/g)) files.add(join(file, '..', `${path}.ts`));

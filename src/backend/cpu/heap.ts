@@ -114,7 +114,10 @@ export class Heap {
       const imports = Object.fromEntries(module.needs.map((needed) => [needed.name, this.kernels(needed)]));
       const instance = new WebAssembly.Instance(compile(module, this.shared), {
         ...imports,
-        env: { memory: this.memory },
+        env: {
+          memory: this.memory,
+          sleep: (word: number, value: number, ms: number) => Atomics.wait(this.i32(word >>> 0, 1), 0, value, ms),
+        },
       });
       this.instances.set(module.name, instance.exports);
     }

@@ -42,7 +42,8 @@ export interface WorkerSetup {
 export function workerSource(): string {
   return `const imports = {};
 port.onmessage = ({ data: { memory, buffer, thread, state, modules } }) => {
-  imports.env = { memory };
+  const sleep = (word, value, ms) => Atomics.wait(new Int32Array(memory.buffer, word >>> 0, 1), 0, value, ms);
+  imports.env = { memory, sleep };
   const kernels = modules.flatMap(({ name, code }) =>
     Object.values((imports[name] ??= new WebAssembly.Instance(code, imports).exports)));
   const job = new Float64Array(buffer), words = new Int32Array(buffer);

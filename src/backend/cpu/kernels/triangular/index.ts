@@ -3,7 +3,7 @@
 // order: so no two threads write to one entry, and the result does not depend on their number.
 import { Doubles, Ints } from '../shared/arrays';
 import { conjugator, panelAt, scaled } from '../shared/factor';
-import { nextTask } from '../shared/threads';
+import { nextTask, waitFor } from '../shared/threads';
 import { backwardPanel, forwardPanel } from './strips';
 
 export { listPivots, renumberPanels } from './renumber';
@@ -113,19 +113,6 @@ function backwardTask(factors: Factors, task: i32, first: usize, end: usize, ste
   }
 }
 
-/** Longer than a task takes, unless its thread has lost its core. */
-const SPINS: i32 = 500000;
-const NAP_NANOSECONDS: i64 = 100000;
-
-/** Waits for a task that was taken earlier, and so is finished or running. Thread 0 may be a page's, and cannot sleep. */
-function waitFor(finished: Ints, sweep: i32, thread: i32): void {
-  const word = changetype<usize>(finished);
-  for (let spins = 0, seen = atomic.load<i32>(word); seen !== sweep; seen = atomic.load<i32>(word)) {
-    if (spins < SPINS) spins++;
-    else if (thread > 0) atomic.wait<i32>(word, seen, NAP_NANOSECONDS);
-  }
-}
-
 /** Runs the tasks at places from … to − 1 of the sequence: forward if `sweep` is odd, and else backward. */
 export function substitute(
   thread: i32,
@@ -145,7 +132,9 @@ export function substitute(
   const before = forward ? factors.inputs : factors.consumers;
   for (let k = nextTask(); k < to - from; k = nextTask()) {
     const task = factors.sequence[forward ? from + k : to - 1 - k];
-    for (let p = start[task]; p < start[task + 1]; p++) waitFor(factors.finished.from(before[p]), sweep, thread);
+    for (let p = start[task]; p < start[task + 1]; p++) {
+      waitFor(changetype<usize>(factors.finished.from(before[p])), sweep, thread);
+    }
     if (forward) forwardTask(factors, task, vectors, end, step);
     else backwardTask(factors, task, vectors, end, step);
     atomic.store<i32>(changetype<usize>(factors.finished.from(task)), sweep);
