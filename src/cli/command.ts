@@ -21,6 +21,8 @@ export interface Command<F extends Flags = Flags> {
   summary: string;
   /** What the help calls each file that it takes. */
   files: string[];
+  /** What it calls any further files, if it takes them. */
+  moreFiles?: string;
   flags: F;
   run(files: string[], values: Values<F>): Promise<void>;
 }
@@ -59,7 +61,7 @@ export function parseArguments(command: Command, args: string[]): { files: strin
       `${command.name} needs a file: ritzkit ${command.name} ${command.files.join(' ')}. ${seeHelp}`,
     );
   }
-  if (files.length > command.files.length) {
+  if (files.length > command.files.length && !command.moreFiles) {
     throw new InputError(
       `Unexpected argument "${files[command.files.length]}". Give a second matrix with its option, and put quotes round a value with spaces. ${seeHelp}`,
     );

@@ -22,8 +22,8 @@ ${list([
 ${FOOTER}`;
 }
 
-export function commandHelp({ name, summary, files, flags }: Command): string {
-  return `Usage: ritzkit ${name} ${files.join(' ')} [options]
+export function commandHelp({ name, summary, files, moreFiles, flags }: Command): string {
+  return `Usage: ritzkit ${name} ${files.concat(moreFiles ?? []).join(' ')} [options]
 
 ${summary}.
 

@@ -7,9 +7,10 @@ import { eigCommand } from './commands/eig.js';
 import { eigsCommand } from './commands/eigs.js';
 import { hopfCommand } from './commands/hopf.js';
 import { infoCommand } from './commands/info.js';
+import { polyeigsCommand } from './commands/polyeigs.js';
 import { commandHelp, generalHelp } from './help.js';
 
-const COMMANDS: Command[] = [eigsCommand, eigCommand, hopfCommand, infoCommand];
+const COMMANDS: Command[] = [eigsCommand, eigCommand, polyeigsCommand, hopfCommand, infoCommand];
 
 const NOT_SOLVED = 1;
 const BAD_INPUT = 2;
