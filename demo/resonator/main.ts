@@ -1,102 +1,39 @@
-// The resonator page: solves on load and at each change of a control, and draws the last solution.
-import { EigenError, type EigenResult, eigs } from 'ritzkit';
-import { type ResonatorGrid, resonator } from 'ritzkit/models';
-import { darkScheme } from '../plot/colours.js';
-import { drawSpectrum } from '../plot/spectrum.js';
+// The resonator page.
+import { column } from '../math/columns.js';
+import { Spectrum } from '../plot/spectrum.js';
+import { connect } from '../run/connect.js';
+import { type Choice, Session } from '../run/session.js';
+import { field, numberField } from '../ui/controls.js';
 import { byId } from '../ui/dom.js';
 import { formatComplex, formatResidual, typeset } from '../ui/format.js';
-import { Status } from '../ui/status.js';
 import { drawTable } from '../ui/table.js';
-import { drawMode, type Quantity, qualityFactor } from './mode.js';
+import { drawMode, qualityFactor } from './mode.js';
+import type { Modes, solve } from './worker.js';
 
-const form = byId<HTMLFormElement>('problem');
-const cancelButton = byId<HTMLButtonElement>('cancel');
-const results = byId('results');
-const status = new Status(byId('status'));
+const job = connect<typeof solve>(() => new Worker(new URL('./worker.ts', import.meta.url), { type: 'module' }));
+const spectrum = new Spectrum(byId('spectrum'));
 
-let solution: { result: EigenResult; grid: ResonatorGrid; target: number; chosen: number } | undefined;
-let running: AbortController | undefined;
-
-function draw(): void {
-  if (!solution) return;
-  const { result, grid, target, chosen } = solution;
-  const { values, vectors, residuals = [] } = result;
-  drawSpectrum(byId('spectrum'), { values, target: { re: target, im: 0 }, chosen, choose });
+function draw({ values, vectors, residuals, grid, target }: Modes, choice: Choice): void {
+  const { chosen } = choice;
+  spectrum.draw({ values, target: { re: target, im: 0 }, ...choice });
   byId('mode-title').textContent = `Mode ${chosen + 1}: λ = ${formatComplex(values[chosen], 4)}`;
-  const quantity = byId('view').querySelector<HTMLInputElement>(':checked')?.value as Quantity;
-  if (vectors) drawMode(byId('mode'), grid, vectors.column(chosen), quantity);
+  drawMode(byId('mode'), grid, column(vectors, chosen), field('view'));
   const columns = {
     'Re λ': values.map(({ re }) => typeset(re.toFixed(9))),
     'Im λ': values.map(({ im }) => typeset(im.toFixed(9))),
     Q: values.map((value) => qualityFactor(value).toFixed(1)),
     Residual: residuals.map(formatResidual),
   };
-  drawTable(byId('eigenvalues'), { columns, chosen, choose });
+  drawTable(byId('eigenvalues'), columns, choice);
 }
 
-function choose(chosen: number): void {
-  if (solution) solution.chosen = chosen;
-  draw();
-}
-
-/** Aborts the solve that is running, if there is one, and notes the next. */
-function setRunning(next: AbortController | undefined): void {
-  running?.abort();
-  running = next;
-  cancelButton.disabled = !next;
-}
-
-async function solve(): Promise<void> {
-  results.classList.add('stale');
-  const invalid = form.querySelector<HTMLInputElement>('input:invalid');
-  if (invalid) {
-    setRunning(undefined);
-    status.failed(`${invalid.labels?.[0].textContent?.trim()}: ${invalid.validationMessage}`);
-    return;
-  }
-  const fields = new FormData(form);
-  const [points, target, k] = ['points', 'target', 'count'].map((name) => Number(fields.get(name)));
-  const backend = fields.get('backend') as 'auto' | 'cpu' | 'webgpu';
-  const controller = new AbortController();
-  const { signal } = controller;
-  setRunning(controller);
-  status.solving(points ** 2, k);
-  try {
-    const { A, options, grid } = resonator({ points });
-    const result = await eigs(A, {
-      ...options,
-      target,
-      k,
-      backend,
-      signal,
-      onProgress: (p) => signal.aborted || status.progress(p),
-    });
-    if (signal.aborted) return;
-    solution = { result, grid, target, chosen: 0 };
-    draw();
-    results.classList.remove('stale');
-    status.solved(A.rows, result);
-  } catch (error) {
-    if (signal.aborted) return;
-    status.failed(error instanceof Error ? error.message : String(error));
-    if (!(error instanceof EigenError)) throw error;
-  } finally {
-    if (running === controller) setRunning(undefined);
-  }
-}
-
-function cancel(): void {
-  setRunning(undefined);
-  status.cancelled();
-}
-
-form.addEventListener('change', solve);
-form.addEventListener('submit', (event) => {
-  event.preventDefault();
-  void solve();
-});
-cancelButton.addEventListener('click', cancel);
-byId('view').addEventListener('change', draw);
-darkScheme.addEventListener('change', draw);
-addEventListener('resize', draw);
-void solve();
+void new Session<Modes>({
+  solve(context) {
+    const [points, permittivity, height, target, k] = ['points', 'permittivity', 'height', 'target', 'count'].map(
+      numberField,
+    );
+    return job({ points, permittivity, height, target, k, backend: field('backend') }, context);
+  },
+  count: ({ values }) => values.length,
+  draw,
+}).solve();

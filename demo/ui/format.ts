@@ -4,8 +4,18 @@ import type { Complex } from 'ritzkit';
 export const typeset = (number: string): string => number.replaceAll('-', '−');
 
 export function formatComplex({ re, im }: Complex, digits: number): string {
-  return typeset(`${re.toPrecision(digits)} ${im < 0 ? '-' : '+'} ${Math.abs(im).toPrecision(digits)}i`);
+  if (!Number.isFinite(re)) return '∞';
+  const imaginary = im === 0 ? '' : ` ${im < 0 ? '-' : '+'} ${Math.abs(im).toPrecision(digits)}i`;
+  return typeset(re.toPrecision(digits) + imaginary);
 }
 
 export const formatResidual = (residual: number): string => typeset(residual.toExponential(1));
 export const formatCount = (count: number): string => count.toLocaleString('en');
+
+export function formatSeconds(seconds: number): string {
+  const [unit, name] = seconds >= 1 ? [1, 's'] : seconds >= 1e-3 ? [1e-3, 'ms'] : [1e-6, 'µs'];
+  return `${Number((seconds / unit).toPrecision(3))} ${name}`;
+}
+
+export const superscript = (n: number): string => String(n).replace(/./g, (c) => '⁰¹²³⁴⁵⁶⁷⁸⁹'[Number(c)] ?? '⁻');
+export const subscript = (n: number): string => String(n).replace(/./g, (c) => '₀₁₂₃₄₅₆₇₈₉'[Number(c)]);

@@ -1,55 +1,63 @@
-// The line that says what the solver is doing, or what it did.
-import type { EigenResult, Progress } from 'ritzkit';
-import { html } from './dom.js';
-import { formatCount, formatResidual } from './format.js';
-
-const BACKENDS = { cpu: 'the CPU (WebAssembly SIMD)', webgpu: 'WebGPU' };
+// The Solve and Cancel buttons, and the line that says what the solver is doing, or what it did.
+import type { Progress } from 'ritzkit';
+import type { Summary } from '../run/summary.js';
+import { button, html } from './dom.js';
+import { formatResidual } from './format.js';
 
 export class Status {
-  private readonly bar: HTMLProgressElement = html('progress', { 'aria-label': 'Converged eigenvalues' });
+  private readonly bar: HTMLProgressElement = html('progress', { 'aria-label': 'Progress' });
   /** Screen readers announce the headline, but not the detail, which changes at every iteration. */
   private readonly headline: HTMLElement = html('strong', { role: 'status' });
   private readonly detail: HTMLElement = html('span');
+  private readonly warnings: HTMLElement = html('ul', { class: 'warnings' });
+  private readonly cancelButton: HTMLButtonElement;
+  private wanted: number | undefined;
 
-  constructor(private readonly element: HTMLElement) {
-    element.replaceChildren(this.bar, html('p', {}, this.headline, ' ', this.detail));
-  }
-
-  solving(unknowns: number, wanted: number): void {
-    this.bar.max = wanted;
-    this.bar.value = 0;
-    this.show('solving', `Solving for ${formatCount(unknowns)} unknowns.`, '');
-  }
-
-  progress({ iteration, converged, residual }: Progress): void {
-    this.bar.value = converged;
-    const found = `${Math.min(converged, this.bar.max)} of ${this.bar.max} found`;
-    this.detail.textContent = `Iteration ${iteration}: ${found}, residual ${formatResidual(residual)}.`;
-  }
-
-  solved(unknowns: number, { stats, warnings }: EigenResult): void {
-    this.bar.value = this.bar.max;
-    const work = `${formatCount(unknowns)} unknowns, ${stats.method}, ${formatCount(stats.outerIterations)} iterations.`;
-    this.show(
-      'solved',
-      `Solved in ${stats.seconds.toFixed(2)} s on ${BACKENDS[stats.backend]}.`,
-      [work, ...warnings.map(({ message }) => message)].join(' '),
+  constructor(
+    private readonly element: HTMLElement,
+    cancel: () => void,
+  ) {
+    this.cancelButton = button('Cancel', cancel, { id: 'cancel', 'aria-keyshortcuts': 'Escape' });
+    element.replaceChildren(
+      html('button', { type: 'submit', form: 'problem' }, element.dataset.verb ?? 'Solve'),
+      this.cancelButton,
+      html('div', {}, this.bar, html('p', {}, this.headline, ' ', this.detail), this.warnings),
     );
   }
 
+  stage(name: string, wanted?: number): void {
+    this.wanted = wanted;
+    this.show('solving', `${name}…`, '');
+    this.bar.removeAttribute('value');
+  }
+
+  progress({ iteration, converged, residual }: Progress): void {
+    const { wanted } = this;
+    if (wanted) this.bar.value = converged / wanted;
+    const parts = [`Iteration ${iteration}`];
+    if (wanted) parts.push(`${Math.min(converged, wanted)} of ${wanted} found`);
+    if (residual > 0) parts.push(`residual ${formatResidual(residual)}`);
+    this.detail.textContent = `${parts.join(', ')}.`;
+  }
+
+  solved({ headline, detail, warnings }: Summary): void {
+    this.show('solved', headline, detail, warnings);
+  }
+
   cancelled(): void {
-    this.bar.value = 0;
     this.show('cancelled', 'Cancelled.', '');
   }
 
   failed(message: string): void {
-    this.bar.value = 0;
     this.show('failed', 'Not solved.', message);
   }
 
-  private show(state: string, headline: string, detail: string): void {
+  private show(state: string, headline: string, detail: string, warnings: string[] = []): void {
     this.element.dataset.state = state;
+    this.bar.value = state === 'solved' ? 1 : 0;
+    this.cancelButton.disabled = state !== 'solving';
     this.headline.textContent = headline;
     this.detail.textContent = detail;
+    this.warnings.replaceChildren(...warnings.map((warning) => html('li', {}, warning)));
   }
 }

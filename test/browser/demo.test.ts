@@ -1,114 +1,200 @@
-// The built demo, served from a sub-path, as a visitor uses it.
-import { mkdtempSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+// The gallery and the timing page of the built demo, as a visitor uses them.
 import { join } from 'node:path';
-import { fileURLToPath } from 'node:url';
-import { build, createServer } from 'vite';
-import { afterAll, afterEach, beforeAll, expect, test } from 'vitest';
-import { openTab, type Tab } from './harness.js';
+import { createServer } from 'vite';
+import { describe, expect, test } from 'vitest';
+import { DEMO, expectNear, useSite, useVisitor } from './demo-site.js';
 
-const root = fileURLToPath(new URL('../../demo', import.meta.url));
 // biome-ignore format: a table, by grid, from SciPy's shift-and-invert Arnoldi
-const REFERENCE = {
+const RESONATOR = {
   40: [[19.083023902, -0.194691842563], [18.7583261657, -0.480053573723], [22.4288848354, -0.931215974565],
     [17.7847622468, -1.57038461028], [25.0883906852, -1.14619307935], [14.717632639, -0.927655730737]],
   100: [[19.8879557711, -0.248222749233], [19.2270866386, -0.493563971663], [18.2880248296, -1.74291347645],
     [22.9349274867, -1.07645782997], [15.144997709, -0.975948176762], [26.3550972848, -1.25770088747]],
 };
+/** On the mesh of 16 cells, from the symmetric form of the problem. */
+const DOT_LEVELS = [0.4314249626, 0.6100900408, 0.6100900408, 0.7119514905, 0.7395607105, 0.7886155481];
 
-const folder = mkdtempSync(join(tmpdir(), 'ritzkit-demo-'));
-let tab: Tab;
-let page: Tab['page'];
+const folder = useSite();
+const count = (cell) => Number(cell.replaceAll(',', ''));
+const picture = ({ page }, id) => page.$eval(`#${id} canvas`, (canvas) => canvas.toDataURL());
 
-beforeAll(async () => {
-  await build({ root, logLevel: 'error', build: { outDir: join(folder, 'some/path') } });
-  tab = await openTab({ folder, routes: { '/index.html': '<!doctype html>' } });
-  page = tab.page;
-  await page.goto(`${tab.origin}/some/path/`);
-});
-
-afterEach(() => expect(tab.errors).toEqual([]));
-
-afterAll(async () => {
-  await tab?.close();
-  rmSync(folder, { recursive: true, force: true });
-});
-
-const textOf = (selector) => page.$eval(selector, (element) => element.textContent);
-const picture = () => page.$eval('#mode image', (image) => image.getAttribute('href'));
-
-async function outcome() {
-  await page.waitForSelector('#status[data-state]:not([data-state=solving])', { timeout: 90_000 });
-  return textOf('#status');
+async function expectModes(visitor, expected) {
+  const table = await visitor.table();
+  for (const [k, title] of ['Re λ', 'Im λ'].entries()) {
+    expectNear(
+      table[title],
+      expected.map((value) => value[k]),
+      1e-7,
+    );
+  }
+  expect(Math.max(...table.Residual.map(Number))).toBeLessThanOrEqual(1e-12);
 }
 
-async function expectTable(expected) {
-  expect(await outcome()).toMatch(/^Solved in .* on the CPU/);
-  const rows = await page.$$eval('#eigenvalues tbody tr', (rows) =>
-    rows.map((row) => [...row.cells].map((cell) => Number(cell.textContent.replaceAll('−', '-')))),
-  );
-  expect(rows).toHaveLength(expected.length);
-  for (const [j, [, re, im, , residual]] of rows.entries()) {
-    expect(Math.hypot(re - expected[j][0], im - expected[j][1])).toBeLessThan(1e-7);
-    expect(residual).toBeLessThanOrEqual(1e-12);
-  }
-}
+/** By address, what each page of the gallery must show. */
+const GALLERY = {
+  '': (visitor) => expectModes(visitor, RESONATOR[100]),
 
-test('the page solves at once, and shows the reference eigenvalues', async () => {
-  await expectTable(REFERENCE[100]);
-  expect(await page.$$('#spectrum [role=radio]')).toHaveLength(6);
+  async 'quantum-dot/?cells=16'(visitor) {
+    const table = await visitor.table();
+    expectNear(table['Energy, eV'], DOT_LEVELS, 1e-9);
+    expect(table.Published[0]).toBe('0.4162409037');
+  },
+
+  async 'vortex-shedding/?start=370'(visitor) {
+    const { Ours, Published } = await visitor.table();
+    // From the secant method on the real part of the critical eigenvalue.
+    expectNear(Ours, [366.84334, 2.25315], 1e-3);
+    expect(Published[0]).toBe('366 to 367');
+    await visitor.page.waitForFunction(
+      (first) => document.querySelector('#wake canvas').toDataURL() !== first,
+      {},
+      await picture(visitor, 'wake'),
+    );
+  },
+
+  async 'oscillator/?levels=2'(visitor) {
+    expect((await visitor.table())['Agrees with the paper to']).toEqual(['100 decimals', '40 decimals']);
+    expect(await visitor.text('#digits p')).toMatch(/^7409489714\d{80}7720342411$/);
+  },
+
+  async 'exceptional-points/?spins=6&range=2'(visitor) {
+    const table = await visitor.table('points');
+    // det H = (3 + 5t²/12)² − 9t² at z = it, which vanishes at t = 6/5.
+    expectNear([table['Re z'][0], table['Im z'][0]], [0, 1.2], 1e-8);
+    expect(table['Closed form'][0]).toBe('6i/5 = 1.200000000i');
+    expect(Math.max(...table['Gap there'].map(Number))).toBeLessThan(1e-4);
+  },
+
+  async 'real-complex/'(visitor) {
+    const { Method, Products, Published } = await visitor.table('counts');
+    expect([Method[0], Published[0]]).toEqual(['RJDQZ', '47 and 657']);
+    expect(count(Products[0])).toBeLessThan(0.8 * count(Products[1]));
+    const { λ } = await visitor.table();
+    expect(λ).toContain('-5.500000000 + 0.8660254038i');
+  },
+
+  async 'inner-stopping/?count=1'(visitor) {
+    const { Method, Products, Error: errors } = await visitor.table('counts');
+    expect([Method[0], Method.at(-1)]).toEqual(['Adaptive', 'Fixed, 40']);
+    expect(count(Products[0])).toBeLessThan(count(Products.at(-1)));
+    expect(Math.max(...errors.map(Number))).toBeLessThan(1e-5);
+  },
+};
+
+describe.each([
+  { name: 'with no adapter, on a plain host', adapter: false, isolated: false },
+  { name: 'with an adapter and threads', adapter: true, isolated: true },
+])('$name', ({ adapter, isolated }) => {
+  const visitor = useVisitor(folder, { adapter, isolated });
+
+  test.each(Object.keys(GALLERY))('/%s reaches its result with no task over 200 ms, and fits a phone', async (path) => {
+    const { page } = visitor;
+    await page.setViewport({ width: 1280, height: 1000 });
+    const longest = await visitor.longestTask(async () => {
+      await visitor.open(path);
+      await GALLERY[path](visitor);
+    });
+    expect(longest).toBeLessThan(200);
+    await page.setViewport({ width: 360, height: 700 });
+    await page.waitForFunction(() => document.documentElement.scrollWidth <= innerWidth, { timeout: 20_000 });
+  });
+
+  test('the timing page names the adapter, compares the back ends, and writes a report', async () => {
+    await visitor.open('timing/?size=tiny&repeats=1');
+    const table = await visitor.table('times');
+    expect(table.CPU).toEqual(Array(5).fill(expect.stringMatching(/^[\d.]+ [mµ]?s$/)));
+    expect(table.Difference).toEqual(Array(5).fill(adapter ? expect.stringMatching(/, agree$/) : '–'));
+    const label = adapter ? /Software adapter: .*swiftshader/i : /No WebGPU adapter/;
+    expect(await visitor.text('#adapter')).toMatch(label);
+    expect(await visitor.text('#report')).toMatch(label);
+    expect(await visitor.text('#report')).toContain(table.CPU[4]);
+  });
 });
 
-test('a click, the arrow keys and the table choose the mode that is drawn', async () => {
-  await outcome();
-  const first = await picture();
-  await page.click('#spectrum [role=radio]:nth-child(3) circle');
-  expect(await textOf('#mode-title')).toBe('Mode 3: λ = 18.29 − 1.743i');
-  expect(await picture()).not.toBe(first);
-  await page.keyboard.press('ArrowRight');
-  expect(await textOf('#eigenvalues [aria-current=true] td')).toBe('4');
-  await page.click('#eigenvalues tbody tr');
-  expect(await picture()).toBe(first);
-});
+describe('the controls', () => {
+  const visitor = useVisitor(folder, {});
 
-test('a solve can be cancelled, and a change of a control replaces the one that is running', async () => {
-  await page.select('[name=points]', '500');
-  await page.$eval('#cancel', (button) => button.click());
-  expect(await outcome()).toMatch(/^Cancelled/);
-  await page.select('[name=points]', '350');
-  await page.select('[name=points]', '40');
-  await expectTable(REFERENCE[40]);
-});
+  test('the measure of long tasks sees one', async () => {
+    await visitor.open('?points=40');
+    await visitor.outcome();
+    const spin =
+      'new Promise((done) => setTimeout(() => { let x = 1; for (let i = 0; i < 3e8; i++) x = 1 / (1 + x); done(x); }))';
+    expect(await visitor.longestTask(() => visitor.page.evaluate(spin))).toBeGreaterThan(200);
+  });
 
-test('WebGPU without an adapter, and a count of 0, each get a message, and the next solve works', async () => {
-  await page.select('[name=points]', '40');
-  await page.select('[name=backend]', 'webgpu');
-  expect(await outcome()).toMatch(/^Not solved.*WebGPU/);
-  await page.select('[name=backend]', 'cpu');
-  await page.locator('[name=count]').fill('0');
-  await page.keyboard.press('Enter');
-  expect(await outcome()).toMatch(/^Not solved\. Modes: /);
-  await page.locator('[name=count]').fill('2');
-  await page.click('[type=submit]');
-  await expectTable(REFERENCE[40].slice(0, 2));
-});
+  test('the table and the arrow keys choose the mode that is drawn, and the address keeps the choice', async () => {
+    const { page } = visitor;
+    await visitor.open('?points=40');
+    await visitor.outcome();
+    const first = await picture(visitor, 'mode');
+    await page.click('#eigenvalues tbody tr:nth-child(3)');
+    expect(await visitor.text('#mode-title')).toBe('Mode 3: λ = 22.43 − 0.9312i');
+    expect(await picture(visitor, 'mode')).not.toBe(first);
+    await page.focus('#spectrum');
+    await page.keyboard.press('ArrowRight');
+    await page.focus('#eigenvalues [aria-current=true]');
+    await page.keyboard.press('ArrowDown');
+    await page.waitForFunction(() => location.search === '?points=40&chosen=5');
+    await page.reload();
+    await visitor.outcome();
+    expect(await visitor.text('#eigenvalues [aria-current=true] td')).toBe('5');
+  });
 
-test('the page fits the width of a phone', async () => {
-  await page.setViewport({ width: 360, height: 700 });
-  await page.waitForFunction(() => document.documentElement.scrollWidth <= innerWidth, { timeout: 10_000 });
-  expect(await page.$eval('#mode image', (image) => image.getBoundingClientRect().right)).toBeLessThan(360);
-});
+  test('a change of material solves again from the last modes, and a change back gives the reference', async () => {
+    await visitor.open('?points=40&permittivity=12.5');
+    expect(await visitor.outcome()).not.toMatch(/warm/);
+    await visitor.set({ permittivity: 12 });
+    expect(await visitor.outcome()).toMatch(/from a warm start/);
+    await expectModes(visitor, RESONATOR[40]);
+  });
 
-test('the development server of `npm start` serves a page that solves, with threads allowed', async () => {
-  const cacheDir = join(folder, 'cache');
-  const server = await createServer({ root, cacheDir, logLevel: 'error', server: { host: '127.0.0.1', port: 0 } });
-  try {
-    await server.listen();
-    await page.goto(server.resolvedUrls.local[0]);
-    await expectTable(REFERENCE[100]);
-    expect(await page.evaluate('crossOriginIsolated')).toBe(true);
-  } finally {
-    await page.goto('about:blank');
-    await server.close();
-  }
+  test('a change of the dot solves again from the last states', async () => {
+    await visitor.open('quantum-dot/?cells=16&height=6.4');
+    expect(await visitor.table()).not.toHaveProperty('Published');
+    await visitor.set({ height: 6.2 });
+    expect(await visitor.outcome()).toMatch(/from a warm start/);
+    expectNear((await visitor.table())['Energy, eV'], DOT_LEVELS, 1e-9);
+  });
+
+  test('Escape cancels a solve, and a change of a control replaces the one that is running', async () => {
+    await visitor.open('?points=500');
+    await visitor.page.keyboard.press('Escape');
+    expect(await visitor.outcome()).toMatch(/^Cancelled/);
+    await visitor.set({ points: 350 });
+    await visitor.set({ points: 40 });
+    await expectModes(visitor, RESONATOR[40]);
+  });
+
+  test('WebGPU without an adapter, and a count of 0, each get a message, and the next solve works', async () => {
+    await visitor.open('?points=40&backend=webgpu');
+    expect(await visitor.outcome()).toMatch(/^Not solved.*WebGPU/);
+    await visitor.set({ backend: 'cpu', count: 0 });
+    expect(await visitor.outcome()).toMatch(/^Not solved\. Modes: /);
+    await visitor.set({ count: 2 });
+    await expectModes(visitor, RESONATOR[40].slice(0, 2));
+  });
+
+  test('every page links to every other, under the sub-path', async () => {
+    await visitor.open('real-complex/');
+    const links = await visitor.page.$$eval('nav a', (links) => links.map(({ pathname }) => pathname));
+    const folders = ['workbench/', 'timing/', ...Object.keys(GALLERY).map((path) => path.split('?')[0])];
+    expect(links).toEqual(folders.map((name) => `/some/path/${name}`));
+  });
+
+  test('the development server of `npm start` serves a page that solves at once, with threads allowed', async () => {
+    const { page } = visitor;
+    const server = await createServer({
+      ...{ root: DEMO, cacheDir: join(folder, 'cache'), logLevel: 'error' },
+      server: { host: '127.0.0.1', port: 0, watch: null },
+    });
+    try {
+      await server.listen();
+      await page.goto(server.resolvedUrls.local[0], { timeout: 90_000 });
+      await expectModes(visitor, RESONATOR[100]);
+      expect(await page.evaluate('crossOriginIsolated')).toBe(true);
+    } finally {
+      await page.goto('about:blank');
+      await server.close();
+    }
+  });
 });

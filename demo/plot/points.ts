@@ -1,0 +1,49 @@
+// Numbered points of the complex plane, of which one is chosen by pointer or arrow keys.
+import type { Complex } from 'ritzkit';
+import type { Choice } from '../run/session.js';
+import { arrowKeys, svg } from '../ui/dom.js';
+import { formatComplex } from '../ui/format.js';
+import type { Axes } from './axes.js';
+
+/** In pixels: how near a click must be, and how far apart two labels. */
+const REACH = 14;
+/** Of more points than this, only the chosen one has a label. */
+const MOST_LABELS = 40;
+
+/** `onMiss` hears of a click inside the frame that is near no point. */
+export function drawPoints(
+  container: HTMLElement,
+  { x, y, root, inside }: Axes,
+  values: Complex[],
+  { chosen, choose }: Choice,
+  onMiss?: (at: Complex) => void,
+): void {
+  const [[left, right], [bottom, top]] = [x.range(), y.range()];
+  const isInside = (u: number, v: number): boolean => u >= left && u <= right && v >= top && v <= bottom;
+  const places = values.map(({ re, im }, j) => ({ j, u: x(re), v: y(im) })).filter(({ u, v }) => isInside(u, v));
+  const isMany = places.length > MOST_LABELS;
+  const d = places.map(({ u, v }) => `M${u.toFixed(1)} ${v.toFixed(1)}h0`).join('');
+  inside.append(svg('path', { class: `markers eigenvalues ${isMany ? 'many' : ''}`, d }));
+
+  const labelled = places.filter(({ j }) => j === chosen);
+  for (const { u, v } of labelled) root.append(svg('circle', { class: 'chosen', cx: u, cy: v, r: 5.5 }));
+  for (const place of isMany ? [] : places) {
+    if (labelled.every(({ u, v }) => Math.hypot(u - place.u, v - place.v) > 1.4 * REACH)) labelled.push(place);
+  }
+  inside.append(...labelled.map(({ j, u, v }) => svg('text', { class: 'tag', x: u + 9, y: v - 7 }, String(j + 1))));
+
+  const said = values[chosen] ? `${chosen + 1} of ${values.length}: ${formatComplex(values[chosen], 5)}` : 'none';
+  const slider = { role: 'slider', tabindex: 0, 'aria-valuenow': chosen + 1, 'aria-valuetext': said };
+  const label = { 'aria-label': root.getAttribute('aria-label'), 'aria-valuemin': 1, 'aria-valuemax': values.length };
+  for (const [name, value] of Object.entries({ ...slider, ...label })) container.setAttribute(name, String(value));
+  container.onkeydown = arrowKeys(values.length, chosen, choose);
+  container.onclick = ({ clientX, clientY, target }) => {
+    const origin = container.getBoundingClientRect();
+    const [u, v] = [clientX - origin.left, clientY - origin.top];
+    if (target !== container || !isInside(u, v)) return;
+    const gap = (place: { u: number; v: number }): number => Math.hypot(place.u - u, place.v - v);
+    const [nearest] = places.filter((place) => gap(place) <= REACH).sort((a, b) => gap(a) - gap(b));
+    if (nearest) choose(nearest.j);
+    else onMiss?.({ re: x.invert(u), im: y.invert(v) });
+  };
+}

@@ -1,0 +1,26 @@
+// What passes between a page and its worker. A worker runs one job at a time.
+import type { Progress } from 'ritzkit';
+
+/** News from a job that is running. */
+export interface Update<Preview = unknown> {
+  /** A new stage begins, which seeks `wanted` eigenvalues if it reports progress. Its residuals are plotted if `plotted`. */
+  stage?: { name: string; wanted?: number; plotted?: boolean };
+  progress?: Progress;
+  /** Something that the page can show before the result. */
+  preview?: Preview;
+}
+
+export interface Context<Preview = unknown> {
+  signal: AbortSignal;
+  report(update: Update<Preview>): void;
+}
+
+export type Job<Request, Result, Preview = unknown> = (request: Request, context: Context<Preview>) => Promise<Result>;
+
+export type ToWorker = { request: unknown } | 'abort';
+
+/** `isExpected` tells a refused input or an unsolved problem from a fault in the code. */
+export type FromWorker = { update: Update } | { result: unknown } | { failure: string; isExpected: boolean };
+
+/** A failure that the visitor can mend. */
+export class InputError extends Error {}

@@ -1,0 +1,52 @@
+// Puts a finished solve into words: how long it took, where it ran, and why there.
+import type { Stats, Warning } from 'ritzkit';
+import { formatCount, formatSeconds } from '../ui/format.js';
+import { findAdapter } from './adapter.js';
+
+export type BackendName = 'auto' | 'cpu' | 'webgpu';
+
+export interface Summary {
+  headline: string;
+  detail: string;
+  warnings: string[];
+}
+
+interface Run {
+  stats: Pick<Stats, 'method' | 'backend' | 'seconds'>;
+  warnings: Warning[];
+}
+
+const PLACES = { cpu: 'the CPU (WebAssembly SIMD)', webgpu: 'WebGPU' };
+
+async function whyThere({ stats }: Run, asked: BackendName): Promise<string> {
+  if (asked === 'cpu') return 'The CPU was asked for.';
+  const adapter = await findAdapter();
+  if (!adapter) return 'This browser offers no WebGPU adapter.';
+  if (stats.backend === 'webgpu') {
+    const named = `${adapter.isSoftware ? 'software adapter' : 'adapter'} (${adapter.name})`;
+    return asked === 'auto' ? `There is enough work to repay the ${named}.` : `The ${named} was asked for.`;
+  }
+  if (asked === 'webgpu') return 'WebGPU was asked for, but this solve could not stay on it.';
+  return adapter.isSoftware
+    ? `The only WebGPU adapter (${adapter.name}) is software, and slower than the CPU.`
+    : `Too little of this work could stay on the GPU (${adapter.name}) to repay the round trips.`;
+}
+
+export async function summarise(run: Run, work: string, asked: BackendName = 'auto'): Promise<Summary> {
+  const { seconds, backend, method } = run.stats;
+  const threads = backend === 'cpu' && !crossOriginIsolated ? ' This host does not allow threads.' : '';
+  return {
+    headline: `Solved in ${formatSeconds(seconds)} on ${PLACES[backend]}.`,
+    detail: `${work}, by ${method}. ${await whyThere(run, asked)}${threads}`,
+    warnings: run.warnings.map(({ message }) => message),
+  };
+}
+
+export function describeWork(
+  unknowns: number,
+  { outerIterations }: Pick<Stats, 'outerIterations'>,
+  isWarm = false,
+): string {
+  const iterations = outerIterations > 0 ? `, ${formatCount(outerIterations)} iterations` : '';
+  return `${formatCount(unknowns)} unknowns${iterations}${isWarm ? ' from a warm start' : ''}`;
+}

@@ -1,0 +1,82 @@
+// Times each trial on both back ends, and compares their answers.
+import { type Complex, EigenError, type RunOptions } from 'ritzkit';
+import { abs, distance } from '../math/complex.js';
+import { type Adapter, findAdapter } from '../run/adapter.js';
+import type { Context } from '../run/protocol.js';
+import { serve } from '../run/serve.js';
+import type { Summary } from '../run/summary.js';
+import { formatSeconds } from '../ui/format.js';
+import { type Measurement, type Size, type Trial, trialsFor } from './trials.js';
+
+export interface Row {
+  name: string;
+  size: string;
+  cpu: number;
+  gpu?: { seconds: number; difference: number; agrees: boolean };
+  /** Why an adapter gave no time. */
+  failure?: string;
+}
+
+export interface Timings {
+  adapter: Adapter | undefined;
+  size: Size;
+  repeats: number;
+  rows: Row[];
+}
+
+/** The largest difference, relative to the largest value. */
+function differenceOf(a: Complex[], b: Complex[]): number {
+  if (a.length !== b.length) return Number.POSITIVE_INFINITY;
+  const largest = (measure: (value: Complex, j: number) => number): number =>
+    a.map(measure).reduce((x, y) => Math.max(x, y));
+  return largest((value, j) => distance(value, b[j])) / largest(abs);
+}
+
+/** `warmUp`, the same work at its smallest, compiles the code first. */
+async function best(trial: Trial, warmUp: Trial, repeats: number, options: RunOptions): Promise<Measurement> {
+  if (warmUp.size !== trial.size || repeats === 1) await warmUp.run(options);
+  const runs = [];
+  for (let i = 0; i < repeats; i++) runs.push(await trial.run(options));
+  return runs.reduce((a, b) => (b.seconds < a.seconds ? b : a));
+}
+
+function compare(trial: Trial, cpu: Measurement, gpu: Measurement): Partial<Row> {
+  if (gpu.stats.backend !== 'webgpu') return { failure: 'It could not stay on the device, and ended on the CPU.' };
+  const difference = differenceOf(cpu.values, gpu.values);
+  return { gpu: { seconds: gpu.seconds, difference, agrees: difference <= trial.tolerance } };
+}
+
+export async function solve(
+  request: { size: Size | 'auto'; repeats: number },
+  { signal, report }: Context<Timings>,
+): Promise<Timings & { summary: Summary }> {
+  const started = performance.now();
+  const adapter = await findAdapter();
+  const suited = adapter ? (adapter.isSoftware ? 'tiny' : 'medium') : 'small';
+  const [size, { repeats }] = [request.size === 'auto' ? suited : request.size, request];
+  const timings: Timings = { adapter, size, repeats, rows: [] };
+  const warmUps = trialsFor('tiny');
+  for (const [t, trial] of trialsFor(size).entries()) {
+    report({ preview: timings, stage: { name: `${trial.name}, on the CPU` } });
+    const cpu = await best(trial, warmUps[t], repeats, { backend: 'cpu', signal });
+    const row: Row = { name: trial.name, size: trial.size, cpu: cpu.seconds };
+    timings.rows.push(row);
+    if (!adapter) continue;
+    report({ preview: timings, stage: { name: `${trial.name}, on WebGPU` } });
+    try {
+      Object.assign(row, compare(trial, cpu, await best(trial, warmUps[t], repeats, { backend: 'webgpu', signal })));
+    } catch (error) {
+      if (!(error instanceof EigenError)) throw error;
+      row.failure = error.message;
+    }
+  }
+  const warnings = timings.rows.flatMap(({ name, gpu, failure }) => {
+    if (failure) return [`${name}: ${failure}`];
+    return gpu && !gpu.agrees ? [`${name}: the back ends disagree.`] : [];
+  });
+  const verdict = warnings.length === 0 ? 'The back ends agree on every trial.' : '';
+  const headline = `Timed in ${formatSeconds((performance.now() - started) / 1000)}.`;
+  return { ...timings, summary: { headline, detail: adapter ? verdict : 'Only the CPU could be timed.', warnings } };
+}
+
+serve(solve);

@@ -1,0 +1,65 @@
+// Small problems to try, as Matrix Market files, so that they take the same path as a visitor's own.
+import { assemble, type Put } from '../math/assemble.js';
+
+export interface Example {
+  files(): File[];
+  /** The controls that suit it. */
+  controls: { which: string; target: string; count: string; chosen: string };
+}
+
+function matrixFile(name: string, size: number, fill: (put: Put) => void): File {
+  const { row, col, re } = assemble(size, fill);
+  const lines = Array.from(re, (value, p) => `${row[p] + 1} ${col[p] + 1} ${value}\n`);
+  return new File(
+    [`%%MatrixMarket matrix coordinate real general\n${size} ${size} ${lines.length}\n`, lines.join('')],
+    name,
+  );
+}
+
+/** Row i has `band(i)`, whose first entry lies `below` places left of the diagonal. */
+function bandFile(name: string, size: number, below: number, band: (i: number) => number[]): File {
+  return matrixFile(name, size, (put) => {
+    for (let i = 0; i < size; i++) for (const [d, value] of band(i).entries()) put(i, i + d - below, value);
+  });
+}
+
+/** ν∇²u − w·∇u on [−1, 1]², by central differences, for a wind w that turns faster near the middle. */
+function vortex(): File {
+  const [m, viscosity] = [64, 0.02];
+  const h = 2 / (m + 1);
+  return matrixFile('vortex.mtx', m * m, (put) => {
+    for (let p = 0; p < m * m; p++) {
+      const [i, j] = [p % m, Math.floor(p / m)];
+      const [x, y] = [(i + 1) * h - 1, (j + 1) * h - 1];
+      const turn = 1 / (1 + x * x + y * y);
+      put(p, p, (-4 * viscosity) / h ** 2);
+      for (const side of [-1, 1]) {
+        if (i + side >= 0 && i + side < m) put(p, p + side, viscosity / h ** 2 + (side * turn * y) / (2 * h));
+        put(p, p + side * m, viscosity / h ** 2 - (side * turn * x) / (2 * h));
+      }
+    }
+  });
+}
+
+export const EXAMPLES: Record<string, Example> = {
+  vortex: { files: () => [vortex()], controls: { which: 'target', target: '0', count: '20', chosen: '14' } },
+  grcar: {
+    files: () => [bandFile('grcar.mtx', 60, 1, () => [-1, 1, 1, 1, 1])],
+    controls: { which: 'all', target: '0', count: '20', chosen: '1' },
+  },
+  string: {
+    files: () => [
+      bandFile('stiffness.mtx', 2000, 1, () => [-4e6, 8e6, -4e6]),
+      bandFile('mass.mtx', 2000, 0, (i) => [i % 400 === 199 ? 300 : 1]),
+    ],
+    controls: { which: 'target', target: '0', count: '12', chosen: '7' },
+  },
+  chain: {
+    files: () => [
+      bandFile('stiffness.mtx', 80, 1, () => [-1, 2.1, -1]),
+      bandFile('damping.mtx', 80, 0, (i) => [0.02 + 0.5 * (i / 80) ** 4]),
+      bandFile('mass.mtx', 80, 0, (i) => [1 + (i % 2)]),
+    ],
+    controls: { which: 'all', target: '0.5i', count: '8', chosen: '100' },
+  },
+};
