@@ -1,9 +1,18 @@
-import { chmodSync } from 'node:fs';
+import { chmodSync, copyFileSync } from 'node:fs';
 import { defineConfig } from 'vitest/config';
 import { ForbidSkips } from './test/support/forbid-skips.js';
 
 export default defineConfig(({ mode }) => ({
-  plugins: [{ name: 'executable-command', writeBundle: ({ dir }) => chmodSync(`${dir}/cli.js`, 0o755) }],
+  plugins: [
+    {
+      name: 'finish-package',
+      writeBundle({ dir }) {
+        chmodSync(`${dir}/cli.js`, 0o755);
+        // fflate is bundled, and its licence asks to travel with it.
+        copyFileSync('node_modules/fflate/LICENSE', `${dir}/LICENSE.fflate`);
+      },
+    },
+  ],
   build: {
     target: 'es2022',
     lib: {
