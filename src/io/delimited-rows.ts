@@ -79,14 +79,12 @@ function splitCells(line: string, delimiter: string): string[] {
   return cells;
 }
 
-/** The next line that is more than a comment, without its comment. */
+/** The next line without its comment, which may leave it empty. */
 function nextLine(lines: Lines): string | undefined {
-  for (let line = lines.next(); line !== undefined; line = lines.next()) {
-    if (COMMENT_LINE.test(line) && !SPREADSHEET_ERROR.test(line.trimStart())) continue;
-    const comment = line.search(TRAILING_COMMENT);
-    return comment < 0 || SPREADSHEET_ERROR.test(line.slice(comment + 1)) ? line : line.slice(0, comment);
-  }
-  return undefined;
+  const line = lines.next();
+  if (line === undefined) return undefined;
+  const comment = COMMENT_LINE.test(line) ? 0 : line.search(TRAILING_COMMENT);
+  return comment < 0 || SPREADSHEET_ERROR.test(line.slice(comment).trimStart()) ? line : line.slice(0, comment);
 }
 
 /** Calls `visit` on each row that is not empty. The margin is cut off where it is empty. */
@@ -126,8 +124,9 @@ export function* findDialect(text: InputFile): Steps<Dialect | undefined> {
   for (let size = 0; sample.length < SAMPLE.lines && (size < SAMPLE.characters || sample.length < 4); ) {
     const line = nextLine(lines);
     if (line === undefined) break;
-    sample.push(line);
+    if (line !== '') sample.push(line);
     size += line.length;
+    yield;
   }
   const trials: (Dialect & { score: number })[] = [];
   for (const delimiter of DELIMITERS) {

@@ -40,6 +40,7 @@ export class Lines {
   next(): string | undefined {
     const { bytes } = this;
     while (!this.atEnd) {
+      for (; bytes[this.at] === LINE_FEED && this.at + 1 < bytes.length; this.at++) this.line++;
       const start = this.at;
       const limit = Math.min(bytes.length, start + MAX_LINE_BYTES);
       let end = start;

@@ -4,7 +4,7 @@ import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { afterAll, describe, expect, test } from 'vitest';
+import { afterAll, afterEach, describe, expect, test } from 'vitest';
 import { readMatrixFile } from '../../src/node/index.js';
 import { fixture } from '../io/support.js';
 import { hasShared, sharedJson, sharedPath } from '../support/shared.js';
@@ -35,6 +35,8 @@ const FILES = {
 };
 for (const [name, text] of Object.entries(FILES)) writeFileSync(join(folder, name), text);
 afterAll(() => rmSync(folder, { recursive: true }));
+// spawnSync blocks the thread, and Vitest gives up on a worker that does not answer for a minute.
+afterEach(() => new Promise((resolve) => setImmediate(resolve)));
 
 function ritzkit(line, input) {
   const args = Array.isArray(line) ? line : line.split(' ').filter(Boolean);
