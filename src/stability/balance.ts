@@ -6,6 +6,7 @@ import type { Steps } from '../run/pacer.js';
 import type { Triple } from './family.js';
 import { rowSizes, typicalRatio } from './row-sizes.js';
 
+/** The sweeps end sooner once no scale changes by a factor of 2. */
 const SWEEPS = 12;
 /** Scales that differ by less than this do no harm, and are left alone. */
 const LEAST_SPREAD: number = 2 ** 10;
@@ -26,7 +27,9 @@ function* columnScales({ A, M }: Triple<SparseMatrix>): Steps<Float64Array> {
         for (let p = rowPtr[i]; p < rowPtr[i + 1]; p++) sums[colIndex[p]] += share * Math.abs(re[p]);
       }
     }
+    const isSettled = sums.every((sum, j) => sum === 0 || Math.abs(Math.log2(sum * scales[j])) < 1);
     for (let j = 0; j < A.rows; j++) if (sums[j] > 0) scales[j] = 1 / sums[j];
+    if (isSettled) break;
     yield;
   }
   return scales.map((scale) => reciprocalPowerOfTwo(1 / scale));

@@ -4,11 +4,9 @@ import { frobenius } from '../dense/packed-algebra.js';
 import { abs, complex, scale } from '../matrix/complex.js';
 import { EigenError, invalidInput } from '../run/error.js';
 import type { Context } from './context.js';
-import { pencilAt } from './family.js';
 import { type IterationSettings, inverseIteration, powerIterate } from './inverse-iteration.js';
-import { nearestRung } from './krylov-space.js';
 import { type Crossing, polish } from './newton.js';
-import { randomMatrix } from './small-matrices.js';
+import { checkRegular } from './regularity.js';
 import { MOST_UNSTABLE, type Survey, survey } from './survey.js';
 
 export interface SearchSettings extends IterationSettings {
@@ -16,10 +14,6 @@ export interface SearchSettings extends IterationSettings {
 }
 
 const POWER_STEPS = 3;
-/** A matrix with rows of size 1 whose inverse enlarges a random vector to this norm is singular but for rounding. */
-const SINGULAR = 1e12;
-/** The same where the factorisation has replaced a pivot, which bounds the inverse. */
-const SINGULAR_IF_PERTURBED = 1e6;
 /** Parameters that agree to this share are the same distance from zero. */
 const TIE = 1e-9;
 /** How often a nearer crossing may replace the last, and how often an interval may be halved to find one. */
@@ -48,7 +42,7 @@ export class CrossingSearch {
 
   async find(): Promise<Crossing> {
     const { confirm } = this.settings;
-    await this.checkRegular();
+    await checkRegular(this.context);
     const atStart = confirm ? await this.crossingAtStart() : undefined;
     if (atStart) return atStart;
     const found = (await this.iterate()) ?? (await this.scan());
@@ -62,22 +56,6 @@ export class CrossingSearch {
     // Far from normality, rounding errors alone can put a Ritz value right of the axis. Then the count says nothing.
     const refined = found.unstable > 0 ? await polish(this.context.family, found.rightmost[0], true) : undefined;
     return refined && refined.value.re <= 0 ? { ...found, unstable: 0, rightmost: [], isComplete: false } : found;
-  }
-
-  /** Refuses a pencil for which A − μM is singular at 0 and at an arbitrary μ. It would pass for a steady crossing. */
-  private async checkRegular(): Promise<void> {
-    const { family, random } = this.context;
-    for (const rate of [0, nearestRung(1)]) {
-      const b = randomMatrix(family.size, 1, random);
-      for (const [i, size] of family.rowSizesAt(rate).entries()) b.data[i] *= size || 1;
-      const weights = pencilAt(0, complex(rate));
-      const limit = (await family.isSingular(weights)) ? SINGULAR_IF_PERTURBED : SINGULAR;
-      if (frobenius(await family.over(weights, b)) < limit) return;
-    }
-    throw new EigenError(
-      'singular-pencil',
-      'A − μM is singular for every μ, so every number is an eigenvalue. Fix the unknown that A and M both leave free, such as the level of the pressure.',
-    );
   }
 
   /** The survey at p = 0, made once. It says so if the state is unstable. */

@@ -54,6 +54,17 @@ const THREADED_FLOPS = 2e8;
 const keyOf = ({ a, b, m }: Weights): string => `${a} ${b} ${m.re} ${m.im}`;
 const bytesOf = (factors: Factorization): number => 8 * widthOf(factors.field) * factors.nonzeros;
 
+/** factor · matrix on a pattern that holds its own. */
+function onPattern({ rows, rowPtr, colIndex }: SparseMatrix, matrix: SparseMatrix, factor: number): SparseMatrix {
+  const re = new Float64Array(colIndex.length);
+  for (let i = 0; i < rows; i++) {
+    for (let p = matrix.rowPtr[i], q = rowPtr[i]; p < matrix.rowPtr[i + 1]; q++) {
+      if (colIndex[q] === matrix.colIndex[p]) re[q] = factor * matrix.re[p++];
+    }
+  }
+  return SparseMatrix.adopt(rows, rows, { rowPtr, colIndex, re });
+}
+
 export class Family {
   readonly size: number;
   readonly scales: Triple<number>;
@@ -88,7 +99,7 @@ export class Family {
     this.stored = each((name) => host.store(matrices[name], this.scales[name]));
     this.isSymmetric = NAMES.every((name) => symmetryOf(matrices[name]).symmetric);
     const union = linearCombination(ZERO, linearCombination(ZERO, A, ZERO, B), ZERO, M);
-    this.aligned = each((name) => linearCombination(complex(this.scales[name]), matrices[name], ZERO, union));
+    this.aligned = each((name) => onPattern(union, matrices[name], this.scales[name]));
   }
 
   /** What turns a parameter of this family into the caller's. */
@@ -229,10 +240,14 @@ export class Family {
   /** M alone keeps its own pattern, which is often far sparser than the union. */
   private combine({ a, b, m }: Weights): SparseMatrix {
     const { A, B, M } = this.aligned;
-    if (a === 0 && b === 0) return linearCombination(scale(m, this.scales.M), this.matrices.M, ZERO, this.matrices.M);
+    if (a === 0 && b === 0) return onPattern(this.matrices.M, this.matrices.M, m.re * this.scales.M);
+    const [ofA, ofB, ofM] = [A.re, B.re, M.re];
     const re = new Float64Array(A.nnz);
-    for (let p = 0; p < re.length; p++) re[p] = a * A.re[p] + b * B.re[p] + m.re * M.re[p];
-    const im = m.im === 0 ? undefined : M.re.map((value) => m.im * value);
+    const im = m.im === 0 ? undefined : new Float64Array(A.nnz);
+    for (let p = 0; p < re.length; p++) {
+      re[p] = a * ofA[p] + b * ofB[p] + m.re * ofM[p];
+      if (im) im[p] = m.im * ofM[p];
+    }
     return SparseMatrix.adopt(this.size, this.size, { rowPtr: A.rowPtr, colIndex: A.colIndex, re, im });
   }
 }

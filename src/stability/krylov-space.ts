@@ -10,13 +10,12 @@ import type { Resolvents } from './family.js';
 
 /** A projected problem is solved each time that the space has grown by this share: together they cost 2.4 of the last. */
 const GROWTH = 0.2;
-/** Poles come from a ladder with rungs this far apart, so that a few factorisations serve all steps. */
-const RUNG = 4;
-/** An irrational offset keeps the rungs off eigenvalues that are round numbers. */
+/** An irrational offset keeps the rungs of a ladder off eigenvalues that are round numbers. */
 const FIRST_RUNG: number = Math.SQRT2 * Math.LN2;
 
-export const nearestRung = (size: number): number =>
-  FIRST_RUNG * RUNG ** Math.round(Math.log(size / FIRST_RUNG) / Math.log(RUNG));
+/** Poles come from a ladder whose rungs are `ratio` apart, so that a few factorisations serve all steps. */
+export const nearestRung = (size: number, ratio: number): number =>
+  FIRST_RUNG * ratio ** Math.round(Math.log(size / FIRST_RUNG) / Math.log(ratio));
 
 export class KrylovSpace {
   /** S Vₘ = V · quotient, where Vₘ is the first `order` columns of the basis V. */

@@ -24,6 +24,7 @@ export interface GalerkinSettings {
 
 /** The fewest block steps between two projected problems. */
 const LEAST_STEPS = 4;
+const POLE_RATIO = 4;
 /** The share of the tolerance that the projection must reach, which leaves the rest for truncation. */
 const PROJECTION_SHARE = 0.7;
 /** A Ritz value on the axis must not draw every pole to itself, so distances count as at least this share of |z|. */
@@ -92,7 +93,7 @@ export class GalerkinLyapunov {
     const frequencies = ritzValues.map(({ im }) => im).filter((im) => im > least);
     const samples = axisSamples(least, most, frequencies);
     const residuals = samples.map((y) => this.space.logResidual(complex(0, y), ritzValues, LEAST_GAP * y));
-    return nearestRung(1 / (samples[residuals.indexOf(Math.max(...residuals))] ?? most));
+    return nearestRung(1 / (samples[residuals.indexOf(Math.max(...residuals))] ?? most), POLE_RATIO);
   }
 
   /**

@@ -37,7 +37,7 @@ export interface SurveySettings {
 /** A survey ends once it has found more unstable eigenvalues than this. */
 export const MOST_UNSTABLE = 24;
 /** ‖r‖√n must fall below this. The chance that |wᴴv|√n is smaller still is about its square for a complex w. */
-const CERTAINTY = 5e-3;
+const CERTAINTY = 0.02;
 /** A Ritz value counts as an eigenvalue at this relative residual. */
 const CONVERGED = 1e-10;
 /** Values closer than this share of |μ| + s count as one, and those as close to the axis as on it. */
@@ -48,6 +48,8 @@ const REACH = 8;
 /** Past these multiples of s, rounding errors in K hide an eigenvalue, or make one out of an infinite one. */
 const RESOLVED = 1e10;
 const RESOLVED_WITH_CONSTRAINTS = 1e6;
+/** On the two flows, poles this far apart take as few solves as poles 4 apart, and two thirds of the factorisations. */
+const POLE_RATIO = 16;
 const LEAST_STEPS = 10;
 const STARTS = 3;
 const LEAST_DAMPED = 12;
@@ -62,7 +64,7 @@ interface Mode extends RitzPair {
 /** A shift between the slowest and the typical rate resolves both. The survey covers |μ| up to the horizon. */
 function rangeOf(family: Family, p: number, slowest: number, known?: Crossing): { shift: number; horizon: number } {
   const { typical, fastest } = family.ratesAt(p);
-  const shift = nearestRung(Math.min(typical / 4, Math.sqrt(Math.max(slowest, 1e-8 * typical) * typical)));
+  const shift = nearestRung(Math.min(typical / 4, Math.sqrt(Math.max(slowest, 1e-8 * typical) * typical)), POLE_RATIO);
   const resolved = shift * (family.hasConstraints ? RESOLVED_WITH_CONSTRAINTS : RESOLVED);
   return { shift, horizon: Math.max(Math.min(REACH * fastest, resolved), REACH * (known?.value.im ?? 0)) };
 }
@@ -130,7 +132,7 @@ export function survey(context: Context, p: number, settings: SurveySettings, kn
     const found = (side: Mode['side']): Mode[] => modes.filter((mode) => mode.isConverged && mode.side === side);
     let frequency: number | undefined = shift;
     while (frequency !== undefined && space.canGrow && space.order < settings.maxSize) {
-      await space.grow(nearestRung(frequency) - shift, LEAST_STEPS, settings.maxSize);
+      await space.grow(nearestRung(frequency, POLE_RATIO) - shift, LEAST_STEPS, settings.maxSize);
       if (space.order === 0) break;
       const pairs = await family.monitor.pacer.run(ritzPairs(family.host.heap, space));
       modes = modesOf(pairs, shift, horizon, known);

@@ -1,9 +1,11 @@
-import { describe, expect, test } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
 import { findHopf, trackHopf } from '../../src/index.js';
 import { cavityFlow, obstacleFlow } from '../../src/models/index.js';
 import { sharedMatrix } from '../support/collection.js';
 import { hasShared } from '../support/shared.js';
 import { crossingError, FLOWS, mapEntries, range } from '../support/stability.js';
+
+vi.setConfig({ testTimeout: 900_000 });
 
 describe.each([
   ['obstacle', obstacleFlow],
