@@ -83,7 +83,12 @@ class PolynomialSearch implements Search<PolynomialCandidate> {
   }
 
   get values(): Complex[] {
-    return this.selection.locked.map(({ value }) => value);
+    return this.found.map(({ value }) => value);
+  }
+
+  /** What has converged, less the conjugates that came along but are not acceptable. */
+  get found(): RitzPair[] {
+    return this.selection.locked.filter(({ value }) => this.parts.accepts(value));
   }
 
   get isEmpty(): boolean {
@@ -221,7 +226,7 @@ class PolynomialSearch implements Search<PolynomialCandidate> {
   }
 
   private doubt(): ReturnType<Forecast['doubt']> {
-    return this.forecast?.doubt(this.selection.locked, this.problem.count, this.space.size) ?? 'unknown';
+    return this.forecast?.doubt(this.found, this.problem.count, this.space.size) ?? 'unknown';
   }
 
   private async expandBy(t: Block): Promise<boolean> {
@@ -252,15 +257,9 @@ class PolynomialSearch implements Search<PolynomialCandidate> {
     monitor.countMatvecs(pencil.field, u);
     pencil.applyTerms(workspace, u, images);
     await monitor.pacer.breathe();
-    // In double-float the squares of a converged residual would underflow, so it is scaled up first.
-    const lift = 2 ** 20;
-    const weights = [
-      powersOf(value, degree).map((w) => complex(lift * w.re, lift * w.im)),
-      slopesOf(value, value, degree),
-    ];
-    combineWith(workspace, images, weightColumns(...weights), both);
+    combineWith(workspace, images, weightColumns(powersOf(value, degree), slopesOf(value, value, degree)), both);
     const gram = await innerProducts(workspace, both, both, 'sesquilinear');
-    const [residualNorm, mass] = [Math.sqrt(gram.get(0, 0).re) / lift, Math.sqrt(gram.get(1, 1).re)];
+    const [residualNorm, mass] = [Math.sqrt(gram.get(0, 0).re), Math.sqrt(gram.get(1, 1).re)];
     return { value, vector, u, images, residualNorm, mass, uncertainty: residualNorm && residualNorm / mass, gap: 0 };
   }
 
@@ -296,5 +295,5 @@ export async function polynomialDavidson(
   const status = await jacobiDavidson(problem, search, parts);
   search.correction.release();
   search.keep([], 0);
-  return { basis: search.space.basis, pairs: search.selection.locked, status };
+  return { basis: search.space.basis, pairs: search.found, status };
 }

@@ -9,10 +9,14 @@ import { type Coarse, coarseOf, type SchwarzLevel, type Setting, schwarzLevels }
 
 /** A shift that has moved less than this, relatively, keeps its factors: a coarse mesh is further off than that. */
 const SAME_SHIFT = 3e-3;
+/** On the quantum dot, more than these leave the Ritz values of the start vectors as they are. */
+const START_SWEEPS = 4;
 
 export class Schwarz implements Operator {
   readonly isResident: boolean;
   private factoredAt: Complex;
+  /** Set once some level has been factored at another shift. */
+  private isMixed: boolean = false;
 
   private constructor(
     readonly top: SchwarzLevel,
@@ -38,11 +42,18 @@ export class Schwarz implements Operator {
   }
 
   async follow(shift: Complex): Promise<void> {
-    const isSame = abs(sub(shift, this.factoredAt)) <= SAME_SHIFT * abs(shift);
+    const isSame = !this.isMixed && abs(sub(shift, this.factoredAt)) <= SAME_SHIFT * abs(shift);
     this.top.shift = shift;
     if (isSame && this.top.polynomial.fieldAt(shift) === this.field) return;
-    this.factoredAt = shift;
+    [this.factoredAt, this.isMixed] = [shift, false];
     await this.top.factorAt(shift);
+  }
+
+  /** Takes the kinks out of an interpolated eigenvector on one of the meshes. `follow` must come before the next `apply`. */
+  async smooth(level: SchwarzLevel, workspace: Workspace, value: Complex, x: Block): Promise<void> {
+    this.isMixed = true;
+    await level.solver.factorAt(value);
+    for (let sweep = 0; sweep < START_SWEEPS; sweep++) await level.relax(workspace, value, undefined, x);
   }
 
   /** The coarser meshes, finest first, if the caller described any. They are there for start vectors even with one level. */

@@ -46,7 +46,7 @@ export class SchwarzLevel {
 
   constructor(
     readonly polynomial: MatrixPolynomial,
-    private readonly solver: ShiftedSolver,
+    readonly solver: ShiftedSolver,
     readonly coarse?: Coarse,
   ) {}
 

@@ -7,18 +7,16 @@ import type { Block } from '../../backend/workspace.js';
 import type { RitzPair } from '../../davidson/polynomial/ritz.js';
 import type { PolynomialOutcome, PolynomialParts, Start } from '../../davidson/polynomial/search.js';
 import { ONE } from '../../matrix/complex.js';
-import type { Coarse, SchwarzLevel } from '../../precond/schwarz/schwarz.js';
+import type { Schwarz } from '../../precond/schwarz/preconditioner.js';
+import type { Coarse } from '../../precond/schwarz/schwarz.js';
 
 /** How many coarse eigenpairs to compute for `count` fine ones: the order may differ from mesh to mesh. */
 export const withGuards = (count: number): number => count + Math.max(3, Math.ceil(count / 4));
 
-/** Interpolation leaves kinks, whose energy would put the Ritz values out of order. These sweeps on each mesh remove them. */
-const SWEEPS = { between: 4, finest: 1 };
-
-/** `meshes` are those below `top`, finest first, and `found` is what the last of them gave in `host`. */
+/** `meshes` are those below the finest, finest first, and `found` is what the last of them gave in `host`. */
 export function startsFrom(
   found: PolynomialOutcome,
-  top: SchwarzLevel,
+  schwarz: Schwarz,
   meshes: readonly Coarse[],
   host: CpuWorkspace,
 ): Pick<PolynomialParts, 'starts' | 'forecast'> {
@@ -30,13 +28,12 @@ export function startsFrom(
       let vector: Block = scope.allocate(basis.rows);
       combineWith(host, basis, coordinates, vector);
       for (let depth = meshes.length - 1; depth >= 0; depth--) {
-        const level = depth > 0 ? meshes[depth - 1].level : top;
+        const level = depth > 0 ? meshes[depth - 1].level : schwarz.top;
         const finer = depth === 0 && workspace === host ? x : scope.allocate(level.polynomial.size);
         meshes[depth].interpolate(host, ONE, vector, 0, finer);
         vector = finer;
-        // With one level the meshes below are there for interpolation alone, and have no factors.
-        const sweeps = depth === 0 ? SWEEPS.finest : top.coarse ? SWEEPS.between : 0;
-        for (let sweep = 0; sweep < sweeps; sweep++) await level.relax(host, value, undefined, vector);
+        // The finest mesh is the dearest, and its kinks are the mildest.
+        if (depth > 0 || meshes.length === 1) await schwarz.smooth(level, host, value, vector);
       }
       if (vector !== x) await transfer(host, vector, workspace, x);
       scope.release();
@@ -44,6 +41,8 @@ export function startsFrom(
     return { field, value, write };
   };
   // A real space takes both parts of a complex vector, and so has its conjugate too.
-  const starts = pairs.filter(({ value }) => basis.field === 'complex' || value.im >= 0).map(startOf);
+  const isMirror = ({ value }: RitzPair, j: number): boolean =>
+    basis.field === 'real' && value.im !== 0 && pairs[j - 1]?.value.im === -value.im;
+  const starts = pairs.filter((pair, j) => !isMirror(pair, j)).map(startOf);
   return { starts, forecast: status === 'complete' ? pairs.map(({ value }) => value) : undefined };
 }

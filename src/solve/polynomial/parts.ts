@@ -31,7 +31,8 @@ export function partsOf(
   return {
     ...given,
     field: isReal ? 'real' : 'complex',
-    extraction: choices.extraction ?? 'ritz',
+    // Harmonic values have no ghosts, but are blind to an eigenvalue on the target unless exact solves bring it out.
+    extraction: choices.extraction ?? (given.pole.preconditioner?.name === 'direct' ? 'harmonic' : 'ritz'),
     projection: choices.projection ?? 'orthogonal',
     innerSolver: choices.innerSolver ?? 'gmres',
     stopping: choices.stopping ?? (isGuided ? new ResidualStopping() : new AdaptiveStopping()),

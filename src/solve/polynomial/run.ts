@@ -1,5 +1,6 @@
 // One call of `polyeigs`: the preconditioner, the start vectors, the iteration and its verification.
 import { upload } from '../../backend/blocks.js';
+import { gemmModule } from '../../backend/cpu/generated/gemm.js';
 import { polynomialModule } from '../../backend/cpu/generated/polynomial.js';
 import { vectorModule } from '../../backend/cpu/generated/vector.js';
 import { Heap } from '../../backend/cpu/heap.js';
@@ -12,7 +13,8 @@ import { isLinearOperator } from '../../matrix/linear-operator.js';
 import type { PackedMatrix } from '../../matrix/packed-matrix.js';
 import { PreconditionerFactory } from '../../precond/factory.js';
 import { staysOnDevice } from '../../precond/options.js';
-import type { Coarse, SchwarzLevel } from '../../precond/schwarz/schwarz.js';
+import type { Schwarz } from '../../precond/schwarz/preconditioner.js';
+import type { Coarse } from '../../precond/schwarz/schwarz.js';
 import type { MatrixPolynomial } from '../../problem/matrix-polynomial.js';
 import { Monitor } from '../../problem/monitor.js';
 import type { EigenResult } from '../../run/types.js';
@@ -27,9 +29,11 @@ import { verifyPolynomial } from './verify.js';
 export const POLYNOMIAL_METHOD = 'polynomial-jd';
 
 /** A coarse eigenpair need not be much better than its mesh. */
-const COARSE_TOL = 1e-6;
+const COARSE_TOL = 1e-5;
 /** The long vectors of a solve, beside two for each wanted eigenvalue. */
 const WORK_VECTORS = 100;
+/** Stalls on one eigenpair after which the default extraction gives way. */
+const PATIENCE = 12;
 
 const iterationsFor = (count: number): number => 500 + 150 * count;
 
@@ -58,7 +62,7 @@ export class PolynomialRun extends BaseRun {
       await run.monitor.pacer.breathe();
       run.device = await selectDevice(options.backend, residentBytes(input));
       const isLarge = coefficients.some((A) => A.nnz > THREADED_ENTRIES);
-      if (isLarge) await heap.startThreads(options.threads, [vectorModule, polynomialModule]);
+      if (isLarge) await heap.startThreads(options.threads, [vectorModule, gemmModule, polynomialModule]);
       run.posed = await posePolynomial(input, run.host, run.monitor.pacer);
       run.factory = new PreconditionerFactory(
         run.posed.polynomial,
@@ -84,17 +88,26 @@ export class PolynomialRun extends BaseRun {
     const pole = await this.poleOf();
     const schwarz = pole.preconditioner?.schwarz;
     const meshes = (await schwarz?.coarseMeshes()) ?? [];
+    let { extraction } = choices;
 
     return this.persist(this.posed.initial, iterationLimit, async (pass: Pass): Promise<PassResult> => {
       const { places, host, initial } = pass;
       const starts = initial ? columnsOf(initial) : [];
-      // The caller's own start vectors go first, but only the coarse ones come with a forecast.
       await schwarz?.follow(pole.value);
-      const coarse = schwarz && meshes.length > 0 ? await this.coarseStart(schwarz.top, meshes, host) : { starts: [] };
+      const coarse = schwarz && meshes.length > 0 ? await this.coarseStart(schwarz, meshes, host) : { starts: [] };
       const accuracy = accuracyOf(this.posed, pass.tightening);
       const problem = { ...places, pencil: polynomial, goal, count: input.count, accuracy, iterationLimit };
       const given = { ...coarse, pole, accepts, starts: [...starts, ...coarse.starts] };
-      const { basis, pairs, status } = await polynomialDavidson(problem, partsOf(problem, choices, given));
+      const parts = partsOf(problem, { ...choices, extraction }, given);
+      // Ritz values have ghosts and harmonic ones a blind spot, so where one kind stalls the other gets its turn.
+      const { basis, pairs, status } = await polynomialDavidson(
+        problem,
+        extraction ? parts : { ...parts, patience: PATIENCE },
+      );
+      if (status !== 'complete' && !extraction && this.monitor.iterations < iterationLimit) {
+        extraction = parts.extraction === 'ritz' ? 'harmonic' : 'ritz';
+        return 'again';
+      }
       const found = { basis: await pass.onHost(basis), pairs };
       const verdict = await verifyPolynomial(this.posed, host, this.monitor, found);
       const attempt = { ...verdict, status, method: POLYNOMIAL_METHOD };
@@ -125,7 +138,7 @@ export class PolynomialRun extends BaseRun {
 
   /** Solves the coarsest problem on the CPU. Its work is not counted, as the paper does not count it. */
   private async coarseStart(
-    top: SchwarzLevel,
+    schwarz: Schwarz,
     meshes: Coarse[],
     host: CpuWorkspace,
   ): Promise<Pick<PolynomialParts, 'starts' | 'forecast'>> {
@@ -141,6 +154,6 @@ export class PolynomialRun extends BaseRun {
     };
     const found = await polynomialDavidson(problem, partsOf(problem, {}, { pole, accepts, starts: [] }));
     pole.preconditioner?.free();
-    return startsFrom(found, top, meshes, host);
+    return startsFrom(found, schwarz, meshes, host);
   }
 }

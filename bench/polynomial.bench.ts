@@ -1,0 +1,147 @@
+// `polyeigs` on the quantum dot: beside SLEPc's TOAR, at 1.5 million unknowns, and in the paper's iteration counts.
+// ONLY=peer, meshes, large, browser, subdomains or levels runs one part; several may be named.
+import { execFileSync } from 'node:child_process';
+import { existsSync, readFileSync } from 'node:fs';
+import { fileURLToPath } from 'node:url';
+import { quantumDot } from '../src/models/index.js';
+import { openTab, type Tab } from '../test/browser/harness.js';
+import { DOT_LEVELS } from '../test/support/polynomials.js';
+import { formatSeconds, printTable } from './measure.js';
+import { slepcToar } from './peers/polynomial.js';
+import { type Count, counts } from './polynomial/counts.js';
+import type { Timing } from './polynomial/dot.js';
+
+type Measured = Timing & { peakBytes: number };
+
+/** The middle of the six levels, where shift-and-invert finds them soonest. */
+const PEER_TARGET = 0.6;
+/** Unrestarted FGMRES keeps two vectors a step, and at 128 cells no more than these fit. */
+const MOST_LARGE_STEPS = 64;
+
+const isWanted = (part: string): boolean => (process.env.ONLY ?? part).includes(part);
+const ratio = (a: number, b: number): string => (a / b).toFixed(2);
+const megabytes = (bytes: number): string => (Number.isFinite(bytes) ? `${(bytes / 1e6).toFixed(0)} MB` : 'unknown');
+const shown = ({ outer, inner }: Count): string => `${outer} (${inner.toFixed(1)})`;
+
+const timings = new Map<string, Measured>();
+/** A first call in a process of its own, so compilation is included. */
+function inNode(cells: number, threads: number): Measured {
+  const args = [
+    ...process.execArgv,
+    fileURLToPath(new URL('polynomial/worker.ts', import.meta.url)),
+    `${cells}`,
+    `${threads}`,
+  ];
+  const timing =
+    timings.get(`${cells} ${threads}`) ?? JSON.parse(execFileSync(process.execPath, args, { encoding: 'utf8' }));
+  timings.set(`${cells} ${threads}`, timing);
+  return timing;
+}
+
+/** The peak resident memory of the tab's process, which only Linux tells. */
+async function peakOf({ page }: Tab): Promise<number> {
+  const session = await page.browser().target().createCDPSession();
+  const { processInfo } = await session.send('SystemInfo.getProcessInfo');
+  const files = processInfo.filter(({ type }) => type === 'renderer').map(({ id }) => `/proc/${id}/status`);
+  return Math.max(
+    ...files.filter(existsSync).map((file) => 1024 * Number(/VmHWM:\s*(\d+)/.exec(readFileSync(file, 'utf8'))?.[1])),
+  );
+}
+
+async function inChromium(cells: number, threads: number): Promise<Measured> {
+  const tab = await openTab({ entry: new URL('polynomial/dot.ts', import.meta.url), isolated: true });
+  try {
+    return { ...(await tab.call<Timing>('timeDot', cells, threads)), peakBytes: await peakOf(tab) };
+  } finally {
+    await tab.close();
+  }
+}
+
+function printScaling(where: string, small: Measured, one: Measured, two: Measured): void {
+  const row = (name: string, { seconds, peakBytes, error }: Measured, note: string): string[] => [
+    name,
+    formatSeconds(seconds),
+    megabytes(peakBytes),
+    error.toExponential(0),
+    note,
+  ];
+  printTable(
+    `Six levels of the quantum dot in ${where}`,
+    ['cells, threads', 'time', 'memory (≤ 3 GB)', 'error', 'ratio'],
+    [
+      row('64, 1', small, ''),
+      row('128, 1', one, `${ratio(one.seconds, small.seconds)} × 64 cells (≤ 12)`),
+      row('128, 2', two, `${ratio(two.seconds, one.seconds)} × one thread (≤ 0.65)`),
+    ],
+  );
+}
+
+if (isWanted('peer')) {
+  const ours = inNode(64, 1);
+  const peer = slepcToar(quantumDot({ cells: 64 }).coefficients, PEER_TARGET, 6);
+  if (peer) {
+    const error = Math.max(...DOT_LEVELS[64].map((level, j) => Math.abs(level - peer.values[j])));
+    printTable(
+      'Six levels on 64 cells, one thread',
+      ['', 'ours', 'SLEPc TOAR + MUMPS', 'ratio'],
+      [
+        [
+          'time',
+          formatSeconds(ours.seconds),
+          formatSeconds(peer.seconds),
+          `${ratio(ours.seconds, peer.seconds)} (≤ 0.5)`,
+        ],
+        [
+          'memory',
+          megabytes(ours.peakBytes),
+          megabytes(peer.peakBytes),
+          `${ratio(ours.peakBytes, peer.peakBytes)} (≤ 0.3)`,
+        ],
+        ['error', ours.error.toExponential(0), error.toExponential(0), ''],
+      ],
+    );
+  }
+}
+
+if (isWanted('meshes')) {
+  const rows = [8, 12, 16, 24, 32, 48, 64, 96].map((cells) => {
+    const { seconds, outerIterations, error } = inNode(cells, 1);
+    return [cells, formatSeconds(seconds), outerIterations, error.toExponential(0)];
+  });
+  printTable('Six levels by mesh, one thread', ['cells', 'time', 'outer iterations', 'error (≤ 1e-9)'], rows);
+}
+
+if (isWanted('large')) printScaling('Node', inNode(64, 1), inNode(128, 1), inNode(128, 2));
+if (isWanted('browser'))
+  printScaling('Chromium', await inChromium(64, 1), await inChromium(128, 1), await inChromium(128, 2));
+
+if (isWanted('subdomains')) {
+  const dot = quantumDot({ cells: 64 });
+  const rows: (string | number)[][] = [];
+  for (const subdomains of [8, 64, 512])
+    rows.push([subdomains, ...(await counts(dot, 6, { subdomains }, 400)).map(shown)]);
+  printTable(
+    'Outer iterations (mean FGMRES steps) on 64 cells',
+    ['subdomains', 'e₀', 'e₁', 'e₂', 'e₃', 'e₄', 'e₅'],
+    rows,
+  );
+}
+
+if (isWanted('levels')) {
+  const dot = quantumDot({ cells: 128 });
+  // The paper's method itself: one coarse mesh, here a quarter as fine, and solved exactly.
+  const quarter = { levels: 2, coarse: dot.options.preconditioner.coarse?.coarse };
+  const rows: (string | number)[][] = [];
+  const [one] = await counts(dot, 1, { subdomains: 64, levels: 1 }, MOST_LARGE_STEPS);
+  rows.push(['one level', 64, shown(one), '']);
+  for (const [name, choices] of Object.entries({
+    'two levels, 32 cells': quarter,
+    'default: 64, 32 and 16 cells': {},
+  })) {
+    for (const subdomains of [8, 512]) {
+      const [count] = await counts(dot, 1, { ...choices, subdomains }, MOST_LARGE_STEPS);
+      rows.push([name, subdomains, shown(count), ratio(count.inner, one.inner)]);
+    }
+  }
+  printTable('The ground state on 128 cells', ['method', 'subdomains', 'outer (FGMRES)', 'ratio (≤ 0.33)'], rows);
+}
