@@ -2,14 +2,14 @@
 // inner residual starts at g₀ = 1.
 import { checkChoice, checkInteger, checkKeys, checkPositive } from '../run/checks.js';
 
-/** @internal The quantities α, s and β of Hochstenbach and Notay (2009), Corollaries 2.3 to 2.5, at an iterate. */
+/** The quantities α, s and β of Hochstenbach and Notay (2009), Corollaries 2.3 to 2.5, at an iterate. */
 export interface Outlook {
   alpha: number;
   s: number;
   beta: number;
 }
 
-/** @internal What a rule may know of one inner solve. */
+/** What a rule may know of one inner solve. */
 export interface InnerSolve {
   /** Outer iterations since the last eigenpair converged. */
   outerStep: number;
@@ -28,7 +28,7 @@ export interface InnerSolve {
   measure(): Promise<Outlook>;
 }
 
-/** @internal Given g₀, …, gₖ: whether to stop. */
+/** Given g₀, …, gₖ: whether to stop. */
 export type StopTest = (g: readonly number[]) => boolean | Promise<boolean>;
 
 /** When to stop solving a correction equation: `AdaptiveStopping`, `ResidualStopping`, `ToleranceStopping` or `FixedSteps`. */
@@ -139,7 +139,7 @@ export interface AdaptiveStoppingOptions {
 /** From 4 to 6 the matvecs of `npm run bench -- papers-stopping` differ by under 5%; with no limit they rise by up to 40%. */
 const ENOUGH_GMRES_STEPS = 5;
 
-/** @internal The upper bound on the residual that u + t will have (Eq. 2.27), or its exact value (Eq. 2.21). */
+/** The upper bound on the residual that u + t will have (Eq. 2.27), or its exact value (Eq. 2.21). */
 export function estimatedResidual(g: number, { alpha, s, beta }: Outlook, isGalerkin: boolean): number {
   const q = 1 + s * s;
   if (isGalerkin) return Math.sqrt((g * g) / q + ((beta * s) / q) ** 2);

@@ -30,7 +30,8 @@ function modulus(re: number, im: number): number {
 }
 
 /** The largest column sum. */
-export function norm1({ cols, colIndex, re, im }: SparseMatrix): number {
+export function norm1(M: SparseMatrix): number {
+  const { cols, colIndex, re, im } = M;
   const sums = new Float64Array(cols);
   for (let p = 0; p < re.length; p++) sums[colIndex[p]] += im ? modulus(re[p], im[p]) : Math.abs(re[p]);
   let largest = 0;
@@ -38,7 +39,8 @@ export function norm1({ cols, colIndex, re, im }: SparseMatrix): number {
   return largest;
 }
 
-export function symmetryOf({ rows, rowPtr, colIndex, re, im }: SparseMatrix): Symmetry {
+export function symmetryOf(M: SparseMatrix): Symmetry {
+  const { rows, rowPtr, colIndex, re, im } = M;
   let symmetric = true;
   let hermitian = true;
   // Rows are visited in order, so the mirror of (i, j) is the first entry of row j that has not been passed.
@@ -79,7 +81,8 @@ export function looksSemidefinite(M: SparseMatrix): boolean {
 }
 
 /** For each i, about the largest entry of row i and column i. */
-export function largestInLines({ rows, rowPtr, colIndex, re, im }: SparseMatrix): Float64Array {
+export function largestInLines(M: SparseMatrix): Float64Array {
+  const { rows, rowPtr, colIndex, re, im } = M;
   const sizes = new Float64Array(rows);
   for (let i = 0; i < rows; i++) {
     for (let p = rowPtr[i]; p < rowPtr[i + 1]; p++) {

@@ -5,7 +5,8 @@ import type { SparseMatrix } from '../matrix/sparse-matrix.js';
 export type RowSizes = Float64Array;
 
 /** With `scales`, those of the matrix times diag(scales). */
-export function rowSizes({ rows, rowPtr, colIndex, re }: SparseMatrix, scales?: Float64Array): RowSizes {
+export function rowSizes(M: SparseMatrix, scales?: Float64Array): RowSizes {
+  const { rows, rowPtr, colIndex, re } = M;
   const sums = new Float64Array(rows);
   for (let i = 0; i < rows; i++)
     for (let p = rowPtr[i]; p < rowPtr[i + 1]; p++) sums[i] += Math.abs(re[p]) * (scales ? scales[colIndex[p]] : 1);

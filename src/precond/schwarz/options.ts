@@ -43,7 +43,7 @@ export interface SchwarzSpec {
   coarse?: CoarseProblem;
 }
 
-/** @internal A mesh of the caller's, checked. */
+/** A mesh of the caller's, checked. */
 export interface Mesh {
   grid?: readonly number[];
   coefficients?: SparseMatrix[];
