@@ -25,7 +25,7 @@ export default defineConfig(({ mode }) => ({
       },
       formats: ['es'],
     },
-    rollupOptions: { external: [/^node:/], output: { chunkFileNames: 'chunks/[name].js' } },
+    rollupOptions: { external: [/^node:/], output: { chunkFileNames: 'chunks/[hash].js' } },
   },
   test: {
     include: [mode === 'slow' ? 'test/**/*.slow.ts' : 'test/**/*.test.ts'],

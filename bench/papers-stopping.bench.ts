@@ -1,9 +1,9 @@
-// The experiments of Hochstenbach and Notay (2009), and their adaptive rule against every fixed number of inner steps.
+// The experiments of Hochstenbach and Notay (2009), and their adaptive rule against fixed numbers of inner steps.
 import { STOPPING_EXPERIMENTS, stoppingCounts } from '../test/support/paper-experiments.js';
 import { hasShared } from '../test/support/shared.js';
 import { printTable } from './measure.js';
 
-const FIXED_STEPS = [2, 3, 5, 8, 10, 15, 20, 40];
+const FIXED_STEPS = [10, 5, 8, 15, 20, 3, 2, 40];
 const SEEDS = 3;
 const rows: (string | number)[][] = [];
 
@@ -13,8 +13,9 @@ for (const experiment of STOPPING_EXPERIMENTS.filter(({ id }) => hasShared || id
     const adaptive = await stoppingCounts(experiment, k, undefined, SEEDS);
     let best = { steps: 0, matvecs: Number.POSITIVE_INFINITY, outer: 0 };
     for (const steps of FIXED_STEPS) {
-      // A count of steps that fails to converge is simply not the best.
-      const fixed = await stoppingCounts(experiment, k, steps, SEEDS).catch(() => undefined);
+      // A count of steps that is far behind is given up.
+      const most = Math.ceil(Math.min(2.5 * adaptive.matvecs, 1.3 * best.matvecs) / (steps + 1));
+      const fixed = await stoppingCounts(experiment, k, steps, SEEDS, most).catch(() => undefined);
       if (fixed && fixed.matvecs < best.matvecs) best = { ...fixed, steps };
     }
     rows.push([

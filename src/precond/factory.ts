@@ -103,7 +103,10 @@ export class PreconditionerFactory {
     if (spec.type === 'ilu0') return this.withoutFill(M, spec.sweeps, symmetries);
     const { dropTolerance = DEFAULT_DROP_TOLERANCE, maxFill, ordering } = spec;
     const [options, symmetry] = [{ dropTolerance, maxFill, ordering }, this.kindAt(shift)];
-    const steps = symmetry === 'general' ? ilut(heap, M, options) : incompleteLdl(heap, M, { ...options, symmetry });
+    const steps =
+      symmetry === 'general'
+        ? ilut(heap, M, options)
+        : incompleteLdl(heap, M, { ...options, symmetry, balanced: spec.balanced });
     return this.fromFactors('ilut', shift, steps);
   }
 

@@ -12,7 +12,7 @@ const OPTIONS: Record<PreconditionerSpec['type'], string[]> = {
   'block-jacobi': ['blockSize'],
   chebyshev: ['degree'],
   ilu0: ['sweeps'],
-  ilut: ['dropTolerance', 'maxFill', 'ordering'],
+  ilut: ['dropTolerance', 'maxFill', 'ordering', 'balanced'],
   direct: ['ordering'],
   schwarz: SCHWARZ_OPTIONS,
 };
@@ -46,9 +46,10 @@ export function toPreconditionerChoice(
   const spec = (typeof option === 'object' && option !== null ? option : { type: option }) as PreconditionerSpec;
   checkChoice('preconditioner', spec.type ?? null, Object.keys(OPTIONS));
   checkKeys(`The ${spec.type} preconditioner`, spec, ['type', ...OPTIONS[spec.type]]);
-  const { dropTolerance, maxFill, ordering } = spec as Extract<PreconditionerSpec, { type: 'ilut' }>;
+  const { dropTolerance, maxFill, ordering, balanced } = spec as Extract<PreconditionerSpec, { type: 'ilut' }>;
   if (dropTolerance !== 0) checkPositive('dropTolerance', dropTolerance);
   checkPositive('maxFill', maxFill);
+  checkChoice('balanced', balanced, [true, false]);
   for (const [name, most] of Object.entries(LIMITS)) {
     const count = (spec as Record<string, unknown>)[name];
     checkInteger(name, count, 1);

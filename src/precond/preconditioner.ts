@@ -48,6 +48,8 @@ export type PreconditionerSpec =
       dropTolerance?: number;
       /** The factors hold at most this many times the matrix's entries. */
       maxFill?: number;
+      /** Whether a symmetric or Hermitian matrix is equilibrated before entries are dropped. Any other always is. */
+      balanced?: boolean;
       ordering?: Ordering;
     };
 

@@ -106,12 +106,12 @@ export const STOPPING_EXPERIMENTS = [
 ];
 
 /** With `steps` a fixed number of inner steps, and without it the adaptive rule. */
-export function stoppingCounts({ id, preconditioner, accuracy }, k, steps, seeds) {
+export function stoppingCounts({ id, preconditioner, accuracy }, k, steps, seeds, maxIterations) {
   const isHermitian = id.startsWith('bcsstk');
   const stopping = steps ? new FixedSteps(steps) : new AdaptiveStopping(isHermitian ? {} : { maxSteps: 15 });
   const solver = new (isHermitian ? Jdcg : Rjdqz)({ stopping, checkMissed: false });
   return average(seeds, async (seed) => {
     const { A, B } = await matricesOf(id, seed);
-    return solver.solve(A, { B, k, target: 0, preconditioner, ...accuracy, seed });
+    return solver.solve(A, { B, k, target: 0, preconditioner, ...accuracy, seed, maxIterations });
   });
 }

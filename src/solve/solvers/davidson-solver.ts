@@ -159,7 +159,7 @@ async function aidsFor(
     const pole = firstPole(problem);
     if (choice !== 'auto' && choice.type !== 'direct') return { preconditioner: await factory.build(choice, pole) };
     if (choice === 'auto' && !(await factory.canFactor(pole, 6 * count + 120))) {
-      return { preconditioner: await factory.build({ type: 'ilut', maxFill: 10 }, pole) };
+      return { preconditioner: await factory.build({ type: 'ilut', maxFill: 10, balanced: true }, pole) };
     }
     const ordering = choice === 'auto' ? undefined : choice.ordering;
     const transform = await transformAt(problem, factory, pole, ordering);

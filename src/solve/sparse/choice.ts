@@ -31,8 +31,8 @@ const LAST_RESORT_ORDER = 2000;
 const DENSE_SHARE = 0.2;
 /** Incomplete factors for when complete ones do not fit, each tried if the one before has stalled. */
 const INCOMPLETE: PreconditionerChoice[] = [
-  { type: 'ilut', dropTolerance: 1e-3, maxFill: 6 },
-  { type: 'ilut', dropTolerance: 1e-5, maxFill: 18 },
+  { type: 'ilut', dropTolerance: 1e-3, maxFill: 6, balanced: true },
+  { type: 'ilut', dropTolerance: 1e-5, maxFill: 18, balanced: true },
 ];
 
 function davidsonFor({ pencil, goal }: Posed): Method {
