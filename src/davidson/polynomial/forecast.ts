@@ -2,12 +2,12 @@
 // coarse eigenvalue that could be a wanted one, given how far the others have moved, must be accounted for: its vector
 // must lie among the converged ones, or be followed until it is seen to lose.
 import { product } from '../../dense/gemm.js';
-import { frobenius, padded, projectOut } from '../../dense/packed-algebra.js';
+import { beside, frobenius, padded, projectOut } from '../../dense/packed-algebra.js';
 import { svd } from '../../dense/projected.js';
 import type { Complex } from '../../matrix/complex.js';
 import { type Field, PackedMatrix } from '../../matrix/packed-matrix.js';
 import type { Goal } from '../../problem/goal.js';
-import type { RitzPair } from './ritz.js';
+import { type RitzPair, unit } from './ritz.js';
 import { inBasis, spanOf } from './selection.js';
 
 /** The coarse values are taken to be off by at most this many times their largest error on the converged ones. */
@@ -16,6 +16,8 @@ const SAFETY = 1.5;
 const ACCOUNTED = 0.8;
 /** Otherwise the rest can be followed, if restarts have left this much of it. */
 const TRACEABLE = 0.5;
+/** A restart may drop this much of a start vector, which is mostly its error. */
+const EXPENDABLE = 0.3;
 /** Coarse vectors that differ by less than this count as one: a coarse mesh does not resolve their difference. */
 const SAME_VECTOR = 0.05;
 
@@ -37,6 +39,14 @@ export class Forecast {
   ) {
     this.starts = starts.toSorted((a, b) => goal.compare(a.value, b.value));
     this.history = PackedMatrix.identity(size, field);
+  }
+
+  /** The orthonormal C of a restart, widened so that no start vector loses much. */
+  protect(C: PackedMatrix): PackedMatrix {
+    return this.starts.reduce((kept, { vector }) => {
+      const rest = projectOut(kept, padded(product(this.history, padded(vector, this.history.cols)), C.rows));
+      return frobenius(rest) > EXPENDABLE ? beside(kept, unit(rest)) : kept;
+    }, C);
   }
 
   /** Follows V ← VC. */

@@ -202,7 +202,8 @@ class PolynomialSearch implements Search<PolynomialCandidate> {
   keep(pairs: readonly RitzPair[], most: number): void {
     const { space, selection } = this;
     const span = spanOf([...selection.locked, ...pairs], space.size, space.field);
-    const C = span.columns(0, Math.min(span.cols, this.settled + (most > 0 ? most + 1 : 0)));
+    const best = span.columns(0, Math.min(span.cols, this.settled + (most > 0 ? most + 1 : 0)));
+    const C = (most > 0 && this.forecast?.protect(best)) || best;
     space.compress(C);
     selection.locked = inBasis(C, selection.locked);
     this.forecast?.follow(C);

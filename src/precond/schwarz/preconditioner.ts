@@ -1,5 +1,7 @@
 // The Schwarz hierarchy as an operator, which can follow the shift of the correction equation.
+import { norm } from '../../backend/blocks.js';
 import type { Operator } from '../../backend/operator.js';
+import { Scope } from '../../backend/scope.js';
 import type { Block, Workspace } from '../../backend/workspace.js';
 import { abs, type Complex, sub } from '../../matrix/complex.js';
 import type { Field } from '../../matrix/packed-matrix.js';
@@ -11,6 +13,8 @@ import { type Coarse, coarseOf, type SchwarzLevel, type Setting, schwarzLevels }
 const SAME_SHIFT = 3e-3;
 /** On the quantum dot, more than these leave the Ritz values of the start vectors as they are. */
 const START_SWEEPS = 4;
+/** A sweep that leaves more than this of the residual has found no kinks. */
+const USEFUL_SWEEP = 0.8;
 
 export class Schwarz implements Operator {
   readonly isResident: boolean;
@@ -53,7 +57,22 @@ export class Schwarz implements Operator {
   async smooth(level: SchwarzLevel, workspace: Workspace, value: Complex, x: Block): Promise<void> {
     this.isMixed = true;
     await level.solver.factorAt(value);
-    for (let sweep = 0; sweep < START_SWEEPS; sweep++) await level.relax(workspace, value, undefined, x);
+    const scope = new Scope(workspace, x.field, x.precision);
+    const [trial, r] = [scope.allocate(x.rows), scope.allocate(x.rows)];
+    const residualOf = async (y: Block): Promise<number> => {
+      level.polynomial.multiply(workspace, value, 1, y, 0, r);
+      return (await norm(workspace, r)) / (await norm(workspace, y));
+    };
+    // Where the mesh barely resolves the mode, a subdomain is indefinite and the sweeps diverge.
+    for (let sweep = 0, best = await residualOf(x); sweep < START_SWEEPS; sweep++) {
+      workspace.copy(x, trial);
+      await level.relax(workspace, value, undefined, trial);
+      const residual = await residualOf(trial);
+      if (!(residual < USEFUL_SWEEP * best)) break;
+      best = residual;
+      workspace.copy(trial, x);
+    }
+    scope.release();
   }
 
   /** The coarser meshes, finest first, if the caller described any. They are there for start vectors even with one level. */
