@@ -1,6 +1,6 @@
 // The native peers of `eigs`, each with the best settings found for it, and on one thread.
-import { existsSync, readdirSync } from 'node:fs';
 import type { Complex, SparseMatrix } from '../../src/index.js';
+import { debianModulePaths } from '../../src/node/slepc/installation.js';
 import { runPython } from './python.js';
 
 export interface SparseTask {
@@ -103,15 +103,8 @@ seconds, (values, X) = min(timed, key=lambda entry: entry[0])
   return run(script, task, ['scipy']);
 }
 
-/** Debian keeps each build of PETSc and SLEPc under a folder of its own, off Python's path. */
 export function slepcEnvironment(scalars: 'real' | 'complex'): Record<string, string> {
-  const builds = ['/usr/lib/petscdir', '/usr/lib/slepcdir'].filter(existsSync).flatMap((root) =>
-    readdirSync(root)
-      .filter((version) => /^(petsc|slepc)\d/.test(version))
-      .flatMap((version) => readdirSync(`${root}/${version}`).map((build) => `${root}/${version}/${build}`))
-      .filter((build) => build.endsWith(`-${scalars}`)),
-  );
-  const paths = [...builds.map((build) => `${build}/lib/python3/dist-packages`), process.env.PYTHONPATH ?? ''];
+  const paths = [...debianModulePaths(scalars), process.env.PYTHONPATH ?? ''];
   return { PYTHONPATH: paths.filter(Boolean).join(':') };
 }
 

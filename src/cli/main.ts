@@ -3,6 +3,7 @@
 import { version } from '../../package.json';
 import { EigenError, type EigenErrorCode } from '../index.js';
 import { type Command, InputError, parseArguments } from './command.js';
+import { collectCommand } from './commands/collect.js';
 import { eigCommand } from './commands/eig.js';
 import { eigsCommand } from './commands/eigs.js';
 import { hopfCommand } from './commands/hopf.js';
@@ -10,7 +11,7 @@ import { infoCommand } from './commands/info.js';
 import { polyeigsCommand } from './commands/polyeigs.js';
 import { commandHelp, generalHelp } from './help.js';
 
-const COMMANDS: Command[] = [eigsCommand, eigCommand, polyeigsCommand, hopfCommand, infoCommand];
+const COMMANDS: Command[] = [eigsCommand, eigCommand, polyeigsCommand, hopfCommand, infoCommand, collectCommand];
 
 const NOT_SOLVED = 1;
 const BAD_INPUT = 2;

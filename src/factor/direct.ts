@@ -69,7 +69,7 @@ export function* factorize(
   if (nonzeros * widthOf(format.field) > MAX_NONZEROS) {
     throw new EigenError(
       'too-large',
-      `The factors would have about ${nonzeros} entries, more than 4 GiB of WebAssembly memory holds. Try an incomplete preconditioner.`,
+      `The factors would have about ${nonzeros} entries, more than 4 GiB of WebAssembly memory holds. Try an incomplete preconditioner, or the SLEPc engine of ritzkit/node (--engine slepc).`,
     );
   }
   const norm = yield* rowNorm(M);

@@ -180,7 +180,7 @@ export class Heap {
     const megabytes = (bytes: number): string => `${Math.ceil(bytes / 2 ** 20)} MiB`;
     throw new EigenError(
       'too-large',
-      `Out of WebAssembly memory (4 GiB at most): ${megabytes(requested)} more was needed with ${megabytes(this.allocated)} in use. Try a smaller problem, fewer eigenvalues or an incomplete preconditioner.`,
+      `Out of WebAssembly memory (4 GiB at most): ${megabytes(requested)} more was needed with ${megabytes(this.allocated)} in use. Try a smaller problem, fewer eigenvalues, an incomplete preconditioner or, for eigs and polyeigs, the SLEPc engine of ritzkit/node (--engine slepc).`,
     );
   }
 }

@@ -1,5 +1,6 @@
 import { type EigsOptions, eigs } from '../../index.js';
 import type { Command } from '../command.js';
+import { chooseEngine, engineFlags } from '../engine.js';
 import { loadPencil } from '../files.js';
 import {
   B,
@@ -13,7 +14,6 @@ import {
   variable,
   vectors,
 } from '../flags.js';
-import { report } from '../report.js';
 
 type Named<Option extends keyof EigsOptions> = Extract<EigsOptions[Option], string>;
 
@@ -31,6 +31,7 @@ const flags = {
   seed: integerFlag('Seeds the start vectors'),
   vectors,
   json,
+  ...engineFlags,
 };
 
 export const eigsCommand: Command<typeof flags> = {
@@ -38,8 +39,13 @@ export const eigsCommand: Command<typeof flags> = {
   summary: 'A few eigenvalues of a large sparse matrix or pencil',
   files: ['A.mtx'],
   flags,
-  async run([path], { B: pathOfB, variable, vectors, json, ...options }) {
+  async run([path], { B: pathOfB, variable, ...values }) {
+    const { options, run } = chooseEngine(values);
     const { A, B } = await loadPencil(path, pathOfB, variable);
-    await report((onProgress) => eigs(A, { ...options, B, onProgress }), json, vectors);
+    await run({
+      builtin: (controls) => eigs(A, { ...options, B, ...controls }),
+      slepc: (engine, controls) => engine.eigs(A, { ...options, B, ...controls }),
+      export: (engine, folder) => engine.exportEigs(folder, A, { ...options, B }),
+    });
   },
 };

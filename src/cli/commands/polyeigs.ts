@@ -1,5 +1,6 @@
 import { type PolyeigsOptions, polyeigs, readMatrix } from '../../index.js';
 import { type Command, InputError } from '../command.js';
+import { chooseEngine, engineFlags } from '../engine.js';
 import { loadFiles } from '../files.js';
 import {
   complexFlag,
@@ -12,7 +13,6 @@ import {
   variable,
   vectors,
 } from '../flags.js';
-import { report } from '../report.js';
 
 const flags = {
   target: complexFlag('Find those nearest this number, such as 0.4 or -1.5-2i (required)'),
@@ -28,6 +28,7 @@ const flags = {
   seed: integerFlag('Seeds the start vectors'),
   vectors,
   json,
+  ...engineFlags,
 };
 
 export const polyeigsCommand: Command<typeof flags> = {
@@ -36,9 +37,14 @@ export const polyeigsCommand: Command<typeof flags> = {
   files: ['A0.mtx', 'A1.mtx'],
   moreFiles: '[A2.mtx ...]',
   flags,
-  async run(paths, { target, variable, vectors, json, ...options }) {
+  async run(paths, { target, variable, ...values }) {
     if (!target) throw new InputError('polyeigs needs --target Z, and finds the eigenvalues nearest to Z.');
+    const { options, run } = chooseEngine(values);
     const coefficients = await loadFiles(paths, readMatrix, variable);
-    await report((onProgress) => polyeigs(coefficients, { ...options, target, onProgress }), json, vectors);
+    await run({
+      builtin: (controls) => polyeigs(coefficients, { ...options, target, ...controls }),
+      slepc: (engine, controls) => engine.polyeigs(coefficients, { ...options, target, ...controls }),
+      export: (engine, folder) => engine.exportPolyeigs(folder, coefficients, { ...options, target }),
+    });
   },
 };

@@ -1,0 +1,88 @@
+// The flags with which `eigs` and `polyeigs` move to SLEPc, and the running of what they ask for.
+import { join } from 'node:path';
+import type { EigenResult, RunOptions } from '../index.js';
+import { Slepc } from '../node/index.js';
+import { type Flag, InputError, spelling, type Values } from './command.js';
+import { countFlag, textFlag } from './flags.js';
+import { report } from './report.js';
+
+const wordsFlag = (help: string): Flag<string[]> => ({
+  value: 'WORDS',
+  help,
+  parse: (text) => text.split(/\s+/).filter(Boolean),
+});
+
+export const engineFlags = {
+  engine: textFlag('NAME', 'builtin (default), or slepc to run over MPI'),
+  processes: countFlag('With slepc: how many MPI processes'),
+  launcher: wordsFlag('With slepc: what starts them, such as srun (default mpiexec)'),
+  python: textFlag('PATH', 'With slepc: the Python that has slepc4py'),
+  scratch: textFlag('DIR', 'With slepc: a folder for temporary files that all processes see'),
+  petscOptions: wordsFlag('With slepc: options for PETSc, such as "-eps_ncv 40"'),
+  export: textFlag('DIR', 'Write a SLEPc job for a batch queue, and solve nothing'),
+};
+
+type Choice = Values<typeof engineFlags> & { json?: boolean; vectors?: string };
+
+/** One problem, in the three ways that it can be run. */
+export interface Call {
+  builtin(run: RunOptions): Promise<EigenResult>;
+  slepc(engine: Slepc, run: RunOptions): Promise<EigenResult>;
+  export(engine: Slepc, folder: string): Promise<void>;
+}
+
+const INTERRUPTS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
+
+/** On an interrupt, lets the work end its processes and remove its files, and then dies of that signal. */
+async function interruptible<T>(work: (signal: AbortSignal) => Promise<T>): Promise<T> {
+  const controller = new AbortController();
+  const interrupt = (name: NodeJS.Signals): void => controller.abort(name);
+  for (const name of INTERRUPTS) process.on(name, interrupt);
+  try {
+    return await work(controller.signal);
+  } finally {
+    for (const name of INTERRUPTS) process.off(name, interrupt);
+    if (controller.signal.aborted) process.kill(process.pid, controller.signal.reason);
+  }
+}
+
+/** Checks the engine's flags before any file is read. Gives the solver's options, and what runs the call and reports. */
+export function chooseEngine<V extends Choice>(
+  values: V,
+): { options: Omit<V, keyof Choice>; run(call: Call): Promise<void> } {
+  const {
+    engine,
+    export: folder,
+    processes,
+    launcher,
+    python,
+    scratch,
+    petscOptions,
+    json,
+    vectors,
+    ...options
+  } = values;
+  const settings = { processes, launcher, python, scratch, petscOptions };
+  if (engine !== undefined && engine !== 'builtin' && engine !== 'slepc') {
+    throw new InputError(`--engine must be builtin or slepc, but it is ${JSON.stringify(engine)}.`);
+  }
+  const given = (flags: object): string | undefined => Object.entries(flags).find(([, value]) => value)?.[0];
+  if ((engine ?? (folder ? 'slepc' : 'builtin')) === 'builtin') {
+    const stray = given({ ...settings, export: folder });
+    if (stray) throw new InputError(`${spelling(stray)} needs --engine slepc.`);
+    return { options, run: (call) => report((onProgress) => call.builtin({ onProgress }), json, vectors) };
+  }
+  const slepc = new Slepc(settings);
+  if (!folder) {
+    const run = (call: Call): Promise<void> =>
+      report((onProgress) => interruptible((signal) => call.slepc(slepc, { onProgress, signal })), json, vectors);
+    return { options, run };
+  }
+  const early = given({ json, vectors });
+  if (early) throw new InputError(`--export solves nothing, so give ${spelling(early)} to "ritzkit collect".`);
+  const run = async (call: Call): Promise<void> => {
+    await call.export(slepc, folder);
+    process.stdout.write(`Run or submit:  sh ${join(folder, 'run.sh')}\nThen:           ritzkit collect ${folder}\n`);
+  };
+  return { options, run };
+}

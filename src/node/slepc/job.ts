@@ -1,0 +1,185 @@
+// A call of `eigs` or `polyeigs` as a job for the driver: the library's own checks, then its options in SLEPc's terms.
+import type { Complex, DenseMatrix, EigsOptions, MatrixLike, PolyeigsOptions, Warning } from '../../index.js';
+import { isLinearOperator } from '../../matrix/linear-operator.js';
+import { symmetryOf } from '../../matrix/sparse-algebra.js';
+import type { SparseMatrix } from '../../matrix/sparse-matrix.js';
+import type { End } from '../../problem/goal.js';
+import { checkChoice, checkInteger, checkKeys } from '../../run/checks.js';
+import { EigenError, invalidInput } from '../../run/error.js';
+import { DEFAULT_SEED } from '../../run/random.js';
+import { checkPolynomialInput } from '../../solve/polynomial/input.js';
+import { checkSparseInput, SPARSE_OPTIONS, type SparseInput } from '../../solve/sparse/input.js';
+
+/** Entries of PETSc's options database, without their dash. A switch has the empty string. */
+type PetscOptions = Record<string, string | number>;
+
+export const JOB_FORMAT = 1;
+
+/** The contents of job.json. One of `target` and `which` is set, and one of `tol` and `absTol`. */
+export interface Job {
+  format: typeof JOB_FORMAT;
+  isPolynomial: boolean;
+  /** File names. */
+  matrices: string[];
+  initial?: string;
+  isSymmetric: boolean;
+  needsComplex: boolean;
+  count: number;
+  target?: Complex;
+  which?: End;
+  tol?: number;
+  absTol?: number;
+  maxIterations: number;
+  seed: number;
+  threads?: number;
+  preconditioner: string;
+  options: PetscOptions;
+  /** The caller's own, which override `options`. */
+  petscOptions: string[];
+  warnings: Warning[];
+}
+
+export interface Task {
+  job: Job;
+  matrices: SparseMatrix[];
+  initial?: DenseMatrix;
+  filter?: (value: Complex) => boolean;
+}
+
+const DAVIDSON_METHODS = ['jdcs', 'jdqz', 'rjdqz', 'jdcg'];
+/** Of all rounds together. A Krylov iteration is a whole restart cycle. */
+const MAX_ITERATIONS = { krylov: 2000, davidsonPerPair: 1000 };
+/** The most GMRES steps on one correction equation. */
+const INNER_STEPS = 30;
+/** Above this backward error, corrections aim at the target. On a fine mesh even a poor vector passes SLEPc's 0.01. */
+const FIX = 1e-6;
+const ENDS: Record<End, string> = {
+  LM: 'largest_magnitude',
+  LR: 'largest_real',
+  SR: 'smallest_real',
+  LI: 'largest_imaginary',
+  SI: 'smallest_imaginary',
+};
+
+function unsupported(what: string, advice: string): EigenError {
+  return new EigenError('unsupported', `The SLEPc engine cannot use ${what}. ${advice}`);
+}
+
+/** Also names the settings that have no counterpart. None of them can change the answer. */
+function mapPreconditioner(
+  { preconditioner }: SparseInput,
+  isSymmetric: boolean,
+  fallback: 'direct' | 'schwarz',
+): { name: string; options: PetscOptions; ignored: string[] } {
+  if (isLinearOperator(preconditioner)) {
+    throw unsupported('a preconditioner that is a function', "Try 'direct' or 'schwarz'.");
+  }
+  const spec = preconditioner === 'auto' ? { type: fallback } : preconditioner;
+  const mapped = (options: PetscOptions, used: string[] = []): ReturnType<typeof mapPreconditioner> => ({
+    name: spec.type,
+    options,
+    ignored: Object.entries(spec).flatMap(([key, value]) =>
+      value === undefined || key === 'type' || used.includes(key) ? [] : [key],
+    ),
+  });
+  const blocks = (solver: string): PetscOptions => ({ st_sub_pc_type: solver, st_sub_pc_factor_shift_type: 'nonzero' });
+  switch (spec.type) {
+    case 'direct':
+      return mapped({ st_pc_type: isSymmetric ? 'cholesky' : 'lu', st_pc_factor_mat_solver_type: 'mumps' });
+    case 'schwarz': {
+      const { overlap = 1, subdomainSolver = 'ilu0' } = spec as { overlap?: number; subdomainSolver?: string };
+      checkInteger('overlap', overlap, 0);
+      checkChoice('subdomainSolver', subdomainSolver, ['ilu0', 'exact']);
+      const solver = blocks(subdomainSolver === 'exact' ? 'lu' : 'ilu');
+      const options = { st_pc_type: 'asm', st_pc_asm_type: 'restrict', st_pc_asm_overlap: overlap, ...solver };
+      return mapped(options, ['overlap', 'subdomainSolver']);
+    }
+    case 'ilu0':
+      return mapped({ st_pc_type: 'bjacobi', ...blocks('ilu') });
+    case 'jacobi':
+    case 'none':
+      return mapped({ st_pc_type: spec.type });
+    default:
+      throw unsupported(`the ${spec.type} preconditioner`, 'It has direct, schwarz, ilu0, jacobi and none.');
+  }
+}
+
+function mapSolver(isPolynomial: boolean, isDavidson: boolean, aim: Complex | End): PetscOptions {
+  const solver = isPolynomial ? 'pep' : 'eps';
+  const hasTarget = typeof aim !== 'string';
+  const goal = { [`${solver}_${hasTarget ? 'target_magnitude' : ENDS[aim]}`]: '' };
+  if (isDavidson) {
+    return {
+      ...goal,
+      ...{ [`${solver}_type`]: 'jd', [`${solver}_conv_norm`]: '', [`${solver}_jd_fix`]: FIX },
+      ...(hasTarget && !isPolynomial && { eps_harmonic: '' }),
+      ...{ st_type: 'precond', st_ksp_type: 'gmres', st_ksp_max_it: INNER_STEPS },
+    };
+  }
+  return {
+    ...goal,
+    ...(isPolynomial ? { pep_type: 'toar', pep_scale: 'scalar' } : { eps_type: 'krylovschur' }),
+    ...{ st_type: hasTarget ? 'sinvert' : 'shift', st_ksp_type: 'preonly' },
+  };
+}
+
+function toTask(input: SparseInput, matrices: SparseMatrix[], isPolynomial: boolean, method: string): Task {
+  const { aim, count, tol, absTol, initial, options } = input;
+  if (options.backend !== undefined && options.backend !== 'auto' && options.backend !== 'cpu') {
+    throw unsupported('a WebGPU back end', 'Leave backend out.');
+  }
+  const symmetries = matrices.map(symmetryOf);
+  const isSymmetric = symmetries.every(({ symmetric }) => symmetric);
+  const isDavidsonAsked = DAVIDSON_METHODS.includes(method);
+  const preconditioner = mapPreconditioner(input, isSymmetric, isDavidsonAsked ? 'schwarz' : 'direct');
+  const isDavidson = isDavidsonAsked || preconditioner.name !== 'direct';
+  if (isDavidson && method === 'krylov-schur') {
+    throw invalidInput(`krylov-schur needs exact solves, which ${preconditioner.name} does not give. Try 'direct'.`);
+  }
+  // B may be indefinite, and harmonic extraction is not Hermitian.
+  const isHermitian = matrices.length === 1 && symmetries[0].hermitian && !(isDavidson && typeof aim !== 'string');
+  const kind = isHermitian ? 'hermitian' : matrices.length === 1 ? 'non_hermitian' : 'gen_non_hermitian';
+  // A real build ranks imaginary parts by their modulus.
+  const isComplexAim = typeof aim === 'string' ? aim.endsWith('I') : aim.im !== 0;
+  const ignored = [...preconditioner.ignored, ...(initial && isPolynomial && isDavidson ? ['initial'] : [])];
+  const message = `With the ${preconditioner.name} preconditioner, SLEPc has no use for ${ignored.join(', ')}.`;
+  const job: Job = {
+    format: JOB_FORMAT,
+    ...{ isPolynomial, isSymmetric, count, tol, absTol },
+    matrices: matrices.map((_, i) => `${isPolynomial ? `A${i}` : 'AB'[i]}.petsc`),
+    initial: initial && 'initial.petsc',
+    // The real build of SLEPc 3.18 crashes in polynomial Jacobi–Davidson on the quantum dot.
+    needsComplex: isComplexAim || (isPolynomial && isDavidson) || matrices.some(({ isComplex }) => isComplex),
+    ...(typeof aim === 'string' ? { which: aim } : { target: aim }),
+    maxIterations: Math.min(
+      options.maxIterations ?? (isDavidson ? MAX_ITERATIONS.davidsonPerPair * count : MAX_ITERATIONS.krylov),
+      2 ** 31 - 1,
+    ),
+    seed: options.seed ?? DEFAULT_SEED,
+    threads: options.threads,
+    preconditioner: preconditioner.name,
+    options: {
+      ...mapSolver(isPolynomial, isDavidson, aim),
+      ...(!isPolynomial && { [`eps_${kind}`]: '' }),
+      ...preconditioner.options,
+      viewer_binary_skip_info: '',
+    },
+    petscOptions: [],
+    warnings: ignored.length > 0 ? [{ code: 'option-ignored', message }] : [],
+  };
+  return { job, matrices, initial };
+}
+
+export function pencilTask(A: MatrixLike, options: EigsOptions): Task {
+  checkKeys('eigs', options, [...SPARSE_OPTIONS, 'method']);
+  const { method = 'auto' } = options;
+  checkChoice('method on SLEPc', method, ['auto', 'krylov-schur', ...DAVIDSON_METHODS]);
+  const input = checkSparseInput(A, options);
+  if (!input.hasEntries) throw unsupported('a matrix-free operator', 'Other processes need the entries as a matrix.');
+  return toTask(input, (input.B ? [input.A, input.B] : [input.A]) as SparseMatrix[], false, method);
+}
+
+export function polynomialTask(coefficients: readonly MatrixLike[], options: PolyeigsOptions): Task {
+  const input = checkPolynomialInput('polyeigs', coefficients, options);
+  return { ...toTask(input, input.coefficients, true, 'auto'), filter: options.filter };
+}

@@ -1,0 +1,104 @@
+// Runs the driver under an MPI launcher, with no shell between: relays its progress, stops it, and explains its failures.
+import { spawn } from 'node:child_process';
+import { createInterface } from 'node:readline';
+import { EigenError, type EigenErrorCode } from '../../run/error.js';
+import type { Progress, RunOptions } from '../../run/types.js';
+import { INSTALL, REAL_BUILD } from './installation.js';
+
+/** A launcher gets this long to end its processes before it is killed. */
+const GRACE_MS = 5000;
+/** How much of the launcher's output an error quotes. */
+const QUOTED_CHARACTERS = 2000;
+/** A launcher may put a label before each line. */
+const MESSAGE = /ritzkit (\{.*\})\s*$/;
+
+interface Failure {
+  error: string;
+  detail?: string;
+}
+
+const FAILURES: Record<string, [EigenErrorCode, string]> = {
+  'no-slepc': ['backend-unavailable', 'The launched processes cannot import slepc4py.'],
+  'real-build': ['backend-unavailable', REAL_BUILD],
+  'no-mumps': ['backend-unavailable', `This PETSc has no MUMPS. Try the schwarz preconditioner. ${INSTALL}`],
+  'wrong-launcher': [
+    'backend-unavailable',
+    'The processes did not find each other. Use the launcher of the MPI that PETSc was built with.',
+  ],
+  memory: ['too-large', 'SLEPc ran out of memory. Try more machines, or the schwarz preconditioner.'],
+  factorisation: [
+    'not-converged',
+    'SLEPc could not factorise the matrix: it is singular, or its factors do not fit. If B is singular, give a target; otherwise try another target, or the schwarz preconditioner.',
+  ],
+  failed: ['not-converged', 'SLEPc failed. Check any PETSc options, or try another method or preconditioner.'],
+};
+
+function explain(launcher: string, ending: string, output: string, failure?: Failure): EigenError {
+  const [code, message] = FAILURES[failure?.error ?? ''] ?? [
+    'backend-unavailable',
+    `${launcher} ended with ${ending} before SLEPc had finished. Check that it can start this many processes, that they have enough memory, and that all of them see the scratch folder.`,
+  ];
+  const detail = (failure ? (failure.detail ?? '') : output).trim().slice(0, QUOTED_CHARACTERS);
+  return new EigenError(code, detail ? `${message}\n${detail}` : message);
+}
+
+function parseMessage(line: string): Progress | Failure | undefined {
+  try {
+    return JSON.parse(MESSAGE.exec(line)?.[1] ?? '');
+  } catch {
+    // Other output, or the lines of two processes run together.
+    return undefined;
+  }
+}
+
+/** Settles only when the launcher has ended, so that the caller may then remove its files. */
+export function launch([launcher, ...args]: string[], { signal, onProgress }: RunOptions): Promise<void> {
+  signal?.throwIfAborted();
+  return new Promise((resolve, reject) => {
+    const child = spawn(launcher, args, { stdio: ['ignore', 'pipe', 'pipe'] });
+    let output = '';
+    let failure: Failure | undefined;
+    let stopped: { reason: unknown; timer: NodeJS.Timeout } | undefined;
+
+    const terminate = (): void => void child.kill('SIGTERM');
+    const stop = (reason: unknown): void => {
+      if (stopped) return;
+      const kill = (): void => {
+        child.kill('SIGKILL');
+        // Processes that outlive the launcher would hold these open.
+        for (const stream of [child.stdout, child.stderr]) stream.destroy();
+      };
+      stopped = { reason, timer: setTimeout(kill, GRACE_MS) };
+      terminate();
+    };
+    const abort = (): void => stop(signal?.reason);
+    const hear = (line: string): void => {
+      const message = parseMessage(line);
+      if (!message) output = `${output}${line}\n`.slice(-QUOTED_CHARACTERS);
+      else if ('error' in message) failure ??= message;
+      else if (!stopped) {
+        try {
+          onProgress?.(message);
+        } catch (error) {
+          stop(error);
+        }
+      }
+    };
+    for (const input of [child.stdout, child.stderr]) createInterface({ input }).on('line', hear);
+    signal?.addEventListener('abort', abort);
+    process.on('exit', terminate);
+
+    child.on('error', (cause) => {
+      const message = `The MPI launcher ${launcher} cannot be started (${cause.message}). Name another with the launcher option, or install MPI. ${INSTALL} mpi-default-bin`;
+      reject(new EigenError('backend-unavailable', message, { cause }));
+    });
+    child.on('close', (status, killedBy) => {
+      signal?.removeEventListener('abort', abort);
+      process.off('exit', terminate);
+      clearTimeout(stopped?.timer);
+      if (stopped) reject(stopped.reason);
+      else if (status === 0 && !failure) resolve();
+      else reject(explain(launcher, killedBy ?? `status ${status}`, output, failure));
+    });
+  });
+}
