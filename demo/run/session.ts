@@ -35,7 +35,7 @@ export class Session<Result extends { summary: Summary }, Preview = never> {
 
   constructor(private readonly page: Page<Result, Preview>) {
     restoreControls();
-    document.querySelector('[aria-current=page]')?.scrollIntoView({ block: 'nearest', inline: 'center' });
+
     document.addEventListener('change', ({ target }) => {
       if (!(target as HTMLInputElement).name) return;
       if (this.form.contains(target as Node)) void this.solve();
@@ -66,6 +66,7 @@ export class Session<Result extends { summary: Summary }, Preview = never> {
     const controller = new AbortController();
     const { signal } = controller;
     this.running = controller;
+    this.history = [];
     this.results.classList.add('stale');
     this.status.stage('Starting');
     try {
@@ -97,7 +98,6 @@ export class Session<Result extends { summary: Summary }, Preview = never> {
     if (stage) {
       this.status.stage(stage.name, stage.wanted);
       this.isPlotted = stage.plotted ?? false;
-      if (this.isPlotted) this.history = [];
     }
     if (!progress) return;
     this.status.progress(progress);

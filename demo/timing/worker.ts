@@ -34,7 +34,7 @@ function differenceOf(a: Complex[], b: Complex[]): number {
 
 /** `warmUp`, the same work at its smallest, compiles the code first. */
 async function best(trial: Trial, warmUp: Trial, repeats: number, options: RunOptions): Promise<Measurement> {
-  if (warmUp.size !== trial.size || repeats === 1) await warmUp.run(options);
+  await warmUp.run(options);
   const runs = [];
   for (let i = 0; i < repeats; i++) runs.push(await trial.run(options));
   return runs.reduce((a, b) => (b.seconds < a.seconds ? b : a));

@@ -12,9 +12,9 @@ function pager(count: number, first: number, { choose }: Choice): HTMLElement {
   return html('caption', {}, back, ` ${first + 1} to ${last} of ${count} `, on);
 }
 
-/** Scrolls the table's own box, and not the page, until the row shows below the titles. */
+/** Scrolls the table's own box, and not the page, until the row shows between the titles and the pager. */
 function reveal(row: HTMLElement, box: HTMLElement): void {
-  const lowest = row.offsetTop + row.offsetHeight - box.clientHeight;
+  const lowest = row.offsetTop + 2 * row.offsetHeight - box.clientHeight;
   box.scrollTop = Math.max(lowest, Math.min(box.scrollTop, row.offsetTop - 2 * row.offsetHeight));
 }
 

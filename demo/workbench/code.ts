@@ -36,9 +36,13 @@ function quoted(name: string): string {
   return /^[\w./:+-]+$/.test(path) ? path : `'${path.replaceAll("'", "'\\''")}'`;
 }
 
-export function commandFor({ solver, options }: Call, sources: Source[]): string {
+/** The command line has no `polyeig`, so there `polyeigs` is asked for all `count` eigenvalues. */
+export function commandFor(call: Call, sources: Source[], count: number): string {
+  const { solver, options }: Call =
+    call.solver === 'polyeig' ? { solver: 'polyeigs', options: { k: count, target: { re: 0, im: 0 } } } : call;
   const files = sources.map(({ file, variable }) => quoted(variable ? `${file.name}:${variable}` : file.name));
   if (files.length === 2) files[1] = `--B ${files[1]}`;
+  // The command line always runs on the CPU.
   const { k, backend, ...others } = options;
   const flags = Object.entries(others).map(
     ([name, value]) => `--${name}=${isComplex(value) ? printTarget(value) : value}`,

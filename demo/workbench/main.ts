@@ -47,7 +47,8 @@ function draw(solution: Solution, choice: Choice): void {
     Condition: conditions.map(formatCondition),
   };
   drawTable(byId('eigenvalues'), columns, choice);
-  byId('code').textContent = (field('language') === 'shell' ? commandFor : scriptFor)(call, sources);
+  byId('code').textContent =
+    field('language') === 'shell' ? commandFor(call, sources, values.length) : scriptFor(call, sources);
   offerDownloads(solution);
 
   // A grid is the best view, so it is taken when it comes on offer.

@@ -88,7 +88,11 @@ export async function solve(request: Request, context: Context<Preview>): Promis
   const [{ rows, gridWidth }] = loaded;
   const matrices = loaded.map(({ matrix }) => matrix);
   const total = rows * Math.max(1, matrices.length - 1);
-  const run = begin(context, { name: 'Solving', wanted: Math.min(total, call.options.k ?? total), plotted: true });
+  const run = begin(context, {
+    name: 'Solving',
+    wanted: Math.min(total, call.options.k ?? total),
+    plotted: request.which !== 'all',
+  });
   const result = await runCall(call, matrices, run).catch(salvage);
 
   const { values, residuals = [], stats } = result;
