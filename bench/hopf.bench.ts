@@ -5,7 +5,7 @@ import { readFileSync } from 'node:fs';
 import { deserialize, serialize } from 'node:v8';
 import { SparseMatrix } from '../src/matrix/sparse-matrix.js';
 import { cavityFlow, obstacleFlow } from '../src/models/flow.js';
-import { findHopf, LyapunovInverseIteration } from '../src/solve/hopf.js';
+import { findHopf, LyapunovInverseIteration, type LyapunovInverseIterationOptions } from '../src/solve/hopf.js';
 import type { HopfProblem, HopfResult } from '../src/solve/hopf-problem.js';
 import { bestSeconds, formatSeconds, printTable } from './measure.js';
 import { runPython } from './peers/python.js';
@@ -74,11 +74,14 @@ function timePeer(A: SparseMatrix, M: SparseMatrix): { seconds: number; frequenc
   return runPython(PEER, { threads: 1, arrays });
 }
 
+/** The counts of one run, which says so if it found another crossing than the one of this frequency. */
 async function work(
   problem: HopfProblem,
-  options: ConstructorParameters<typeof LyapunovInverseIteration>[0],
+  frequency: number,
+  options: LyapunovInverseIterationOptions,
 ): Promise<string> {
-  return formatWork((await new LyapunovInverseIteration(options).solve(problem, { threads: 1 })).stats);
+  const result = await new LyapunovInverseIteration(options).solve(problem, { threads: 1 });
+  return formatWork(result.stats) + (Math.abs(result.frequency / frequency - 1) < 1e-9 ? '' : ', not the nearest');
 }
 
 const formatWork = ({ linearSolves, factorizations }: HopfResult['stats']): string =>
@@ -87,7 +90,7 @@ const formatWork = ({ linearSolves, factorizations }: HopfResult['stats']): stri
 async function main(): Promise<void> {
   const [times, counts]: (string | number)[][][] = [[], []];
   for (const { name, model, viscosity, paper, target } of FLOWS) {
-    const problem = await model({ parameter: 'viscosity', massShift: -0.01, threads: 1 }).linearize(viscosity);
+    const problem = await model({ parameter: 'viscosity', massShift: -0.01 }).linearize(viscosity);
     const { A, B, M } = problem;
     const ours = timeOurs([A, B, M]);
     const peer = timePeer(A, M);
@@ -97,9 +100,9 @@ async function main(): Promise<void> {
     times.push([name, A.rows, formatSeconds(ours.seconds), ...comparison, target, `${Math.round(ours.megabytes)} MB`]);
     counts.push([
       ...[name, paper, formatWork(ours.stats)],
-      await work(problem, { lyapunovMethod: 'rational-krylov' }),
-      await work(problem, { confirm: false }),
-      await work(problem, { lyapunovMethod: 'rational-krylov', confirm: false }),
+      await work(problem, ours.frequency, { lyapunovMethod: 'rational-krylov' }),
+      await work(problem, ours.frequency, { confirm: false }),
+      await work(problem, ours.frequency, { lyapunovMethod: 'rational-krylov', confirm: false }),
     ]);
   }
   printTable(

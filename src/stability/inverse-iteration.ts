@@ -29,6 +29,8 @@ const LEAST_RANK = 10;
 const MOST_RANK = 240;
 /** Two products with S remove the infinite eigenvalues of an incompressible flow from a vector. */
 const PURIFYING_STEPS = 2;
+/** Of the first Lyapunov solve. Purifying leaves little of the fast modes, which must then be solved for more closely. */
+const FIRST_TOLERANCE = { random: 4e-3, purified: 1e-7 };
 /** A column of SV of which less than this share is new comes from an infinite eigenvalue. */
 const NULL_COLUMN = 1e-11;
 /** The iteration gives up after this many steps in a row that do not halve its least residual. */
@@ -120,10 +122,12 @@ export async function* inverseIteration(
   const { family } = context;
   let estimate = family.size <= DENSE_ORDER ? await reduceWhole(context) : undefined;
   if (start) estimate ??= await reduce(context, start, product(start, await family.overA(ONLY_M, start), 'transpose'));
-  if (!estimate) {
-    const x = await powerIterate(context, PURIFYING_STEPS);
+  const isFromRandom = !estimate;
+  if (isFromRandom) {
+    const x = await powerIterate(context, family.hasConstraints ? PURIFYING_STEPS : 0);
     const first = await evaluate(family, scaled(1 / (frobenius(x) || 1), x), 1);
-    if (first.rightSide > 0) estimate = await step(context, first, settings.delta, settings);
+    const tolerance = family.hasConstraints ? FIRST_TOLERANCE.purified : FIRST_TOLERANCE.random;
+    if (first.rightSide > 0) estimate = await step(context, first, tolerance, settings);
   }
   let unused: Crossing | undefined;
   let [least, idle] = [Number.POSITIVE_INFINITY, 0];
@@ -134,7 +138,8 @@ export async function* inverseIteration(
     await family.monitor.iterate(0, residual);
     idle = residual < least / 2 ? 0 : idle + 1;
     if (!(residual >= least)) [least, unused] = [residual, estimate];
-    if (residual <= settings.handover) {
+    // The first estimate from a random vector may well be a crossing, but is rarely the nearest.
+    if (residual <= settings.handover && !(isFromRandom && iteration === 1)) {
       if (unused === estimate) unused = undefined;
       yield estimate;
     }

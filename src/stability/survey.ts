@@ -48,8 +48,12 @@ const REACH = 8;
 /** Past these multiples of s, rounding errors in K hide an eigenvalue, or make one out of an infinite one. */
 const RESOLVED = 1e10;
 const RESOLVED_WITH_CONSTRAINTS = 1e6;
-/** On the two flows, poles this far apart take as few solves as poles 4 apart, and two thirds of the factorisations. */
-const POLE_RATIO = 16;
+/**
+ * In a small space factorisations cost most, so poles are far apart. In a large one Gram–Schmidt does, and on the driven
+ * cavity closer poles save a third of it.
+ */
+const POLE_RATIO = { small: 16, large: 4 };
+const LARGE_SPACE = 90;
 const LEAST_STEPS = 10;
 const STARTS = 3;
 const LEAST_DAMPED = 12;
@@ -64,7 +68,10 @@ interface Mode extends RitzPair {
 /** A shift between the slowest and the typical rate resolves both. The survey covers |μ| up to the horizon. */
 function rangeOf(family: Family, p: number, slowest: number, known?: Crossing): { shift: number; horizon: number } {
   const { typical, fastest } = family.ratesAt(p);
-  const shift = nearestRung(Math.min(typical / 4, Math.sqrt(Math.max(slowest, 1e-8 * typical) * typical)), POLE_RATIO);
+  const shift = nearestRung(
+    Math.min(typical / 4, Math.sqrt(Math.max(slowest, 1e-8 * typical) * typical)),
+    POLE_RATIO.small,
+  );
   const resolved = shift * (family.hasConstraints ? RESOLVED_WITH_CONSTRAINTS : RESOLVED);
   return { shift, horizon: Math.max(Math.min(REACH * fastest, resolved), REACH * (known?.value.im ?? 0)) };
 }
@@ -132,7 +139,8 @@ export function survey(context: Context, p: number, settings: SurveySettings, kn
     const found = (side: Mode['side']): Mode[] => modes.filter((mode) => mode.isConverged && mode.side === side);
     let frequency: number | undefined = shift;
     while (frequency !== undefined && space.canGrow && space.order < settings.maxSize) {
-      await space.grow(nearestRung(frequency, POLE_RATIO) - shift, LEAST_STEPS, settings.maxSize);
+      const ratio = space.order < LARGE_SPACE ? POLE_RATIO.small : POLE_RATIO.large;
+      await space.grow(nearestRung(frequency, ratio) - shift, LEAST_STEPS, settings.maxSize);
       if (space.order === 0) break;
       const pairs = await family.monitor.pacer.run(ritzPairs(family.host.heap, space));
       modes = modesOf(pairs, shift, horizon, known);
