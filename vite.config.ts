@@ -30,6 +30,8 @@ export default defineConfig(({ mode }) => ({
   test: {
     include: [mode === 'slow' ? 'test/**/*.slow.ts' : 'test/**/*.test.ts'],
     reporters: process.env.RITZKIT_FORBID_SKIPS ? ['default', new ForbidSkips()] : ['default'],
+    // Vitest's default leaves a core idle, which on two doubles the time.
+    maxWorkers: '100%',
     testTimeout: 120_000,
     hookTimeout: 120_000,
   },
