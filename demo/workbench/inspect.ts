@@ -1,6 +1,6 @@
 // A matrix's size, structure and pattern.
 import type { Triplets } from '../math/columns.js';
-import type { Matrix } from './matrix.js';
+import type { Matrix } from './run-call.js';
 
 export interface Inspection {
   rows: number;

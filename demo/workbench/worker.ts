@@ -6,8 +6,8 @@ import { begin, serve } from '../run/serve.js';
 import { describeWork, type Summary, summarise } from '../run/summary.js';
 import { conditionsOf, type Pairs } from './conditions.js';
 import { type Inspection, inspect } from './inspect.js';
-import { type Matrix, runCall, transposed } from './matrix.js';
 import { type Call, callFor, type Request, type Source } from './request.js';
+import { type Matrix, runCall, transposed } from './run-call.js';
 
 export type Preview = { id: number } & ({ inspection: Inspection } | { failure: string });
 
