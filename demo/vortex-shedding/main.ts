@@ -57,7 +57,7 @@ function draw({ resolution, reynolds, frequency, visited, steady, re, im }: Shed
 
   drawTable(byId('eigenvalues'), {
     Quantity: ['Reynolds number', 'Frequency ω'],
-    Ours: [reynolds.toFixed(4), frequency.toFixed(5)],
+    Ours: [reynolds.toFixed(3), frequency.toFixed(5)],
     ...(PUBLISHED[resolution] && { Published: PUBLISHED[resolution] }),
   });
   drawTable(byId('steps'), {
