@@ -1,8 +1,11 @@
 // `polyeigs` on the quantum dot: beside SLEPc's TOAR, at 1.5 million unknowns, and in the paper's iteration counts.
 // ONLY=peer, meshes, large, browser, subdomains or levels runs one part; several may be named.
 import { execFileSync } from 'node:child_process';
-import { existsSync, readFileSync } from 'node:fs';
+import { existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { build, type Rollup } from 'vite';
 import { quantumDot } from '../src/models/index.js';
 import { openTab, type Tab } from '../test/browser/harness.js';
 import { DOT_LEVELS } from '../test/support/polynomials.js';
@@ -23,18 +26,27 @@ const ratio = (a: number, b: number): string => (a / b).toFixed(2);
 const megabytes = (bytes: number): string => (Number.isFinite(bytes) ? `${(bytes / 1e6).toFixed(0)} MB` : 'unknown');
 const shown = ({ outer, inner }: Count): string => `${outer} (${inner.toFixed(1)})`;
 
+/** Bundled, since a TypeScript loader would add its own 70 MB to the process that is measured. */
+const [{ output }] = (await build({
+  configFile: false,
+  logLevel: 'error',
+  build: {
+    ...{ write: false, minify: false, target: 'es2022' },
+    lib: { entry: fileURLToPath(new URL('polynomial/worker.ts', import.meta.url)), formats: ['es'] },
+    rollupOptions: { external: [/^node:/], output: { inlineDynamicImports: true } },
+  },
+})) as Rollup.RollupOutput[];
+const folder = mkdtempSync(join(tmpdir(), 'ritzkit-bench-'));
+const worker = join(folder, 'worker.mjs');
+writeFileSync(worker, output[0].code);
+process.on('exit', () => rmSync(folder, { recursive: true }));
+
 const timings = new Map<string, Measured>();
 /** A first call in a process of its own, so compilation is included. */
 function inNode(cells: number, threads: number): Measured {
-  const args = [
-    ...process.execArgv,
-    fileURLToPath(new URL('polynomial/worker.ts', import.meta.url)),
-    `${cells}`,
-    `${threads}`,
-  ];
-  const timing =
-    timings.get(`${cells} ${threads}`) ?? JSON.parse(execFileSync(process.execPath, args, { encoding: 'utf8' }));
-  timings.set(`${cells} ${threads}`, timing);
+  const args = [worker, `${cells}`, `${threads}`];
+  const timing = timings.get(`${args}`) ?? JSON.parse(execFileSync(process.execPath, args, { encoding: 'utf8' }));
+  timings.set(`${args}`, timing);
   return timing;
 }
 

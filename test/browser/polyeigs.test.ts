@@ -30,7 +30,7 @@ test('the quantum dot has its ground state and its double level on the real shad
 }, 240_000);
 
 test('a solve whose device is lost ends on the CPU', async () => {
-  const { values, warnings, stats } = await tab.call('solveDot', 12, 2, 1);
+  const { values, warnings, stats } = await tab.call('solveDot', 12, 1, 1);
   expect([warnings, stats.backend]).toEqual([['backend-fallback'], 'cpu']);
   expect(levelError(values, 12)).toBeLessThan(1e-9);
 }, 120_000);

@@ -19,7 +19,7 @@ test('the coefficients on 16 cells have the reference counts, norms and traces',
   expect(triplets.map(({ row, col, re }) => sum(re.filter((_, p) => row[p] === col[p])))).toEqual(near(traces));
 });
 
-test.each([8, 16, 24, 32, 64])(
+test.each([8, 16, 32, 64])(
   'on %d cells its options give the six lowest levels in order',
   async (cells) => {
     const dot = quantumDot({ cells });

@@ -109,6 +109,15 @@ describe('with default options', () => {
     }
   });
 
+  test('tiny problems work too, by the dense solve and by the iteration', async () => {
+    for (const solve of [polyeigs, (...args) => new PolynomialJd().solve(...args)]) {
+      expect((await solve([[], []], { target: 0 })).values).toEqual([]);
+      const { values, warnings } = await solve([[[1]], [[2]], [[1]]], { target: 0 });
+      expect(largestMismatch(values, quadraticRoots(2, 1))).toBeLessThan(1e-7);
+      expect(warnings.map(({ code }) => code)).toEqual(['near-defective']);
+    }
+  });
+
   test('k is capped at the number of eigenvalues, and infinite ones are left out with a warning', async () => {
     const { values, warnings } = await polyeigs(
       [
@@ -217,6 +226,11 @@ describe('failures', () => {
     expect([code, partial.stats.outerIterations]).toEqual(['not-converged', 20]);
     expect(partial.values.length).toSatisfy((found) => found > 0 && found < 12);
     expect(Math.max(...polynomialErrors(coefficients, partial))).toBeLessThanOrEqual(1e-12);
+  });
+
+  test('a filter that nothing near the target passes is an error, not a short answer', async () => {
+    const solve = new PolynomialJd().solve(coefficients, { k: 1, target: 0, filter: ({ re }) => re > 1e3 });
+    await expect(solve).rejects.toMatchObject({ code: 'not-converged' });
   });
 
   test('an abort rejects with its reason', async () => {

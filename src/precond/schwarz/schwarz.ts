@@ -3,6 +3,7 @@
 //   s ← P·K꜀⁻¹·R·x          s ← s + Σ (R⁰)ᵀ Jᵢ⁻¹ Rᵟ (x − P(σ)s)
 //
 // K꜀⁻¹ is exact if the coarse problem is small, and otherwise the same again on the next coarser one.
+import type { CpuWorkspace } from '../../backend/cpu/workspace.js';
 import type { Block, Workspace } from '../../backend/workspace.js';
 import { partition } from '../../factor/ordering.js';
 import { type Complex, ONE } from '../../matrix/complex.js';
@@ -85,6 +86,12 @@ export class SchwarzLevel {
   }
 }
 
+/** As `heldMatrix` where there is no device: one copy serves every workspace of the heap, and M itself can go. */
+function heldInHeap(host: CpuWorkspace, M: SparseMatrix): Coarse['restrict'] {
+  const stored = host.store(M, 1);
+  return (workspace, alpha, X, beta, Y) => workspace.multiply(alpha, stored, X, beta, Y);
+}
+
 async function subdomainSolver(
   polynomial: MatrixPolynomial,
   grid: Mesh['grid'],
@@ -141,7 +148,10 @@ export async function coarseOf(
   const level = isLast
     ? new SchwarzLevel(smaller, coarsestSolver(smaller, pacer))
     : await schwarzLevels(smaller, below, { ...setting, spec: { ...spec, subdomains: undefined, levels: levels - 1 } });
-  return { level, interpolate: heldMatrix(transfer.interpolation), restrict: heldMatrix(transfer.restriction) };
+  const [interpolate, restrict] = [transfer.interpolation, transfer.restriction].map((M) =>
+    setting.usesDevice ? heldMatrix(M) : heldInHeap(polynomial.host, M),
+  );
+  return { level, interpolate, restrict };
 }
 
 /** The hierarchy from this mesh down, not yet factored. */

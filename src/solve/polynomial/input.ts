@@ -16,6 +16,7 @@ export interface PolyeigsOptions extends Omit<SparseOptions, 'B' | 'which' | 'ta
 export interface PolynomialInput extends SparseInput {
   coefficients: SparseMatrix[];
   aim: Complex;
+  options: PolyeigsOptions;
   filter: (value: Complex) => boolean;
 }
 
@@ -47,5 +48,5 @@ export function checkPolynomialInput(name: string, given: unknown, options: Poly
   if (typeof filter !== 'function') throw invalidInput(`filter must be a function, but it is ${describe(filter)}.`);
   const input = checkSparseInput(coefficients[0], options);
   const count = Math.min(k, input.size * (coefficients.length - 1));
-  return { ...input, coefficients, aim: input.aim as Complex, filter, count };
+  return { ...input, coefficients, aim: input.aim as Complex, filter, count, options };
 }

@@ -24,12 +24,14 @@ import { startsFrom, withGuards } from './coarse-start.js';
 import type { PolynomialInput } from './input.js';
 import { type PolynomialChoices, partsOf } from './parts.js';
 import { accuracyAt, accuracyOf, type PosedPolynomial, posePolynomial } from './posing.js';
-import { verifyPolynomial } from './verify.js';
+import { verifyPolynomial, warnIfDefective } from './verify.js';
 
 export const POLYNOMIAL_METHOD = 'polynomial-jd';
 
 /** A coarse eigenpair need not be much better than its mesh. */
 const COARSE_TOL = 1e-5;
+/** Its vectors are short, so the projected problems are most of its cost. */
+const COARSE_CHOICES: PolynomialChoices = { minSize: 5, maxSize: 12 };
 /** The long vectors of a solve, beside two for each wanted eigenvalue. */
 const WORK_VECTORS = 100;
 /** Stalls on one eigenpair after which the default extraction gives way. */
@@ -110,7 +112,9 @@ export class PolynomialRun extends BaseRun {
       }
       const found = { basis: await pass.onHost(basis), pairs };
       const verdict = await verifyPolynomial(this.posed, host, this.monitor, found);
-      const attempt = { ...verdict, status, method: POLYNOMIAL_METHOD };
+      // Running out of acceptable Ritz values does not show that a filter leaves no more eigenvalues.
+      const isCutShort = input.options.filter !== undefined && pairs.length < input.count;
+      const attempt = { ...verdict, status: isCutShort ? 'incomplete' : status, method: POLYNOMIAL_METHOD };
       const hasFailed = status !== 'incomplete' && verdict.failures.length > 0;
       return { attempt, retry: hasFailed ? (await host.read(found.basis))[0] : undefined };
     });
@@ -118,6 +122,7 @@ export class PolynomialRun extends BaseRun {
 
   /** The result, or the error that carries it as partial. */
   conclude(attempt: Attempt): EigenResult {
+    warnIfDefective(attempt.pairs, this.posed.unit, this.monitor);
     return resultOf(attempt, this.posed.input, this.monitor, this.statsOf(attempt.method));
   }
 
@@ -152,7 +157,7 @@ export class PolynomialRun extends BaseRun {
       ...{ pencil, goal, count, monitor, random: this.random, workspace: host, innerWorkspace: host },
       ...{ accuracy: accuracyAt(pencil, COARSE_TOL), iterationLimit: iterationsFor(count), checkpoint: async () => {} },
     };
-    const found = await polynomialDavidson(problem, partsOf(problem, {}, { pole, accepts, starts: [] }));
+    const found = await polynomialDavidson(problem, partsOf(problem, COARSE_CHOICES, { pole, accepts, starts: [] }));
     pole.preconditioner?.free();
     return startsFrom(found, schwarz, meshes, host);
   }

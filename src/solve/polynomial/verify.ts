@@ -1,6 +1,6 @@
 // Turns what the solver found into the caller's eigenpairs, each checked in f64 against the caller's own matrices. The
 // working polynomial differs from them only by powers of two, which are undone here without rounding.
-import { combineWith, innerProducts, norm } from '../../backend/blocks.js';
+import { combineWith, norm } from '../../backend/blocks.js';
 import type { CpuWorkspace } from '../../backend/cpu/workspace.js';
 import { Scope } from '../../backend/scope.js';
 import type { Block } from '../../backend/workspace.js';
@@ -10,7 +10,7 @@ import { abs, type Complex, complex, conj, sub } from '../../matrix/complex.js';
 import { PackedMatrix } from '../../matrix/packed-matrix.js';
 import { magnitudeOf, powersOf } from '../../problem/matrix-polynomial.js';
 import type { Monitor } from '../../problem/monitor.js';
-import { gather, type Verdict } from '../sparse/verify.js';
+import { gather, type Pairs, type Verdict } from '../sparse/verify.js';
 import type { PosedPolynomial } from './posing.js';
 
 /** Two values this close to conjugate, relatively, are made exactly so if they still pass. */
@@ -62,17 +62,6 @@ export async function verifyPolynomial(
     }
   }
 
-  for (const a of passed) {
-    const reach = SAME_PAIR * Math.max(abs(a.value), goal.key(a.value), 1);
-    for (const b of passed.slice(0, a.column).filter(({ value }) => abs(sub(a.value, value)) <= reach)) {
-      const cosine = abs((await innerProducts(host, X.columns(a.column), X.columns(b.column), 'sesquilinear')).get(0));
-      if (cosine ** 2 < 1 - SAME_PAIR ** 2) continue;
-      monitor.warn(
-        'near-defective',
-        'Two eigenvalues nearly coincide and share their vector, so they are defective or nearly so: their error may be the square root of their backward error.',
-      );
-    }
-  }
   passed.sort((a, b) => goal.compare(a.value, b.value));
   const pairs = {
     values: passed.map(({ value }) => complex(value.re * unit + 0, value.im * unit + 0)),
@@ -81,4 +70,29 @@ export async function verifyPolynomial(
   };
   scope.release();
   return { pairs, failures };
+}
+
+/** Warns if two of the pairs are nearly one, as those of a Jordan chain are. Values much below `unit` count as zero. */
+export function warnIfDefective({ values, vectors }: Pairs, unit: number, monitor: Monitor): void {
+  const { rows, re, im } = vectors;
+  const cosine = (i: number, j: number): number => {
+    let [real, imaginary] = [0, 0];
+    for (let p = i * rows, q = j * rows; p < (i + 1) * rows; p++, q++) {
+      real += re[p] * re[q] + (im ? im[p] * im[q] : 0);
+      if (im) imaginary += re[p] * im[q] - im[p] * re[q];
+    }
+    return Math.hypot(real, imaginary);
+  };
+  const isRepeated = (value: Complex, j: number): boolean =>
+    values
+      .slice(0, j)
+      .some(
+        (other, i) =>
+          abs(sub(value, other)) <= SAME_PAIR * Math.max(abs(value), unit) && cosine(i, j) ** 2 >= 1 - SAME_PAIR ** 2,
+      );
+  if (!values.some(isRepeated)) return;
+  monitor.warn(
+    'near-defective',
+    'Two eigenvalues nearly coincide and share their vector, so they are defective or nearly so: their error may be the square root of their backward error.',
+  );
 }

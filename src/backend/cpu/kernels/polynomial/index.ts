@@ -32,9 +32,11 @@ function addRun(isComplex: bool, sum: Rows, term: Rows, weight: v128, first: i32
   const from = term.values;
   const factor = real(weight);
   if (!isComplex && changetype<usize>(columns) === changetype<usize>(termColumns)) {
-    for (let p = (<usize>sum.rowPtr[first]) << 3, end = (<usize>sum.rowPtr[last]) << 3; p < end; p += 8) {
-      store<f64>(to + p, load<f64>(to + p) + factor * load<f64>(from + p));
-    }
+    const end = 8 * <usize>sum.rowPtr[last];
+    const both = f64x2.splat(factor);
+    let p = 8 * <usize>sum.rowPtr[first];
+    for (; p + 16 <= end; p += 16) v128.store(to + p, addProduct(v128.load(to + p), both, v128.load(from + p)));
+    if (p < end) store<f64>(to + p, load<f64>(to + p) + factor * load<f64>(from + p));
     return true;
   }
   if (term.rowPtr[first] === term.rowPtr[last]) return true;
