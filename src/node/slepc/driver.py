@@ -15,6 +15,7 @@ import resource
 import sys
 import time
 import traceback
+import weakref
 
 # Two vectors of one eigenspace that come from random starts are rarely at a smaller angle, and rounding is far below it.
 NEW_DIRECTION = 1e-3
@@ -149,6 +150,7 @@ class Pair:
         parts = problem.matrices[0].createVecs()
         self.value = complex(solver.getEigenpair(j, *parts))
         self.parts = parts if self.value.imag and not IS_COMPLEX else parts[:1]
+        self.dots = weakref.WeakKeyDictionary()
         self.length = np.sqrt(self.dot(self).real)
         self.is_finite = problem.is_finite(self.value) and self.length > 0
         if self.is_finite:
@@ -157,7 +159,12 @@ class Pair:
             self.passes = self.error <= problem.tolerance(self.value)
 
     def dot(self, other):
-        return sum((-1j) ** a * 1j**b * y.dot(x) for a, x in enumerate(self.parts) for b, y in enumerate(other.parts))
+        """The inner product of the two vectors, conjugate in this one. Each is formed once."""
+        if other not in self.dots:
+            parts = [(1j ** (b - a), x, y) for a, x in enumerate(self.parts) for b, y in enumerate(other.parts)]
+            self.dots[other] = complex(sum(weight * y.dot(x) for weight, x, y in parts))
+            other.dots[self] = self.dots[other].conjugate()
+        return self.dots[other]
 
     def rank(self):
         """Lower is better."""

@@ -48,7 +48,7 @@ export interface Task {
 
 const DAVIDSON_METHODS = ['jdcs', 'jdqz', 'rjdqz', 'jdcg'];
 /** Of all rounds together. A Krylov iteration is a whole restart cycle. */
-const MAX_ITERATIONS = { krylov: 2000, davidsonPerPair: 1000 };
+const MAX_ITERATIONS = { krylov: 10_000, davidsonPerPair: 1000 };
 /** The most GMRES steps on one correction equation. */
 const INNER_STEPS = 30;
 /** Above this backward error, corrections aim at the target. On a fine mesh even a poor vector passes SLEPc's 0.01. */
