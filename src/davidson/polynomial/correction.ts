@@ -30,6 +30,8 @@ export interface PolynomialCorrectionParts {
   projection: 'skew' | 'orthogonal';
   innerSolver: 'gmres' | 'bicgstab';
   stopping: StoppingRule;
+  /** Multiplies the inner solver's own limit on steps. */
+  stamina: number;
 }
 
 /** The weights as the columns of a matrix, which is real if they all are. */
@@ -186,7 +188,7 @@ export class PolynomialCorrection {
     request: Request<PolynomialCandidate>,
     K: Preconditioner | undefined,
   ): Promise<Block> {
-    const { stopping, innerSolver } = this.parts;
+    const { stopping, innerSolver, stamina } = this.parts;
     const { scope, rightHandSide } = system;
     const { candidate } = request;
     const family = KRYLOV_FAMILIES[innerSolver];
@@ -195,7 +197,7 @@ export class PolynomialCorrection {
       scope,
       rightHandSide,
       family,
-      stopping.maxSteps ?? family.defaultSteps * 2 ** stalls,
+      stopping.maxSteps ?? stamina * family.defaultSteps * 2 ** stalls,
     );
     const stop = stopping.begin({
       outerStep: request.step,

@@ -36,6 +36,7 @@ export function partsOf(
     projection: choices.projection ?? 'orthogonal',
     innerSolver: choices.innerSolver ?? 'gmres',
     stopping: choices.stopping ?? (isGuided ? new ResidualStopping() : new AdaptiveStopping()),
+    stamina: isGuided ? 2 : 1,
     minSize,
     maxSize: choices.maxSize ?? Math.max(2 * minSize, minSize + 6),
     switchResidual:
