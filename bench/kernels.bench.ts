@@ -1,12 +1,13 @@
 // Each CPU kernel beside a plain JavaScript loop on the same data, and beside the bound that this machine sets: the time
 // to read as many bytes, or to do as many flops at the rate of a large GEMM.
+
+import { gemm } from '../src/backend/cpu/gemm.js';
 import { gemmModule } from '../src/backend/cpu/generated/gemm.js';
 import { vectorModule } from '../src/backend/cpu/generated/vector.js';
 import { Heap } from '../src/backend/cpu/heap.js';
 import { CpuWorkspace } from '../src/backend/cpu/workspace.js';
 import { Orthonormalizer } from '../src/backend/orthonormalizer.js';
 import { Scope } from '../src/backend/scope.js';
-import { gemm } from '../src/dense/gemm.js';
 import { complex, ONE } from '../src/matrix/complex.js';
 import { type Field, PackedMatrix, widthOf } from '../src/matrix/packed-matrix.js';
 import { SparseMatrix } from '../src/matrix/sparse-matrix.js';

@@ -1,5 +1,6 @@
 // The approximate eigenpair that an extraction picks, and what is known of it without touching a long vector.
-import { type Op, product } from '../dense/gemm.js';
+import type { Op } from '../backend/cpu/gemm.js';
+import { product } from '../dense/gemm.js';
 import { dot, frobenius, minus, orthonormalBasis, projectOut, scaled } from '../dense/packed-algebra.js';
 import { abs, type Complex, complex, div, scale } from '../matrix/complex.js';
 import type { PackedMatrix } from '../matrix/packed-matrix.js';

@@ -3,10 +3,11 @@
 // inner product of vectors from these spaces is then one of short coordinate vectors, so extraction, deflation and
 // the residual of any candidate cost no long operation and no readback, and never square a condition number.
 import { combineWith, transformWith } from '../backend/blocks.js';
+import type { Op } from '../backend/cpu/gemm.js';
 import { Orthonormalizer } from '../backend/orthonormalizer.js';
 import { Scope } from '../backend/scope.js';
 import type { Block, Form } from '../backend/workspace.js';
-import { type Op, product } from '../dense/gemm.js';
+import { product } from '../dense/gemm.js';
 import { beside, frobenius, minus, orthonormalBasis, padded } from '../dense/packed-algebra.js';
 import { type Field, PackedMatrix } from '../matrix/packed-matrix.js';
 import type { Problem } from '../problem/problem.js';

@@ -1,11 +1,12 @@
 // Dense real Lyapunov equations H Y + Y Hᵀ = C with a symmetric C, by way of H's Schur form (Bartels and Stewart 1972).
+
+import { gemm, type Op } from '../backend/cpu/gemm.js';
 import { lyapunovModule } from '../backend/cpu/generated/lyapunov.js';
 import type { Heap, Pointer } from '../backend/cpu/heap.js';
 import type { Complex } from '../matrix/complex.js';
 import type { PackedMatrix } from '../matrix/packed-matrix.js';
 import type { Steps } from '../run/pacer.js';
 import { type Form, formValues } from './form.js';
-import { gemm, type Op } from './gemm.js';
 import { type HeapMatrix, type Scope, scoped } from './heap-matrix.js';
 import { completeSchur, hessenbergForm } from './schur.js';
 

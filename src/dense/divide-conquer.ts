@@ -1,10 +1,11 @@
 // The eigenpairs of a real symmetric tridiagonal matrix by divide and conquer (Cuppen 1981; Gu and Eisenstat 1995).
 // Without its coupling ρ the matrix falls into two halves. In their eigenvectors it is D + z zᵀ, with z = √ρ times the
 // two rows that meet at the cut, and kernels/dense/secular.ts solves that.
+
+import { gemm } from '../backend/cpu/gemm.js';
 import type { Pointer } from '../backend/cpu/heap.js';
 import type { Steps } from '../run/pacer.js';
 import { type Monitor, notConverged } from './form.js';
-import { gemm } from './gemm.js';
 import { type HeapMatrix, type Scope, scoped } from './heap-matrix.js';
 
 /** Up to this order the QR iteration is faster. */

@@ -1,8 +1,9 @@
 // Reductions by Householder reflectors: QR, and Hessenberg or tridiagonal form.
+
+import { gemm } from '../backend/cpu/gemm.js';
 import type { Pointer } from '../backend/cpu/heap.js';
 import { abs } from '../matrix/complex.js';
 import type { Steps } from '../run/pacer.js';
-import { gemm } from './gemm.js';
 import { type HeapMatrix, type Scope, scoped } from './heap-matrix.js';
 
 /** The reflectors that are applied as one product of matrices. */

@@ -1,6 +1,8 @@
 // The QR and QZ iterations with chains of small bulges and aggressive early deflation (Braman, Byers and Mathias 2002;
 // for pencils, Kågström and Kressner 2006). The work inside a diagonal window is done by kernels/dense. This file moves
 // the windows, and carries their transformations to the rest of the form.
+
+import { gemm } from '../backend/cpu/gemm.js';
 import type { Pointer } from '../backend/cpu/heap.js';
 import { abs, type Complex } from '../matrix/complex.js';
 import type { Steps } from '../run/pacer.js';
@@ -14,7 +16,6 @@ import {
   SWAP_BYTES,
   select,
 } from './form.js';
-import { gemm } from './gemm.js';
 import { HeapMatrix, type Scope, scoped } from './heap-matrix.js';
 
 /** Up to this order, one bulge at a time is the faster way. */

@@ -1,11 +1,12 @@
 // The judge of every dense result: backward errors and condition numbers, in f64, from the caller's own matrices.
 // Vectors are laid out as eigenvectors.ts says, and have a norm that is not far from 1.
+
+import { gemm, type Op } from '../backend/cpu/gemm.js';
 import { abs, type Complex, ONE, scale } from '../matrix/complex.js';
 import type { DenseMatrix } from '../matrix/dense-matrix.js';
 import type { Steps } from '../run/pacer.js';
 import { readVector } from './eigenvectors.js';
 import { unscale } from './form.js';
-import { gemm, type Op } from './gemm.js';
 import { type HeapMatrix, type Scope, scoped } from './heap-matrix.js';
 
 /** A x = λ B x, or A x = λ x. */

@@ -1,8 +1,9 @@
 // Eigenvectors from a Schur form, laid out as eigenvectors.ts says.
+
+import { gemm } from '../backend/cpu/gemm.js';
 import { type Complex, conj } from '../matrix/complex.js';
 import type { Steps } from '../run/pacer.js';
 import { type Form, select } from './form.js';
-import { gemm } from './gemm.js';
 import { type HeapMatrix, scoped } from './heap-matrix.js';
 
 /** The vectors that are multiplied by Q at once. */

@@ -1,7 +1,8 @@
 // The Schur form of a matrix or a pencil: a finite reduction, then the QR or QZ iteration.
+
+import { gemm } from '../backend/cpu/gemm.js';
 import type { Steps } from '../run/pacer.js';
 import { type Form, formOf, type Monitor, RECORD_BYTES, select } from './form.js';
-import { gemm } from './gemm.js';
 import { type HeapMatrix, type Scope, scoped } from './heap-matrix.js';
 import { applyReflectors, factorQr, reduceBySimilarity, truncateRank } from './householder.js';
 import { iterateToSchur } from './multishift.js';

@@ -1,9 +1,10 @@
 // The numerical phase of a direct factorisation. The kernels cannot allocate, and delayed pivots make fronts larger
 // than the analysis foresaw: so a run of small fronts is given room to spare and repeated if that was too little, and a
 // large front is measured before each of its blocks is allocated.
+
+import { GEMM_SCRATCH_BYTES } from '../backend/cpu/gemm.js';
 import { frontalModule, type Kernels } from '../backend/cpu/generated/frontal.js';
 import type { Heap, Pointer } from '../backend/cpu/heap.js';
-import { GEMM_SCRATCH_BYTES } from '../dense/gemm.js';
 import type { Steps } from '../run/pacer.js';
 import { Allocations } from './allocations.js';
 import type { Analysis } from './analysis.js';

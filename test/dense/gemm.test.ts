@@ -1,8 +1,9 @@
 import fc from 'fast-check';
 import { expect, test, vi } from 'vitest';
+import { gemm } from '../../src/backend/cpu/gemm.js';
 import { gemmModule } from '../../src/backend/cpu/generated/gemm.js';
 import { Heap, withHeap } from '../../src/backend/cpu/heap.js';
-import { gemm, product } from '../../src/dense/gemm.js';
+import { product } from '../../src/dense/gemm.js';
 import { add, conj, mul, scale } from '../../src/matrix/complex.js';
 import { PackedMatrix } from '../../src/matrix/packed-matrix.js';
 import { finish } from '../../src/run/pacer.js';

@@ -1,5 +1,5 @@
 // The workspace of the CPU back end: each operation is a call of the SIMD kernels in kernels/vector.
-import { gemm } from '../../dense/gemm.js';
+
 import type { Complex } from '../../matrix/complex.js';
 import { type Field, PackedMatrix, widthOf } from '../../matrix/packed-matrix.js';
 import type { SparseMatrix } from '../../matrix/sparse-matrix.js';
@@ -7,6 +7,7 @@ import { finish } from '../../run/pacer.js';
 import { MAX_STACK_DEPTH, type Recurrence } from '../recurrence.js';
 import type { Block, Coefficient, Form, Precision, Rotations, StoredMatrix, Workspace } from '../workspace.js';
 import { CpuBlock } from './block.js';
+import { gemm } from './gemm.js';
 import { type Kernels, vectorModule } from './generated/vector.js';
 import type { Heap, Pointer } from './heap.js';
 
