@@ -125,6 +125,12 @@ test('infinite eigenvalues are not passed off as large ones', async () => {
   expectValues(error.partial, [1, 2, 3]);
 });
 
+test('a singular B with no target is an error that asks for one', async () => {
+  const [A, B] = [range(30, (i) => i + 1), range(30, (i) => Number(i < 3))].map(diagonal);
+  const failure = { code: 'not-converged', message: expect.stringContaining('If B is singular, give a target') };
+  await expect(slepc.eigs(A, { B, k: 2 })).rejects.toMatchObject(failure);
+});
+
 test('an exported job runs from another place, and its result is collected', async () => {
   const [path, folder, moved] = ['A.mtx', 'job', "the job's $place"].map((name) => join(files, name));
   await writeMatrixFile(path, toeplitz(50, -1, 2, -1));

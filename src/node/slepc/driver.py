@@ -31,14 +31,34 @@ RETRIES = 3
 SOLVE_FAILED = (71, 76, 81, 82, 91)
 MATRIX_CLASS = 1211216
 
+INSTALL = ' On Debian or Ubuntu: sudo apt-get install python3-slepc4py-complex'
+# The code of ritzkit's error, and its message. They stand here since a batch job's log is all that its owner sees.
+FAILURES = {
+    'no-slepc': ('backend-unavailable', 'The launched processes cannot import slepc4py.' + INSTALL),
+    'real-build': ('backend-unavailable', 'This SLEPc is built for real numbers, but the job is complex.' + INSTALL),
+    'no-mumps': ('backend-unavailable', 'This PETSc has no MUMPS. Try the schwarz preconditioner.' + INSTALL),
+    'wrong-launcher': (
+        'backend-unavailable',
+        'The processes did not find each other. Use the launcher of the MPI that PETSc was built with.',
+    ),
+    'memory': ('too-large', 'SLEPc ran out of memory. Try more machines, or the schwarz preconditioner.'),
+    'factorisation': (
+        'not-converged',
+        'SLEPc could not factorise the matrix: it is singular, or its factors do not fit. If B is singular, give a '
+        'target; otherwise try another target, or the schwarz preconditioner.',
+    ),
+    'failed': ('not-converged', 'SLEPc failed. Check any PETSc options, or try another method or preconditioner.'),
+}
+
 
 def say(**message):
     print('ritzkit ' + json.dumps(message), flush=True)
 
 
-def stop(**error):
+def stop(error, detail=''):
     """Leaves at once: finalising MPI would wait for processes that may never come."""
-    say(**error)
+    code, message = FAILURES[error]
+    say(error=code, message=(message + '\n' + detail).strip())
     os._exit(1)
 
 
@@ -57,7 +77,7 @@ try:
     from petsc4py import PETSc
     from slepc4py import SLEPc
 except ImportError as failure:
-    stop(error='no-slepc', detail='%s. On Debian: apt-get install python3-slepc4py-complex' % failure)
+    stop('no-slepc', detail=str(failure))
 
 WORLD = PETSc.COMM_WORLD
 IS_COMPLEX = np.dtype(PETSc.ScalarType).kind == 'c'
@@ -83,7 +103,7 @@ def read_matrix(path):
     values_at = (4 + size + entries) * integer.itemsize
     number = np.dtype('>f8' if os.path.getsize(path) == values_at + 8 * entries else '>c16')
     if number.kind == 'c' and not IS_COMPLEX:
-        stop(error='real-build')
+        stop('real-build')
     first, last = (size * rank // WORLD.size for rank in (WORLD.rank, WORLD.rank + 1))
     lengths = np.fromfile(path, integer, last - first, offset=(4 + first) * integer.itemsize)
     pointers = np.concatenate([[0], np.cumsum(lengths)]).astype(PETSc.IntType)
@@ -265,7 +285,7 @@ class Search:
                 if error.ierr not in SOLVE_FAILED:
                     raise
                 if retries == RETRIES or TARGET is None:
-                    stop(error='factorisation', detail=str(error).splitlines()[-1])
+                    stop('factorisation', detail=str(error).splitlines()[-1])
                 retries += 1
                 # The cause is a target that is an eigenvalue, or more pivoting than MUMPS had left room for.
                 PETSc.Options()['st_mat_mumps_icntl_14'] = 100 * retries
@@ -300,11 +320,11 @@ def main():
     # A launcher of another MPI starts N jobs of one process each, which would overwrite each other's files.
     launched = [os.environ.get(name, '1') for name in ('OMPI_COMM_WORLD_SIZE', 'PMI_SIZE', 'SLURM_STEP_NUM_TASKS')]
     if WORLD.size == 1 and set(launched) != {'1'}:
-        stop(error='wrong-launcher')
+        stop('wrong-launcher')
     if JOB['needsComplex'] and not IS_COMPLEX:
-        stop(error='real-build')
+        stop('real-build')
     if 'mumps' in JOB['options'].values() and not PETSc.Sys.hasExternalPackage('mumps'):
-        stop(error='no-mumps')
+        stop('no-mumps')
     options = PETSc.Options()
     for name, value in JOB['options'].items():
         if not options.hasName(name):
@@ -344,4 +364,4 @@ try:
 except Exception as failure:
     traceback.print_exc()
     is_memory = isinstance(failure, MemoryError) or getattr(failure, 'ierr', 0) == 55
-    stop(error='memory' if is_memory else 'failed', detail=str(failure))
+    stop('memory' if is_memory else 'failed', detail=str(failure))

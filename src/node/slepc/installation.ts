@@ -20,7 +20,7 @@ export interface Wanted {
 type Finding = 'no-python' | 'no-slepc' | 'real' | 'complex';
 
 export const INSTALL = 'On Debian or Ubuntu: sudo apt-get install python3-slepc4py-complex';
-export const REAL_BUILD: string = `This SLEPc is built for real numbers, but a complex build is needed for complex matrices, a complex target, LI, SI, and polyeigs with an inexact preconditioner. ${INSTALL}`;
+const REAL_BUILD: string = `This SLEPc is built for real numbers, but a complex build is needed for complex matrices, a complex target, LI, SI, and polyeigs with an inexact preconditioner. ${INSTALL}`;
 
 /** The user's own environment goes before the distribution's. */
 const INTERPRETERS = ['python3', '/usr/bin/python3'];

@@ -3,7 +3,7 @@ import { spawn } from 'node:child_process';
 import { createInterface } from 'node:readline';
 import { EigenError, type EigenErrorCode } from '../../run/error.js';
 import type { Progress, RunOptions } from '../../run/types.js';
-import { INSTALL, REAL_BUILD } from './installation.js';
+import { INSTALL } from './installation.js';
 
 /** A launcher gets this long to end its processes before it is killed. */
 const GRACE_MS = 5000;
@@ -13,33 +13,14 @@ const QUOTED_CHARACTERS = 2000;
 const MESSAGE = /ritzkit (\{.*\})\s*$/;
 
 interface Failure {
-  error: string;
-  detail?: string;
+  error: EigenErrorCode;
+  message: string;
 }
 
-const FAILURES: Record<string, [EigenErrorCode, string]> = {
-  'no-slepc': ['backend-unavailable', 'The launched processes cannot import slepc4py.'],
-  'real-build': ['backend-unavailable', REAL_BUILD],
-  'no-mumps': ['backend-unavailable', `This PETSc has no MUMPS. Try the schwarz preconditioner. ${INSTALL}`],
-  'wrong-launcher': [
-    'backend-unavailable',
-    'The processes did not find each other. Use the launcher of the MPI that PETSc was built with.',
-  ],
-  memory: ['too-large', 'SLEPc ran out of memory. Try more machines, or the schwarz preconditioner.'],
-  factorisation: [
-    'not-converged',
-    'SLEPc could not factorise the matrix: it is singular, or its factors do not fit. If B is singular, give a target; otherwise try another target, or the schwarz preconditioner.',
-  ],
-  failed: ['not-converged', 'SLEPc failed. Check any PETSc options, or try another method or preconditioner.'],
-};
-
 function explain(launcher: string, ending: string, output: string, failure?: Failure): EigenError {
-  const [code, message] = FAILURES[failure?.error ?? ''] ?? [
-    'backend-unavailable',
-    `${launcher} ended with ${ending} before SLEPc had finished. Check that it can start this many processes, that they have enough memory, and that all of them see the scratch folder.`,
-  ];
-  const detail = (failure ? (failure.detail ?? '') : output).trim().slice(0, QUOTED_CHARACTERS);
-  return new EigenError(code, detail ? `${message}\n${detail}` : message);
+  if (failure) return new EigenError(failure.error, failure.message);
+  const message = `${launcher} ended with ${ending} before SLEPc had finished. Check that it can start this many processes, that they have enough memory, and that all of them see the scratch folder.`;
+  return new EigenError('backend-unavailable', `${message}\n${output}`.trim());
 }
 
 function parseMessage(line: string): Progress | Failure | undefined {
