@@ -26,7 +26,7 @@ const ratio = (a: number, b: number): string => (a / b).toFixed(2);
 const megabytes = (bytes: number): string => (Number.isFinite(bytes) ? `${(bytes / 1e6).toFixed(0)} MB` : 'unknown');
 const shown = ({ outer, inner }: Count): string => `${outer} (${inner.toFixed(1)})`;
 
-/** Bundled, since a TypeScript loader would add its own 70 MB to the process that is measured. */
+/** Bundled, since a TypeScript loader would add its own memory to the process that is measured. */
 const [{ output }] = (await build({
   configFile: false,
   logLevel: 'error',
