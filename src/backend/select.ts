@@ -1,8 +1,9 @@
 // Turns the `backend` option into a device's back end, or nothing for the CPU.
-// WebGPU's code is loaded only where it may be used.
+// WebGPU's code is not imported lazily: Vite's default format for workers cannot hold a dynamic import.
 import { EigenError } from '../run/error.js';
 import type { RunOptions } from '../run/types.js';
 import type { Backend } from './backend.js';
+import { hasHardwareAdapter, sharedWebGpuBackend } from './gpu/default-device.js';
 
 /** What a core streams through the CPU kernels in a second (`npm run bench -- kernels`, rounded down). */
 const CPU_BYTES_PER_SECOND = 2e10;
@@ -37,7 +38,6 @@ async function autoBackend(bytesPerRead: number): Promise<Backend | undefined> {
   const cpuSeconds = bytesPerRead / CPU_BYTES_PER_SECOND;
   if (cpuSeconds < MARGIN * LEAST_ROUND_TRIP_SECONDS || !globalThis.navigator?.gpu) return undefined;
   try {
-    const { hasHardwareAdapter, sharedWebGpuBackend } = await import('./gpu/default-device.js');
     const gpu = (await hasHardwareAdapter()) ? await sharedWebGpuBackend() : undefined;
     return gpu && cpuSeconds >= MARGIN * (await roundTripSeconds(gpu)) ? gpu : undefined;
   } catch {
@@ -54,7 +54,7 @@ export async function selectDevice(option: RunOptions['backend'], bytesPerRead: 
   if (typeof option === 'object') return option.name === 'cpu' ? undefined : option;
   if (option === 'cpu') return undefined;
   if (option !== 'webgpu') return autoBackend(bytesPerRead);
-  const gpu = await (await import('./gpu/default-device.js')).sharedWebGpuBackend();
+  const gpu = await sharedWebGpuBackend();
   if (gpu) return gpu;
   throw new EigenError(
     'backend-unavailable',

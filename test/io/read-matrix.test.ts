@@ -131,7 +131,8 @@ describe('refusals', () => {
     bomb.writeUInt32LE(3e9, bomb.length - 4);
     const before = process.memoryUsage().arrayBuffers;
     await expect(readMatrix(bomb)).rejects.toEqual(eigenError('too-large', /inflates .* limit/));
-    expect(process.memoryUsage().arrayBuffers - before).toBeLessThan(3e8);
+    // The reader's buffer doubles up to 256 MiB, and the smaller ones may not have been collected yet.
+    expect(process.memoryUsage().arrayBuffers - before).toBeLessThan(2 ** 29);
   });
 });
 

@@ -1,6 +1,8 @@
 // The matrices of a batch, solved a run at a time on the CPU or a device, and checked on the CPU.
+
 import { batchModule } from '../../backend/cpu/generated/batch.js';
 import type { Heap, Pointer } from '../../backend/cpu/heap.js';
+import { findBatchVectors } from '../../backend/gpu/batch.js';
 import type { Workspace } from '../../backend/workspace.js';
 import { type ComplexVector, reciprocalPowerOfTwo } from '../../matrix/complex.js';
 import { PackedMatrix } from '../../matrix/packed-matrix.js';
@@ -105,6 +107,5 @@ function stage({ count, size, re, im }: PackedBatch): PackedMatrix {
 
 /** `solveRun` for symmetric matrices, with the device's eigenvectors. Rejects with `DeviceFault` if the device fails. */
 export async function solveRunOnDevice(heap: Heap, run: PackedBatch, device: Workspace): Promise<Int32Array> {
-  const { findBatchVectors } = await import('../../backend/gpu/batch.js');
   return solveRun(heap, run, await findBatchVectors(device, run.size, stage(run)));
 }

@@ -29,7 +29,9 @@ const KERNELS = `
 
 const probe = { name: 'probe', needs: [], code: '' };
 beforeAll(async () => {
-  const shared = readFileSync(new URL('../../../src/backend/cpu/kernels/shared/threads.ts', import.meta.url), 'utf8');
+  const source = (name) =>
+    readFileSync(new URL(`../../../src/backend/cpu/kernels/shared/${name}`, import.meta.url), 'utf8');
+  const sources = { 'probe.ts': source('threads.ts') + KERNELS, 'env.ts': source('env.ts') };
   const memory = {
     importMemory: true,
     noExportMemory: true,
@@ -37,7 +39,7 @@ beforeAll(async () => {
     initialMemory: 1,
     maximumMemory: 65536,
   };
-  const { binary } = await asc.compileString(shared + KERNELS, { ...memory, enable: ['threads'], runtime: 'stub' });
+  const { binary } = await asc.compileString(sources, { ...memory, enable: ['threads'], runtime: 'stub' });
   probe.code = Buffer.from(binary).toString('base64');
 });
 
