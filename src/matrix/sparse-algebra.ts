@@ -1,7 +1,9 @@
 // What the solvers need to know of a sparse matrix, and the few matrices that they derive from it.
+
+import { finish, type Steps } from '../run/pacer.js';
 import type { Complex } from './complex.js';
 import { PackedMatrix } from './packed-matrix.js';
-import { SparseMatrix } from './sparse-matrix.js';
+import { type Csr, SparseMatrix } from './sparse-matrix.js';
 
 export interface Symmetry {
   /** M = Mᵀ. */
@@ -12,6 +14,8 @@ export interface Symmetry {
 
 /** Assembly in a different order leaves mirrored entries this far apart, relatively. */
 const MIRROR_TOLERANCE: number = 4 * Number.EPSILON;
+
+const ROWS_PER_STEP = 16384;
 
 export function sparseIdentity(order: number): SparseMatrix {
   const rowPtr = new Int32Array(order + 1);
@@ -109,15 +113,43 @@ export function scaleSymmetrically(M: SparseMatrix, d: Float64Array): SparseMatr
 
 /** aA + bB on the union of the two patterns, whatever a and b are, so that one analysis serves every shift. */
 export function linearCombination(a: Complex, A: SparseMatrix, b: Complex, B: SparseMatrix): SparseMatrix {
+  return finish(combinationSteps(a, A, b, B));
+}
+
+/** `linearCombination`, in steps. */
+export function* combinationSteps(a: Complex, A: SparseMatrix, b: Complex, B: SparseMatrix): Steps<SparseMatrix> {
   const rowPtr = new Int32Array(A.rows + 1);
   const colIndex = new Int32Array(A.nnz + B.nnz);
   const re = new Float64Array(colIndex.length);
   const im = A.im || B.im || a.im !== 0 || b.im !== 0 ? new Float64Array(colIndex.length) : undefined;
+  for (let first = 0; first < A.rows; first += ROWS_PER_STEP) {
+    combineRows(a, A, b, B, { rowPtr, colIndex, re, im }, first, Math.min(A.rows, first + ROWS_PER_STEP));
+    yield;
+  }
+  const count = rowPtr[A.rows];
+  return SparseMatrix.adopt(A.rows, A.cols, {
+    rowPtr,
+    colIndex: colIndex.subarray(0, count),
+    re: re.subarray(0, count),
+    im: im?.subarray(0, count),
+  });
+}
+
+function combineRows(
+  a: Complex,
+  A: SparseMatrix,
+  b: Complex,
+  B: SparseMatrix,
+  sum: Csr,
+  first: number,
+  end: number,
+): void {
+  const { rowPtr, colIndex, re, im } = sum;
   const { rowPtr: startsA, colIndex: colsA, re: reA, im: imA } = A;
   const { rowPtr: startsB, colIndex: colsB, re: reB, im: imB } = B;
   const [ar, ai, br, bi, none] = [a.re, a.im, b.re, b.im, A.cols];
-  let count = 0;
-  for (let i = 0, p = 0, q = 0; i < A.rows; i++) {
+  let count = rowPtr[first];
+  for (let i = first, p = startsA[first], q = startsB[first]; i < end; i++) {
     const endA = startsA[i + 1];
     const endB = startsB[i + 1];
     for (; p < endA || q < endB; count++) {
@@ -135,12 +167,6 @@ export function linearCombination(a: Complex, A: SparseMatrix, b: Complex, B: Sp
     }
     rowPtr[i + 1] = count;
   }
-  return SparseMatrix.adopt(A.rows, A.cols, {
-    rowPtr,
-    colIndex: colIndex.subarray(0, count),
-    re: re.subarray(0, count),
-    im: im?.subarray(0, count),
-  });
 }
 
 /** Mᵀ, or Mᴴ if `conjugate`. */

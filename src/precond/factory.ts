@@ -60,7 +60,7 @@ export class PreconditionerFactory {
 
   /** Whether complete factors at this shift fit in memory beside so many vectors, and are computed in time. */
   async canFactor(shift: Shift, vectors: number, { copies = 1, uses = 1 } = {}): Promise<boolean> {
-    const M = this.matrixAt(shift);
+    const M = await this.matrixAt(shift);
     this.formed = { shift, M };
     const field = M.isComplex ? 'complex' : 'real';
     const { bytes, flops } = (await this.analysisOf(M, 'auto')).predict(this.kindAt(shift), field);
@@ -73,7 +73,7 @@ export class PreconditionerFactory {
     const key = JSON.stringify([shift, ordering]);
     const known = this.complete.get(key);
     if (known) return known;
-    const M = this.matrixAt(shift);
+    const M = await this.matrixAt(shift);
     const kind = this.kindAt(shift);
     const analysis = await this.analysisOf(M, ordering);
     const { heap } = this.host;
@@ -91,7 +91,7 @@ export class PreconditionerFactory {
     if (spec.type === 'none') return undefined;
     if (spec.type === 'direct') return this.direct(shift, spec.ordering);
     if (spec.type === 'schwarz') return this.schwarz(spec, shift);
-    const M = this.matrixAt(shift);
+    const M = await this.matrixAt(shift);
     const { heap } = this.host;
     const symmetries = this.symmetryAt(shift);
     if (spec.type === 'jacobi') return this.counted('jacobi', jacobi(M), symmetries);
@@ -182,12 +182,14 @@ export class PreconditionerFactory {
     for (const factors of [...this.complete.values()]) factors.free();
   }
 
-  private matrixAt(shift: Shift): SparseMatrix {
+  private async matrixAt(shift: Shift): Promise<SparseMatrix> {
     const { formed } = this;
     this.formed = undefined;
-    return JSON.stringify(formed?.shift) === JSON.stringify(shift) && formed
-      ? formed.M
-      : (this.pencil as Pencil).shiftedMatrix(shift);
+    if (formed && JSON.stringify(formed.shift) === JSON.stringify(shift)) return formed.M;
+    const { pencil } = this;
+    return 'shiftedSteps' in pencil
+      ? this.monitor.pacer.run(pencil.shiftedSteps(shift))
+      : pencil.shiftedMatrix(shift as Complex);
   }
 
   private symmetryAt(shift: Shift): Symmetry {

@@ -6,8 +6,9 @@ import type { Block, StoredMatrix, Workspace } from '../backend/workspace.js';
 import { abs, type Complex, complex, ONE, reciprocalPowerOfTwo, scale, ZERO } from '../matrix/complex.js';
 import type { LinearOperator } from '../matrix/linear-operator.js';
 import type { Field } from '../matrix/packed-matrix.js';
-import { linearCombination, looksSemidefinite, type Symmetry, sparseIdentity } from '../matrix/sparse-algebra.js';
+import { combinationSteps, looksSemidefinite, type Symmetry, sparseIdentity } from '../matrix/sparse-algebra.js';
 import { SparseMatrix } from '../matrix/sparse-matrix.js';
+import { finish, type Steps } from '../run/pacer.js';
 import { MatrixPolynomial } from './matrix-polynomial.js';
 import type { Monitor } from './monitor.js';
 
@@ -103,7 +104,9 @@ export class Pencil {
     const usesA = abs(a) > 0;
     if (usesA) {
       this.monitor.countMatvecs(this.field, X);
+      await this.monitor.pacer.breathe();
       await this.A.multiply(workspace, a, X, 0, Y);
+      await this.monitor.pacer.breathe();
     }
     if (usesA && abs(b) === 0) return;
     if (this.B) await this.B.multiply(workspace, b, X, usesA ? 1 : 0, Y);
@@ -131,9 +134,14 @@ export class Pencil {
 
   /** The entries of A − σB, or of B for the shift at infinity. Needs `hasEntries`. */
   shiftedMatrix(shift: Complex | 'infinity'): SparseMatrix {
+    return finish(this.shiftedSteps(shift));
+  }
+
+  /** `shiftedMatrix`, in steps. */
+  shiftedSteps(shift: Complex | 'infinity'): Steps<SparseMatrix> {
     const B = this.B?.matrix ?? sparseIdentity(this.size);
     const scaleB = this.B?.scale ?? 1;
-    if (shift === 'infinity') return linearCombination(complex(scaleB), B, ZERO, sparseIdentity(this.size));
-    return linearCombination(complex(this.A.scale), this.A.matrix as SparseMatrix, scale(shift, -scaleB), B);
+    if (shift === 'infinity') return combinationSteps(complex(scaleB), B, ZERO, sparseIdentity(this.size));
+    return combinationSteps(complex(this.A.scale), this.A.matrix as SparseMatrix, scale(shift, -scaleB), B);
   }
 }

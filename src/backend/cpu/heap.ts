@@ -19,6 +19,8 @@ const KEPT_HEAPS = 3;
 const FIRST_ADDRESS = 256;
 
 const idle: Heap[] = [];
+/** The last large heap, until it is collected. The first touch of a page is slow, so a sweep gains by reusing it. */
+let spare: WeakRef<Heap> | undefined;
 
 function createMemory(): WebAssembly.Memory {
   if (typeof SharedArrayBuffer === 'function' && globalThis.crossOriginIsolated !== false) {
@@ -44,16 +46,24 @@ export class Heap {
   /** How many threads `parallel` uses. */
   threads: number = 1;
 
-  static acquire(): Heap {
-    return idle.pop() ?? new Heap();
+  static acquire(isForLargeWork: boolean = false): Heap {
+    const large = isForLargeWork ? spare?.deref() : undefined;
+    if (large) spare = undefined;
+    return large ?? idle.pop() ?? new Heap();
   }
 
   /** Frees everything. The heap must not be used afterwards. */
   release(): void {
     this.live = [];
     this.threads = 1;
-    if (this.memory.buffer.byteLength <= KEPT_BYTES && idle.length < KEPT_HEAPS) idle.push(this);
-    else this.pool?.close();
+    const isLarge = this.memory.buffer.byteLength > KEPT_BYTES;
+    if (!isLarge && idle.length < KEPT_HEAPS) {
+      idle.push(this);
+      return;
+    }
+    this.pool?.close();
+    this.pool = undefined;
+    if (isLarge) spare = new WeakRef(this);
   }
 
   /** The bytes in use. */

@@ -65,7 +65,7 @@ export async function verifyPolynomial(
   passed.sort((a, b) => goal.compare(a.value, b.value));
   const pairs = {
     values: passed.map(({ value }) => complex(value.re * unit + 0, value.im * unit + 0)),
-    vectors: gather(host, X, passed),
+    vectors: await monitor.pacer.run(gather(host, X, passed)),
     residuals: passed.map(({ error }) => error),
   };
   scope.release();

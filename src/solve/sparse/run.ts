@@ -49,16 +49,16 @@ export class SparseRun extends BaseRun {
     { wantsSchur = false, mayEquilibrate = false },
     work: (run: SparseRun) => Promise<T>,
   ): Promise<T> {
-    const heap = Heap.acquire();
+    const { A, options } = input;
+    const isLarge = A instanceof SparseMatrix && A.nnz > THREADED_ENTRIES;
+    const heap = Heap.acquire(isLarge);
     try {
       const run = new SparseRun(input, wantsSchur, heap);
-      const { A, options } = input;
       await run.monitor.pacer.breathe();
       run.device = await selectDevice(options.backend, residentBytes(input));
       const { host } = run;
       run.posed = await pose(input, host, run.monitor, mayEquilibrate);
       run.factory = new PreconditionerFactory(run.posed.pencil, host, run.monitor, options.threads, run.usesDevice);
-      const isLarge = A instanceof SparseMatrix && A.nnz > THREADED_ENTRIES;
       if (isLarge) await heap.startThreads(options.threads, [vectorModule, gemmModule, ...DIRECT_MODULES]);
       return await work(run);
     } finally {

@@ -11,7 +11,7 @@ import { abs, type Complex, complex, conj, div, scale, sub } from '../../matrix/
 import { DenseMatrix } from '../../matrix/dense-matrix.js';
 import { deinterleave, PackedMatrix } from '../../matrix/packed-matrix.js';
 import type { Goal } from '../../problem/goal.js';
-import type { Pacer } from '../../run/pacer.js';
+import type { Pacer, Steps } from '../../run/pacer.js';
 import type { EigenResult } from '../../run/types.js';
 import type { Posed } from './posing.js';
 
@@ -153,7 +153,7 @@ export async function verify(
   passed.sort((a, b) => goal.compare(a.value, b.value));
   const pairs: Pairs = {
     values: passed.map(({ value }) => complex(value.re / pencil.valueScale + 0, value.im / pencil.valueScale + 0)),
-    vectors: gather(host, X, passed),
+    vectors: await pacer.run(gather(host, X, passed)),
     residuals: passed.map(({ error }) => error),
     ...(conditions && { conditions: passed.map(({ column }) => conditions[column] * (pencil.B?.scale ?? 1)) }),
   };
@@ -174,13 +174,14 @@ function conditionsOf(G: PackedMatrix, gram: PackedMatrix): number[] {
   });
 }
 
-export function gather(host: CpuWorkspace, X: Block, order: { column: number }[]): DenseMatrix {
+export function* gather(host: CpuWorkspace, X: Block, order: { column: number }[]): Steps<DenseMatrix> {
   const { rows } = X;
   const re = new Float64Array(rows * order.length);
   const im = X.field === 'complex' ? new Float64Array(re.length) : undefined;
   for (const [j, { column }] of order.entries()) {
     if (im) deinterleave(host.view(X, column), re.subarray(j * rows, (j + 1) * rows), im.subarray(j * rows));
     else re.set(host.view(X, column), j * rows);
+    yield;
   }
   return DenseMatrix.adopt(rows, order.length, re, im);
 }
