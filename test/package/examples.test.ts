@@ -27,7 +27,7 @@ const withChecks = (code) =>
 let project: Project;
 let tab: Tab;
 beforeAll(async () => {
-  project = new Project();
+  project = await new Project().install();
   tab = await openTab({ adapter: true });
 });
 afterAll(async () => {

@@ -9,8 +9,8 @@ import { openTab } from '../browser/harness.js';
 import { Project, ROOT } from '../support/project.js';
 
 let project: Project;
-beforeAll(() => {
-  project = new Project();
+beforeAll(async () => {
+  project = await new Project().install();
 });
 afterAll(() => project.remove());
 

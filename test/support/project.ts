@@ -1,20 +1,26 @@
 // An empty project with the package installed in it, as a user would have it.
-import { execFileSync } from 'node:child_process';
+import { execFile, execFileSync } from 'node:child_process';
 import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { promisify } from 'node:util';
 
 export const ROOT = fileURLToPath(new URL('../../', import.meta.url));
 
 export class Project {
   folder = mkdtempSync(join(tmpdir(), 'ritzkit-project-'));
 
-  /** From `source`, or else from a tarball of what is built. */
-  constructor(source) {
+  constructor() {
     this.write('package.json', '{ "name": "project", "private": true, "type": "module" }');
+  }
+
+  /** From `source`, or else from a tarball of what is built. It does not block, since a build from git is long. */
+  async install(source) {
     const pack = () => this.run('npm', 'pack', ROOT, '--ignore-scripts', '--silent').trim().split('\n').at(-1);
-    this.run('npm', 'install', '--no-audit', '--no-fund', '--silent', source ?? `./${pack()}`);
+    const args = ['install', '--no-audit', '--no-fund', '--silent', source ?? `./${pack()}`];
+    await promisify(execFile)('npm', args, { cwd: this.folder });
+    return this;
   }
 
   path(name) {
