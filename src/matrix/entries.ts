@@ -9,6 +9,9 @@ export interface Triplets {
   im?: Float64Array;
 }
 
+/** An entry and its mirror image count as equal up to this relative gap, which rounding in assembly can leave. */
+export const MIRROR_TOLERANCE: number = 4 * Number.EPSILON;
+
 /** Beyond this, one complex vector fills the 4 GiB that WebAssembly can address. */
 export const MAX_DIMENSION: number = 2 ** 28;
 /** 2 GiB of doubles: the largest typed array that every engine allows. */

@@ -2,6 +2,7 @@
 
 import { finish, type Steps } from '../run/pacer.js';
 import type { Complex } from './complex.js';
+import { MIRROR_TOLERANCE } from './entries.js';
 import { PackedMatrix } from './packed-matrix.js';
 import { type Csr, SparseMatrix } from './sparse-matrix.js';
 
@@ -11,9 +12,6 @@ export interface Symmetry {
   /** M = Mᴴ. A real matrix is both or neither. */
   hermitian: boolean;
 }
-
-/** Assembly in a different order leaves mirrored entries this far apart, relatively. */
-const MIRROR_TOLERANCE: number = 4 * Number.EPSILON;
 
 const ROWS_PER_STEP = 16384;
 

@@ -1,7 +1,9 @@
 // The options and the result of `eig`, and the checks that turn a caller's arguments into a problem with a method.
+
 import { fieldOf } from '../dense/checked.js';
 import type { Pencil } from '../dense/residual.js';
 import { DenseMatrix } from '../matrix/dense-matrix.js';
+import { MIRROR_TOLERANCE } from '../matrix/entries.js';
 import { checkSameOrder, type Matrix, type MatrixLike, toDense, toSquareMatrix } from '../matrix/matrix-like.js';
 import { checkChoice, checkKeys, checkRunOptions } from '../run/checks.js';
 import { EigenError, invalidInput } from '../run/error.js';
@@ -36,8 +38,6 @@ export interface DenseProblem extends Pencil {
 }
 
 const FLAGS = ['vectors', 'left', 'conditions', 'refine'] as const;
-/** Assembly in another order leaves mirrored entries this far apart, relatively. */
-const MIRROR_TOLERANCE: number = 4 * Number.EPSILON;
 /** WebAssembly's 4 GiB, less room for the work space of the products. */
 const MAX_BYTES = 4.1e9;
 

@@ -5,6 +5,7 @@ import type { Heap, Pointer } from '../../backend/cpu/heap.js';
 import { findBatchVectors } from '../../backend/gpu/batch.js';
 import type { Workspace } from '../../backend/workspace.js';
 import { type ComplexVector, reciprocalPowerOfTwo } from '../../matrix/complex.js';
+import { MIRROR_TOLERANCE } from '../../matrix/entries.js';
 import { PackedMatrix } from '../../matrix/packed-matrix.js';
 
 /** `count` matrices of order `size`, one after another and row by row, and the places for their results. */
@@ -22,7 +23,6 @@ export const MAX_BATCH_ORDER = 32;
 
 /** As in kernels/batch/index.ts. */
 export const RUN_METHODS: readonly string[] = ['', 'htdqls', 'qr'];
-const MIRROR_TOLERANCE: number = 4 * Number.EPSILON;
 const scratchBytesFor = (n: number): number => 64 * Math.ceil((80 * n * n + 96 * n + 2576) / 64);
 
 /** Roughly the microseconds that one matrix takes on one thread. */
