@@ -8,8 +8,10 @@ import type { Block, StoredMatrix, Workspace } from '../backend/workspace.js';
 import { Allocations } from '../factor/allocations.js';
 import { abs, add, type Complex, complex, mul, ONE, scale, ZERO } from '../matrix/complex.js';
 import { deinterleave, type Field, interleave, widthOf } from '../matrix/packed-matrix.js';
-import { linearCombination, norm1, type Symmetry, symmetryOf, transposed } from '../matrix/sparse-algebra.js';
+import { linearCombination, type Symmetry, symmetryOf, transposed } from '../matrix/sparse-algebra.js';
 import { SparseMatrix } from '../matrix/sparse-matrix.js';
+
+import { finish, type Steps } from '../run/pacer.js';
 
 /** 1, λ, …, λᵈ. */
 export function powersOf(value: Complex, degree: number): Complex[] {
@@ -37,6 +39,8 @@ export class MatrixPolynomial {
   private readonly kept: Allocations;
   /** Arrays in the heap. Coefficients often share their pattern. */
   private readonly copies: Map<Int32Array, Pointer> = new Map();
+  /** Arrays that have their place in the heap, but are not yet there. */
+  private readonly pending: [Pointer, Int32Array | Float64Array][] = [];
   private readonly terms: CpuMatrix[];
   private readonly records: Pointer;
   private readonly onDevices: WeakMap<Workspace, Record<'plain' | 'adjoint', StoredMatrix[]>> = new WeakMap();
@@ -46,23 +50,28 @@ export class MatrixPolynomial {
   private knownSymmetry: Symmetry | undefined;
   private knownNorms: number[] | undefined;
 
-  /** It lives in the heap of `host` until `free`. `norms` are those of the coefficients, if they are known. */
+  /** It lives in the heap of `host`, from `load` until `free`. The scales may change before the first product. */
   constructor(
     readonly coefficients: readonly SparseMatrix[],
-    readonly scales: readonly number[],
+    public scales: readonly number[],
     readonly host: CpuWorkspace,
-    norms?: readonly number[],
   ) {
     this.size = coefficients[0].rows;
     this.degree = coefficients.length - 1;
     this.field = coefficients.some((A) => A.isComplex) ? 'complex' : 'real';
-    this.knownNorms = norms?.map((norm, i) => norm * Math.abs(scales[i]));
+
     this.kept = new Allocations(host.heap);
     this.union = coefficients.reduce((largest, A) => (A.nnz > largest.nnz ? A : largest));
     this.terms = coefficients.map((A) =>
-      this.inHeap(A, A.isComplex ? 'complex' : 'real', this.kept.copy(A.im ? interleave(A.re, A.im) : A.re)),
+      this.inHeap(A, A.isComplex ? 'complex' : 'real', this.place(A.im ? interleave(A.re, A.im) : A.re)),
     );
     this.records = this.kept.copy(Int32Array.from(this.terms, (term) => recordOf(this.kept, term)));
+  }
+
+  /** Copies the coefficients into the heap. It must come before any product. */
+  *load(): Steps<this> {
+    for (const [pointer, array] of this.pending.splice(0)) yield* this.host.fill(pointer, array);
+    return this;
   }
 
   get symmetry(): Symmetry {
@@ -78,8 +87,15 @@ export class MatrixPolynomial {
 
   /** ‖sᵢAᵢ‖₁. */
   get norms(): number[] {
-    this.knownNorms ??= this.coefficients.map((A, i) => norm1(A) * Math.abs(this.scales[i]));
-    return this.knownNorms;
+    if (!this.knownNorms) {
+      const { heap } = this.host;
+      const [scratch, count] = [new Allocations(heap), this.terms.length];
+      const [sums, results] = [scratch.bytes(8 * this.size * heap.threads), scratch.bytes(8 * count)];
+      heap.share(polynomialModule, 'norms', this.size, count, this.records, sums, results);
+      this.knownNorms = [...heap.f64(results, count)];
+      scratch.free();
+    }
+    return this.knownNorms.map((norm, i) => norm * Math.abs(this.scales[i]));
   }
 
   magnitude(value: Complex): number {
@@ -152,8 +168,9 @@ export class MatrixPolynomial {
       sum = {
         shift,
         values,
-        matrix: this.inHeap(this.union, field, values.bytes(8 * widthOf(field) * this.union.nnz)),
+        matrix: this.inHeap(this.union, field, values.unset(8 * widthOf(field) * this.union.nnz)),
       };
+      finish(this.load());
     }
     const scratch = new Allocations(heap);
     const weights = powersOf(shift, this.degree).map((power, i) => scale(power, this.scales[i]));
@@ -194,9 +211,15 @@ export class MatrixPolynomial {
     this.kept.free();
   }
 
+  private place(array: Int32Array | Float64Array): Pointer {
+    const pointer = this.kept.unset(array.byteLength);
+    this.pending.push([pointer, array]);
+    return pointer;
+  }
+
   private inHeap(pattern: SparseMatrix, field: Field, values: Pointer): CpuMatrix {
     const [rowPtr, colIndex] = [pattern.rowPtr, pattern.colIndex].map((array) => {
-      if (!this.copies.has(array)) this.copies.set(array, this.kept.copy(array));
+      if (!this.copies.has(array)) this.copies.set(array, this.place(array));
       return this.copies.get(array) as Pointer;
     });
     return { rows: this.size, cols: this.size, field, nnz: pattern.nnz, rowPtr, colIndex, values };

@@ -2,7 +2,7 @@
 // itself and gives it back whole, so nothing that it allocated can outlive it.
 import { EigenError } from '../../run/error.js';
 import { compile, type KernelModule } from './kernel-module.js';
-import { ThreadPool } from './thread-pool.js';
+import { type Schedule, ThreadPool } from './thread-pool.js';
 import { CONTROL_WORDS } from './thread-protocol.js';
 
 /** A byte address in a heap, from 0 to 2³². Never shift it or mask it: above 2 GiB that turns it negative. */
@@ -150,7 +150,7 @@ export class Heap {
    * kernels/shared/threads.ts. A module that `startThreads` was not given runs as thread 0 of 1.
    */
   parallel<Kernels>(module: KernelModule<Kernels>, name: keyof Kernels & string, ...args: number[]): void {
-    this.dispatch(module, name, args, false);
+    this.dispatch(module, name, args, 'together');
   }
 
   /**
@@ -158,20 +158,29 @@ export class Heap {
    * when thread 0 is done is not waited for, so a busy machine costs little.
    */
   share<Kernels>(module: KernelModule<Kernels>, name: keyof Kernels & string, ...args: number[]): void {
-    this.dispatch(module, name, args, true);
+    this.dispatch(module, name, args, 'tasks');
+  }
+
+  /**
+   * Calls `name(part, parts, ...args)` once for each part, of which there are at least as many as threads. A thread
+   * starts with the part of its own number, which keeps small data in its cache, and then takes any that is left.
+   */
+  spread<Kernels>(module: KernelModule<Kernels>, name: keyof Kernels & string, parts: number, ...args: number[]): void {
+    this.dispatch(module, name, args, parts);
   }
 
   private dispatch<Kernels>(
     module: KernelModule<Kernels>,
     name: keyof Kernels & string,
     args: number[],
-    excuseLate: boolean,
+    schedule: Schedule,
   ): void {
     const kernel = this.kernels(module)[name] as (...args: number[]) => void;
     (this.control ?? this.i32(0, CONTROL_WORDS)).fill(0);
     const id = this.threads > 1 ? this.pool?.find(module, name, this.threads) : undefined;
-    if (id === undefined) kernel(0, 1, ...args);
-    else this.pool?.run(id, kernel, this.threads, args, excuseLate);
+    if (id !== undefined) this.pool?.run(id, kernel, this.threads, args, schedule);
+    else if (typeof schedule === 'string') kernel(0, 1, ...args);
+    else for (let part = 0; part < schedule; part++) kernel(part, schedule, ...args);
   }
 
   private reserve(end: Pointer, requested: number): void {

@@ -8,6 +8,7 @@ import {
   LEAVE,
   MAX_THREADS,
   MUST_SPIN,
+  NEXT_PART,
   POSTED,
   SPINS,
   stateIndex,
@@ -15,6 +16,9 @@ import {
 
 /** All pools together have the workers of this many. Solves beyond that run on fewer threads. */
 const FULL_POOLS = 4;
+
+/** How a kernel is run: as by `Heap.parallel`, as by `Heap.share`, or by `Heap.spread` in so many parts. */
+export type Schedule = 'together' | 'tasks' | number;
 
 let liveWorkers = 0;
 
@@ -60,25 +64,31 @@ export class ThreadPool {
     return threads - 1 <= this.serving ? this.modules.get(module)?.get(name) : undefined;
   }
 
-  /** Runs function number `id` on the workers and `kernel` here. With `excuseLate`, see `Heap.share`. */
-  run(id: number, kernel: (...args: number[]) => void, threads: number, args: number[], excuseLate: boolean): void {
+  /** Runs function number `id` on the workers and `kernel` here. */
+  run(id: number, kernel: (...args: number[]) => void, threads: number, args: number[], schedule: Schedule): void {
     const { job, words, control } = this;
+    const parts = typeof schedule === 'number' ? schedule : 0;
     job[0] = id;
     job[1] = threads;
     job[2] = this.memory.buffer.byteLength;
     job[3] = args.length;
+    job[4] = parts;
     job.set(args, JOB_HEADER);
+    words[NEXT_PART] = threads;
     control[MUST_SPIN] = this.maySleep ? 0 : 1;
     for (let thread = 1; thread < threads; thread++) this.signal(thread, POSTED);
     try {
-      kernel(0, threads, ...args);
+      kernel(0, parts || threads, ...args);
+      const nextPart = (): number => Atomics.add(words, NEXT_PART, 1);
+      for (let part = nextPart(); part < parts; part = nextPart()) kernel(part, parts, ...args);
+      for (let thread = 1; thread < threads && schedule !== 'together'; thread++) {
+        const isLate = Atomics.compareExchange(words, stateIndex(thread), POSTED, IDLE) === POSTED;
+        if (isLate && parts > 0) kernel(thread, parts, ...args);
+      }
     } catch (error) {
       Atomics.store(control, FAILED, 1);
       throw error;
     } finally {
-      for (let thread = 1; thread < threads; thread++) {
-        if (excuseLate) Atomics.compareExchange(words, stateIndex(thread), POSTED, IDLE);
-      }
       for (let thread = 1; thread < threads; thread++) this.join(thread);
     }
     if (control[FAILED]) throw new WebAssembly.RuntimeError('A kernel trapped on a worker thread.');

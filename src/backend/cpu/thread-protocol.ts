@@ -1,14 +1,17 @@
 // How the calling thread hands a kernel call to its workers, and the program that the workers run.
 //
 // A pool has one SharedArrayBuffer. It starts with the job, as doubles: the number of the function, the number of
-// threads, the memory's size, the number of arguments, and the arguments. Each worker's state follows, on a cache
-// line of its own.
+// threads, the memory's size, the number of arguments, the number of parts (0 unless the job is `Heap.spread`'s), and
+// the arguments. The next free part and each worker's state follow, on cache lines of their own.
 
-export const JOB_HEADER = 4;
+export const JOB_HEADER = 5;
 export const JOB_LENGTH = 64;
 export const MAX_THREADS = 64;
 /** The index of a worker's state among the buffer's 32-bit words. */
 export const stateIndex = (thread: number): number => 2 * JOB_LENGTH + 16 * thread;
+
+/** Thread 0 has no state, so its place holds the counter. */
+export const NEXT_PART: number = 2 * JOB_LENGTH;
 
 /** A worker's states. The pool sets POSTED and LEAVE, and may take back a job that is still POSTED. */
 export const IDLE = 0;
@@ -59,9 +62,10 @@ port.onmessage = ({ data: { memory, buffer, thread, state, modules } }) => {
     try {
       if (size !== job[2]) memory.grow(0);
       size = job[2];
-      const args = [thread, job[1]];
+      const args = [thread, job[4] || job[1]];
       for (let i = 0; i < job[3]; i++) args.push(job[${JOB_HEADER} + i]);
-      kernels[job[0]](...args);
+      do kernels[job[0]](...args);
+      while (job[4] && (args[0] = Atomics.add(words, ${NEXT_PART}, 1)) < job[4]);
     } catch {
       Atomics.store(new Int32Array(memory.buffer), ${FAILED}, 1);
     }

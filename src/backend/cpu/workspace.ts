@@ -3,7 +3,7 @@
 import type { Complex } from '../../matrix/complex.js';
 import { type Field, PackedMatrix, widthOf } from '../../matrix/packed-matrix.js';
 import type { SparseMatrix } from '../../matrix/sparse-matrix.js';
-import { finish } from '../../run/pacer.js';
+import { finish, type Steps } from '../../run/pacer.js';
 import { MAX_STACK_DEPTH, type Recurrence } from '../recurrence.js';
 import type { Block, Coefficient, Form, Precision, Rotations, StoredMatrix, Workspace } from '../workspace.js';
 import { CpuBlock } from './block.js';
@@ -20,12 +20,18 @@ export interface CpuMatrix extends StoredMatrix {
 
 /** Below this many bytes of traffic, about 10 µs of work, waking the other threads costs more than it saves. */
 const THREADED_BYTES = 400_000;
+/** Long work is cut into parts of about 0.2 ms, so that no thread waits long for one that was held up. */
+const PART_BYTES: number = 2 ** 21;
+const MOST_PARTS_A_THREAD = 16;
 /** `transform` works through the rows in strips of about this many bytes. */
 const TRANSFORM_STRIP_BYTES: number = 2 ** 21;
 /** With fewer columns, packing V costs more than GEMM gains. */
 const LEAST_GEMM_COLUMNS = 6;
 /** A vector this near to orthogonal gains nothing from a second subtraction, which is a third of the traffic. */
 const ORTHOGONAL: number = 2 ** -50;
+
+/** About 20 ms of copying into pages that were never touched. */
+const COPIED_BYTES: number = 2 ** 23;
 
 const flag = (value: boolean): number => (value ? 1 : 0);
 const isComplex = (block: { field: Field }): boolean => block.field === 'complex';
@@ -74,6 +80,19 @@ export class CpuWorkspace implements Workspace {
     return { rows, cols, field: im ? 'complex' : 'real', nnz, rowPtr, colIndex, values };
   }
 
+  /** Fills heap memory from an array. The first touch of a page costs more than its copy, so all threads do that part. */
+  *fill(pointer: Pointer, array: Float64Array | Int32Array): Steps {
+    const { heap } = this;
+    const width = array.BYTES_PER_ELEMENT;
+    for (let from = 0; from < array.length; from += COPIED_BYTES / width) {
+      const piece = array.subarray(from, from + COPIED_BYTES / width);
+      const at = pointer + from * width;
+      if (heap.threads > 1) this.run('touch', piece.byteLength, piece.byteLength, at);
+      (width === 8 ? heap.f64(at, piece.length) : heap.i32(at, piece.length)).set(piece);
+      yield;
+    }
+  }
+
   release(): void {
     this.heap.free(...this.owned);
     this.owned.clear();
@@ -120,8 +139,8 @@ export class CpuWorkspace implements Workspace {
     }
     const partials = this.reservePartials(1);
     const vectors = [p.pointer, q.pointer, x.pointer, r.pointer];
-    const threads = this.run('advance', 6 * x.length, flag(isComplex(x)), x.length, a, ...vectors, partials);
-    this.kernels.sumPartials(threads, isComplex(x), 1, 1, partials, normSquared.pointer, 0);
+    const parts = this.run('advance', 6 * x.length, flag(isComplex(x)), x.length, a, ...vectors, partials);
+    this.kernels.sumPartials(parts, isComplex(x), 1, 1, partials, normSquared.pointer, 0);
   }
 
   scaleRows(d: CpuBlock, X: CpuBlock, Y: CpuBlock): void {
@@ -223,7 +242,7 @@ export class CpuWorkspace implements Workspace {
   ): void {
     const count = (update?.V ?? reduce?.dual)?.cols ?? 0;
     const partials = reduce ? this.reservePartials(count * W.cols) : 0;
-    const threads = this.run(
+    const parts = this.run(
       'sweep',
       (count + 1) * W.length * W.cols,
       ...[flag(isComplex(W)), flag(reduce?.form === 'sesquilinear'), W.length, count, W.cols, W.pointer, W.stride],
@@ -233,18 +252,20 @@ export class CpuWorkspace implements Workspace {
       ...[reduce?.dual.pointer ?? 0, reduce?.dual.stride ?? 0, partials],
     );
     if (reduce) {
-      this.kernels.sumPartials(threads, isComplex(W), count, W.cols, partials, reduce.C.pointer, reduce.C.stride);
+      this.kernels.sumPartials(parts, isComplex(W), count, W.cols, partials, reduce.C.pointer, reduce.C.stride);
     }
   }
 
-  /** Runs a kernel that moves `bytes`, on all threads if that pays. Returns how many it used. */
+  /** Runs a kernel that moves `bytes`, on all threads if that pays. Returns the number of parts that it ran in. */
   private run(name: keyof Kernels, bytes: number, ...args: number[]): number {
-    if (bytes < THREADED_BYTES || this.heap.threads === 1) {
+    const { threads } = this.heap;
+    if (bytes < THREADED_BYTES || threads === 1) {
       (this.kernels[name] as (...args: number[]) => void)(0, 1, ...args);
       return 1;
     }
-    this.heap.parallel(vectorModule, name, ...args);
-    return this.heap.threads;
+    const parts = threads * Math.min(MOST_PARTS_A_THREAD, Math.ceil(bytes / (threads * PART_BYTES)));
+    this.heap.spread(vectorModule, name, parts, ...args);
+    return parts;
   }
 
   /** The address of a coefficient, or 0 for the host's zero. */
@@ -259,7 +280,8 @@ export class CpuWorkspace implements Workspace {
   }
 
   private reservePartials(sums: number): Pointer {
-    const bytes = 16 * Math.max(1, sums) * this.heap.threads;
+    const { threads } = this.heap;
+    const bytes = 16 * Math.max(1, sums) * (threads > 1 ? threads * MOST_PARTS_A_THREAD : 1);
     if (bytes > this.partials.bytes) {
       const pointer = this.own(this.heap.allocate(2 * bytes));
       if (this.partials.bytes > 0) this.disown(this.partials.pointer);

@@ -32,6 +32,7 @@ export class Schwarz implements Operator {
   }
 
   static async build(polynomial: MatrixPolynomial, mesh: Mesh, setting: Setting): Promise<Schwarz> {
+    await setting.pacer.run(polynomial.load());
     const top = await schwarzLevels(polynomial, mesh, setting);
     await top.factorAt(setting.shift);
     return new Schwarz(top, mesh, setting);

@@ -13,14 +13,18 @@ import { MatrixPolynomial } from '../../problem/matrix-polynomial.js';
 import { invalidInput } from '../../run/error.js';
 import type { Pacer } from '../../run/pacer.js';
 import { heldMatrix } from '../held.js';
+import { axisByAxis, gridTransfer, type Mapping, multipliedOut, type Transfer } from './grid-transfer.js';
 import type { Mesh, SchwarzSpec } from './options.js';
-import { coarsestSolver, exactSubdomains, IncompleteSubdomains, type ShiftedSolver, Spares } from './solvers.js';
+import { coarsestSolver, exactSubdomains, IncompleteSubdomains, type ShiftedSolver } from './solvers.js';
+import { Spares } from './spares.js';
 import { boxes, overlapping } from './subdomains.js';
-import { aggregation, galerkin, gridTransfer, type Transfer } from './transfer.js';
+import { aggregation, galerkin } from './transfer.js';
 
 /** The unknowns of a subdomain. Larger ones waste less on overlap, but a device needs many workgroups. */
 const SUBDOMAIN_SIZE = { cpu: 32768, device: 2048, exact: 4096 };
 const LEAST_SUBDOMAINS = 8;
+/** The CPU's own boxes are this many times as long as wide, since it streams long runs of a vector faster. */
+const STRETCH = 8;
 /** A coarse level is cheap, and solving it better keeps the counts of three or four levels at those of two. */
 const COARSE_SWEEPS = 3;
 /** A problem of this size is factored in about 10 ms, even in three dimensions. */
@@ -36,8 +40,8 @@ export interface Setting {
 
 export interface Coarse {
   level: SchwarzLevel;
-  interpolate: ReturnType<typeof heldMatrix>;
-  restrict: ReturnType<typeof heldMatrix>;
+  interpolate: Mapping;
+  restrict: Mapping;
 }
 
 export class SchwarzLevel {
@@ -64,9 +68,9 @@ export class SchwarzLevel {
     const [right, solution] = ['right', 'solution'].map((name) =>
       spares.get(workspace, x, name, coarse.level.polynomial.size),
     );
-    coarse.restrict(workspace, ONE, x, 0, right);
+    coarse.restrict(workspace, x, right);
     await coarse.level.apply(workspace, right, solution, COARSE_SWEEPS);
-    coarse.interpolate(workspace, ONE, solution, 0, y);
+    coarse.interpolate(workspace, solution, y);
     for (let sweep = 0; sweep < sweeps; sweep++) await this.relax(workspace, this.shift, x, y);
   }
 
@@ -86,10 +90,19 @@ export class SchwarzLevel {
   }
 }
 
-/** As `heldMatrix` where there is no device: one copy serves every workspace of the heap, and M itself can go. */
-function heldInHeap(host: CpuWorkspace, M: SparseMatrix): Coarse['restrict'] {
-  const stored = host.store(M, 1);
-  return (workspace, alpha, X, beta, Y) => workspace.multiply(alpha, stored, X, beta, Y);
+async function mappingOf(
+  factors: SparseMatrix[],
+  host: CpuWorkspace,
+  { usesDevice, pacer }: Setting,
+): Promise<Mapping> {
+  if (usesDevice) {
+    const held = heldMatrix(await pacer.run(multipliedOut(factors)));
+    return (workspace, x, y) => held(workspace, ONE, x, 0, y);
+  }
+  if (factors.length > 1) return axisByAxis(host, factors);
+  // One copy serves every workspace of the heap, and the matrix itself can go.
+  const stored = host.store(factors[0], 1);
+  return (workspace, x, y) => workspace.multiply(ONE, stored, x, 0, y);
 }
 
 async function subdomainSolver(
@@ -106,7 +119,9 @@ async function subdomainSolver(
   let partOf = subdomains as ArrayLike<number>;
   if (typeof subdomains === 'number') {
     const count = Math.min(subdomains, size);
-    partOf = grid ? boxes(grid, count) : await pacer.run(partition(host.heap, pattern, count));
+    partOf = grid
+      ? boxes(grid, count, spec.subdomains || usesDevice || isExact ? 1 : STRETCH)
+      : await pacer.run(partition(host.heap, pattern, count));
   }
   const parts = await pacer.run(overlapping(pattern, partOf, overlap));
   return isExact ? exactSubdomains(polynomial, parts, pacer) : new IncompleteSubdomains(polynomial, parts, pacer);
@@ -119,10 +134,11 @@ async function transferTo(
   setting: Setting,
 ): Promise<Transfer> {
   const { interpolation, restriction } = coarse;
-  if (interpolation) return { interpolation, restriction: restriction ?? transposed(interpolation, false) };
-  const steps =
-    grid && coarse.grid ? gridTransfer(grid, coarse.grid) : aggregation(polynomial.shiftedMatrix(setting.shift));
-  return { ...(await setting.pacer.run(steps)), ...(restriction && { restriction }) };
+  if (!interpolation && grid && coarse.grid) {
+    return { ...gridTransfer(grid, coarse.grid), ...(restriction && { restriction: [restriction] }) };
+  }
+  const P = interpolation ?? (await setting.pacer.run(aggregation(polynomial.shiftedMatrix(setting.shift))));
+  return { interpolation: [P], restriction: [restriction ?? transposed(P, false)] };
 }
 
 export async function coarseOf(
@@ -134,13 +150,15 @@ export async function coarseOf(
   const { levels = Number.POSITIVE_INFINITY } = spec;
   if (levels === 1) return undefined;
   const below = mesh.coarse ?? { grid: mesh.grid?.map((length) => Math.max(1, length >> 1)) };
-  const transfer = await transferTo(below, polynomial, mesh.grid, setting);
-  const size = transfer.interpolation.cols;
+  const { interpolation, restriction } = await transferTo(below, polynomial, mesh.grid, setting);
+  const size = interpolation.reduce((all, { cols }) => all * cols, 1);
   if (size === 0) return undefined;
   const coefficients: SparseMatrix[] = below.coefficients ?? [];
-  if (!below.coefficients)
-    for (const A of polynomial.coefficients) coefficients.push(await pacer.run(galerkin(transfer, A)));
-  const smaller = new MatrixPolynomial(coefficients, polynomial.scales, polynomial.host);
+  if (!below.coefficients) {
+    const [R, P] = [await pacer.run(multipliedOut(restriction)), await pacer.run(multipliedOut(interpolation))];
+    for (const A of polynomial.coefficients) coefficients.push(await pacer.run(galerkin(R, A, P)));
+  }
+  const smaller = await pacer.run(new MatrixPolynomial(coefficients, polynomial.scales, polynomial.host).load());
   if (smaller.field === 'complex' && polynomial.field === 'real') {
     throw invalidInput('The coarse problem is complex, but the problem itself is real.');
   }
@@ -148,10 +166,11 @@ export async function coarseOf(
   const level = isLast
     ? new SchwarzLevel(smaller, coarsestSolver(smaller, pacer))
     : await schwarzLevels(smaller, below, { ...setting, spec: { ...spec, subdomains: undefined, levels: levels - 1 } });
-  const [interpolate, restrict] = [transfer.interpolation, transfer.restriction].map((M) =>
-    setting.usesDevice ? heldMatrix(M) : heldInHeap(polynomial.host, M),
-  );
-  return { level, interpolate, restrict };
+  return {
+    level,
+    interpolate: await mappingOf(interpolation, polynomial.host, setting),
+    restrict: await mappingOf(restriction, polynomial.host, setting),
+  };
 }
 
 /** The hierarchy from this mesh down, not yet factored. */

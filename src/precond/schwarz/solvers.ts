@@ -17,6 +17,7 @@ import { SparseMatrix } from '../../matrix/sparse-matrix.js';
 import type { MatrixPolynomial } from '../../problem/matrix-polynomial.js';
 import type { Pacer, Steps } from '../../run/pacer.js';
 import { heldMatrix } from '../held.js';
+import { Spares } from './spares.js';
 import { type Subdomains, unknownOf } from './subdomains.js';
 
 /** Approximates P(σ)⁻¹ for the shift that it was last factored at. */
@@ -31,36 +32,6 @@ export interface ShiftedSolver {
 const STEP_ENTRIES = 1_500_000;
 /** Up to this order a device holds the coarsest matrix's inverse, in 64 MiB at most. Beyond it the host solves. */
 const DENSE_INVERSE = 2896;
-
-/** Work vectors, kept from one application to the next since a new block costs a pass to clear it. */
-export class Spares {
-  private readonly blocks: Map<Workspace, Record<string, Block>> = new Map();
-
-  /** The block of that name for this workspace, field and precision. `fill` is called on a new one. */
-  get(
-    workspace: Workspace,
-    like: Block,
-    name: string,
-    rows: number,
-    cols: number = 1,
-    fill?: (block: Block) => void,
-  ): Block {
-    const known = this.blocks.get(workspace) ?? {};
-    this.blocks.set(workspace, known);
-    const key = name + like.field + like.precision;
-    if (!known[key]) {
-      known[key] = workspace.allocate(rows, cols, like.field, like.precision);
-      fill?.(known[key]);
-    }
-    return known[key];
-  }
-
-  /** The workspaces must still be open. */
-  free(): void {
-    for (const [workspace, known] of this.blocks) for (const block of Object.values(known)) workspace.free(block);
-    this.blocks.clear();
-  }
-}
 
 /** ILU(0) on each subdomain: on the CPU a subdomain is a thread's task, and on a device a workgroup's. */
 export class IncompleteSubdomains implements ShiftedSolver {

@@ -21,13 +21,13 @@ const MOST_ENTRIES: number = 2 ** 28;
 
 export const unknownOf = (marked: number): number => (marked < 0 ? ~marked : marked);
 
-/** Boxes as near to cubes as the prime factors of `count` allow. */
-export function boxes(grid: readonly number[], count: number): Int32Array {
+/** Boxes as near to cubes as the prime factors of `count` allow, or to cubes stretched along the first axis. */
+export function boxes(grid: readonly number[], count: number, stretch: number): Int32Array {
   const primes: number[] = [];
   for (let p = 2, rest = count; rest > 1; p++) for (; rest % p === 0; rest /= p) primes.unshift(p);
   const cuts = grid.map(() => 1);
   for (const p of primes) {
-    const extents = grid.map((length, axis) => length / cuts[axis]);
+    const extents = grid.map((length, axis) => length / cuts[axis] / (axis === 0 ? stretch : 1));
     cuts[extents.lastIndexOf(Math.max(...extents))] *= p;
   }
   let [partOf, parts] = [new Int32Array(1), 1];

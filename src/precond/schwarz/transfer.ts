@@ -1,69 +1,13 @@
-// Interpolation from a coarse space, by geometry or by aggregation, and the Galerkin matrices that it gives.
+// Interpolation from a coarse space by aggregation, and the Galerkin matrices that any interpolation gives.
 import { inSlices } from '../../factor/slices.js';
-import { transposed } from '../../matrix/sparse-algebra.js';
+
 import { SparseMatrix } from '../../matrix/sparse-matrix.js';
 import type { Steps } from '../../run/pacer.js';
-
-export interface Transfer {
-  interpolation: SparseMatrix;
-  restriction: SparseMatrix;
-}
 
 /** An entry couples two unknowns strongly if it is at least this share of the largest off the diagonal in its row. */
 const STRONG = 0.25;
 /** The Jacobi step that smooths the aggregates: 4/3 over the spectral radius, 2 (Vaněk, Mandel and Brezina 1996). */
 const SMOOTHING: number = 2 / 3;
-
-/** Linear interpolation between the interior points of two even meshes of one interval, with zero at its ends. */
-function lineInterpolation(fine: number, coarse: number): SparseMatrix {
-  const [row, col, re]: number[][] = [[], [], []];
-  for (let i = 0; i < fine; i++) {
-    const position = ((i + 1) * (coarse + 1)) / (fine + 1) - 1;
-    for (let j = Math.max(0, Math.floor(position)); j <= Math.min(coarse - 1, Math.ceil(position)); j++) {
-      row.push(i);
-      col.push(j);
-      re.push(1 - Math.abs(position - j));
-    }
-  }
-  return SparseMatrix.fromTriplets(fine, coarse, { row, col, re });
-}
-
-/** factor · (A ⊗ B), for real matrices. */
-function* kronecker(factor: number, A: SparseMatrix, B: SparseMatrix): Steps<SparseMatrix> {
-  const rowPtr = new Int32Array(A.rows * B.rows + 1);
-  const [colIndex, re] = [new Int32Array(A.nnz * B.nnz), new Float64Array(A.nnz * B.nnz)];
-  function fillRows(i: number): void {
-    const { rowPtr: starts, colIndex: columns, re: values } = B;
-    for (let k = 0, row = i * B.rows, at = rowPtr[row]; k < B.rows; k++) {
-      for (let p = A.rowPtr[i]; p < A.rowPtr[i + 1]; p++) {
-        const offset = A.colIndex[p] * B.cols;
-        const a = factor * A.re[p];
-        for (let q = starts[k], end = starts[k + 1]; q < end; q++) {
-          colIndex[at] = offset + columns[q];
-          re[at++] = a * values[q];
-        }
-      }
-      rowPtr[++row] = at;
-    }
-  }
-  for (let i = 0; i < A.rows; i++) {
-    fillRows(i);
-    yield;
-  }
-  return SparseMatrix.adopt(A.rows * B.rows, A.cols * B.cols, { rowPtr, colIndex, re });
-}
-
-/** Multilinear P, and R = (h/H)ᵈPᵀ. The paper's restriction samples points instead, and takes twice the iterations. */
-export function* gridTransfer(fine: readonly number[], coarse: readonly number[]): Steps<Transfer> {
-  let interpolation = lineInterpolation(1, 1);
-  let restriction = interpolation;
-  for (const [axis, length] of fine.entries()) {
-    const line = lineInterpolation(length, coarse[axis]);
-    interpolation = yield* kronecker(1, line, interpolation);
-    restriction = yield* kronecker((coarse[axis] + 1) / (length + 1), transposed(line, false), restriction);
-  }
-  return { interpolation, restriction };
-}
 
 /** Builds a matrix row by row, adding up what falls on one position. */
 class RowBuilder {
@@ -129,7 +73,7 @@ class RowBuilder {
 }
 
 /** R·A·P, with no intermediate product. */
-export function* galerkin({ interpolation: P, restriction: R }: Transfer, A: SparseMatrix): Steps<SparseMatrix> {
+export function* galerkin(R: SparseMatrix, A: SparseMatrix, P: SparseMatrix): Steps<SparseMatrix> {
   const rows = new RowBuilder(P.cols, A.isComplex);
   yield* inSlices(R.rows, (from, to) => {
     for (let i = from; i < to; i++) {
@@ -174,7 +118,7 @@ function* couplings({ rows, rowPtr, colIndex, re, im }: SparseMatrix): Steps<Flo
  * neighbour's, and one Jacobi step smooths the aggregates' indicator functions. Only the sizes of M's entries count,
  * so an indefinite or complex M does no harm. An unknown with no coupling needs no coarse space, and gets none.
  */
-export function* aggregation(M: SparseMatrix): Steps<Transfer> {
+export function* aggregation(M: SparseMatrix): Steps<SparseMatrix> {
   const { rows: size, rowPtr, colIndex } = M;
   const shares = yield* couplings(M);
   const seeded = new Int32Array(size).fill(-1);
@@ -209,6 +153,5 @@ export function* aggregation(M: SparseMatrix): Steps<Transfer> {
       rows.endRow();
     }
   });
-  const interpolation = rows.matrix();
-  return { interpolation, restriction: transposed(interpolation, false) };
+  return rows.matrix();
 }

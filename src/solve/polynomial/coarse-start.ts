@@ -6,7 +6,7 @@ import { Scope } from '../../backend/scope.js';
 import type { Block } from '../../backend/workspace.js';
 import type { RitzPair } from '../../davidson/polynomial/ritz.js';
 import type { PolynomialOutcome, PolynomialParts, Start } from '../../davidson/polynomial/search.js';
-import { ONE } from '../../matrix/complex.js';
+
 import type { Schwarz } from '../../precond/schwarz/preconditioner.js';
 import type { Coarse } from '../../precond/schwarz/schwarz.js';
 
@@ -30,7 +30,7 @@ export function startsFrom(
       for (let depth = meshes.length - 1; depth >= 0; depth--) {
         const level = depth > 0 ? meshes[depth - 1].level : schwarz.top;
         const finer = depth === 0 && workspace === host ? x : scope.allocate(level.polynomial.size);
-        meshes[depth].interpolate(host, ONE, vector, 0, finer);
+        meshes[depth].interpolate(host, vector, finer);
         vector = finer;
         // The finest mesh is the dearest, and its kinks are the mildest.
         if (depth > 0 || meshes.length === 1) await schwarz.smooth(level, host, value, vector);

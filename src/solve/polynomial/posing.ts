@@ -34,14 +34,19 @@ const HORIZON = 1e5;
 /** The residual in units of the eigenvalue may be this many times `tol`, relatively. */
 const RELATIVE_SLACK = 100;
 
+function finite(norms: number[]): number[] {
+  const i = norms.findIndex((norm) => !Number.isFinite(norm));
+  if (i >= 0) throw invalidInput(`The norm of A${i} overflows. Divide all by a large constant.`);
+  return norms;
+}
+
 export async function normsOf(coefficients: readonly SparseMatrix[], pacer: Pacer): Promise<number[]> {
   const norms: number[] = [];
-  for (const [i, A] of coefficients.entries()) {
+  for (const A of coefficients) {
     await pacer.breathe();
     norms.push(norm1(A));
-    if (!Number.isFinite(norms[i])) throw invalidInput(`The norm of A${i} overflows. Divide all by a large constant.`);
   }
-  return norms;
+  return finite(norms);
 }
 
 async function equilibrationOf(
@@ -63,18 +68,29 @@ export async function posePolynomial(
   pacer: Pacer,
 ): Promise<PosedPolynomial> {
   const { aim, filter } = input;
-  const given = await normsOf(input.coefficients, pacer);
+
   const D = hasOwnCoordinates(input.preconditioner) ? undefined : await equilibrationOf(input, pacer);
-  const coefficients = D ? input.coefficients.map((A) => scaleSymmetrically(A, D)) : input.coefficients;
-  const norms = D ? await normsOf(coefficients, pacer) : given;
+  const coefficients: SparseMatrix[] = [];
+  for (const A of input.coefficients) {
+    await pacer.breathe();
+    coefficients.push(D ? scaleSymmetrically(A, D) : A);
+  }
+  const polynomial = await pacer.run(
+    new MatrixPolynomial(
+      coefficients,
+      coefficients.map(() => 1),
+      host,
+    ).load(),
+  );
+  const norms = finite(polynomial.norms);
+  const given = D ? await normsOf(input.coefficients, pacer) : norms;
   const roots = tropicalRoots(norms);
   const { unit, scales } = scalingAt(norms, Math.max(abs(aim), NEGLIGIBLE_TARGET * (roots[0] ?? 0)));
+  polynomial.scales = scales;
   const initial = input.initial && PackedMatrix.fromDense(input.initial);
   if (initial) normalizeColumns(initial, D);
-  await pacer.breathe();
   return {
-    ...{ input, unit, D, initial },
-    polynomial: new MatrixPolynomial(coefficients, scales, host, norms),
+    ...{ input, polynomial, unit, D, initial },
     norms: given.map((norm, i) => norm * scales[i]),
     goal: new Goal(scale(aim, 1 / unit), HORIZON * Math.max(1, (roots.at(-1) ?? 0) / unit)),
     accepts: (value) => Boolean(filter(scale(value, unit))),

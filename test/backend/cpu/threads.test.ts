@@ -22,6 +22,9 @@ const KERNELS = `
   export function mark(thread: i32, threads: i32, cells: usize): void {
     memory.fill(cells + 4 * thread, 1, 1);
   }
+  export function count(part: i32, parts: i32, cells: usize): void {
+    atomic.add<i32>(cells + 4 * part, parts);
+  }
   export function trap(thread: i32, threads: i32, culprit: i32): void {
     if (thread === culprit) unreachable();
     barrier(thread, threads);
@@ -68,6 +71,15 @@ test('each task is taken exactly once, call after call', async () => {
   const cells = heap.allocate(4 * 500);
   for (let call = 0; call < 1000; call++) heap[call % 10 ? 'share' : 'parallel'](probe, 'tally', 500, cells);
   expect(new Set(heap.i32(cells, 500))).toEqual(new Set([1000]));
+});
+
+test.each([1, 3])('each part of a spread job runs exactly once on %d threads, late or not', async (threads) => {
+  const heap = await threaded(threads);
+  for (const parts of [3, 48]) {
+    const cells = heap.allocate(4 * (parts + 1));
+    for (let call = 0; call < 1000; call++) heap.spread(probe, 'count', parts, cells);
+    expect([...heap.i32(cells, parts + 1)]).toEqual([...Array(parts).fill(1000 * parts), 0]);
+  }
 });
 
 test('workers see memory that grew after they started, also above 2 GiB', async () => {

@@ -1,8 +1,8 @@
-// The coefficients of a matrix polynomial, each in compressed sparse rows: their weighted sum, and their products.
+// The coefficients of a matrix polynomial, each in compressed sparse rows: their weighted sum, norms and products.
 import { Ints } from '../shared/arrays';
 import { addProduct, cmul, conj, real } from '../shared/complex';
 import { nextTask } from '../shared/threads';
-import { get, put } from '../vector/scalar';
+import { get, modulus, put } from '../vector/scalar';
 
 @unmanaged
 class Rows {
@@ -85,6 +85,36 @@ export function assemble(
         if (!fits) store<i32>(lacks, 1);
       }
     }
+  }
+}
+
+/** The 1-norm of each term, a term a task. Each thread has `size` zeros in `sums`, and leaves them so. */
+export function norms(
+  thread: i32,
+  _threads: i32,
+  size: i32,
+  count: i32,
+  termsAt: usize,
+  sums: usize,
+  results: usize,
+): void {
+  const own = sums + 8 * <usize>size * <usize>thread;
+  for (let t = nextTask(); t < count; t = nextTask()) {
+    const term = termAt(changetype<Ints>(termsAt), t);
+    const columns = term.colIndex;
+    const values = term.values;
+    const isComplex = term.isComplex !== 0;
+    for (let p = 0, end = term.rowPtr[size]; p < end; p++) {
+      const at = own + 8 * <usize>columns[p];
+      const entry = isComplex ? modulus(v128.load(values + 16 * <usize>p)) : abs(load<f64>(values + 8 * <usize>p));
+      store<f64>(at, load<f64>(at) + entry);
+    }
+    let largest: f64 = 0;
+    for (let at = own; at < own + 8 * <usize>size; at += 8) {
+      if (load<f64>(at) > largest) largest = load<f64>(at);
+      store<f64>(at, 0);
+    }
+    store<f64>(results + 8 * <usize>t, largest);
   }
 }
 

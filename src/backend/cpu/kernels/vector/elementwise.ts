@@ -104,6 +104,12 @@ export function scaleRows(
   if (p < end) store<f64>(y + p, load<f64>(d + p) * load<f64>(x + p));
 }
 
+/** Writes to each 4 KiB page of a range, which makes the system supply it. */
+export function touch(thread: i32, threads: i32, length: usize, start: usize): void {
+  const end = shareStart(thread + 1, threads, length);
+  for (let p = shareStart(thread, threads, length); p < end; p += 4096) store<u8>(start + p, 0);
+}
+
 /** Complex z ← scale · real x, of `length` bytes. */
 export function widen(length: usize, scale: f64, x: usize, z: usize): void {
   const factor = f64x2.splat(scale);
