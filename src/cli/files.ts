@@ -3,8 +3,8 @@ import { accessSync, constants, existsSync, statSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { buffer } from 'node:stream/consumers';
 import { type DenseMatrix, EigenError, type ReadOptions, readMatrix, type SparseMatrix } from '../index.js';
-import { formatOfPath, loadPath, pathError } from '../node/files.js';
 import { InputError } from './command.js';
+import { formatOfPath, loadPath, pathError } from './internals.js';
 
 type Matrix = DenseMatrix | SparseMatrix;
 type Reader<T> = (bytes: Uint8Array, options: ReadOptions) => Promise<T>;

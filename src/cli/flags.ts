@@ -1,5 +1,5 @@
 // The kinds of flag, and the flags that several commands share. The library checks what a value means.
-import type { Complex } from '../index.js';
+import type { Complex, PreconditionerOption } from '../index.js';
 import { type Flag, InputError } from './command.js';
 import { checkOutputPath } from './files.js';
 import { parseComplex, parseReal } from './scalar.js';
@@ -24,13 +24,12 @@ function numberFlag(value: string, help: string, wanted: string, isValid: (numbe
   };
 }
 
-export const integerFlag = (help: string): Flag<number> =>
-  numberFlag('N', help, 'a whole number', Number.isSafeInteger);
+const integerFlag = (help: string): Flag<number> => numberFlag('N', help, 'a whole number', Number.isSafeInteger);
 
 export const countFlag = (help: string): Flag<number> =>
   numberFlag('N', help, 'a whole number from 1', (number) => Number.isSafeInteger(number) && number >= 1);
 
-export const positiveFlag = (help: string): Flag<number> =>
+const positiveFlag = (help: string): Flag<number> =>
   numberFlag('X', help, 'a positive number', (number) => Number.isFinite(number) && number > 0);
 
 export function complexFlag(help: string): Flag<Complex> {
@@ -44,7 +43,7 @@ export function complexFlag(help: string): Flag<Complex> {
 
 export const B: Flag<string> = textFlag('FILE', 'Solve the pencil A x = λ B x');
 export const variable: Flag<string> = textFlag('NAME', 'The matrix to read from a first file that holds several');
-export const vectors: Flag<string> = {
+const vectors: Flag<string> = {
   value: 'FILE',
   help: 'Save the eigenvectors as columns, in a .npy, .npz, .mtx, .csv or .petsc file',
   parse(path) {
@@ -53,4 +52,20 @@ export const vectors: Flag<string> = {
   },
 };
 export const threads: Flag<number> = countFlag('Threads to use (default: all cores)');
-export const json: Flag<boolean> = switchFlag('Print the result as JSON, without its vectors');
+const json: Flag<boolean> = switchFlag('Print the result as JSON, without its vectors');
+
+export const iterationFlags = {
+  tol: positiveFlag('The backward error to reach (default 1e-12)'),
+  maxIterations: countFlag('Give up after this many outer iterations'),
+  seed: integerFlag('Seeds the start vectors'),
+  threads,
+};
+
+/** Of a search for a few eigenvalues. */
+export const searchFlags = {
+  k: countFlag('How many eigenvalues (default 6)'),
+  preconditioner: textFlag<Extract<PreconditionerOption, string>>('NAME', 'The preconditioner (default auto)'),
+  ...iterationFlags,
+};
+
+export const outputFlags = { vectors, json };

@@ -1,8 +1,8 @@
 // A result as a table or as JSON.
-import type { Complex, EigenError, EigenResult } from '../index.js';
+import type { EigenError, EigenResult } from '../index.js';
 
 /** Significant digits in a table: a little past the default tolerance. JSON has them all. */
-const DIGITS = 14;
+export const DIGITS = 14;
 
 function formatReal(value: number): string {
   if (value === 0) return '0';
@@ -12,7 +12,7 @@ function formatReal(value: number): string {
 const widest = (cells: string[]): number => cells.reduce((width, cell) => Math.max(width, cell.length), 0);
 
 /** The real parts are aligned to the right, so that the signs of the imaginary parts form a column. */
-export function joinParts(values: { re: string; im: string }[]): string[] {
+function joinParts(values: { re: string; im: string }[]): string[] {
   const width = widest(values.map(({ re }) => re));
   return values.map(({ re, im }) => {
     const real = re.padStart(width);
@@ -20,8 +20,11 @@ export function joinParts(values: { re: string; im: string }[]): string[] {
   });
 }
 
-const formatValues = (values: Complex[]): string[] =>
-  joinParts(values.map(({ re, im }) => ({ re: formatReal(re), im: formatReal(im) })));
+/** The first two columns of a table of eigenvalues. */
+export const valueColumns = (values: { re: string; im: string }[]): string[][] => [
+  ['#', ...values.map((_, j) => String(j + 1))],
+  ['eigenvalue', ...joinParts(values)],
+];
 
 /** Lines of columns that are aligned to the left. */
 export function alignColumns(columns: string[][]): string {
@@ -34,8 +37,7 @@ export function formatTable({ values, residuals, conditions }: EigenResult): str
   const rough = (title: string, numbers?: number[]): string[][] =>
     numbers ? [[title, ...numbers.map((number) => number.toExponential(1))]] : [];
   return alignColumns([
-    ['#', ...values.map((_, j) => String(j + 1))],
-    ['eigenvalue', ...formatValues(values)],
+    ...valueColumns(values.map(({ re, im }) => ({ re: formatReal(re), im: formatReal(im) }))),
     ...rough('backward error', residuals),
     ...rough('condition', conditions),
   ]);
@@ -47,17 +49,16 @@ export function formatStats({ stats }: EigenResult): string {
 }
 
 /** JSON has no infinity, and would write null for it: such a number becomes a string. */
-export function formatJson(result: EigenResult, error?: EigenError): string {
-  const { values, residuals, conditions, warnings, stats } = result;
-  const record = {
-    values,
-    residuals,
-    conditions,
-    warnings,
-    stats,
-    error: error && { code: error.code, message: error.message },
-  };
+export function toJson(record: object): string {
   const spell = (_: string, value: unknown): unknown =>
     typeof value === 'number' && !Number.isFinite(value) ? String(value) : value;
   return `${JSON.stringify(record, spell, 2)}\n`;
+}
+
+export function formatJson(
+  { values, residuals, conditions, warnings, stats }: EigenResult,
+  error?: EigenError,
+): string {
+  const failure = error && { code: error.code, message: error.message };
+  return toJson({ values, residuals, conditions, warnings, stats, error: failure });
 }

@@ -1,16 +1,12 @@
 // The result of `eig --digits`, whose numbers are decimal strings.
-import { savePath } from '../node/files.js';
+
 import type { PreciseResult, PreciseValue } from '../precise/index.js';
-import { alignColumns, joinParts } from './format.js';
+import { alignColumns, toJson, valueColumns } from './format.js';
+import { savePath } from './internals.js';
 import { printNotes } from './report.js';
 
 export function printPrecise({ values, warnings, stats }: PreciseResult, json: boolean = false): void {
-  const table = (): string =>
-    alignColumns([
-      ['#', ...values.map((_, j) => String(j + 1))],
-      ['eigenvalue', ...joinParts(values)],
-    ]);
-  process.stdout.write(json ? `${JSON.stringify({ values, warnings, stats }, null, 2)}\n` : table());
+  process.stdout.write(json ? toJson({ values, warnings, stats }) : alignColumns(valueColumns(values)));
   printNotes(`${stats.method} with ${stats.workingDigits} working digits, ${stats.seconds.toFixed(3)} s`, warnings);
 }
 

@@ -1,6 +1,6 @@
 // The numbers of arguments, which may be written in any way that those of a file may.
 import type { Complex } from '../index.js';
-import { plainComplex, plainDecimal, toDouble } from '../io/notation.js';
+import { plainComplex, plainDecimal, toDouble } from './internals.js';
 
 /** NaN if the text is no real number. */
 export const parseReal = (text: string): number => Number(plainDecimal(text.trim()));

@@ -1,15 +1,12 @@
-// The built command, run as a user runs it.
-import { spawnSync } from 'node:child_process';
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+// The built command: its usage, and `eigs`, `eig` and `info`.
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { fileURLToPath } from 'node:url';
-import { afterAll, afterEach, describe, expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { readMatrixFile } from '../../src/node/index.js';
 import { fixture } from '../io/support.js';
 import { hasShared, sharedJson, sharedPath } from '../support/shared.js';
+import { CLI, denseFile, useCommand } from './support.js';
 
-const CLI = fileURLToPath(new URL('../../dist/cli.js', import.meta.url));
 const ORDER = 200;
 
 function diagonalFile(entries) {
@@ -18,9 +15,6 @@ function diagonalFile(entries) {
   return `%%MatrixMarket matrix coordinate complex symmetric\n${n} ${n} ${n}\n${lines.join('')}`;
 }
 
-const denseFile = (sizes, columns) => `%%MatrixMarket matrix array real general\n${sizes}\n${columns.join('\n')}\n`;
-
-const folder = mkdtempSync(join(tmpdir(), 'ritzkit-cli-'));
 const FILES = {
   // The eigenvalues −j − 0.1ji, for j = 1, 2, …
   'line.mtx': diagonalFile(Array.from({ length: ORDER }, (_, i) => [-(i + 1), -(i + 1) / 10])),
@@ -33,15 +27,7 @@ const FILES = {
   'wide.mtx': denseFile('1 2', [1, 2]),
   'cut.mtx': denseFile('2 2', [1, 2, 3]),
 };
-for (const [name, text] of Object.entries(FILES)) writeFileSync(join(folder, name), text);
-afterAll(() => rmSync(folder, { recursive: true }));
-// spawnSync blocks the thread, and Vitest gives up on a worker that does not answer for a minute.
-afterEach(() => new Promise((resolve) => setImmediate(resolve)));
-
-function ritzkit(line, input) {
-  const args = Array.isArray(line) ? line : line.split(' ').filter(Boolean);
-  return spawnSync(process.execPath, [CLI, ...args], { cwd: folder, input, encoding: 'utf8', timeout: 100_000 });
-}
+const { folder, ritzkit } = useCommand(FILES);
 
 /** The rows of a table, as [re, im, backward error]. */
 function parseTable(text) {

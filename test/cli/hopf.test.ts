@@ -1,21 +1,14 @@
 // The built `hopf` command.
-import { spawnSync } from 'node:child_process';
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
-import { fileURLToPath } from 'node:url';
-import { afterAll, expect, test } from 'vitest';
+import { expect, test } from 'vitest';
+import { denseFile, useCommand } from './support.js';
 
-const CLI = fileURLToPath(new URL('../../dist/cli.js', import.meta.url));
-const folder = mkdtempSync(join(tmpdir(), 'ritzkit-hopf-'));
-const COLUMNS = { stable: [-1, -3, 3, -1], unstable: [1, -3, 3, 1], double: [2, 0, 0, 2], zero: [0, 0, 0, 0] };
-for (const [name, entries] of Object.entries(COLUMNS)) {
-  writeFileSync(join(folder, name), `%%MatrixMarket matrix array real general\n2 2\n${entries.join('\n')}\n`);
-}
-afterAll(() => rmSync(folder, { recursive: true }));
-
-const hopf = (line) =>
-  spawnSync(process.execPath, [CLI, 'hopf', ...line.split(' ')], { cwd: folder, encoding: 'utf8' });
+const { ritzkit } = useCommand({
+  stable: denseFile('2 2', [-1, -3, 3, -1]),
+  unstable: denseFile('2 2', [1, -3, 3, 1]),
+  double: denseFile('2 2', [2, 0, 0, 2]),
+  zero: denseFile('2 2', [0, 0, 0, 0]),
+});
+const hopf = (line) => ritzkit(`hopf ${line}`);
 
 test('the table gives the kind, the parameter and the frequency', () => {
   const { status, stdout } = hopf('stable double --M double');

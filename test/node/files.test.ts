@@ -1,14 +1,13 @@
-import { mkdtempSync, readFileSync, rmSync, truncateSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { readFileSync, truncateSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { afterAll, expect, test } from 'vitest';
+import { expect, test } from 'vitest';
 import { readMatrixFile, writeMatrixFile } from '../../src/node/index.js';
 import { A } from '../io/support.js';
 import { eigenError, rowsOf } from '../matrix/support.js';
+import { useFolder } from '../support/temporary.js';
 
-const folder = mkdtempSync(join(tmpdir(), 'ritzkit-node-'));
-afterAll(() => rmSync(folder, { recursive: true }));
+const folder = useFolder();
 
 test.each([
   ['A.MTX', undefined, '%%'],

@@ -1,16 +1,15 @@
 // The SLEPc engine without SLEPc: stand-ins play Python and the launcher. test/slepc has the real thing.
 import { execFileSync } from 'node:child_process';
-import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { mkdirSync, mkdtempSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { afterAll, describe, expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { chooseEngine } from '../../src/cli/engine.js';
 import { readMatrixFile, readSlepcResult, Slepc, writeMatrixFile } from '../../src/node/index.js';
 import { debianModulePaths } from '../../src/node/slepc/installation.js';
 import { pencilTask, polynomialTask } from '../../src/node/slepc/job.js';
+import { useFolder } from '../support/temporary.js';
 
-const root = mkdtempSync(join(tmpdir(), 'ritzkit-slepc-'));
-afterAll(() => rmSync(root, { recursive: true }));
+const root = useFolder();
 const newFolder = () => mkdtempSync(join(root, 'a b$c '));
 
 function program(body) {

@@ -1,24 +1,23 @@
 // The engine on two MPI processes, through the built package.
 import { execFile, execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { existsSync, mkdtempSync, readdirSync, renameSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { existsSync, readdirSync, renameSync } from 'node:fs';
 import { join } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
-import { afterAll, afterEach, describe, expect, test, vi } from 'vitest';
+import { afterEach, describe, expect, test, vi } from 'vitest';
 import { SparseMatrix } from '../../dist/index.js';
 import { quantumDot } from '../../dist/models.js';
 import { Slepc, writeMatrixFile } from '../../dist/node.js';
+import { CLI } from '../cli/support.js';
 import { backwardErrors } from '../support/eigenproblems.js';
 import { hasShared, sharedJson, sharedPath } from '../support/shared.js';
+import { useFolder } from '../support/temporary.js';
 
-const CLI = fileURLToPath(new URL('../../dist/cli.js', import.meta.url));
 const run = promisify(execFile);
 const ritzkit = async (...args) => JSON.parse((await run(process.execPath, [CLI, ...args, '--json'])).stdout);
 
-const files = mkdtempSync(join(tmpdir(), 'ritzkit-files-'));
-const scratch = mkdtempSync(join(tmpdir(), "ritzkit $it's; "));
+const files = useFolder();
+const scratch = useFolder({}, "ritzkit $it's; ");
 const slepc = new Slepc({ processes: 2, scratch });
 const ON_SLEPC = ['--engine', 'slepc', '--processes', '2', '--scratch', scratch];
 
@@ -30,9 +29,6 @@ const drivers = () =>
 afterEach(async () => {
   expect(readdirSync(scratch)).toEqual([]);
   await vi.waitFor(() => expect(drivers()).toEqual([]), { timeout: 10_000 });
-});
-afterAll(() => {
-  for (const folder of [files, scratch]) rmSync(folder, { recursive: true });
 });
 
 const range = (n, entry = (i) => i) => Array.from({ length: n }, (_, i) => entry(i));

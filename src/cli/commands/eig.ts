@@ -2,7 +2,7 @@ import { eig } from '../../index.js';
 import { eigPrecise, readExact } from '../../precise/index.js';
 import { type Command, InputError } from '../command.js';
 import { loadFiles, loadPencil } from '../files.js';
-import { B, countFlag, json, threads, variable, vectors } from '../flags.js';
+import { B, countFlag, outputFlags, threads, variable } from '../flags.js';
 import { printPrecise, savePreciseVectors } from '../precise-report.js';
 import { report, withProgress } from '../report.js';
 
@@ -11,8 +11,7 @@ const flags = {
   variable,
   digits: countFlag("Significant digits, in extended precision, from the file's exact decimals"),
   threads,
-  vectors,
-  json,
+  ...outputFlags,
 };
 
 export const eigCommand: Command<typeof flags> = {

@@ -2,22 +2,15 @@ import { DenseMatrix, findHopf, type HopfResult, readMatrix } from '../../index.
 import { writeMatrixFile } from '../../node/index.js';
 import type { Command } from '../command.js';
 import { loadFiles } from '../files.js';
-import { countFlag, integerFlag, json, positiveFlag, textFlag, threads, variable, vectors } from '../flags.js';
-import { alignColumns } from '../format.js';
+import { iterationFlags, outputFlags, textFlag, variable } from '../flags.js';
+import { alignColumns, DIGITS, toJson } from '../format.js';
 import { printNotes, withProgress } from '../report.js';
-
-/** As in the table of eigenvalues. */
-const DIGITS = 14;
 
 const flags = {
   M: textFlag('FILE', 'The mass matrix, which may be singular (default: the identity)'),
   variable,
-  tol: positiveFlag('The backward error to reach (default 1e-12)'),
-  maxIterations: countFlag('The most steps of inverse iteration'),
-  threads,
-  seed: integerFlag('Seeds the start vectors'),
-  vectors,
-  json,
+  ...iterationFlags,
+  ...outputFlags,
 };
 
 function formatCrossing({ kind, parameter, frequency, residual }: HopfResult): string {
@@ -37,7 +30,7 @@ export const hopfCommand: Command<typeof flags> = {
     const [A, B, M] = await loadFiles(pathOfM === undefined ? paths : [...paths, pathOfM], readMatrix, variable);
     const result = await withProgress((onProgress) => findHopf({ A, B, M }, { ...options, onProgress }));
     const { vector, ...record } = result;
-    process.stdout.write(json ? `${JSON.stringify(record, null, 2)}\n` : formatCrossing(result));
+    process.stdout.write(json ? toJson(record) : formatCrossing(result));
     const { method, backend, linearSolves, seconds } = result.stats;
     printNotes(`${method} on ${backend}, ${linearSolves} linear solves, ${seconds.toFixed(3)} s`, result.warnings);
     if (vectors) await writeMatrixFile(vectors, DenseMatrix.fromArrays(vector.re.length, 1, vector));

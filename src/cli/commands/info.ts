@@ -6,12 +6,11 @@ import {
   readMatrix,
   SparseMatrix,
 } from '../../index.js';
-import { toSparse } from '../../matrix/matrix-like.js';
-import { norm1, symmetryOf } from '../../matrix/sparse-algebra.js';
 import type { Command } from '../command.js';
 import { loadFile } from '../files.js';
 import { switchFlag, variable } from '../flags.js';
-import { alignColumns } from '../format.js';
+import { alignColumns, toJson } from '../format.js';
+import { norm1, symmetryOf, toSparse } from '../internals.js';
 
 /** Each is read on its own, so of a larger number only the names and sizes are shown. */
 const MAX_DESCRIBED = 50;
@@ -92,8 +91,6 @@ export const infoCommand: Command<typeof flags> = {
   flags,
   async run([path], { variable, json }) {
     const found = await loadFile(path, describeFile, variable);
-    process.stdout.write(
-      json ? `${JSON.stringify(found, null, 2)}\n` : `${found.format}\n${formatDescriptions(found.matrices)}`,
-    );
+    process.stdout.write(json ? toJson(found) : `${found.format}\n${formatDescriptions(found.matrices)}`);
   },
 };

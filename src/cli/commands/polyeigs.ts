@@ -1,33 +1,14 @@
-import { type PolyeigsOptions, polyeigs, readMatrix } from '../../index.js';
+import { polyeigs, readMatrix } from '../../index.js';
 import { type Command, InputError } from '../command.js';
 import { chooseEngine, engineFlags } from '../engine.js';
 import { loadFiles } from '../files.js';
-import {
-  complexFlag,
-  countFlag,
-  integerFlag,
-  json,
-  positiveFlag,
-  textFlag,
-  threads,
-  variable,
-  vectors,
-} from '../flags.js';
+import { complexFlag, outputFlags, searchFlags, variable } from '../flags.js';
 
 const flags = {
-  target: complexFlag('Find those nearest this number, such as 0.4 or -1.5-2i (required)'),
   variable,
-  k: countFlag('How many eigenvalues (default 6)'),
-  tol: positiveFlag('The backward error to reach (default 1e-12)'),
-  preconditioner: textFlag<Extract<PolyeigsOptions['preconditioner'], string>>(
-    'NAME',
-    'The preconditioner (default auto)',
-  ),
-  maxIterations: countFlag('Give up after this many outer iterations'),
-  threads,
-  seed: integerFlag('Seeds the start vectors'),
-  vectors,
-  json,
+  target: complexFlag('Find those nearest this number, such as 0.4 or -1.5-2i (required)'),
+  ...searchFlags,
+  ...outputFlags,
   ...engineFlags,
 };
 

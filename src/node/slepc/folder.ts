@@ -3,9 +3,9 @@
 import { mkdir, readdir, readFile, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { type Complex, type ComplexVector, EigenError } from '../../index.js';
-import { toDense, toSparse } from '../../matrix/matrix-like.js';
-import { invalidInput } from '../../run/error.js';
-import { pathError, readMatrixFile, savePath, writeMatrixFile } from '../files.js';
+import { readMatrixFile, writeMatrixFile } from '../files.js';
+import { invalidInput, toDense, toSparse } from '../internals.js';
+import { pathError, savePath } from '../paths.js';
 import { JOB_FORMAT, type Job, type Task } from './job.js';
 
 export const DRIVER = 'driver.py';

@@ -2,7 +2,7 @@
 import { execFile } from 'node:child_process';
 import { existsSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { EigenError } from '../../run/error.js';
+import { EigenError } from '../../index.js';
 
 export interface Installation {
   python: string;

@@ -1,14 +1,28 @@
 // A call of `eigs` or `polyeigs` as a job for the driver: the library's own checks, then its options in SLEPc's terms.
-import type { Complex, DenseMatrix, EigsOptions, MatrixLike, PolyeigsOptions, Warning } from '../../index.js';
-import { isLinearOperator } from '../../matrix/linear-operator.js';
-import { symmetryOf } from '../../matrix/sparse-algebra.js';
-import type { SparseMatrix } from '../../matrix/sparse-matrix.js';
-import type { End } from '../../problem/goal.js';
-import { checkChoice, checkInteger, checkKeys } from '../../run/checks.js';
-import { EigenError, invalidInput } from '../../run/error.js';
-import { DEFAULT_SEED } from '../../run/random.js';
-import { checkPolynomialInput } from '../../solve/polynomial/input.js';
-import { checkSparseInput, SPARSE_OPTIONS, type SparseInput } from '../../solve/sparse/input.js';
+import {
+  type Complex,
+  type DenseMatrix,
+  EigenError,
+  type EigsOptions,
+  type MatrixLike,
+  type PolyeigsOptions,
+  type SparseMatrix,
+  type Warning,
+} from '../../index.js';
+import {
+  checkChoice,
+  checkInteger,
+  checkKeys,
+  checkPolynomialInput,
+  checkSparseInput,
+  DEFAULT_SEED,
+  type End,
+  invalidInput,
+  isLinearOperator,
+  SPARSE_OPTIONS,
+  type SparseInput,
+  symmetryOf,
+} from '../internals.js';
 
 /** Entries of PETSc's options database, without their dash. A switch has the empty string. */
 type PetscOptions = Record<string, string | number>;

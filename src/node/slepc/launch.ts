@@ -1,8 +1,7 @@
 // Runs the driver under an MPI launcher, with no shell between: relays its progress, stops it, and explains its failures.
 import { spawn } from 'node:child_process';
 import { createInterface } from 'node:readline';
-import { EigenError, type EigenErrorCode } from '../../run/error.js';
-import type { Progress, RunOptions } from '../../run/types.js';
+import { EigenError, type EigenErrorCode, type Progress, type RunOptions } from '../../index.js';
 import { INSTALL } from './installation.js';
 
 /** A launcher gets this long to end its processes before it is killed. */

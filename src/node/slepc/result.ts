@@ -1,11 +1,27 @@
 // Turns what the driver wrote into a result. Nothing of it is trusted: each residual is formed here, in f64, from the
 // caller's matrices, and in plain arrays, since these problems do not fit in WebAssembly's memory.
-import { type Complex, type ComplexVector, DenseMatrix, EigenError, type EigenResult } from '../../index.js';
-import { abs, complex, conj, mul, ONE, scale, sub } from '../../matrix/complex.js';
-import { norm1, sparseIdentity } from '../../matrix/sparse-algebra.js';
-import type { SparseMatrix } from '../../matrix/sparse-matrix.js';
-import { Goal } from '../../problem/goal.js';
-import { Pacer, type Steps } from '../../run/pacer.js';
+import {
+  type Complex,
+  type ComplexVector,
+  DenseMatrix,
+  EigenError,
+  type EigenResult,
+  type SparseMatrix,
+} from '../../index.js';
+import {
+  abs,
+  complex,
+  conj,
+  Goal,
+  mul,
+  norm1,
+  ONE,
+  Pacer,
+  type Steps,
+  scale,
+  sparseIdentity,
+  sub,
+} from '../internals.js';
 import { type Outcome, readOutcome, readVector } from './folder.js';
 import type { Job, Task } from './job.js';
 
@@ -75,15 +91,15 @@ function examiner({ job, matrices }: Task, pacer: Pacer): (value: Complex, vecto
   };
 }
 
-function vectorsOf(pairs: Pair[], size: number): DenseMatrix {
-  const isComplex = pairs.some(({ vector }) => vector.im.some((x) => x !== 0));
-  const re = new Float64Array(size * pairs.length);
+function matrixOf(columns: ComplexVector[], size: number): DenseMatrix {
+  const isComplex = columns.some(({ im }) => im.some((x) => x !== 0));
+  const re = new Float64Array(size * columns.length);
   const im = isComplex ? new Float64Array(re.length) : undefined;
-  for (const [j, { vector }] of pairs.entries()) {
+  for (const [j, vector] of columns.entries()) {
     re.set(vector.re, j * size);
     im?.set(vector.im, j * size);
   }
-  return DenseMatrix.adopt(size, pairs.length, re, im);
+  return DenseMatrix.adopt(size, columns.length, re, im);
 }
 
 function statsOf({ job, matrices }: Task, outcome: Outcome): SlepcResult['stats'] {
@@ -136,7 +152,10 @@ export async function collect(folder: string, task: Task, signal?: AbortSignal):
   passed.sort((a, b) => compare(a.value, b.value));
   const result: SlepcResult = {
     values: passed.map(({ value }) => value),
-    vectors: vectorsOf(passed, size),
+    vectors: matrixOf(
+      passed.map(({ vector }) => vector),
+      size,
+    ),
     residuals: passed.map(({ error }) => error),
     warnings: job.warnings,
     stats: statsOf(task, outcome),
@@ -149,16 +168,13 @@ export async function collect(folder: string, task: Task, signal?: AbortSignal):
 /** The result with only these of its pairs. */
 export function select(result: SlepcResult, indices: number[]): SlepcResult {
   const { values, vectors, residuals } = result as Required<SlepcResult>;
-  const pairs = indices.map((j) => ({
-    value: values[j],
-    vector: vectors.column(j),
-    error: residuals[j],
-    passes: true,
-  }));
   return {
     ...result,
-    values: pairs.map(({ value }) => value),
-    vectors: vectorsOf(pairs, vectors.rows),
-    residuals: pairs.map(({ error }) => error),
+    values: indices.map((j) => values[j]),
+    vectors: matrixOf(
+      indices.map((j) => vectors.column(j)),
+      vectors.rows,
+    ),
+    residuals: indices.map((j) => residuals[j]),
   };
 }
