@@ -13,10 +13,11 @@ export {
   type ToleranceStoppingOptions,
 } from './krylov/stopping.js';
 export type { Complex, ComplexVector, Scalar } from './matrix/complex.js';
-export { DenseMatrix } from './matrix/dense-matrix.js';
+export { type DenseArrays, DenseMatrix } from './matrix/dense-matrix.js';
+export type { Triplets } from './matrix/entries.js';
 export type { LinearOperator } from './matrix/linear-operator.js';
 export type { MathjsMatrix, MatrixLike, MlMatrix } from './matrix/matrix-like.js';
-export { SparseMatrix } from './matrix/sparse-matrix.js';
+export { type CsrArrays, SparseMatrix, type TripletArrays } from './matrix/sparse-matrix.js';
 export type { PreconditionerOption, PreconditionerSpec } from './precond/preconditioner.js';
 export type { CoarseProblem, SchwarzSpec } from './precond/schwarz/options.js';
 export type { Which } from './problem/goal.js';
@@ -29,6 +30,7 @@ export { findHopf, LyapunovInverseIteration, type LyapunovInverseIterationOption
 export type { HopfOptions, HopfProblem, HopfResult } from './solve/hopf-problem.js';
 export { type TrackHopfOptions, trackHopf } from './solve/hopf-track.js';
 export { type LyapunovOptions, type LyapunovResult, lyapunov } from './solve/lyapunov.js';
+export type { StabilityStats } from './solve/lyapunov-run.js';
 export { type PolyeigOptions, polyeig } from './solve/polyeig.js';
 export { type PolyeigsOptions, polyeigs } from './solve/polyeigs.js';
 export { PolynomialJd, type PolynomialJdOptions } from './solve/polynomial/solver.js';
@@ -44,4 +46,5 @@ export {
 } from './solve/solvers/single-vector.js';
 export type { SchurResult } from './solve/solvers/sparse-solver.js';
 export type { EigsMethod } from './solve/sparse/choice.js';
+export type { PartialSchur } from './solve/sparse/conclusion.js';
 export type { SparseOptions } from './solve/sparse/input.js';

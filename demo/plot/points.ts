@@ -1,7 +1,7 @@
 // Numbered points of the complex plane, of which one is chosen by pointer or arrow keys.
 import type { Complex } from 'ritzkit';
-import type { Choice } from '../run/session.js';
-import { arrowKeys, svg } from '../ui/dom.js';
+import { arrowKeys, type Choice } from '../ui/choice.js';
+import { svg } from '../ui/dom.js';
 import { formatComplex } from '../ui/format.js';
 import type { Axes } from './axes.js';
 
@@ -36,7 +36,7 @@ export function drawPoints(
   const slider = { role: 'slider', tabindex: 0, 'aria-valuenow': chosen + 1, 'aria-valuetext': said };
   const label = { 'aria-label': root.getAttribute('aria-label'), 'aria-valuemin': 1, 'aria-valuemax': values.length };
   for (const [name, value] of Object.entries({ ...slider, ...label })) container.setAttribute(name, String(value));
-  container.onkeydown = arrowKeys(values.length, chosen, choose);
+  container.onkeydown = arrowKeys(values.length, { chosen, choose });
   container.onclick = ({ clientX, clientY, target }) => {
     const origin = container.getBoundingClientRect();
     const [u, v] = [clientX - origin.left, clientY - origin.top];

@@ -3,7 +3,7 @@ import { scaleLinear } from 'd3-scale';
 import { select } from 'd3-selection';
 import { zoom, zoomIdentity, zoomTransform } from 'd3-zoom';
 import type { Complex } from 'ritzkit';
-import type { Choice } from '../run/session.js';
+import type { Choice } from '../ui/choice.js';
 import { button, html, svg } from '../ui/dom.js';
 import { around, drawAxes, fullArea, MARGIN, type Range } from './axes.js';
 import { drawPoints } from './points.js';

@@ -1,7 +1,8 @@
 // The quantum dot page.
 import { column, peakNormalised } from '../math/columns.js';
 import { connect } from '../run/connect.js';
-import { type Choice, Session } from '../run/session.js';
+import { Session } from '../run/session.js';
+import type { Choice } from '../ui/choice.js';
 import { field, numberField } from '../ui/controls.js';
 import { byId } from '../ui/dom.js';
 import { formatResidual } from '../ui/format.js';

@@ -2,7 +2,8 @@
 import { column } from '../math/columns.js';
 import { Spectrum } from '../plot/spectrum.js';
 import { connect } from '../run/connect.js';
-import { type Choice, Session } from '../run/session.js';
+import { Session } from '../run/session.js';
+import type { Choice } from '../ui/choice.js';
 import { field, numberField } from '../ui/controls.js';
 import { byId } from '../ui/dom.js';
 import { formatComplex, formatResidual, typeset } from '../ui/format.js';

@@ -3,17 +3,12 @@
 import type { Progress } from 'ritzkit';
 import { darkScheme } from '../plot/colours.js';
 import { drawConvergence } from '../plot/convergence.js';
+import type { Choice } from '../ui/choice.js';
 import { field, restoreControls, setField, storeControls } from '../ui/controls.js';
 import { byId } from '../ui/dom.js';
-import { Status } from '../ui/status.js';
 import { type Context, InputError, type Update } from './protocol.js';
+import { Status } from './status.js';
 import type { Summary } from './summary.js';
-
-/** Which of a result's items is shown. */
-export interface Choice {
-  chosen: number;
-  choose(index: number): void;
-}
 
 export interface Page<Result, Preview> {
   solve(context: Context<Preview>): Promise<Result>;

@@ -32,19 +32,3 @@ export function button(label: string, onClick: () => void, attributes: Attribute
   element.addEventListener('click', onClick);
   return element;
 }
-
-const KEY_STEPS: Record<string, number> = { ArrowRight: 1, ArrowDown: 1, ArrowLeft: -1, ArrowUp: -1 };
-
-/** A key handler by which the arrows move through `count` items. */
-export function arrowKeys(
-  count: number,
-  chosen: number,
-  choose: (index: number) => void,
-): (event: KeyboardEvent) => void {
-  return (event) => {
-    const step = KEY_STEPS[event.key];
-    if (!step || count === 0) return;
-    event.preventDefault();
-    choose((chosen + step + count) % count);
-  };
-}

@@ -1,5 +1,5 @@
-import type { Choice } from '../run/session.js';
-import { arrowKeys, button, html } from './dom.js';
+import { arrowKeys, type Choice } from './choice.js';
+import { button, html } from './dom.js';
 
 /** A long table shows only the page that holds the chosen row. */
 const PAGE_ROWS = 50;
@@ -40,7 +40,7 @@ export function drawTable(table: HTMLElement, columns: Record<string, string[]>,
   if (count > PAGE_ROWS) table.prepend(pager(count, first, choice));
   const current = rows[chosen - first];
   current.tabIndex = 0;
-  current.onkeydown = arrowKeys(count, chosen, choose);
+  current.onkeydown = arrowKeys(count, choice);
   if (hadFocus) current.focus({ preventScroll: true });
   reveal(current, table.parentElement as HTMLElement);
 }

@@ -1,28 +1,10 @@
-// Runs every JavaScript example of the manual against the built package: in Chrome if it names WebGPU, else in Node.
-// A line `expression; // ≈ value` is also checked, to the digits that the value has.
-import { readdirSync, readFileSync } from 'node:fs';
-import { join } from 'node:path';
+// Runs the examples of the manual against the installed package: in Chrome if they name WebGPU, else in Node.
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { openTab, type Tab } from '../browser/harness.js';
-import { Project, ROOT } from '../support/project.js';
+import { CLUSTER_PAGE, PAGES, programsOf, sessionsOf, writeSamples } from '../support/manual.js';
+import { Project } from '../support/project.js';
 
-const pages = ['README.md', ...readdirSync(join(ROOT, 'docs')).map((name) => `docs/${name}`)];
-const examples = pages
-  .filter((page) => page.endsWith('.md'))
-  .flatMap((page) =>
-    [...readFileSync(join(ROOT, page), 'utf8').matchAll(/^```(?:js|ts)\n(.*?)^```/gms)].map(([, code], i) => ({
-      name: `${page} #${i + 1}`,
-      code,
-    })),
-  )
-  // The cluster's examples need SLEPc, which has tests of its own.
-  .filter(({ name }) => !name.startsWith('docs/cluster'));
-
-const withChecks = (code) =>
-  code.replace(/^(.+); \/\/ ≈ (-?\d+\.?(\d*))$/gm, (_, expression, value, decimals) => {
-    const test = `Math.abs((${expression}) - (${value})) <= ${10 ** -decimals.length}`;
-    return `if (!(${test})) throw new Error('Not ${value} but ' + (${expression}));`;
-  });
+const pages = PAGES.filter((page) => page !== CLUSTER_PAGE);
 
 let project: Project;
 let tab: Tab;
@@ -35,29 +17,17 @@ afterAll(async () => {
   await tab.close();
 });
 
-test.each(examples)('$name runs', async ({ code }) => {
-  const checked = `${withChecks(code)}\nexport default 'ran';`;
-  if (/webgpu/i.test(code)) {
-    const located = checked.replace(
-      /from 'ritzkit(?:\/(\w+))?'/g,
-      (_, entry = 'index') => `from '${tab.origin}/dist/${entry}.js'`,
-    );
-    const load = `import(URL.createObjectURL(new Blob([${JSON.stringify(located)}], { type: 'text/javascript' })))`;
-    expect(await tab.page.evaluate(`${load}.then((module) => module.default)`)).toBe('ran');
-  } else {
-    project.write('example.js', `${checked}\nconsole.log('ran');`);
-    expect(project.run(process.execPath, 'example.js')).toMatch(/ran\n$/);
-  }
+test.each(programsOf(pages))('$name runs', async ({ code }) => {
+  if (!/webgpu/i.test(code)) return expect(project.runModule(code)).toMatch(/ran\n$/);
+  const located = `${code}\nexport default 'ran';`.replace(
+    /from 'ritzkit(?:\/(\w+))?'/g,
+    (_, entry = 'index') => `from '${tab.origin}/dist/${entry}.js'`,
+  );
+  const load = `import(URL.createObjectURL(new Blob([${JSON.stringify(located)}], { type: 'text/javascript' })))`;
+  expect(await tab.page.evaluate(`${load}.then((module) => module.default)`)).toBe('ran');
 });
 
-test('every link between the pages leads somewhere', () => {
-  const links = pages
-    .filter((page) => page.endsWith('.md'))
-    .flatMap((page) =>
-      [...readFileSync(join(ROOT, page), 'utf8').matchAll(/\]\((?!http|#)([^)#]+)/g)].map(([, to]) =>
-        join(page, '..', to),
-      ),
-    );
-  expect(links.length).toBeGreaterThan(20);
-  expect(links.filter((link) => !pages.includes(link) && link !== 'LICENSE')).toEqual([]);
+test.each(sessionsOf(pages))('the commands of $name run', ({ code }) => {
+  writeSamples(project);
+  expect(project.runShell(code)).toMatch(/^# +eigenvalue/m);
 });

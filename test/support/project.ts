@@ -2,7 +2,7 @@
 import { execFile, execFileSync } from 'node:child_process';
 import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { dirname, join } from 'node:path';
+import { delimiter, dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
 
@@ -27,13 +27,25 @@ export class Project {
     return join(this.folder, name);
   }
 
-  write(name, content) {
+  write(name, content, options) {
     mkdirSync(dirname(this.path(name)), { recursive: true });
-    writeFileSync(this.path(name), content);
+    writeFileSync(this.path(name), content, options);
   }
 
   run(command, ...args) {
     return execFileSync(command, args, { cwd: this.folder, encoding: 'utf8' });
+  }
+
+  /** Runs a module to its end, which an unsettled `await` would not reach. */
+  runModule(code) {
+    this.write('example.js', `${code}\nconsole.log('ran');`);
+    return this.run(process.execPath, 'example.js');
+  }
+
+  /** Runs lines of shell, with the project's commands on the path. The first that fails throws. */
+  runShell(lines) {
+    const env = { ...process.env, PATH: [this.path('node_modules/.bin'), process.env.PATH].join(delimiter) };
+    return execFileSync('sh', ['-ec', lines], { cwd: this.folder, encoding: 'utf8', env });
   }
 
   remove() {

@@ -9,8 +9,8 @@ const flags = {
   variable,
   target: complexFlag('Find those nearest this number, such as 100 or -1.5-2i'),
   which: textFlag<Which>('END', 'Or those at an end: LM (default), SM, LR, SR, LI or SI'),
-  method: textFlag<EigsMethod>('NAME', 'The solver (default auto)'),
   ...searchFlags,
+  method: textFlag<EigsMethod>('NAME', 'The solver (default auto)'),
   ...outputFlags,
   ...engineFlags,
 };

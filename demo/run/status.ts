@@ -1,8 +1,8 @@
 // The Solve and Cancel buttons, and the line that says what the solver is doing, or what it did.
 import type { Progress } from 'ritzkit';
-import type { Summary } from '../run/summary.js';
-import { button, html } from './dom.js';
-import { formatResidual } from './format.js';
+import { button, html } from '../ui/dom.js';
+import { formatResidual } from '../ui/format.js';
+import type { Summary } from './summary.js';
 
 export class Status {
   private readonly bar: HTMLProgressElement = html('progress', { 'aria-label': 'Progress' });
