@@ -1,4 +1,4 @@
-// The judge of every dense result: backward errors and condition numbers, in f64, from the caller's own matrices.
+// The judge of the unitary methods: backward errors and condition numbers, in f64, from the caller's own matrices.
 // Vectors are laid out as eigenvectors.ts says, and have a norm that is not far from 1.
 
 import { gemm, type Op } from '../backend/cpu/gemm.js';

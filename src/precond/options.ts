@@ -1,3 +1,5 @@
+// Checks a caller's `preconditioner` option, and says what follows from it.
+import { checkOrdering } from '../factor/factorization.js';
 import { checkLinearOperator, isLinearOperator, type LinearOperator } from '../matrix/linear-operator.js';
 import { checkChoice, checkInteger, checkKeys, checkPositive } from '../run/checks.js';
 import { describe, invalidInput } from '../run/error.js';
@@ -55,7 +57,7 @@ export function toPreconditionerChoice(
     checkInteger(name, count, 1);
     if (Number(count) > most) throw invalidInput(`${name} must be at most ${most}, but it is ${describe(count)}.`);
   }
-  checkChoice('ordering', ordering, ['auto', 'minimum-degree', 'nested-dissection', 'natural']);
+  if (ordering !== undefined) checkOrdering(ordering);
   if (!hasEntries && spec.type !== 'none') {
     throw invalidInput(
       `The ${describe(spec.type)} preconditioner needs the entries of A and B, and an operator has none. Pass your own as an operator.`,

@@ -1,4 +1,6 @@
+// What a preconditioner is, and how a caller asks for one.
 import type { Operator } from '../backend/operator.js';
+import type { Ordering } from '../factor/factorization.js';
 import type { Complex } from '../matrix/complex.js';
 import type { LinearOperator } from '../matrix/linear-operator.js';
 import type { Symmetry } from '../matrix/sparse-algebra.js';
@@ -18,7 +20,7 @@ export interface Preconditioner extends Operator {
   free(): void;
 }
 
-export type Ordering = 'auto' | 'minimum-degree' | 'nested-dissection' | 'natural';
+export type { Ordering };
 
 /** A preconditioner that the library builds from the entries of A − τB. */
 export type PreconditionerSpec =

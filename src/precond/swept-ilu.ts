@@ -1,6 +1,7 @@
 // ILU(0) for a device: M ≈ (I + L)D(I + U), with each triangular solve replaced by a few Jacobi sweeps, which are
 // sparse products (Anzt, Chow and Dongarra 2015). Both triangles get the same number, which keeps M's symmetry.
-// The factors are computed here as plain rows, since those of src/factor lie in a heap, laid out for substitution.
+// The elimination is not that of factor/incomplete.ts, which leaves equilibrated columns in a heap, and keeps pivots
+// that only f64 can divide by. A device needs plain rows of M's own factors, with pivots that f32 can bear.
 import type { Operator } from '../backend/operator.js';
 import type { Block, Workspace } from '../backend/workspace.js';
 import { inSlices } from '../factor/slices.js';

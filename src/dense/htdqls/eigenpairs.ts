@@ -1,4 +1,5 @@
-// All n approximate eigenpairs of a complex symmetric matrix or pencil, with their residuals.
+// All n approximate eigenpairs of a complex symmetric matrix or pencil, with their residuals. These are both
+// the check and the right-hand side of a Newton step, so ../residual.ts would only repeat the solve's largest product.
 import type { Heap, Pointer } from '../../backend/cpu/heap.js';
 import type { Steps } from '../../run/pacer.js';
 import { copyEntries, ENTRY, multiply, overColumns } from './context.js';

@@ -4,10 +4,8 @@
 export const COMPLEX: i32 = 1;
 export const TRANSPOSE_A: i32 = 2;
 export const CONJUGATE_A: i32 = 4;
-export const ADJOINT_A: i32 = 6;
 export const TRANSPOSE_B: i32 = 8;
 export const CONJUGATE_B: i32 = 16;
-export const ADJOINT_B: i32 = 24;
 /** Only the entries C[i, j] with i ≥ j are read and written. C need not be square. */
 export const LOWER: i32 = 32;
 /** Lets a complex product be formed in f32, at twice the speed. Entries under 2⁻⁶² count as zero. */
