@@ -10,8 +10,10 @@ import { abs, add, type Complex, complex, mul, ONE, scale, ZERO } from '../matri
 import { deinterleave, type Field, interleave, widthOf } from '../matrix/packed-matrix.js';
 import { linearCombination, type Symmetry, symmetryOf, transposed } from '../matrix/sparse-algebra.js';
 import { SparseMatrix } from '../matrix/sparse-matrix.js';
-
 import { finish, type Steps } from '../run/pacer.js';
+
+/** Entries that a thread multiplies by between two yields: about 10 ms. */
+const STEP_ENTRIES = 4_000_000;
 
 /** 1, λ, …, λᵈ. */
 export function powersOf(value: Complex, degree: number): Complex[] {
@@ -129,7 +131,7 @@ export class MatrixPolynomial {
   }
 
   /** Y ← [s₀A₀v … s_dA_dv  s₀A₀ᴴw … s_dA_dᴴw]. */
-  applyTermsBothWays(workspace: Workspace, v: Block, w: Block, Y: Block): void {
+  *applyTermsBothWays(workspace: Workspace, v: Block, w: Block, Y: Block): Steps {
     const count = this.terms.length;
     if (workspace.name !== 'cpu') {
       this.applyTerms(workspace, v, Y);
@@ -140,37 +142,37 @@ export class MatrixPolynomial {
     }
     const { heap } = this.host;
     const images = Y as CpuBlock;
-    const scales = heap.copyIn(Float64Array.from(this.scales));
-    const vectors = [(v as CpuBlock).pointer, (w as CpuBlock).pointer, images.at(0), images.at(count), images.stride];
-    heap.share(
-      polynomialModule,
-      'bothWays',
-      +(Y.field === 'complex'),
-      this.size,
-      count,
-      this.records,
-      scales,
-      ...vectors,
-    );
-    heap.free(scales);
+    const [isComplex, vectors] = [+(Y.field === 'complex'), [(v as CpuBlock).pointer, (w as CpuBlock).pointer]];
+    const batch = heap.threads * Math.ceil(STEP_ENTRIES / (this.union.nnz + 1));
+    for (let from = 0; from < count; from += batch) {
+      const scales = this.scales.slice(from, from + batch);
+      const packed = heap.copyIn(Float64Array.from(scales));
+      const terms = [scales.length, this.records + 4 * from, packed];
+      const results = [images.at(from), images.at(count + from), images.stride];
+      heap.share(polynomialModule, 'bothWays', isComplex, this.size, ...terms, ...vectors, ...results);
+      heap.free(packed);
+      yield;
+    }
   }
 
   /** P(σ) in the heap, valid until another shift is asked for. Its pattern is the same for all. */
   assembled(shift: Complex): CpuMatrix {
     const known = this.sum;
-    if (known?.shift.re === shift.re && known.shift.im === shift.im) return known.matrix;
+    return known?.shift.re === shift.re && known.shift.im === shift.im ? known.matrix : finish(this.assemble(shift));
+  }
+
+  /** Forms P(σ) for `assembled`, in steps where it needs new memory. */
+  *assemble(shift: Complex): Steps<CpuMatrix> {
     const { heap } = this.host;
     const field = this.fieldAt(shift);
-    let sum = known?.matrix.field === field ? known : undefined;
-    if (!sum) {
-      known?.values.free();
-      const values = this.kept.branch();
-      sum = {
-        shift,
-        values,
-        matrix: this.inHeap(this.union, field, values.unset(8 * widthOf(field) * this.union.nnz)),
-      };
-      finish(this.load());
+    let sum = this.sum;
+    if (sum?.matrix.field !== field) {
+      sum?.values.free();
+      this.sum = undefined;
+      const [values, bytes] = [this.kept.branch(), 8 * widthOf(field) * this.union.nnz];
+      sum = { shift, values, matrix: this.inHeap(this.union, field, values.unset(bytes)) };
+      yield* this.load();
+      yield* this.host.touch(sum.matrix.values, bytes);
     }
     const scratch = new Allocations(heap);
     const weights = powersOf(shift, this.degree).map((power, i) => scale(power, this.scales[i]));
@@ -183,12 +185,12 @@ export class MatrixPolynomial {
     if (isWhole) return sum.matrix;
     sum.values.free();
     this.union = this.coefficients.reduce((union, A) => linearCombination(ZERO, union, ZERO, A));
-    return this.assembled(shift);
+    return yield* this.assemble(shift);
   }
 
   /** A matrix with the pattern of P(σ), and values of no meaning. */
-  patternAt(shift: Complex): SparseMatrix {
-    this.assembled(shift);
+  *patternAt(shift: Complex): Steps<SparseMatrix> {
+    yield* this.assemble(shift);
     return this.union;
   }
 

@@ -1,13 +1,15 @@
 import { describe, expect, test } from 'vitest';
+import { schwarzModule } from '../../src/backend/cpu/generated/schwarz.js';
 import { Heap } from '../../src/backend/cpu/heap.js';
 import { CpuWorkspace } from '../../src/backend/cpu/workspace.js';
 import { solveLinear } from '../../src/dense/projected.js';
 import { eigs, PolynomialJd, polyeigs, SparseMatrix, ToleranceStopping } from '../../src/index.js';
 import { PackedMatrix } from '../../src/matrix/packed-matrix.js';
 import { quantumDot } from '../../src/models/index.js';
+import { axisByAxis, gridTransfer, multipliedOut } from '../../src/precond/schwarz/grid-transfer.js';
 import { Schwarz } from '../../src/precond/schwarz/preconditioner.js';
 import { MatrixPolynomial } from '../../src/problem/matrix-polynomial.js';
-import { Pacer } from '../../src/run/pacer.js';
+import { finish, Pacer } from '../../src/run/pacer.js';
 import { Random } from '../../src/run/random.js';
 import { byRows, levelError, membrane, membraneModes } from '../support/polynomials.js';
 
@@ -54,6 +56,37 @@ describe('one level on a tridiagonal matrix, where ILU(0) is exact,', () => {
   );
 });
 
+describe('a grid transfer taken axis by axis', () => {
+  test.each([
+    [[7, 5, 3], [3, 2, 1], 'real', 1],
+    [[9, 4], [5, 3], 'complex', 1],
+    [[61, 47, 33], [30, 20, 17], 'real', 3],
+    [[41, 1, 53], [13, 1, 26], 'complex', 2],
+  ])(
+    'between %j and %j is the product with its matrix, for %s vectors on %d threads',
+    async (fine, coarse, field, threads) => {
+      const heap = Heap.acquire();
+      await heap.startThreads(threads, [schwarzModule]);
+      const host = new CpuWorkspace(heap);
+      for (const lines of Object.values(gridTransfer(fine, coarse))) {
+        const M = finish(multipliedOut(lines));
+        const given = new PackedMatrix(M.cols, 1, field);
+        new Random().fill(given.data);
+        const [x, y, z] = [M.cols, M.rows, M.rows].map((rows) => host.allocate(rows, 1, field, 'wide'));
+        host.write(x, given);
+        axisByAxis(host, lines)(host, x, y);
+        host.multiply({ re: 1, im: 0 }, host.store(M, 1), x, 0, z);
+        const [got, expected] = await host.read(y, z);
+        expect(got.data.reduce((most, entry, p) => Math.max(most, Math.abs(entry - expected.data[p])), 0)).toBeLessThan(
+          1e-14,
+        );
+        expect(expected.data.some((entry) => entry !== 0)).toBe(true);
+      }
+      heap.release();
+    },
+  );
+});
+
 describe('on the quantum dot', () => {
   const dot = quantumDot({ cells: 32 });
   async function innerSteps(choices, threads = 1) {
@@ -73,6 +106,13 @@ describe('on the quantum dot', () => {
     expect(await innerSteps({ subdomains: 512, levels: 1 })).toBeGreaterThan(2 * many);
     expect(await innerSteps({ subdomains: 512 }, 3)).toBe(many);
   }, 120_000);
+
+  test('a k that cuts a double level in two costs one more level, and no chase of a far root', async () => {
+    const { coefficients, options } = quantumDot({ cells: 20 });
+    const { values, stats } = await polyeigs(coefficients, { ...options, k: 8, seed: 6, threads: 1 });
+    expect(values).toHaveLength(8);
+    expect(stats.outerIterations).toBeLessThanOrEqual(4 * 9);
+  });
 
   test('a coarse problem that lacks the ground state is not trusted', async () => {
     const [fine, empty] = [quantumDot({ cells: 16 }), quantumDot({ cells: 16, dot: { potential: 0.3, gap: 0.9 } })];

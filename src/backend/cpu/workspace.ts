@@ -93,6 +93,15 @@ export class CpuWorkspace implements Workspace {
     }
   }
 
+  /** Takes the page faults of memory that is about to be overwritten, so that the kernel which does so is short. */
+  *touch(pointer: Pointer, bytes: number): Steps {
+    for (let from = 0; from < bytes; from += COPIED_BYTES) {
+      const length = Math.min(COPIED_BYTES, bytes - from);
+      this.run('touch', length, length, pointer + from);
+      yield;
+    }
+  }
+
   release(): void {
     this.heap.free(...this.owned);
     this.owned.clear();

@@ -51,6 +51,8 @@ const NEARLY_REAL = 1e-2;
 const DISTINCT = 0.999;
 /** In a check, a vector with less than this outside the converged ones is their echo, and owes nothing to the new start. */
 const ECHO = 0.1;
+/** A Ritz vector with this share of the largest overlap with a coarse vector may stand for it. */
+const AKIN = 0.5;
 /** A candidate that is followed from its coarse vector needs no lucky start, so this much less certainty rules it out. */
 const FORECAST_DISMISSAL = 0.25;
 
@@ -220,8 +222,10 @@ class PolynomialSearch implements Search<PolynomialCandidate> {
       const known = spanOf(selection.locked, space.size, space.field);
       first = ranked.findIndex((pair) => isWanted(pair) || frobenius(projectOut(known, pair.vector)) > ECHO);
     } else {
-      const overlaps = ranked.map((pair) => (isWanted(pair) ? 2 : abs(dot(doubt, pair.vector))));
-      first = overlaps.indexOf(Math.max(...overlaps));
+      // Far roots of uᴴP(λ)u share the vector in doubt, and a second copy of an eigenvalue has it mixed with the first.
+      const overlaps = ranked.map((pair) => abs(dot(doubt, unit(selection.newPartOf(pair)))) || 0);
+      const least = AKIN * Math.max(...overlaps);
+      first = ranked.findIndex((pair, j) => isWanted(pair) || overlaps[j] >= least);
     }
     return first > 0 ? [ranked[first], ...ranked.toSpliced(first, 1)] : ranked;
   }

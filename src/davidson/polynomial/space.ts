@@ -69,10 +69,8 @@ export class PolynomialSpace {
     await monitor.pacer.breathe();
     this.orthonormalizer.append(V, m, small.columns(2 * terms));
     if (harmonicAt) await this.appendTestVector(harmonicAt, small.columns(2 * terms + 1));
-    await monitor.pacer.breathe();
     monitor.countMatvecs(pencil.field, { cols: 2, field: this.field });
-    pencil.applyTermsBothWays(workspace, V.columns(m), W.columns(m), images);
-    await monitor.pacer.breathe();
+    await monitor.pacer.run(pencil.applyTermsBothWays(workspace, V.columns(m), W.columns(m), images));
     workspace.inner(W, images.columns(0, terms), small.columns(0, terms), 'sesquilinear');
     workspace.inner(V, images.columns(terms, terms), small.columns(terms, terms), 'sesquilinear');
     const [read] = await workspace.read(small);

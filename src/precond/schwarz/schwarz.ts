@@ -115,7 +115,7 @@ async function subdomainSolver(
   const isExact = spec.subdomainSolver === 'exact';
   const wanted = size / SUBDOMAIN_SIZE[isExact ? 'exact' : usesDevice ? 'device' : 'cpu'];
   const { subdomains = Math.max(LEAST_SUBDOMAINS, 2 ** Math.round(Math.log2(wanted))), overlap = 1 } = spec;
-  const pattern = polynomial.patternAt(shift);
+  const pattern = await pacer.run(polynomial.patternAt(shift));
   let partOf = subdomains as ArrayLike<number>;
   if (typeof subdomains === 'number') {
     const count = Math.min(subdomains, size);

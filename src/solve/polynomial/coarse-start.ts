@@ -6,7 +6,6 @@ import { Scope } from '../../backend/scope.js';
 import type { Block } from '../../backend/workspace.js';
 import type { RitzPair } from '../../davidson/polynomial/ritz.js';
 import type { PolynomialOutcome, PolynomialParts, Start } from '../../davidson/polynomial/search.js';
-
 import type { Schwarz } from '../../precond/schwarz/preconditioner.js';
 import type { Coarse } from '../../precond/schwarz/schwarz.js';
 
