@@ -1,10 +1,11 @@
 // `polyeigs` on the quantum dot: beside SLEPc's TOAR, at 1.5 million unknowns, and in the paper's iteration counts.
 // ONLY=peer, meshes, large, browser, subdomains or levels runs one part; several may be named.
-import { execFileSync } from 'node:child_process';
+import { execFile } from 'node:child_process';
 import { existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { promisify } from 'node:util';
 import { build, type Rollup } from 'vite';
 import { quantumDot } from '../src/models/index.js';
 import { openTab, type Tab } from '../test/browser/harness.js';
@@ -20,6 +21,7 @@ type Measured = Timing & { peakBytes: number };
 const PEER_TARGET = 0.6;
 /** Unrestarted FGMRES keeps two vectors a step, and at 128 cells no more than these fit. */
 const MOST_LARGE_STEPS = 64;
+const ROUNDS = 2;
 
 const isWanted = (part: string): boolean => (process.env.ONLY ?? part).includes(part);
 const ratio = (a: number, b: number): string => (a / b).toFixed(2);
@@ -41,13 +43,9 @@ const worker = join(folder, 'worker.mjs');
 writeFileSync(worker, output[0].code);
 process.on('exit', () => rmSync(folder, { recursive: true }));
 
-const timings = new Map<string, Measured>();
 /** A first call in a process of its own, so compilation is included. */
-function inNode(cells: number, threads: number): Measured {
-  const args = [worker, `${cells}`, `${threads}`];
-  const timing = timings.get(`${args}`) ?? JSON.parse(execFileSync(process.execPath, args, { encoding: 'utf8' }));
-  timings.set(`${args}`, timing);
-  return timing;
+async function inNode(cells: number, threads: number): Promise<Measured> {
+  return JSON.parse((await promisify(execFile)(process.execPath, [worker, `${cells}`, `${threads}`])).stdout);
 }
 
 /** The peak resident memory of the tab's process, which only Linux tells. */
@@ -69,7 +67,17 @@ async function inChromium(cells: number, threads: number): Promise<Measured> {
   }
 }
 
-function printScaling(where: string, small: Measured, one: Measured, two: Measured): void {
+const faster = (a: Measured | undefined, b: Measured): Measured => (a && a.seconds < b.seconds ? a : b);
+
+/** The cases take turns, so that a slow spell of the machine falls on all. */
+async function printScaling(where: string, measure: typeof inNode): Promise<void> {
+  const best: Measured[] = [];
+  for (let round = 0; round < ROUNDS; round++) {
+    best[0] = faster(best[0], await measure(64, 1));
+    best[1] = faster(best[1], await measure(128, 1));
+    best[2] = faster(best[2], await measure(128, 2));
+  }
+  const [small, one, two] = best;
   const row = (name: string, { seconds, peakBytes, error }: Measured, note: string): string[] => [
     name,
     formatSeconds(seconds),
@@ -77,19 +85,25 @@ function printScaling(where: string, small: Measured, one: Measured, two: Measur
     error.toExponential(0),
     note,
   ];
+  const rows = [
+    row('64, 1', small, ''),
+    row('128, 1', one, `${ratio(one.seconds, small.seconds)} × 64 cells (≤ 12)`),
+    row('128, 2', two, `${ratio(two.seconds, one.seconds)} × one thread (≤ 0.65)`),
+  ];
+  if (measure === inNode) {
+    // Two solves that share nothing but the memory bus: half their time is what perfect threads would take.
+    const pair = faster(...(await Promise.all([measure(128, 1), measure(128, 1)])));
+    rows.push(row('128, 1, two at once', pair, `${ratio(pair.seconds / 2, one.seconds)} × one thread, for each`));
+  }
   printTable(
     `Six levels of the quantum dot in ${where}`,
     ['cells, threads', 'time', 'memory (≤ 3 GB)', 'error', 'ratio'],
-    [
-      row('64, 1', small, ''),
-      row('128, 1', one, `${ratio(one.seconds, small.seconds)} × 64 cells (≤ 12)`),
-      row('128, 2', two, `${ratio(two.seconds, one.seconds)} × one thread (≤ 0.65)`),
-    ],
+    rows,
   );
 }
 
 if (isWanted('peer')) {
-  const ours = inNode(64, 1);
+  const ours = await inNode(64, 1);
   const peer = slepcToar(quantumDot({ cells: 64 }).coefficients, PEER_TARGET, 6);
   if (peer) {
     const error = Math.max(...DOT_LEVELS[64].map((level, j) => Math.abs(level - peer.values[j])));
@@ -116,16 +130,20 @@ if (isWanted('peer')) {
 }
 
 if (isWanted('meshes')) {
-  const rows = [8, 12, 16, 24, 32, 48, 64, 96].map((cells) => {
-    const { seconds, outerIterations, error } = inNode(cells, 1);
-    return [cells, formatSeconds(seconds), outerIterations, error.toExponential(0)];
-  });
-  printTable('Six levels by mesh, one thread', ['cells', 'time', 'outer iterations', 'error (≤ 1e-9)'], rows);
+  const rows: (string | number)[][] = [];
+  for (const cells of Object.keys(DOT_LEVELS).map(Number)) {
+    const { seconds, iterations, error } = await inNode(cells, 1);
+    rows.push([cells, formatSeconds(seconds), iterations.join(' '), error.toExponential(0)]);
+  }
+  printTable(
+    'Six levels by mesh, one thread',
+    ['cells', 'time', 'outer iterations a level (≤ 7), and for the check', 'error (≤ 1e-9)'],
+    rows,
+  );
 }
 
-if (isWanted('large')) printScaling('Node', inNode(64, 1), inNode(128, 1), inNode(128, 2));
-if (isWanted('browser'))
-  printScaling('Chromium', await inChromium(64, 1), await inChromium(128, 1), await inChromium(128, 2));
+if (isWanted('large')) await printScaling('Node', inNode);
+if (isWanted('browser')) await printScaling('Chromium', inChromium);
 
 if (isWanted('subdomains')) {
   const dot = quantumDot({ cells: 64 });

@@ -89,15 +89,29 @@ export class MatrixPolynomial {
 
   /** ‖sᵢAᵢ‖₁. */
   get norms(): number[] {
-    if (!this.knownNorms) {
-      const { heap } = this.host;
-      const [scratch, count] = [new Allocations(heap), this.terms.length];
-      const [sums, results] = [scratch.bytes(8 * this.size * heap.threads), scratch.bytes(8 * count)];
-      heap.share(polynomialModule, 'norms', this.size, count, this.records, sums, results);
-      this.knownNorms = [...heap.f64(results, count)];
-      scratch.free();
+    return (this.knownNorms ?? finish(this.measure())).map((norm, i) => norm * Math.abs(this.scales[i]));
+  }
+
+  /** ‖Aᵢ‖₁, which `norms` then has at hand. */
+  *measure(): Steps<number[]> {
+    const { size, terms } = this;
+    const { heap } = this.host;
+    const [scratch, batch] = [new Allocations(heap), Math.min(heap.threads, terms.length)];
+    const sums = scratch.bytes(8 * size * batch);
+    const rows = Math.ceil((size * STEP_ENTRIES) / (4 * this.union.nnz + 1));
+    const norms: number[] = [];
+    for (let from = 0; from < terms.length; from += batch) {
+      const count = Math.min(batch, terms.length - from);
+      for (let first = 0; first < size; first += rows) {
+        const range = [first, Math.min(size, first + rows)];
+        heap.share(polynomialModule, 'addModuli', size, count, this.records + 4 * from, ...range, sums);
+        yield;
+      }
+      for (let t = 0; t < count; t++) norms.push(heap.kernels(polynomialModule).takeLargest(size, sums + 8 * size * t));
     }
-    return this.knownNorms.map((norm, i) => norm * Math.abs(this.scales[i]));
+    scratch.free();
+    this.knownNorms = norms;
+    return norms;
   }
 
   magnitude(value: Complex): number {

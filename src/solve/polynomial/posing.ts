@@ -82,7 +82,7 @@ export async function posePolynomial(
       host,
     ).load(),
   );
-  const norms = finite(polynomial.norms);
+  const norms = finite(await pacer.run(polynomial.measure()));
   const given = D ? await normsOf(input.coefficients, pacer) : norms;
   const roots = tropicalRoots(norms);
   const { unit, scales } = scalingAt(norms, Math.max(abs(aim), NEGLIGIBLE_TARGET * (roots[0] ?? 0)));
