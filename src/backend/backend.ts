@@ -1,8 +1,9 @@
+import type { Pacer } from '../run/pacer.js';
 import type { Workspace } from './workspace.js';
 
-/** Where the long vectors of a solve live. One back end serves any number of solves, also at once. */
+/** A device that holds the long vectors of a solve. One back end serves any number of solves, also at once. */
 export interface Backend {
-  readonly name: 'cpu' | 'webgpu';
-  /** @internal The workspace of one solve. */
-  open(): Promise<Workspace>;
+  readonly name: 'webgpu';
+  /** @internal The workspace of one solve. Its reads share the thread, and heed an abort, through `pacer`. */
+  open(pacer?: Pacer): Promise<Workspace>;
 }

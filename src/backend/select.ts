@@ -51,7 +51,7 @@ async function autoBackend(bytesPerRead: number): Promise<Backend | undefined> {
  * host at every step. `'auto'` takes a hardware adapter when that much work outweighs a round trip.
  */
 export async function selectDevice(option: RunOptions['backend'], bytesPerRead: number): Promise<Backend | undefined> {
-  if (typeof option === 'object') return option.name === 'cpu' ? undefined : option;
+  if (typeof option === 'object') return option;
   if (option === 'cpu') return undefined;
   if (option !== 'webgpu') return autoBackend(bytesPerRead);
   const gpu = await sharedWebGpuBackend();

@@ -3,8 +3,8 @@
 import { DenseMatrix } from '../matrix/dense-matrix.js';
 import type { SparseMatrix } from '../matrix/sparse-matrix.js';
 import { EigenError } from '../run/error.js';
-import type { Steps } from '../run/pacer.js';
-import { assembleSparse, inSteps, type Symmetry } from './assemble.js';
+import { inSteps, type Steps } from '../run/pacer.js';
+import { assembleSparse, type Symmetry } from './assemble.js';
 import type { Values } from './binary.js';
 import { fileError, sizeProblem } from './input-file.js';
 

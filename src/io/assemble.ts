@@ -2,20 +2,9 @@
 import { DenseMatrix } from '../matrix/dense-matrix.js';
 import type { Triplets } from '../matrix/entries.js';
 import { type Csr, SparseMatrix } from '../matrix/sparse-matrix.js';
-import type { Steps } from '../run/pacer.js';
+import { inSteps, STEP, type Steps } from '../run/pacer.js';
 
 export type Symmetry = 'general' | 'symmetric' | 'skew-symmetric' | 'hermitian';
-
-/** Entries a step: a few milliseconds of work. */
-const STEP = 32_768;
-
-/** Calls `work` on successive ranges that cover 0 to count − 1, with a pause after each. */
-export function* inSteps(count: number, work: (start: number, end: number) => void): Steps {
-  for (let start = 0; start < count; start += STEP) {
-    work(start, Math.min(start + STEP, count));
-    yield;
-  }
-}
 
 /** The factors that take the real and the imaginary part of an entry to those of its mirror image. */
 export function mirrorSigns(symmetry: Symmetry): [number, number] {

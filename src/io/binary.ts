@@ -1,7 +1,6 @@
 // A cursor over binary data that never reads past its end, and arrays of numbers of any machine type.
 import type { EigenError, EigenErrorCode } from '../run/error.js';
-import type { Steps } from '../run/pacer.js';
-import { inSteps } from './assemble.js';
+import { inSteps, type Steps } from '../run/pacer.js';
 import { fileError } from './input-file.js';
 
 /** Signed, unsigned or floating-point, and the width in bytes, as NumPy names them. */

@@ -2,9 +2,8 @@
 // elements, each a type, a length and a body. A variable is an array element, perhaps inside a zlib stream. Its body is
 // elements too: flags, sizes, a name, and then the numbers, or the arrays that a struct or a cell array holds.
 import type { Matrix } from '../matrix/matrix-like.js';
-import type { Steps } from '../run/pacer.js';
+import { inSteps, type Steps } from '../run/pacer.js';
 import { denseFrom, expandPointers, matrixShape, sparseFrom } from './arrays.js';
-import { inSteps } from './assemble.js';
 import { ByteReader, latin1, type NumberType, widthOf } from './binary.js';
 import { adler32 } from './checksums.js';
 import type { Contents, Variable } from './contents.js';

@@ -1,7 +1,6 @@
 // The members of a zip archive (PKWARE's APPNOTE), with the 64-bit extensions.
 // fflate's own reader inflates a member in one piece and skips its checksum, so the directory is read here.
-import type { Steps } from '../run/pacer.js';
-import { inSteps } from './assemble.js';
+import { inSteps, type Steps } from '../run/pacer.js';
 import { ByteReader } from './binary.js';
 import { crc32 } from './checksums.js';
 import { damagedStream, inflate, inflateHead } from './inflate.js';

@@ -1,7 +1,17 @@
 import { checkChoice } from '../run/checks.js';
 import { describe, invalidInput } from '../run/error.js';
+import { finish, inSteps, STEP, type Steps } from '../run/pacer.js';
 import { type Complex, type ComplexVector, isFiniteScalar, type Scalar } from './complex.js';
-import { checkArray, checkDenseShape, checkPosition, notFinite, type Triplets, unlessZero } from './entries.js';
+import {
+  checkArray,
+  checkDenseShape,
+  checkPosition,
+  notFinite,
+  rowIndices,
+  type Triplets,
+  unlessZero,
+} from './entries.js';
+import type { Csr } from './sparse-matrix.js';
 
 export interface DenseArrays {
   re: ArrayLike<number>;
@@ -98,21 +108,31 @@ export class DenseMatrix {
 
   /** The entries other than zero, row by row. */
   toTriplets(): Triplets {
+    const { rowPtr, colIndex, ...values } = finish(this.compress());
+    return { row: rowIndices(rowPtr), col: colIndex, ...values };
+  }
+
+  /** @internal The same as compressed rows. */
+  *compress(): Steps<Csr> {
     const { rows, cols, re, im } = this;
     const isEntry = (p: number): boolean => re[p] !== 0 || (im !== undefined && im[p] !== 0);
     let count = 0;
-    for (let p = 0; p < re.length; p++) if (isEntry(p)) count++;
-    const out: Triplets = { row: new Int32Array(count), col: new Int32Array(count), re: new Float64Array(count) };
+    yield* inSteps(re.length, (start, end) => {
+      for (let p = start; p < end; p++) if (isEntry(p)) count++;
+    });
+    const out: Csr = { rowPtr: new Int32Array(rows + 1), colIndex: new Int32Array(count), re: new Float64Array(count) };
     if (im) out.im = new Float64Array(count);
-    for (let i = 0, q = 0; i < rows; i++) {
-      for (let j = 0, p = i; j < cols; j++, p += rows) {
-        if (!isEntry(p)) continue;
-        out.row[q] = i;
-        out.col[q] = j;
-        if (im && out.im) out.im[q] = im[p];
-        out.re[q++] = re[p];
+    const compressRows = (first: number, end: number): void => {
+      for (let i = first, q = out.rowPtr[first]; i < end; out.rowPtr[++i] = q) {
+        for (let j = 0, p = i; j < cols; j++, p += rows) {
+          if (!isEntry(p)) continue;
+          out.colIndex[q] = j;
+          if (im && out.im) out.im[q] = im[p];
+          out.re[q++] = re[p];
+        }
       }
-    }
+    };
+    yield* inSteps(rows, compressRows, Math.ceil(STEP / (cols + 1)));
     return out;
   }
 }

@@ -1,4 +1,4 @@
-// Checks of the shapes and arrays from which matrices are built.
+// The arrays from which matrices are built, and their checks.
 import { describe, EigenError, invalidInput } from '../run/error.js';
 
 /** A matrix as a list of its entries. Indices start at 0; `im` is absent for a real matrix. */
@@ -7,6 +7,13 @@ export interface Triplets {
   col: Int32Array;
   re: Float64Array;
   im?: Float64Array;
+}
+
+/** The row of each entry of compressed rows. */
+export function rowIndices(rowPtr: ArrayLike<number>): Int32Array {
+  const row = new Int32Array(rowPtr[rowPtr.length - 1]);
+  for (let i = 0; i + 1 < rowPtr.length; i++) for (let p = rowPtr[i]; p < rowPtr[i + 1]; p++) row[p] = i;
+  return row;
 }
 
 /** An entry and its mirror image count as equal up to this relative gap, which rounding in assembly can leave. */

@@ -1,5 +1,6 @@
 import { checkChoice, checkInteger } from '../run/checks.js';
 import { invalidInput } from '../run/error.js';
+import type { Pacer } from '../run/pacer.js';
 import type { ComplexVector } from './complex.js';
 import { checkShape } from './entries.js';
 import type { Symmetry } from './sparse-algebra.js';
@@ -40,19 +41,13 @@ export function declaredSymmetry({ structure = 'general', isComplex }: LinearOpe
   };
 }
 
-/** The same operator, except that an abort does not wait for it to answer. */
-export function abortable(operator: LinearOperator, signal: AbortSignal | undefined): LinearOperator {
-  if (!signal) return operator;
+/** The same operator, except that it shares the thread between applications, and an abort does not wait for its answer. */
+export function abortable(operator: LinearOperator, pacer: Pacer): LinearOperator {
   const { size, structure, isComplex } = operator;
-  const apply: LinearOperator['apply'] = (x, y) =>
-    new Promise<void>((resolve, reject) => {
-      if (signal.aborted) throw signal.reason;
-      const answer = operator.apply(x, y);
-      const onAbort = (): void => reject(signal.reason);
-      signal.addEventListener('abort', onAbort);
-      Promise.resolve(answer)
-        .then(resolve, reject)
-        .finally(() => signal.removeEventListener('abort', onAbort));
-    });
+  const apply: LinearOperator['apply'] = async (x, y) => {
+    await pacer.breathe();
+    await pacer.race(operator.apply(x, y));
+    await pacer.breathe();
+  };
   return { size, structure, isComplex, apply };
 }

@@ -1,5 +1,6 @@
 // Everything that a caller may pass as a matrix, and its conversion to the library's own two classes.
 import { describe, EigenError, invalidInput } from '../run/error.js';
+import { finish, type Steps } from '../run/pacer.js';
 import { isFiniteScalar, type Scalar } from './complex.js';
 import { DenseMatrix } from './dense-matrix.js';
 import { checkDenseShape, notFinite } from './entries.js';
@@ -87,9 +88,11 @@ export function checkSameOrder(orderOfA: number, orderOfB: number): void {
   }
 }
 
-export function toSparse(matrix: Matrix): SparseMatrix {
+export const toSparse = (matrix: Matrix): SparseMatrix => finish(toSparseSteps(matrix));
+
+export function* toSparseSteps(matrix: Matrix): Steps<SparseMatrix> {
   if (matrix instanceof SparseMatrix) return matrix;
-  return SparseMatrix.fromTriplets(matrix.rows, matrix.cols, matrix.toTriplets());
+  return SparseMatrix.adopt(matrix.rows, matrix.cols, yield* matrix.compress());
 }
 
 export function toDense(matrix: Matrix): DenseMatrix {

@@ -1,6 +1,6 @@
 // What the solvers need to know of a sparse matrix, and the few matrices that they derive from it.
-
-import { finish, type Steps } from '../run/pacer.js';
+// A function named `…Steps` is its namesake in steps, for a caller that shares the thread.
+import { finish, inSteps, STEP, type Steps } from '../run/pacer.js';
 import type { Complex } from './complex.js';
 import { MIRROR_TOLERANCE } from './entries.js';
 import { PackedMatrix } from './packed-matrix.js';
@@ -13,16 +13,28 @@ export interface Symmetry {
   hermitian: boolean;
 }
 
-const ROWS_PER_STEP = 16384;
+/** Calls `work` on successive ranges of the rows of these matrices, each with about a step's worth of entries. */
+function* inRowSteps(matrices: SparseMatrix[], work: (first: number, end: number) => void): Steps {
+  const { rows } = matrices[0];
+  const workBefore = (i: number): number => matrices.reduce((sum, { rowPtr }) => sum + rowPtr[i], i);
+  for (let first = 0, end = 0; first < rows; first = end) {
+    const most = workBefore(first) + STEP;
+    end = Math.min(rows, first + STEP);
+    while (end > first + 1 && workBefore(end) > most) end = (first + end) >>> 1;
+    work(first, end);
+    yield;
+  }
+}
 
-export function sparseIdentity(order: number): SparseMatrix {
-  const rowPtr = new Int32Array(order + 1);
-  for (let i = 0; i <= order; i++) rowPtr[i] = i;
-  return SparseMatrix.adopt(order, order, {
-    rowPtr,
-    colIndex: rowPtr.slice(0, order),
-    re: new Float64Array(order).fill(1),
+export const sparseIdentity = (order: number): SparseMatrix => finish(identitySteps(order));
+
+export function* identitySteps(order: number): Steps<SparseMatrix> {
+  const [rowPtr, re] = [new Int32Array(order + 1), new Float64Array(order)];
+  yield* inSteps(order, (start, end) => {
+    for (let i = start; i < end; i++) rowPtr[i + 1] = i + 1;
+    re.fill(1, start, end);
   });
+  return SparseMatrix.adopt(order, order, { rowPtr, colIndex: rowPtr.subarray(0, order), re });
 }
 
 /** |re + i·im|. Math.hypot is five times slower, so it serves only where the squares leave the range. */
@@ -32,81 +44,125 @@ function modulus(re: number, im: number): number {
 }
 
 /** The largest column sum. */
-export function norm1(M: SparseMatrix): number {
-  const { cols, colIndex, re, im } = M;
-  const sums = new Float64Array(cols);
-  for (let p = 0; p < re.length; p++) sums[colIndex[p]] += im ? modulus(re[p], im[p]) : Math.abs(re[p]);
+export const norm1 = (M: SparseMatrix): number => finish(norm1Steps(M));
+
+export function* norm1Steps(M: SparseMatrix): Steps<number> {
+  const sums = new Float64Array(M.cols);
+  yield* inSteps(M.nnz, (start, end) => {
+    const { colIndex, re, im } = M;
+    for (let p = start; p < end; p++) sums[colIndex[p]] += im ? modulus(re[p], im[p]) : Math.abs(re[p]);
+  });
+  return yield* largestModulus(sums);
+}
+
+export function* largestModulus(values: Float64Array): Steps<number> {
   let largest = 0;
-  for (let j = 0; j < cols; j++) largest = Math.max(largest, sums[j]);
+  yield* inSteps(values.length, (start, end) => {
+    let most = largest;
+    for (let p = start; p < end; p++) most = Math.max(most, Math.abs(values[p]));
+    largest = most;
+  });
   return largest;
 }
 
-export function symmetryOf(M: SparseMatrix): Symmetry {
-  const { rows, rowPtr, colIndex, re, im } = M;
-  let symmetric = true;
-  let hermitian = true;
+export const symmetryOf = (M: SparseMatrix): Symmetry => finish(symmetrySteps(M));
+
+export function* symmetrySteps(M: SparseMatrix): Steps<Symmetry> {
+  const found = { symmetric: true, hermitian: true };
   // Rows are visited in order, so the mirror of (i, j) is the first entry of row j that has not been passed.
-  const next = rowPtr.slice(0, rows);
-  for (let i = 0; i < rows && (symmetric || hermitian); i++) {
-    for (let p = rowPtr[i]; p < rowPtr[i + 1]; p++) {
-      const j = colIndex[p];
-      while (next[j] < rowPtr[j + 1] && colIndex[next[j]] < i) next[j]++;
-      const q = next[j];
-      const isMirrored = q < rowPtr[j + 1] && colIndex[q] === i;
-      const imaginary = im ? im[p] : 0;
-      const mirror = im && isMirrored ? im[q] : 0;
-      const slack = MIRROR_TOLERANCE * (Math.abs(re[p]) + Math.abs(imaginary));
-      const gap = Math.abs(re[p] - (isMirrored ? re[q] : 0));
-      if (gap + Math.abs(imaginary - mirror) > slack) symmetric = false;
-      if (gap + Math.abs(imaginary + mirror) > slack) hermitian = false;
+  const next = M.rowPtr.slice(0, M.rows);
+  yield* inRowSteps([M], (first, end) => {
+    const { rowPtr, colIndex, re, im } = M;
+    for (let i = first; i < end && (found.symmetric || found.hermitian); i++) {
+      for (let p = rowPtr[i]; p < rowPtr[i + 1]; p++) {
+        const j = colIndex[p];
+        while (next[j] < rowPtr[j + 1] && colIndex[next[j]] < i) next[j]++;
+        const q = next[j];
+        const isMirrored = q < rowPtr[j + 1] && colIndex[q] === i;
+        const imaginary = im ? im[p] : 0;
+        const mirror = im && isMirrored ? im[q] : 0;
+        const slack = MIRROR_TOLERANCE * (Math.abs(re[p]) + Math.abs(imaginary));
+        const gap = Math.abs(re[p] - (isMirrored ? re[q] : 0));
+        if (gap + Math.abs(imaginary - mirror) > slack) found.symmetric = false;
+        if (gap + Math.abs(imaginary + mirror) > slack) found.hermitian = false;
+      }
     }
-  }
-  return { symmetric, hermitian };
+  });
+  return found;
 }
 
-export function diagonalOf(M: SparseMatrix): PackedMatrix {
+export const diagonalOf = (M: SparseMatrix): PackedMatrix => finish(diagonalSteps(M));
+
+function* diagonalSteps(M: SparseMatrix): Steps<PackedMatrix> {
   const diagonal = new PackedMatrix(M.rows, 1, M.isComplex ? 'complex' : 'real');
-  for (let i = 0; i < M.rows; i++) diagonal.set(i, 0, M.get(i, i));
+  yield* inRowSteps([M], (first, end) => {
+    const { rowPtr, colIndex, re, im } = M;
+    for (let i = first; i < end; i++) {
+      let p = rowPtr[i];
+      while (p < rowPtr[i + 1] && colIndex[p] !== i) p++;
+      if (p < rowPtr[i + 1]) diagonal.set(i, 0, { re: re[p], im: im ? im[p] : 0 });
+    }
+  });
   return diagonal;
 }
 
 /** Whether every principal minor of order 1 or 2 of a Hermitian matrix is that of a positive semidefinite one. */
-export function looksSemidefinite(M: SparseMatrix): boolean {
-  const roots = diagonalOf(M).toDense().re.map(Math.sqrt);
-  for (let i = 0; i < M.rows; i++) {
-    for (let p = M.rowPtr[i]; p < M.rowPtr[i + 1]; p++) {
-      const bound = (1 + MIRROR_TOLERANCE) * roots[i] * roots[M.colIndex[p]];
-      if (!(modulus(M.re[p], M.im?.[p] ?? 0) <= bound)) return false;
+export function* looksSemidefinite(M: SparseMatrix): Steps<boolean> {
+  const diagonal = yield* diagonalSteps(M);
+  const roots = new Float64Array(M.rows);
+  yield* inSteps(M.rows, (start, end) => {
+    for (let i = start; i < end; i++) roots[i] = Math.sqrt(diagonal.get(i).re);
+  });
+  let holds = true;
+  yield* inRowSteps([M], (first, end) => {
+    for (let i = first; i < end && holds; i++) {
+      for (let p = M.rowPtr[i]; p < M.rowPtr[i + 1]; p++) {
+        const bound = (1 + MIRROR_TOLERANCE) * roots[i] * roots[M.colIndex[p]];
+        if (!(modulus(M.re[p], M.im?.[p] ?? 0) <= bound)) holds = false;
+      }
     }
-  }
-  return true;
+  });
+  return holds;
 }
 
 /** For each i, about the largest entry of row i and column i. */
-export function largestInLines(M: SparseMatrix): Float64Array {
-  const { rows, rowPtr, colIndex, re, im } = M;
-  const sizes = new Float64Array(rows);
-  for (let i = 0; i < rows; i++) {
-    for (let p = rowPtr[i]; p < rowPtr[i + 1]; p++) {
-      const size = Math.max(Math.abs(re[p]), im ? Math.abs(im[p]) : 0);
-      if (size > sizes[i]) sizes[i] = size;
-      if (size > sizes[colIndex[p]]) sizes[colIndex[p]] = size;
+export const largestInLines = (M: SparseMatrix): Float64Array => finish(largestInLinesSteps(M));
+
+/** Given `sizes`, it raises them to `weight` times the entries. */
+export function* largestInLinesSteps(
+  M: SparseMatrix,
+  weight: number = 1,
+  sizes: Float64Array = new Float64Array(M.rows),
+): Steps<Float64Array> {
+  yield* inRowSteps([M], (first, end) => {
+    const { rowPtr, colIndex, re, im } = M;
+    for (let i = first; i < end; i++) {
+      for (let p = rowPtr[i]; p < rowPtr[i + 1]; p++) {
+        const size = weight * Math.max(Math.abs(re[p]), im ? Math.abs(im[p]) : 0);
+        if (size > sizes[i]) sizes[i] = size;
+        if (size > sizes[colIndex[p]]) sizes[colIndex[p]] = size;
+      }
     }
-  }
+  });
   return sizes;
 }
 
 /** diag(d) M diag(d). */
-export function scaleSymmetrically(M: SparseMatrix, d: Float64Array): SparseMatrix {
+export const scaleSymmetrically = (M: SparseMatrix, d: Float64Array): SparseMatrix => finish(scalingSteps(M, d));
+
+export function* scalingSteps(M: SparseMatrix, d: Float64Array): Steps<SparseMatrix> {
   const { rows, rowPtr, colIndex } = M;
-  const scaled = (values: Float64Array): Float64Array => {
+  function* scaled(values: Float64Array): Steps<Float64Array> {
     const out = new Float64Array(values.length);
-    for (let i = 0; i < rows; i++) {
-      for (let p = rowPtr[i]; p < rowPtr[i + 1]; p++) out[p] = d[i] * values[p] * d[colIndex[p]];
-    }
+    yield* inRowSteps([M], (first, end) => {
+      for (let i = first; i < end; i++) {
+        for (let p = rowPtr[i]; p < rowPtr[i + 1]; p++) out[p] = d[i] * values[p] * d[colIndex[p]];
+      }
+    });
     return out;
-  };
-  return SparseMatrix.adopt(rows, rows, { rowPtr, colIndex, re: scaled(M.re), im: M.im && scaled(M.im) });
+  }
+  const [re, im] = [yield* scaled(M.re), M.im && (yield* scaled(M.im))];
+  return SparseMatrix.adopt(rows, rows, { rowPtr, colIndex, re, im });
 }
 
 /** aA + bB on the union of the two patterns, whatever a and b are, so that one analysis serves every shift. */
@@ -114,16 +170,12 @@ export function linearCombination(a: Complex, A: SparseMatrix, b: Complex, B: Sp
   return finish(combinationSteps(a, A, b, B));
 }
 
-/** `linearCombination`, in steps. */
 export function* combinationSteps(a: Complex, A: SparseMatrix, b: Complex, B: SparseMatrix): Steps<SparseMatrix> {
   const rowPtr = new Int32Array(A.rows + 1);
   const colIndex = new Int32Array(A.nnz + B.nnz);
   const re = new Float64Array(colIndex.length);
   const im = A.im || B.im || a.im !== 0 || b.im !== 0 ? new Float64Array(colIndex.length) : undefined;
-  for (let first = 0; first < A.rows; first += ROWS_PER_STEP) {
-    combineRows(a, A, b, B, { rowPtr, colIndex, re, im }, first, Math.min(A.rows, first + ROWS_PER_STEP));
-    yield;
-  }
+  yield* inRowSteps([A, B], (first, end) => combineRows(a, A, b, B, { rowPtr, colIndex, re, im }, first, end));
   const count = rowPtr[A.rows];
   return SparseMatrix.adopt(A.rows, A.cols, {
     rowPtr,

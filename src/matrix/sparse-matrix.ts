@@ -1,6 +1,6 @@
 import { describe, invalidInput } from '../run/error.js';
 import type { Complex } from './complex.js';
-import { checkArray, checkPosition, checkShape, notFinite, type Triplets, unlessZero } from './entries.js';
+import { checkArray, checkPosition, checkShape, notFinite, rowIndices, type Triplets, unlessZero } from './entries.js';
 
 interface Values {
   re: ArrayLike<number>;
@@ -120,12 +120,6 @@ export class SparseMatrix {
     const triplets = { row: rowIndices(this.rowPtr), col: this.colIndex.slice(), re: this.re.slice() };
     return this.im ? { ...triplets, im: this.im.slice() } : triplets;
   }
-}
-
-function rowIndices(rowPtr: ArrayLike<number>): Int32Array {
-  const row = new Int32Array(rowPtr[rowPtr.length - 1]);
-  for (let i = 0; i + 1 < rowPtr.length; i++) for (let p = rowPtr[i]; p < rowPtr[i + 1]; p++) row[p] = i;
-  return row;
 }
 
 /** Rows longer than this leave insertion sort for the engine's own. */

@@ -6,7 +6,13 @@ import type { Block, StoredMatrix, Workspace } from '../backend/workspace.js';
 import { abs, type Complex, complex, ONE, reciprocalPowerOfTwo, scale, ZERO } from '../matrix/complex.js';
 import type { LinearOperator } from '../matrix/linear-operator.js';
 import type { Field } from '../matrix/packed-matrix.js';
-import { combinationSteps, looksSemidefinite, type Symmetry, sparseIdentity } from '../matrix/sparse-algebra.js';
+import {
+  combinationSteps,
+  identitySteps,
+  looksSemidefinite,
+  type Symmetry,
+  sparseIdentity,
+} from '../matrix/sparse-algebra.js';
 import { SparseMatrix } from '../matrix/sparse-matrix.js';
 import { finish, type Steps } from '../run/pacer.js';
 import { MatrixPolynomial } from './matrix-polynomial.js';
@@ -58,7 +64,7 @@ export class Pencil {
   readonly size: number;
   readonly field: Field;
   readonly symmetry: Symmetry;
-  /** Whether it is Hermitian with a B that looks semidefinite. Only its diagonal is looked at: this guides, no more. */
+  /** Whether it is Hermitian with a B that looks semidefinite. Only small minors are looked at: this guides, no more. */
   readonly hasRealSpectrum: boolean;
   readonly hasB: boolean;
   /** Whether both sides are given by their entries: only then can it be factored, or applied on a device alone. */
@@ -66,9 +72,17 @@ export class Pencil {
   readonly A: ScaledSide;
   readonly B: ScaledSide | undefined;
 
-  constructor(
+  static *of(A: Side, B: Side | undefined, monitor: Monitor): Steps<Pencil> {
+    const isHermitian = A.symmetry.hermitian && (!B || B.symmetry.hermitian);
+    const hasRealSpectrum =
+      isHermitian && (!(B?.source instanceof SparseMatrix) || (yield* looksSemidefinite(B.source)));
+    return new Pencil(A, B, hasRealSpectrum, monitor);
+  }
+
+  private constructor(
     A: Side,
     B: Side | undefined,
+    hasRealSpectrum: boolean,
     private readonly monitor: Monitor,
   ) {
     const sides = B ? [A, B] : [A];
@@ -80,7 +94,7 @@ export class Pencil {
       symmetric: sides.every((side) => side.symmetry.symmetric),
       hermitian: sides.every((side) => side.symmetry.hermitian),
     };
-    this.hasRealSpectrum = this.symmetry.hermitian && (!this.B?.matrix || looksSemidefinite(this.B.matrix));
+    this.hasRealSpectrum = hasRealSpectrum;
     this.hasB = B !== undefined;
     this.hasEntries = sides.every((side) => side.source instanceof SparseMatrix);
   }
@@ -102,9 +116,9 @@ export class Pencil {
   /** Y ← (aA + bB)X, which counts as a matvec a column unless a is 0. */
   async apply(workspace: Workspace, a: Complex, b: Complex, X: Block, Y: Block): Promise<void> {
     const usesA = abs(a) > 0;
+    await this.monitor.pacer.breathe();
     if (usesA) {
       this.monitor.countMatvecs(this.field, X);
-      await this.monitor.pacer.breathe();
       await this.A.multiply(workspace, a, X, 0, Y);
       await this.monitor.pacer.breathe();
     }
@@ -138,10 +152,10 @@ export class Pencil {
   }
 
   /** `shiftedMatrix`, in steps. */
-  shiftedSteps(shift: Complex | 'infinity'): Steps<SparseMatrix> {
-    const B = this.B?.matrix ?? sparseIdentity(this.size);
+  *shiftedSteps(shift: Complex | 'infinity'): Steps<SparseMatrix> {
+    const B = this.B?.matrix ?? (yield* identitySteps(this.size));
     const scaleB = this.B?.scale ?? 1;
-    if (shift === 'infinity') return combinationSteps(complex(scaleB), B, ZERO, sparseIdentity(this.size));
-    return combinationSteps(complex(this.A.scale), this.A.matrix as SparseMatrix, scale(shift, -scaleB), B);
+    if (shift === 'infinity') return yield* combinationSteps(complex(scaleB), B, ZERO, yield* identitySteps(this.size));
+    return yield* combinationSteps(complex(this.A.scale), this.A.matrix as SparseMatrix, scale(shift, -scaleB), B);
   }
 }

@@ -11,6 +11,17 @@ export function finish<T>(steps: Steps<T>): T {
   }
 }
 
+/** Entries a step: a few milliseconds of work at most. */
+export const STEP = 32_768;
+
+/** Calls `work` on successive ranges that cover 0 to count − 1, with a pause after each. */
+export function* inSteps(count: number, work: (start: number, end: number) => void, step: number = STEP): Steps {
+  for (let start = 0; start < count; start += step) {
+    work(start, Math.min(start + step, count));
+    yield;
+  }
+}
+
 /** Short enough for a page to keep drawing; a turn of an idle event loop costs under 1% of it. */
 const SLICE_MS = 15;
 
@@ -54,6 +65,20 @@ export class Pacer {
     } finally {
       steps.return(undefined as T);
     }
+  }
+
+  /** What `answer` gives, except that an abort does not wait for it. */
+  race<T>(answer: T | Promise<T>): Promise<T> {
+    const { signal } = this;
+    if (!signal) return Promise.resolve(answer);
+    return new Promise((resolve, reject) => {
+      const onAbort = (): void => reject(signal.reason);
+      if (signal.aborted) onAbort();
+      signal.addEventListener('abort', onAbort);
+      Promise.resolve(answer)
+        .then(resolve, reject)
+        .finally(() => signal.removeEventListener('abort', onAbort));
+    });
   }
 
   private throwIfAborted(): void {

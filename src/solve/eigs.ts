@@ -2,28 +2,17 @@ import type { LinearOperator } from '../matrix/linear-operator.js';
 import type { MatrixLike } from '../matrix/matrix-like.js';
 import { hasOwnCoordinates } from '../precond/options.js';
 import { checkChoice, checkKeys } from '../run/checks.js';
-import { EigenError } from '../run/error.js';
+import { Pacer } from '../run/pacer.js';
 import type { EigenResult } from '../run/types.js';
-import { type EigsMethod, METHODS, stagesFor } from './sparse/choice.js';
+import { type EigsMethod, METHODS, tryStages } from './sparse/choice.js';
 import { type Attempt, isAnswer } from './sparse/conclusion.js';
 import { solveWhole } from './sparse/dense-route.js';
-import { checkSparseInput, SPARSE_OPTIONS, type SparseOptions } from './sparse/input.js';
-import type { Stage } from './sparse/method.js';
+import { SPARSE_OPTIONS, type SparseOptions, sparseInputSteps } from './sparse/input.js';
 import { SparseRun } from './sparse/run.js';
 
 export interface EigsOptions extends SparseOptions {
   /** Default `'auto'`: from the structure, the size and the predicted fill. `stats.method` tells what ran. */
   method?: EigsMethod;
-}
-
-async function attemptWithinMemory(run: SparseRun, stage: Stage): Promise<Attempt | undefined> {
-  try {
-    return await run.attempt(stage);
-  } catch (error) {
-    if (!(stage.onTooLarge && error instanceof EigenError && error.code === 'too-large')) throw error;
-    stage.onTooLarge();
-    return undefined;
-  }
 }
 
 /**
@@ -34,19 +23,17 @@ export async function eigs(A: MatrixLike | LinearOperator, options: EigsOptions 
   checkKeys('eigs', options, [...SPARSE_OPTIONS, 'method']);
   const { method = 'auto', maxIterations = Number.POSITIVE_INFINITY } = options;
   checkChoice('method', method, ['auto', ...Object.keys(METHODS)]);
-  const input = checkSparseInput(A, options);
+  const input = await new Pacer(options.signal).run(sparseInputSteps(A, options));
   const mayEquilibrate = !hasOwnCoordinates(input.preconditioner);
 
   return SparseRun.with(input, { mayEquilibrate }, async (run) => {
     let best: Attempt | undefined;
-    for await (const stage of stagesFor(run, input.size > 0 ? method : 'auto')) {
+    await tryStages(run, method, async (stage) => {
       if (stage === 'dense' && best) run.leaveDevice('The iteration did not converge');
-      const attempt = await (stage === 'dense' ? solveWhole(run) : attemptWithinMemory(run, stage));
-      if (!attempt) continue;
-      if (isAnswer(attempt)) return run.conclude(attempt);
-      if (!best || attempt.pairs.values.length > best.pairs.values.length) best = attempt;
-      if (run.monitor.iterations >= maxIterations) break;
-    }
+      const attempt = await (stage === 'dense' ? solveWhole(run) : run.attempt(stage));
+      if (isAnswer(attempt) || !best || attempt.pairs.values.length > best.pairs.values.length) best = attempt;
+      return isAnswer(attempt) || run.monitor.iterations >= maxIterations;
+    });
     return run.conclude(best as Attempt);
   });
 }

@@ -28,6 +28,17 @@ test('where it forbids WebAssembly, the error says what to allow', async () => {
   await expect(tab.call('solveResonator', 12, 1)).rejects.toThrow(/allow 'wasm-unsafe-eval'/);
 });
 
+test('an abort waits neither for a readback nor for the rest of a matrix to be stored', async () => {
+  const tab = await open({ adapter: true });
+  const clean = { outcome: 'aborted', left: 0, next: 'webgpu' };
+  expect(await tab.call('abortWhileWaiting')).toEqual(clean);
+  const { sent, packed, ...rest } = await tab.call('abortWhileStoring');
+  expect(rest).toEqual(clean);
+  expect(sent).toBeLessThan(2e6);
+  expect(packed).toBeLessThan(2e5);
+  expect(tab.errors).toEqual([]);
+});
+
 test('a thousand solves on one device, a third of them aborted, leave no buffer behind', async () => {
   const tab = await open({ adapter: true });
   const { counts, outcomes } = await tab.call('solveRepeatedly', 1000);

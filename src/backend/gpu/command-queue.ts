@@ -1,6 +1,8 @@
 // The buffers and the queued work of one workspace. Dispatches are collected, and go to the device many at a time.
+import type { Pacer, Steps } from '../../run/pacer.js';
 import type { GpuStats } from '../../run/types.js';
 import { DeviceFault } from '../workspace.js';
+import { Backlog } from './backlog.js';
 import type { DeviceState, Pipeline } from './device-state.js';
 import { type Dispatch, operandsOf, PARAMETER_BYTES, writeParameters } from './dispatch.js';
 import { ErrorWatch } from './error-watch.js';
@@ -51,6 +53,7 @@ export class CommandQueue {
   /** Stand-ins for operands that are not given. One buffer cannot be both read and written. */
   private readonly absent: Record<'read' | 'written', GPUBuffer>;
 
+  private readonly backlog: Backlog = new Backlog();
   private batch: Dispatch[] = [];
   private batchWork: number = 0;
   private readonly batchBuffers: Set<GPUBuffer> = new Set();
@@ -58,7 +61,10 @@ export class CommandQueue {
   private readonly retired: GPUBuffer[] = [];
   private released: boolean = false;
 
-  constructor(private readonly state: DeviceState) {
+  constructor(
+    private readonly state: DeviceState,
+    private readonly pacer: Pacer,
+  ) {
     this.device = state.device;
     this.errors = new ErrorWatch(state);
     this.uniforms = this.createBuffer(this.uniformWords.byteLength, GPUBufferUsage.UNIFORM | GPUBufferUsage.COPY_DST);
@@ -80,8 +86,18 @@ export class CommandQueue {
   /** A new buffer that holds `data`. */
   upload(data: ArrayBufferView<ArrayBuffer>): GPUBuffer {
     const buffer = this.createBuffer(data.byteLength);
-    this.write({ buffer, offset: 0, stride: 0, runBytes: data.byteLength, runs: 1 }, data);
+    this.fill(buffer, 0, data);
     return buffer;
+  }
+
+  /** Fills new buffers before the work that is queued later. `steps` writes through `fill`, and runs in the next read. */
+  defer(steps: Steps): void {
+    this.backlog.defer(steps);
+  }
+
+  /** Writes to a buffer at once, ahead of all queued work. */
+  fill(buffer: GPUBuffer, offset: number, data: ArrayBufferView<ArrayBuffer>): void {
+    this.send({ buffer, offset, stride: 0, runBytes: data.byteLength, runs: 1 }, data);
   }
 
   /** Destroys a buffer once the queued work is done with it. */
@@ -90,14 +106,17 @@ export class CommandQueue {
       this.retired.push(buffer);
       return;
     }
-    for (const key of this.buffers.get(buffer)?.bindGroups ?? []) this.bindGroups.delete(key);
-    this.buffers.delete(buffer);
-    buffer.destroy();
+    this.backlog.call(() => {
+      for (const key of this.buffers.get(buffer)?.bindGroups ?? []) this.bindGroups.delete(key);
+      this.buffers.delete(buffer);
+      buffer.destroy();
+    });
   }
 
   /** Drops the queued work and destroys every buffer. */
   release(): void {
     this.released = true;
+    this.backlog.drop();
     this.batch = [];
     this.batchBuffers.clear();
     for (const buffer of this.buffers.keys()) this.retire(buffer);
@@ -110,10 +129,14 @@ export class CommandQueue {
     for (const operand of operandsOf(dispatch)) if (operand) this.batchBuffers.add(operand.buffer);
   }
 
-  /** `data` holds the runs without gaps. */
+  /** `data` holds the runs without gaps, and must not be changed afterwards. */
   write(region: Region, data: ArrayBufferView<ArrayBuffer>): void {
     // A write takes effect at once, so it would overtake the batch.
     if (this.batchBuffers.has(region.buffer)) this.flush();
+    this.backlog.call(() => this.send(region, data));
+  }
+
+  private send(region: Region, data: ArrayBufferView<ArrayBuffer>): void {
     const { buffer, offset, stride, runBytes, runs } = joined(region);
     this.errors.guard(() => {
       for (let j = 0; j < runs; j++) {
@@ -142,13 +165,16 @@ export class CommandQueue {
         });
       });
       this.traffic.readbacks++;
+      await this.pacer.run(this.backlog.drain());
       const mapped = this.errors.guard(() => Promise.all(staging.map((buffer) => buffer.mapAsync(GPUMapMode.READ))));
       // A failed mapping may be the first sign of a lost device, but an error in a scope says more.
-      const failure = await mapped.then(
-        () => undefined,
-        (cause) => ({ cause }),
+      const failure = await this.pacer.race(
+        mapped.then(
+          () => undefined,
+          (cause) => ({ cause }),
+        ),
       );
-      await this.errors.check();
+      await this.pacer.race(this.errors.check());
       const pages = this.mappedRanges(staging, failure);
       regions.forEach((region, k) => {
         consume(new Float32Array(pages[places[k].page], places[k].at, bytesOf(region) / 4), k);
@@ -194,13 +220,15 @@ export class CommandQueue {
 
   /** Submits the batch, followed by `copies`. */
   private flush(copies?: (encoder: GPUCommandEncoder) => void): void {
-    if (this.batch.length === 0 && !copies) return;
-    this.errors.guard(() => {
+    const { batch } = this;
+    if (batch.length === 0 && !copies) return;
+    const submit = (): void => {
       const encoder = this.device.createCommandEncoder();
-      if (this.batch.length > 0) this.encodeBatch(encoder);
+      if (batch.length > 0) this.encodeBatch(encoder, batch);
       copies?.(encoder);
       this.device.queue.submit([encoder.finish()]);
-    });
+    };
+    this.backlog.call(() => this.errors.guard(submit));
     this.traffic.submissions++;
     this.batch = [];
     this.batchWork = 0;
@@ -208,9 +236,9 @@ export class CommandQueue {
     for (const buffer of this.retired.splice(0)) this.retire(buffer);
   }
 
-  private encodeBatch(encoder: GPUCommandEncoder): void {
+  private encodeBatch(encoder: GPUCommandEncoder, batch: Dispatch[]): void {
     const pass = encoder.beginComputePass();
-    this.batch.forEach((dispatch, slot) => {
+    batch.forEach((dispatch, slot) => {
       const owners = bindingOwners(dispatch);
       const pipeline = this.state.pipelineFor(dispatch, owners);
       writeParameters(dispatch, this.uniformWords, this.uniformFloats, (slot * PARAMETER_BYTES) / 4);
@@ -219,9 +247,9 @@ export class CommandQueue {
       pass.dispatchWorkgroups(...dispatch.groups);
     });
     pass.end();
-    const bytes = this.batch.length * PARAMETER_BYTES;
+    const bytes = batch.length * PARAMETER_BYTES;
     this.device.queue.writeBuffer(this.uniforms, 0, this.uniformWords.buffer, 0, bytes);
-    this.traffic.dispatches += this.batch.length;
+    this.traffic.dispatches += batch.length;
     this.traffic.bytesUploaded += bytes;
   }
 

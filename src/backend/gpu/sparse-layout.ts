@@ -6,6 +6,7 @@
 // Heads and tails of the values are separate arrays, so that a narrow product reads f32 only.
 // A matrix is cut into tiles, so that each array of a tile, and the part of a vector that it multiplies, fits a binding.
 import type { SparseMatrix } from '../../matrix/sparse-matrix.js';
+import { STEP } from '../../run/pacer.js';
 import { LARGEST_ENTRY_BYTES } from './format.js';
 
 export const SLICE = 32;
@@ -23,14 +24,8 @@ const ELEMENT_BYTES = 8;
 /** The most entries in a tile, whatever the device could bind, to keep its product a short dispatch. */
 const MAX_TILE_ENTRIES: number = 2 ** 24;
 
-export interface TileShape {
-  firstRow: number;
-  rowCount: number;
-  firstCol: number;
-  colCount: number;
-}
-
-export interface TileArrays extends TileShape {
+/** The arrays of a tile, or a stretch of each. */
+export interface TileArrays {
   /** For each row, the first and the end of its entries, or of its pieces. */
   rows: Uint32Array<ArrayBuffer>;
   /** For each piece, the first and the end of its entries. */
@@ -39,6 +34,18 @@ export interface TileArrays extends TileShape {
   columns: Uint32Array<ArrayBuffer>;
   heads: Float32Array<ArrayBuffer>;
   tails: Float32Array<ArrayBuffer>;
+}
+
+export interface TilePlan {
+  firstRow: number;
+  rowCount: number;
+  firstCol: number;
+  colCount: number;
+  /** The places for entries, with padding. */
+  size: number;
+  pieceCount: number;
+  /** Packs the arrays, in consecutive stretches of a step's work each. */
+  stretches(): Generator<TileArrays>;
 }
 
 /** The entries of row i that lie in a range of columns are numbers starts[i] to ends[i] − 1. */
@@ -56,6 +63,7 @@ interface Slice {
   width: number;
   /** The places that it takes, with padding and long rows. */
   size: number;
+  pieceCount: number;
 }
 
 /** Up to SLICE rows from `firstRow`; fewer where so many would not be sure to fit `capacity` places. */
@@ -70,20 +78,51 @@ function planSlice({ starts, ends }: Panel, firstRow: number, capacity: number):
   const limit = Math.max(ALWAYS_SHORT, Math.min(LONGEST_SHORT, (MAX_PADDING * entries) / SLICE));
   let width = 0;
   let longEntries = 0;
+  let pieceCount = 0;
   for (let i = firstRow; i < endRow; i++) {
     const length = ends[i] - starts[i];
-    if (length > limit) longEntries += length;
-    else width = Math.max(width, length);
+    if (length > limit) {
+      longEntries += length;
+      pieceCount += Math.ceil(length / PIECE_LENGTH);
+    } else width = Math.max(width, length);
   }
   // Rounded up, so that the next slice is aligned too.
-  return { firstRow, endRow, width, size: SLICE * (width + Math.ceil(longEntries / SLICE)) };
+  return { firstRow, endRow, width, pieceCount, size: SLICE * (width + Math.ceil(longEntries / SLICE)) };
 }
 
-function packTile(matrix: SparseMatrix, scale: number, panel: Panel, slices: Slice[]): TileArrays {
-  const { starts, ends, firstCol, colCount } = panel;
+/** What consecutive slices take together. */
+function extentOf(slices: Slice[]): Pick<TilePlan, 'firstRow' | 'rowCount' | 'size' | 'pieceCount'> {
   const { firstRow } = slices[0];
+  const sum = (key: 'size' | 'pieceCount'): number => slices.reduce((total, slice) => total + slice[key], 0);
   const rowCount = slices[slices.length - 1].endRow - firstRow;
-  const size = slices.reduce((sum, slice) => sum + slice.size, 0);
+  return { firstRow, rowCount, size: sum('size'), pieceCount: sum('pieceCount') };
+}
+
+/** Gathers slices into groups of at most `capacity` places and rows, or of one slice. */
+function* grouped(slices: Iterable<Slice>, capacity: number): Generator<Slice[]> {
+  let group: Slice[] = [];
+  let size = 0;
+  for (const slice of slices) {
+    if (group.length > 0 && Math.max(size + slice.size, slice.endRow - group[0].firstRow) > capacity) {
+      yield group;
+      [group, size] = [[], 0];
+    }
+    group.push(slice);
+    size += slice.size;
+  }
+  if (group.length > 0) yield group;
+}
+
+/** The stretch of a tile's arrays that these slices take, after `before` places and pieces. */
+function pack(
+  matrix: SparseMatrix,
+  scale: number,
+  panel: Panel,
+  slices: Slice[],
+  before: { size: number; pieceCount: number },
+): TileArrays {
+  const { starts, ends, firstCol } = panel;
+  const { firstRow, rowCount, size } = extentOf(slices);
   const parts = matrix.im ? [matrix.re, matrix.im] : [matrix.re];
   const rows = new Uint32Array(2 * rowCount);
   const pieces: number[] = [];
@@ -93,7 +132,7 @@ function packTile(matrix: SparseMatrix, scale: number, panel: Panel, slices: Sli
 
   /** Copies row i to the places first, first + step, …, and returns the next. */
   function place(i: number, first: number, step: number): number {
-    let at = first;
+    let at = first - before.size;
     for (let p = starts[i]; p < ends[i]; p++, at += step) {
       columns[at] = matrix.colIndex[p] - firstCol;
       for (let part = 0, word = at * parts.length; part < parts.length; part++, word++) {
@@ -102,10 +141,10 @@ function packTile(matrix: SparseMatrix, scale: number, panel: Panel, slices: Sli
         tails[word] = value - heads[word];
       }
     }
-    return at;
+    return at + before.size;
   }
 
-  let base = 0;
+  let base = before.size;
   for (const slice of slices) {
     let next = base + SLICE * slice.width;
     for (let i = slice.firstRow; i < slice.endRow; i++) {
@@ -116,44 +155,51 @@ function packTile(matrix: SparseMatrix, scale: number, panel: Panel, slices: Sli
         continue;
       }
       const end = place(i, next, 1);
-      rows[record] = LONG_ROW + pieces.length / 2;
+      rows[record] = LONG_ROW + before.pieceCount + pieces.length / 2;
       for (; next < end; next = Math.min(end, next + PIECE_LENGTH))
         pieces.push(next, Math.min(end, next + PIECE_LENGTH));
-      rows[record + 1] = pieces.length / 2;
+      rows[record + 1] = before.pieceCount + pieces.length / 2;
     }
     base += slice.size;
   }
-  return { firstRow, rowCount, firstCol, colCount, rows, pieces: Uint32Array.from(pieces), columns, heads, tails };
+  return { rows, pieces: Uint32Array.from(pieces), columns, heads, tails };
 }
 
 function* panelsOf({ rows, cols, rowPtr, colIndex }: SparseMatrix, width: number): Generator<Panel> {
   let starts = rowPtr.subarray(0, rows);
   for (let firstCol = 0; firstCol < cols; firstCol += width) {
     const endCol = Math.min(cols, firstCol + width);
-    const ends = (endCol === cols ? rowPtr.subarray(1) : starts).slice();
-    for (let i = 0; i < rows; i++) while (ends[i] < rowPtr[i + 1] && colIndex[ends[i]] < endCol) ends[i]++;
+    const ends = endCol === cols ? rowPtr.subarray(1) : starts.slice();
+    for (let i = 0; endCol < cols && i < rows; i++)
+      while (ends[i] < rowPtr[i + 1] && colIndex[ends[i]] < endCol) ends[i]++;
     yield { starts, ends, firstCol, colCount: endCol - firstCol };
     starts = ends;
   }
 }
 
+function* slicesOf(panel: Panel, capacity: number): Generator<Slice> {
+  for (let row = 0; row < panel.starts.length; ) {
+    const slice = planSlice(panel, row, capacity);
+    yield slice;
+    row = slice.endRow;
+  }
+}
+
 /** The tiles of scale · matrix, one range of columns after another. `bindingBytes` is at least 16 KiB. */
-export function* tilesOf(matrix: SparseMatrix, scale: number, bindingBytes: number): Generator<TileArrays> {
+export function* tilesOf(matrix: SparseMatrix, scale: number, bindingBytes: number): Generator<TilePlan> {
   const capacity = Math.min(MAX_TILE_ENTRIES, Math.floor(bindingBytes / ELEMENT_BYTES));
   for (const panel of panelsOf(matrix, Math.floor((capacity * ELEMENT_BYTES) / LARGEST_ENTRY_BYTES))) {
-    let slices: Slice[] = [];
-    let size = 0;
-    for (let row = 0; row < matrix.rows; ) {
-      const slice = planSlice(panel, row, capacity);
-      if (slices.length > 0 && Math.max(size + slice.size, slice.endRow - slices[0].firstRow) > capacity) {
-        yield packTile(matrix, scale, panel, slices);
-        slices = [];
-        size = 0;
+    for (const slices of grouped(slicesOf(panel, capacity), capacity)) {
+      function* stretches(): Generator<TileArrays> {
+        const before = { size: 0, pieceCount: 0 };
+        for (const group of grouped(slices, STEP)) {
+          const arrays = pack(matrix, scale, panel, group, before);
+          before.size += arrays.columns.length;
+          before.pieceCount += arrays.pieces.length / 2;
+          yield arrays;
+        }
       }
-      slices.push(slice);
-      size += slice.size;
-      row = slice.endRow;
+      yield { ...extentOf(slices), firstCol: panel.firstCol, colCount: panel.colCount, stretches };
     }
-    if (slices.length > 0) yield packTile(matrix, scale, panel, slices);
   }
 }

@@ -2,13 +2,14 @@
 import { type Complex, complex } from '../../matrix/complex.js';
 import type { Field } from '../../matrix/packed-matrix.js';
 import type { SparseMatrix } from '../../matrix/sparse-matrix.js';
+import type { Steps } from '../../run/pacer.js';
 import { DeviceFault, type StoredMatrix } from '../workspace.js';
 import { forEachBand, forEachRun, type GpuBlock } from './block.js';
 import type { DeviceMemory } from './device-memory.js';
 import { gridOf, type Kernel, MAX_GROUPS, type Operand } from './dispatch.js';
 import { entryBytes } from './format.js';
 import { reduction, sparseEntries, sparsePieces, sparseRows } from './generated/shaders.js';
-import { LONG_ROW, SLICE, type TileArrays, type TileShape, tilesOf } from './sparse-layout.js';
+import { LONG_ROW, SLICE, type TileArrays, type TilePlan, tilesOf } from './sparse-layout.js';
 import { copy, rescale } from './vector-steps.js';
 
 const SPARSE_ROWS: Kernel = { name: 'sparse-rows', sources: [sparseEntries, sparseRows] };
@@ -17,9 +18,7 @@ const SPARSE_PIECES: Kernel = { name: 'sparse-pieces', sources: [reduction, spar
 /** The columns that one reading of the matrix serves. */
 const BLOCK_COLUMNS = 8;
 
-interface Tile extends TileShape {
-  size: number;
-  pieceCount: number;
+interface Tile extends Omit<TilePlan, 'stretches'> {
   rows: Operand;
   pieces: Operand;
   entries: Record<'Columns' | 'Heads' | 'Tails', Operand>;
@@ -43,11 +42,10 @@ export class GpuMatrix implements StoredMatrix {
     this.rows = matrix.rows;
     this.cols = matrix.cols;
     this.field = matrix.isComplex ? 'complex' : 'real';
-    for (const arrays of tilesOf(matrix, scale, memory.bindingBytes)) {
-      if (arrays.firstRow === 0) this.panels.push([]);
+    for (const plan of tilesOf(matrix, scale, memory.bindingBytes)) {
+      if (plan.firstRow === 0) this.panels.push([]);
       // The first panel also applies β, so it needs even its empty tiles.
-      if (arrays.firstCol === 0 || arrays.columns.length > 0)
-        this.panels[this.panels.length - 1].push(this.upload(arrays));
+      if (plan.firstCol === 0 || plan.size > 0) this.panels[this.panels.length - 1].push(this.upload(plan));
     }
     this.panels = this.panels.filter((tiles) => tiles.length > 0);
   }
@@ -123,22 +121,32 @@ export class GpuMatrix implements StoredMatrix {
     });
   }
 
-  private upload({ rows, pieces, columns, heads, tails, ...shape }: TileArrays): Tile {
+  private upload({ stretches, ...shape }: TilePlan): Tile {
     const { queue } = this.memory;
-    if (heads.includes(Number.POSITIVE_INFINITY) || heads.includes(Number.NEGATIVE_INFINITY)) {
-      queue.errors.fail(new DeviceFault('The entries of a matrix exceed the range of WebGPU’s f32.'));
-    }
-    const operand = (data: ArrayBufferView<ArrayBuffer>, format: Operand['format']): Operand => {
-      return { buffer: queue.upload(data), offset: 0, stride: 2, format };
+    const operand = (bytes: number, format: Operand['format']): Operand => {
+      return { buffer: queue.createBuffer(bytes), offset: 0, stride: 2, format };
     };
     const values = { field: this.field, precision: 'narrow' } as const;
-    return {
-      ...shape,
-      size: columns.length,
-      pieceCount: pieces.length / 2,
-      rows: operand(rows, 'index'),
-      pieces: operand(pieces, 'index'),
-      entries: { Columns: operand(columns, 'index'), Heads: operand(heads, values), Tails: operand(tails, values) },
-    };
+    const [rows, pieces, columns] = [2 * shape.rowCount, 2 * shape.pieceCount, shape.size].map((count) =>
+      operand(4 * count, 'index'),
+    );
+    const [heads, tails] = [0, 1].map(() => operand(shape.size * entryBytes(values), values));
+    queue.defer(this.fill({ rows, pieces, columns, heads, tails }, stretches()));
+    return { ...shape, rows, pieces, entries: { Columns: columns, Heads: heads, Tails: tails } };
+  }
+
+  private *fill(targets: Record<keyof TileArrays, Operand>, stretches: Iterable<TileArrays>): Steps {
+    const { queue } = this.memory;
+    const filled = { rows: 0, pieces: 0, columns: 0, heads: 0, tails: 0 };
+    for (const arrays of stretches) {
+      if (arrays.heads.includes(Number.POSITIVE_INFINITY) || arrays.heads.includes(Number.NEGATIVE_INFINITY)) {
+        queue.errors.fail(new DeviceFault('The entries of a matrix exceed the range of WebGPU’s f32.'));
+      }
+      for (const name of Object.keys(filled) as (keyof TileArrays)[]) {
+        if (arrays[name].length > 0) queue.fill(targets[name].buffer, filled[name], arrays[name]);
+        filled[name] += arrays[name].byteLength;
+      }
+      yield;
+    }
   }
 }

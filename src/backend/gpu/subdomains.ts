@@ -1,5 +1,6 @@
 // The ILU(0) factors of overlapping subdomains on the device, in the order in which shaders/subdomains.wgsl reads them.
 import { widthOf } from '../../matrix/packed-matrix.js';
+import { inSteps, type Steps } from '../../run/pacer.js';
 import type { SubdomainFactors, SubdomainSolver } from '../workspace.js';
 import { type GpuBlock, tooLarge } from './block.js';
 import { MAX_BATCH_WORK } from './command-queue.js';
@@ -11,16 +12,19 @@ import { copy } from './vector-steps.js';
 
 const SUBDOMAINS: Kernel = { name: 'subdomains', sources: [subdomains] };
 const [BACKWARD, BORROWED] = [0x80000000, 0x40000000];
+/** With the few entries that a row has, some milliseconds. */
+const ROWS_A_STEP = 8192;
+const UPLOADED_BYTES: number = 2 ** 22;
 
 /** The subdomains of one dispatch. */
 interface Batch {
   count: number;
   rows: number;
   work: number;
-  tables: Record<'Stages' | 'Steps' | 'Columns' | 'Values', Operand>;
+  tables: Record<keyof Tables, Operand>;
 }
 
-type Tables = Record<'stages' | 'steps' | 'columns', Uint32Array<ArrayBuffer>> & { values: Float32Array<ArrayBuffer> };
+type Tables = Record<'Stages' | 'Steps' | 'Columns' | 'Values', ArrayBufferView<ArrayBuffer>>;
 
 /** Where the entries of a local row lie. L fills its subdomain's segment upward, and U downward. */
 function entriesOf(factors: SubdomainFactors, s: number, row: number, isBackward: boolean): [from: number, to: number] {
@@ -45,7 +49,7 @@ function stagesOf(factors: SubdomainFactors, s: number, isBackward: boolean): nu
   return stages;
 }
 
-function tablesOf(factors: SubdomainFactors, first: number, end: number): Tables {
+function* tablesOf(factors: SubdomainFactors, first: number, end: number): Steps<Tables> {
   const { firstRow, firstEntry, unknowns, inverses, entries } = factors;
   const width = widthOf(factors.field);
   const floats = new Float32Array(entries.buffer, entries.byteOffset, entries.length);
@@ -73,22 +77,36 @@ function tablesOf(factors: SubdomainFactors, first: number, end: number): Tables
             columns[entry] = firstRow[s] - firstRow[first] + entries[(1 + width) * p];
             for (let part = 0; part < width; part++) values[width * entry + part] = floats[(1 + width) * p + 1 + part];
           }
+          if (step % ROWS_A_STEP === 0) yield;
         }
       }
     }
   }
   steps[3 * step + 2] = entry;
   const stages = Uint32Array.from([...firstStage, end - first + 1 + firstStep.length, ...firstStep, step]);
-  return { stages, steps, columns: columns.subarray(0, entry), values: values.subarray(0, width * entry) };
+  return {
+    Stages: stages,
+    Steps: steps,
+    Columns: columns.subarray(0, entry),
+    Values: values.subarray(0, width * entry),
+  };
 }
+
+const copyOf = ({ field, ...arrays }: SubdomainFactors): SubdomainFactors =>
+  ({
+    field,
+    ...Object.fromEntries(Object.entries(arrays).map(([name, array]) => [name, array.slice()])),
+  }) as SubdomainFactors;
 
 export class GpuSubdomains implements SubdomainSolver {
   private readonly batches: Batch[] = [];
 
   constructor(
     private readonly memory: DeviceMemory,
-    factors: SubdomainFactors,
+    given: SubdomainFactors,
   ) {
+    // The tables are made in the next read, by when the heap may have changed.
+    const factors = copyOf(given);
     const { firstRow, firstEntry, field } = factors;
     const fits = (first: number, end: number): boolean => {
       const [rows, entries] = [firstRow[end] - firstRow[first], firstEntry[end] - firstEntry[first]];
@@ -96,16 +114,30 @@ export class GpuSubdomains implements SubdomainSolver {
     };
     const joins = (first: number, end: number): boolean =>
       fits(first, end) && end - first <= MAX_GROUPS && firstEntry[end] - firstEntry[first] <= MAX_BATCH_WORK;
-    const operand = (data: ArrayBufferView<ArrayBuffer>, format: Operand['format']): Operand => {
-      return { buffer: memory.queue.upload(data), offset: 0, stride: 3, format };
+    const operand = (words: number, format: Operand['format']): Operand => {
+      return { buffer: memory.queue.createBuffer(4 * words), offset: 0, stride: 3, format };
     };
     for (let first = 0, end = 1; end < firstRow.length; first = end++) {
       if (!fits(first, end)) throw tooLarge(`subdomain of ${firstRow[end] - firstRow[first]} unknowns`);
       while (end + 1 < firstRow.length && joins(first, end + 1)) end++;
-      const { stages, steps, columns, values } = tablesOf(factors, first, end);
-      const [Stages, Steps, Columns] = [stages, steps, columns].map((table) => operand(table, 'index'));
-      const tables = { Stages, Steps, Columns, Values: operand(values, { field, precision: 'narrow' }) };
-      this.batches.push({ count: end - first, rows: firstRow[end] - firstRow[first], work: columns.length, tables });
+      const [count, rows] = [end - first, firstRow[end] - firstRow[first]];
+      const work = firstEntry[end] - firstEntry[first] + rows;
+      // At worst, each step is a stage.
+      const [Stages, Steps, Columns] = [count + 2 + 2 * rows, 3 * (2 * rows + 1), work].map((words) =>
+        operand(words, 'index'),
+      );
+      const tables = { Stages, Steps, Columns, Values: operand(widthOf(field) * work, { field, precision: 'narrow' }) };
+      memory.queue.defer(this.fill(tables, tablesOf(factors, first, end)));
+      this.batches.push({ count, rows, work, tables });
+    }
+  }
+
+  private *fill(targets: Batch['tables'], making: Steps<Tables>): Steps {
+    for (const [name, { buffer, byteLength }] of Object.entries(yield* making)) {
+      const target = targets[name as keyof Tables].buffer;
+      const send = (start: number, end: number): void =>
+        this.memory.queue.fill(target, start, new Uint8Array(buffer, start, end - start));
+      yield* inSteps(byteLength, send, UPLOADED_BYTES);
     }
   }
 

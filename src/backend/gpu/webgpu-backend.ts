@@ -1,4 +1,5 @@
 import { describe, EigenError, invalidInput } from '../../run/error.js';
+import { Pacer } from '../../run/pacer.js';
 import type { Backend } from '../backend.js';
 import { DeviceFault, type Workspace } from '../workspace.js';
 import { isSoftwareAdapter, requestAdapter } from './adapter.js';
@@ -68,12 +69,12 @@ export class WebGpuBackend implements Backend {
   }
 
   /** @internal On a lost device this still succeeds: the first read reports it, as it would a later loss. */
-  async open(): Promise<Workspace> {
+  async open(pacer: Pacer = new Pacer()): Promise<Workspace> {
     if (this.disposed) {
       throw new EigenError('backend-unavailable', 'This WebGpuBackend has been disposed of. Create another.');
     }
     this.state.hasWide ??= testWide(this.state);
-    return new GpuWorkspace(this.state, await this.state.hasWide);
+    return new GpuWorkspace(this.state, await pacer.race(this.state.hasWide), undefined, pacer);
   }
 }
 

@@ -2,6 +2,7 @@
 import type { Complex } from '../../matrix/complex.js';
 import type { Field, PackedMatrix } from '../../matrix/packed-matrix.js';
 import type { SparseMatrix } from '../../matrix/sparse-matrix.js';
+import { Pacer } from '../../run/pacer.js';
 import type { GpuStats } from '../../run/types.js';
 import type { Recurrence } from '../recurrence.js';
 import type { Form, FusedSteps, Precision, Rotations, SubdomainFactors, Workspace } from '../workspace.js';
@@ -48,9 +49,10 @@ export class GpuWorkspace implements Workspace {
     state: DeviceState,
     readonly hasWide: boolean,
     bindingBytes: number = MAX_BINDING_BYTES,
+    pacer: Pacer = new Pacer(),
   ) {
     const { maxStorageBufferBindingSize, maxBufferSize } = state.device.limits;
-    const queue = new CommandQueue(state);
+    const queue = new CommandQueue(state, pacer);
     this.traffic = queue.traffic;
     this.memory = new DeviceMemory(queue, Math.min(bindingBytes, maxStorageBufferBindingSize, maxBufferSize));
     this.machine = new RecurrenceMachine(queue);

@@ -107,7 +107,7 @@ export abstract class BaseRun {
     const host = new CpuWorkspace(this.heap);
     let device: Workspace | undefined;
     try {
-      device = await this.device?.open();
+      device = await this.device?.open(monitor.pacer);
       const workspace: Workspace = device?.hasWide ? device : host;
       const checkpoint: Task['checkpoint'] = async (form, cols, field) => {
         if (workspace === host) return;

@@ -2,6 +2,7 @@
 import { defaultBasisSize } from '../../arnoldi/krylov-schur.js';
 import { firstPole } from '../../arnoldi/nearest.js';
 import type { PreconditionerChoice } from '../../precond/options.js';
+import { EigenError } from '../../run/error.js';
 import { Jdcg } from '../solvers/jdcg.js';
 import { Jdcs } from '../solvers/jdcs.js';
 import { Jdqz, Rjdqz } from '../solvers/jdqz.js';
@@ -49,32 +50,41 @@ function prefersDense({ posed, usesDevice }: SparseRun): boolean {
   return input.preconditioner === 'auto' && input.size <= DENSE_ORDER[goal.target ? 'target' : 'end'];
 }
 
-export async function* stagesFor(run: SparseRun, method: EigsMethod): AsyncGenerator<Stage | 'dense'> {
+/** Hands each stage to `attempt` in turn, until that says that the solve is over. */
+export async function tryStages(
+  run: SparseRun,
+  method: EigsMethod,
+  attempt: (stage: Stage | 'dense') => Promise<boolean>,
+): Promise<boolean> {
   const { posed, factory } = run;
   const { input, goal } = posed;
   const { preconditioner, count, size } = input;
-  if (method !== 'auto') {
-    yield { solver: new METHODS[method](), preconditioner, hasSuccessor: false };
-    return;
-  }
-  const isDenseFirst = size === 0 || prefersDense(run);
-  if (isDenseFirst) yield 'dense';
+  if (size === 0) return attempt('dense');
+  if (method !== 'auto') return attempt({ solver: new METHODS[method](), preconditioner, hasSuccessor: false });
+  const isDenseFirst = prefersDense(run);
+  if (isDenseFirst && (await attempt('dense'))) return true;
 
-  const hasLastResort = !isDenseFirst && size <= LAST_RESORT_ORDER;
   const mustFactor = goal.target !== undefined && preconditioner === 'auto' && input.hasEntries;
-  let fits = !mustFactor || (await factory.canFactor(firstPole(posed), defaultBasisSize(count, true) + 2 * count));
-  if (fits) {
-    // Delayed pivots, or a device with less than 4 GiB to give, can prove the prediction wrong.
-    const onTooLarge = (): void => {
-      fits = false;
-      factory.freeComplete();
-    };
+  const tryIncomplete = async (): Promise<boolean> => {
+    for (const [i, incomplete] of INCOMPLETE.entries()) {
+      const hasSuccessor = i + 1 < INCOMPLETE.length;
+      if (await attempt({ solver: davidsonFor(posed), preconditioner: incomplete, hasSuccessor })) return true;
+    }
+    return false;
+  };
+  const tryBest = async (): Promise<boolean> => {
     const solver = obstacleToKrylovSchur(input) === undefined ? new KrylovSchur() : davidsonFor(posed);
-    yield { solver, preconditioner, hasSuccessor: false, ...(mustFactor && { onTooLarge }) };
-  }
-  for (const [i, incomplete] of fits ? [] : INCOMPLETE.entries()) {
-    yield { solver: davidsonFor(posed), preconditioner: incomplete, hasSuccessor: i + 1 < INCOMPLETE.length };
-  }
+    try {
+      return await attempt({ solver, preconditioner, hasSuccessor: false });
+    } catch (error) {
+      // Delayed pivots, or a device with less than 4 GiB to give, can prove the prediction wrong.
+      if (!(mustFactor && error instanceof EigenError && error.code === 'too-large')) throw error;
+      factory.freeComplete();
+      return tryIncomplete();
+    }
+  };
+  const fits = !mustFactor || (await factory.canFactor(firstPole(posed), defaultBasisSize(count, true) + 2 * count));
+  if (await (fits ? tryBest() : tryIncomplete())) return true;
   // A caller who chose the preconditioner has chosen an iteration, and should hear that it failed.
-  if (hasLastResort && preconditioner === 'auto') yield 'dense';
+  return !isDenseFirst && size <= LAST_RESORT_ORDER && preconditioner === 'auto' && attempt('dense');
 }

@@ -5,10 +5,11 @@ import { abs, type Complex, scale } from '../../matrix/complex.js';
 import { DenseMatrix } from '../../matrix/dense-matrix.js';
 import { PackedMatrix } from '../../matrix/packed-matrix.js';
 import { SparseMatrix } from '../../matrix/sparse-matrix.js';
-import { FINITE_LIMIT, Goal } from '../../problem/goal.js';
+import { Goal } from '../../problem/goal.js';
 import { eig } from '../eig.js';
 import type { Attempt } from './conclusion.js';
 import type { Source } from './input.js';
+import { finiteGoal } from './posing.js';
 import type { SparseRun } from './run.js';
 
 async function entriesOf(source: Source, name: string, host: Workspace): Promise<SparseMatrix | DenseMatrix> {
@@ -44,10 +45,7 @@ export async function solveWhole({ posed, host, monitor }: SparseRun): Promise<A
   const isSingular = values.some((value) => !Number.isFinite(value.re));
   const unit = norms.A / norms.B || 1;
   const aim = typeof input.aim === 'string' ? input.aim : scale(input.aim, 1 / unit);
-  const goal = new Goal(
-    aim,
-    isSingular ? FINITE_LIMIT * Math.max(1, typeof aim === 'string' ? 0 : abs(aim)) : undefined,
-  );
+  const goal = isSingular ? finiteGoal(aim) : new Goal(aim);
   const scaled = (j: number): Complex => scale(values[j], 1 / unit);
   const best = [...values.keys()]
     .filter((j) => Number.isFinite(goal.key(scaled(j))))

@@ -7,7 +7,7 @@ import {
   type MatrixLike,
   toDense,
   toMatrix,
-  toSparse,
+  toSparseSteps,
   toSquareMatrix,
 } from '../../matrix/matrix-like.js';
 import { SparseMatrix } from '../../matrix/sparse-matrix.js';
@@ -16,6 +16,7 @@ import type { PreconditionerOption } from '../../precond/preconditioner.js';
 import type { End, Which } from '../../problem/goal.js';
 import { checkChoice, checkInteger, checkPositive, checkRunOptions, RUN_OPTIONS } from '../../run/checks.js';
 import { invalidInput } from '../../run/error.js';
+import { finish, Pacer, type Steps } from '../../run/pacer.js';
 import type { RunOptions } from '../../run/types.js';
 
 export interface SparseOptions extends RunOptions {
@@ -69,16 +70,21 @@ export interface SparseInput {
 
 const DEFAULT_TOL = 1e-12;
 
-function toSource(value: unknown, name: string, signal: AbortSignal | undefined): Source {
-  if (!isLinearOperator(value)) return toSparse(toSquareMatrix(value, name));
+function* toSource(value: unknown, name: string, pacer: Pacer): Steps<Source> {
+  if (!isLinearOperator(value)) return yield* toSparseSteps(toSquareMatrix(value, name));
   checkLinearOperator(value, name);
-  return abortable(value, signal);
+  return abortable(value, pacer);
 }
 
 export const orderOf = (source: Source): number => (source instanceof SparseMatrix ? source.rows : source.size);
 
 /** The keys of `options` are the caller's to check. */
 export function checkSparseInput(matrix: unknown, options: SparseOptions): SparseInput {
+  return finish(sparseInputSteps(matrix, options));
+}
+
+/** `checkSparseInput` in steps, since a large dense matrix takes long to compress. */
+export function* sparseInputSteps(matrix: unknown, options: SparseOptions): Steps<SparseInput> {
   const { k = 6, target, which, tol, absTol, signal } = options;
   checkRunOptions(options);
   checkInteger('k', k, 1);
@@ -97,8 +103,9 @@ export function checkSparseInput(matrix: unknown, options: SparseOptions): Spars
   }
   const aim = target !== undefined ? toComplex(target, 'target') : which === 'SM' ? ZERO : (which ?? 'LM');
 
-  const A = toSource(matrix, 'A', signal);
-  const B = options.B === undefined ? undefined : toSource(options.B, 'B', signal);
+  const pacer = new Pacer(signal);
+  const A = yield* toSource(matrix, 'A', pacer);
+  const B = options.B === undefined ? undefined : yield* toSource(options.B, 'B', pacer);
   const size = orderOf(A);
   if (B) checkSameOrder(size, orderOf(B));
   const hasEntries = A instanceof SparseMatrix && (!B || B instanceof SparseMatrix);
@@ -111,7 +118,7 @@ export function checkSparseInput(matrix: unknown, options: SparseOptions): Spars
     ...{ A, B, size, hasEntries, aim, absTol, options },
     count: Math.min(k, size),
     tol: absTol === undefined ? (tol ?? DEFAULT_TOL) : undefined,
-    preconditioner: isLinearOperator(preconditioner) ? abortable(preconditioner, signal) : preconditioner,
+    preconditioner: isLinearOperator(preconditioner) ? abortable(preconditioner, pacer) : preconditioner,
     initial: initial && initial.cols > 0 ? toDense(initial) : undefined,
   };
 }

@@ -24,6 +24,4 @@ export interface Method {
 
 export interface Stage extends Omit<Means, 'factory'> {
   solver: Method;
-  /** If present, running out of memory calls this and goes on to the next stage, instead of failing. */
-  onTooLarge?(): void;
 }

@@ -1,14 +1,24 @@
 // From the caller's problem to the scaled one that the solvers work on.
 import type { Workspace } from '../../backend/workspace.js';
-import { abs, complex, scale } from '../../matrix/complex.js';
-import { PackedMatrix, widthOf } from '../../matrix/packed-matrix.js';
-import { largestInLines, norm1, scaleSymmetrically, sparseIdentity, symmetryOf } from '../../matrix/sparse-algebra.js';
+import { abs, type Complex, complex, scale } from '../../matrix/complex.js';
+import type { DenseMatrix } from '../../matrix/dense-matrix.js';
+import { interleave, PackedMatrix, widthOf } from '../../matrix/packed-matrix.js';
+import {
+  identitySteps,
+  largestInLinesSteps,
+  largestModulus,
+  norm1Steps,
+  type Symmetry,
+  scalingSteps,
+  symmetrySteps,
+} from '../../matrix/sparse-algebra.js';
 import { SparseMatrix } from '../../matrix/sparse-matrix.js';
-import { FINITE_LIMIT, Goal } from '../../problem/goal.js';
+import { type End, FINITE_LIMIT, Goal } from '../../problem/goal.js';
 import type { Monitor } from '../../problem/monitor.js';
 import { Pencil, type Side } from '../../problem/pencil.js';
 import type { Accuracy } from '../../problem/problem.js';
 import { invalidInput } from '../../run/error.js';
+import { finish, inSteps, type Pacer, type Steps } from '../../run/pacer.js';
 import type { Source, SparseInput } from './input.js';
 import { PROBE_APPLICATIONS, probeOperator } from './probe.js';
 
@@ -27,12 +37,12 @@ export interface Posed {
 const STIFF_ROW = 1e4;
 const SAMPLED_ROWS = 4096;
 
-async function sideOf(source: Source, name: string, host: Workspace, monitor: Monitor): Promise<Side> {
-  await monitor.pacer.breathe();
-  const side =
-    source instanceof SparseMatrix
-      ? { source, norm: norm1(source), symmetry: symmetryOf(source) }
-      : await probeOperator(source, name, host);
+function* measured(source: SparseMatrix, known?: Symmetry): Steps<Side> {
+  return { source, norm: yield* norm1Steps(source), symmetry: known ?? (yield* symmetrySteps(source)) };
+}
+
+async function sideOf(source: Source, name: string, host: Workspace, pacer: Pacer): Promise<Side> {
+  const side = await (source instanceof SparseMatrix ? pacer.run(measured(source)) : probeOperator(source, name, host));
   if (!Number.isFinite(side.norm)) throw invalidInput(`The norm of ${name} overflows. Divide it by a large constant.`);
   return side;
 }
@@ -42,17 +52,36 @@ async function sideOf(source: Source, name: string, host: Workspace, monitor: Mo
  * none. A few huge entries, such as a penalty on boundary values, would otherwise set the norm, and with it a level of
  * rounding and a backward error that any vector meets.
  */
-export function equilibration(sizes: Float64Array): Float64Array | undefined {
+export const equilibration = (sizes: Float64Array): Float64Array | undefined => finish(equilibrationSteps(sizes));
+
+function* equilibrationSteps(sizes: Float64Array): Steps<Float64Array | undefined> {
   const stride = Math.ceil(sizes.length / SAMPLED_ROWS);
   const sample: number[] = [];
-  let largest = 0;
-  for (let i = 0; i < sizes.length; i++) {
-    largest = Math.max(largest, sizes[i]);
-    if (i % stride === 0 && sizes[i] > 0) sample.push(sizes[i]);
-  }
+  for (let i = 0; i < sizes.length; i += stride) if (sizes[i] > 0) sample.push(sizes[i]);
   const typical = Float64Array.from(sample).sort()[sample.length >> 2];
-  if (!(largest > STIFF_ROW * typical)) return undefined;
-  return sizes.map((size) => (size > typical ? 2 ** Math.round(Math.log2(typical / size) / 2) : 1));
+  if (!((yield* largestModulus(sizes)) > STIFF_ROW * typical)) return undefined;
+  const d = new Float64Array(sizes.length);
+  yield* inSteps(d.length, (start, end) => {
+    for (let i = start; i < end; i++)
+      d[i] = sizes[i] > typical ? 2 ** Math.round(Math.log2(typical / sizes[i]) / 2) : 1;
+  });
+  return d;
+}
+
+/** The sides of DAD − λDBD, and D, if A − λB has outsized rows where |λ| is `modulus`. Both sides have entries. */
+function* equilibrated(A: Side, B: Side | undefined, modulus: number): Steps<[Side, Side, Float64Array] | undefined> {
+  const matrixA = A.source as SparseMatrix;
+  const matrixB = (B?.source as SparseMatrix | undefined) ?? (yield* identitySteps(matrixA.rows));
+  const D = yield* equilibrationSteps(
+    yield* largestInLinesSteps(matrixB, modulus, yield* largestInLinesSteps(matrixA)),
+  );
+  return (
+    D && [
+      yield* measured(yield* scalingSteps(matrixA, D), A.symmetry),
+      yield* measured(yield* scalingSteps(matrixB, D), B?.symmetry),
+      D,
+    ]
+  );
 }
 
 /** `mayEquilibrate` is false where the solver must see the caller's own coordinates. */
@@ -62,33 +91,21 @@ export async function pose(
   monitor: Monitor,
   mayEquilibrate: boolean,
 ): Promise<Posed> {
-  const { aim, size } = input;
-  let A = await sideOf(input.A, 'A', host, monitor);
-  let B = input.B && (await sideOf(input.B, 'B', host, monitor));
-  const norms = { A: A.norm, B: B?.norm ?? 1 };
-  if (!(A.source instanceof SparseMatrix)) {
+  const { aim } = input;
+  const { pacer } = monitor;
+  const givenA = await sideOf(input.A, 'A', host, pacer);
+  const givenB = input.B && (await sideOf(input.B, 'B', host, pacer));
+  const norms = { A: givenA.norm, B: givenB?.norm ?? 1 };
+  if (!(input.A instanceof SparseMatrix)) {
     monitor.matvecs += PROBE_APPLICATIONS;
-    monitor.realMatvecs += PROBE_APPLICATIONS * (A.source.isComplex === false ? 1 : 4);
+    monitor.realMatvecs += PROBE_APPLICATIONS * (input.A.isComplex === false ? 1 : 4);
   }
 
-  let D: Float64Array | undefined;
-  if (mayEquilibrate && input.hasEntries && typeof aim !== 'string') {
-    const matrices = [A.source, B?.source ?? sparseIdentity(size)] as [SparseMatrix, SparseMatrix];
-    await monitor.pacer.breathe();
-    const [inA, inB] = matrices.map(largestInLines);
-    const d = equilibration(inA.map((largest, i) => Math.max(largest, abs(aim) * inB[i])));
-    const both = { symmetric: true, hermitian: true };
-    const scaled = (matrix: SparseMatrix, original: Side | undefined): Side => {
-      const source = scaleSymmetrically(matrix, d as Float64Array);
-      return { source, norm: norm1(source), symmetry: original?.symmetry ?? both };
-    };
-    if (d) [A, B, D] = [scaled(matrices[0], A), scaled(matrices[1], B), d];
-  }
-
-  await monitor.pacer.breathe();
-  const pencil = new Pencil(A, B, monitor);
-  const initial = input.initial && PackedMatrix.fromDense(input.initial);
-  if (initial) normalizeColumns(initial, D);
+  const isScalable = mayEquilibrate && input.hasEntries && typeof aim !== 'string';
+  const scaled = isScalable ? await pacer.run(equilibrated(givenA, givenB, abs(aim))) : undefined;
+  const [A, B, D] = scaled ?? [givenA, givenB];
+  const pencil = await pacer.run(Pencil.of(A, B, monitor));
+  const initial = input.initial && (await pacer.run(startVectors(input.initial, D)));
   return { input, pencil, goal: goalOf(input, pencil), D, norms, initial };
 }
 
@@ -98,17 +115,39 @@ function goalOf({ aim, B }: SparseInput, pencil: Pencil): Goal {
     return new Goal((aim === 'LI' || aim === 'SI') && pencil.symmetry.hermitian && !B ? 'LM' : aim);
   }
   const target = scale(pencil.symmetry.hermitian && !B ? complex(aim.re) : aim, pencil.valueScale);
-  return new Goal(target, B ? FINITE_LIMIT * Math.max(1, abs(target)) : Number.POSITIVE_INFINITY);
+  return B ? finiteGoal(target) : new Goal(target);
+}
+
+/** For a pencil with sides of norm near 1 that may have infinite eigenvalues, which this leaves out. */
+export function finiteGoal(aim: Complex | End): Goal {
+  return new Goal(aim, FINITE_LIMIT * Math.max(1, typeof aim === 'string' ? 0 : abs(aim)));
+}
+
+function* startVectors({ rows, cols, re, im }: DenseMatrix, D: Float64Array | undefined): Steps<PackedMatrix> {
+  const X = new PackedMatrix(rows, cols, im ? 'complex' : 'real');
+  yield* inSteps(re.length, (start, end) => {
+    if (im) interleave(re.subarray(start, end), im.subarray(start), X.data.subarray(2 * start));
+    else X.data.set(re.subarray(start, end), start);
+  });
+  yield* normalizationSteps(X, D);
+  return X;
 }
 
 /** x ← D⁻¹x, with a largest entry of 1. */
-export function normalizeColumns(X: PackedMatrix, D: Float64Array | undefined): void {
+export const normalizeColumns = (X: PackedMatrix, D: Float64Array | undefined): void =>
+  finish(normalizationSteps(X, D));
+
+function* normalizationSteps(X: PackedMatrix, D: Float64Array | undefined): Steps {
   const width = widthOf(X.field);
   for (let j = 0; j < X.cols; j++) {
     const { data } = X.columns(j);
-    if (D) for (let p = 0; p < data.length; p++) data[p] /= D[Math.floor(p / width)];
-    const largest = data.reduce((most, value) => Math.max(most, Math.abs(value)), 0) || 1;
-    for (let p = 0; p < data.length; p++) data[p] /= largest;
+    const divide = (divisor: (p: number) => number): Steps =>
+      inSteps(data.length, (start, end) => {
+        for (let p = start; p < end; p++) data[p] /= divisor(p);
+      });
+    if (D) yield* divide((p) => D[Math.floor(p / width)]);
+    const largest = (yield* largestModulus(data)) || 1;
+    yield* divide(() => largest);
   }
 }
 

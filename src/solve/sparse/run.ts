@@ -84,6 +84,7 @@ export class SparseRun extends BaseRun {
       const problem: Problem = { ...places, pencil, goal, count: input.count, initial, accuracy, iterationLimit };
       const outcome = await stage.solver.iterate(problem, { ...stage, factory });
 
+      await monitor.pacer.breathe();
       const basis = await pass.onHost(outcome.basis);
       const definite = pencil.hasRealSpectrum && basis.cols > 0 ? await hermitianPairs(pencil, host, basis) : undefined;
       const pairs = definite ?? outcome.pairs ?? (await generalPairs(pencil, host, basis, accuracy));

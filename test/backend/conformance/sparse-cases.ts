@@ -67,6 +67,14 @@ export const sparseCases = {
     );
   },
 
+  'multiply takes a matrix that is stored in several steps, with long rows in each'(rig) {
+    multiply(
+      rig,
+      rig.sparse(4000, 3000, (i) => (i % 700 === 3 ? 3000 : 15)),
+      [1],
+    );
+  },
+
   'multiply goes from one column of a block to another'(rig) {
     const V = rig.block(1201, 3);
     const M = rig.ws.store(

@@ -20,10 +20,13 @@ test('every array of every tile fits a binding, and the tiles hold each entry on
   const property = fc.property(lengths, fc.constantFrom(2 ** 14, 50_000, 2 ** 18), (rowLengths, bindingBytes) => {
     const matrix = matrixWithRows(rowLengths);
     let entries = 0;
-    for (const { rows, pieces, columns, heads, tails, colCount } of tilesOf(matrix, 1, bindingBytes)) {
-      const sizes = [rows, pieces, columns, heads, tails].map((array) => array.byteLength);
+    for (const { stretches, rowCount, pieceCount, size, colCount } of tilesOf(matrix, 1, bindingBytes)) {
+      const arrays = [...stretches()];
+      const bytesOf = (name) => arrays.reduce((sum, stretch) => sum + stretch[name].byteLength, 0);
+      const sizes = ['rows', 'pieces', 'columns', 'heads', 'tails'].map(bytesOf);
+      expect(sizes).toEqual([8 * rowCount, 8 * pieceCount, 4 * size, 8 * size, 8 * size]);
       expect(Math.max(...sizes, 16 * colCount)).toBeLessThanOrEqual(bindingBytes);
-      entries += heads.reduce((sum, value) => sum + value, 0) / 2;
+      for (const { heads } of arrays) entries += heads.reduce((sum, value) => sum + value, 0) / 2;
     }
     expect(entries).toBe(matrix.nnz);
   });
@@ -32,7 +35,8 @@ test('every array of every tile fits a binding, and the tiles hold each entry on
 
 test('neighbouring short rows start side by side, and one long row does not pad them', () => {
   const lengths = Array(SLICE).fill(5).with(7, 2048);
-  const [{ rows, columns }] = tilesOf(matrixWithRows(lengths), 1, 2 ** 27);
+  const [tile] = tilesOf(matrixWithRows(lengths), 1, 2 ** 27);
+  const [{ rows, columns }] = tile.stretches();
   expect(lengths.map((_, i) => rows[2 * i])).toEqual(lengths.map((_, i) => (i === 7 ? LONG_ROW : i)));
   expect(columns.length).toBe(5 * SLICE + 2048);
 });
