@@ -3,6 +3,7 @@ import type { DenseMatrix } from '../matrix/dense-matrix.js';
 import type { Steps } from '../run/pacer.js';
 import type { RowMap } from './eigenvectors.js';
 import type { HeapMatrix, Scope } from './heap-matrix.js';
+import { inSteps, largestPart } from './passes.js';
 import type { Pencil } from './residual.js';
 
 /** Entry (i, j) of a balanced matrix is left.scales[i] · right.scales[j] times the caller's (order[i], order[j]). */
@@ -23,11 +24,11 @@ const MAX_SCALE: number = 2 ** 500;
 const inRange = (scale: number): boolean => scale <= MAX_SCALE && scale >= 1 / MAX_SCALE;
 const unitScales = (n: number): Float64Array => new Float64Array(n).fill(1);
 
-/** |re| + |im| of each entry. */
-function magnitudes({ re, im }: DenseMatrix): Float64Array {
-  const sizes = new Float64Array(re.length);
-  for (let p = 0; p < re.length; p++) sizes[p] = Math.abs(re[p]) + (im ? Math.abs(im[p]) : 0);
-  return sizes;
+/** Adds (|re| + |im|) / unit of each entry to `sizes`. */
+function addMagnitudes({ re, im }: DenseMatrix, unit: number, sizes: Float64Array): Steps {
+  return inSteps(re.length, 1, (from, to) => {
+    for (let p = from; p < to; p++) sizes[p] += Math.abs(re[p]) / unit + (im ? Math.abs(im[p]) / unit : 0);
+  });
 }
 
 /** The sum of `weights[k]` times entry k of a row or column. */
@@ -74,7 +75,8 @@ function* isolate(sizes: Float64Array, remaining: Float64Array): Steps<Int32Arra
  */
 function* balanceMatrix(A: DenseMatrix, scale: boolean): Steps<Balance> {
   const n = A.rows;
-  const sizes = magnitudes(A);
+  const sizes = new Float64Array(n * n);
+  yield* addMagnitudes(A, 1, sizes);
   // D and its inverse, with zeros for the isolated rows, which take no part.
   const d = unitScales(n);
   const order = yield* isolate(sizes, d);
@@ -103,13 +105,7 @@ function* balancePencil(A: DenseMatrix, B: DenseMatrix, scale: boolean): Steps<B
   const n = A.rows;
   const [rows, columns] = [unitScales(n), unitScales(n)];
   const sizes = new Float64Array(n * n);
-  for (const M of scale ? [A, B] : []) {
-    const part = magnitudes(M);
-    let largest = Number.MIN_VALUE;
-    for (let p = 0; p < part.length; p++) if (part[p] > largest) largest = part[p];
-    for (let p = 0; p < part.length; p++) sizes[p] += part[p] / largest;
-    yield;
-  }
+  for (const M of scale ? [A, B] : []) yield* addMagnitudes(M, (yield* largestPart(M)) || 1, sizes);
   for (let sweep = 0, changed = scale; changed && sweep < MAX_PENCIL_SWEEPS; sweep++) {
     changed = false;
     for (const [scales, others, between, along] of [
@@ -143,17 +139,23 @@ export function isScaled({ left, right }: Balance): boolean {
   return [left, right].some(({ scales }) => scales.some((x) => x !== 1));
 }
 
-export function loadBalanced(scope: Scope, { rows: n, re, im }: DenseMatrix, { left, right }: Balance): HeapMatrix {
+export function* loadBalanced(
+  scope: Scope,
+  { rows: n, re, im }: DenseMatrix,
+  { left, right }: Balance,
+): Steps<HeapMatrix> {
   const M = scope.zeros(n);
   const { data } = M;
   const width = M.bytes / 8;
-  for (let j = 0, q = 0; j < n; j++) {
-    for (let i = 0; i < n; i++, q += width) {
-      const p = left.order[i] + right.order[j] * n;
-      const factor = left.scales[i] * right.scales[j];
-      data[q] = re[p] * factor;
-      if (im) data[q + 1] = im[p] * factor;
+  yield* inSteps(n, n, (from, to) => {
+    for (let j = from, q = from * n * width; j < to; j++) {
+      for (let i = 0; i < n; i++, q += width) {
+        const p = left.order[i] + right.order[j] * n;
+        const factor = left.scales[i] * right.scales[j];
+        data[q] = re[p] * factor;
+        if (im) data[q + 1] = im[p] * factor;
+      }
     }
-  }
+  });
   return M;
 }

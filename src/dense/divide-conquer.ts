@@ -7,11 +7,10 @@ import type { Pointer } from '../backend/cpu/heap.js';
 import type { Steps } from '../run/pacer.js';
 import { type Monitor, notConverged } from './form.js';
 import { type HeapMatrix, type Scope, scoped } from './heap-matrix.js';
+import { inSteps } from './passes.js';
 
 /** Up to this order the QR iteration is faster. */
 const LEAF_ORDER = 32;
-/** The terms of the secular equation whose roots are found in one step: about 10 ms. */
-const STEP_TERMS: number = 2 ** 20;
 
 /** The diagonal d and the subdiagonal e ≥ 0 of a scaled matrix, its vectors Z, and work space of Z's size. */
 export interface Tridiagonal {
@@ -91,22 +90,29 @@ function* merge(
   );
   active.sort((a, b) => a.support - b.support);
   const k = active.length;
-  for (const [j, { column, value }] of [...active, ...settled].entries()) {
-    spare.copy(spare.cell(first, j), Z, Z.cell(first, column), order, 1);
-    halves[first + j] = value;
-  }
+  const arranged = [...active, ...settled];
+  yield* inSteps(order, order, (from, to) => {
+    for (let j = from; j < to; j++) {
+      spare.copy(spare.cell(first, j), Z, Z.cell(first, arranged[j].column), order, 1);
+      halves[first + j] = arranged[j].value;
+    }
+  });
   Z.copy(Z.cell(first, first + k), spare, spare.cell(first, k), order, order - k);
   if (k === 0) return;
 
-  const [U, work] = [scope.zeros(k), scope.zeros(k, 3)];
+  const rows = k + (k % 2);
+  const [U, work] = [scope.zeros(rows, k), scope.zeros(rows, 3)];
   const [d, z, exact] = [work.cell(0, 0), work.cell(0, 1), work.cell(0, 2)];
-  work.data.set([...active.map(({ value }) => value), ...active.map(({ weight }) => weight * Math.sqrt(coupling))]);
-  for (let from = 0, to = 0; from < k; from = to) {
-    to = Math.min(k, from + Math.ceil(STEP_TERMS / k));
-    scope.spread(64 * k * (to - from), 'secularRoots', k, d, z, matrix.d + 8 * first, U.at, from, to);
-    yield;
-  }
-  kernels.secularVectors(k, d, z, U.at, exact);
+  heap
+    .f64(d, rows)
+    .fill(Infinity)
+    .set(active.map(({ value }) => value));
+  heap.f64(z, rows).set(active.map(({ weight }) => weight * Math.sqrt(coupling)));
+  yield* inSteps(k, k, (from, to) =>
+    scope.spread(64 * k * (to - from), 'secularRoots', k, d, z, matrix.d + 8 * first, U.at, from, to),
+  );
+  yield* inSteps(k, k, (from, to) => kernels.secularWeights(k, d, z, U.at, exact, from, to));
+  yield* inSteps(k, k, (from, to) => kernels.secularVectors(k, U.at, exact, from, to));
 
   // Each half of the rows needs only the columns that are not zero there.
   const count = (support: number): number => active.filter((pole) => pole.support === support).length;
@@ -118,7 +124,7 @@ function* merge(
       A: spare.cell(row, skipped),
       lda: n,
       B: U.cell(skipped, 0),
-      ldb: k,
+      ldb: rows,
       C: Z.cell(row, first),
       ldc: n,
     };

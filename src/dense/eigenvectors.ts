@@ -1,9 +1,11 @@
 // A matrix of eigenvectors stays in its problem's field. In a real one, a conjugate pair has two adjacent columns: the
 // real and the imaginary part of the first vector, whose eigenvalue has the positive imaginary part.
+import { denseModule } from '../backend/cpu/generated/dense.js';
 import type { Complex } from '../matrix/complex.js';
 import { DenseMatrix } from '../matrix/dense-matrix.js';
 import type { Steps } from '../run/pacer.js';
 import type { HeapMatrix } from './heap-matrix.js';
+import { inSteps } from './passes.js';
 
 /** Copies vector j, whose eigenvalue is `value`, to x as interleaved complex entries. */
 export function readVector(X: HeapMatrix, j: number, value: Complex, x: Float64Array): Float64Array {
@@ -21,37 +23,18 @@ export function readVector(X: HeapMatrix, j: number, value: Complex, x: Float64A
   return x;
 }
 
-function writeVector(X: HeapMatrix, j: number, value: Complex, x: Float64Array): void {
-  const { rows: n, data } = X;
-  if (X.field === 'complex') {
-    data.set(x, 2 * n * j);
-    return;
+/** `work` for each value. The second of a conjugate pair takes the result of the first. */
+export function* mapVectors<Result>(
+  X: HeapMatrix,
+  values: readonly Complex[],
+  work: (j: number, isPair: boolean) => Steps<Result>,
+): Steps<Result[]> {
+  const results: Result[] = [];
+  for (const [j, { im }] of values.entries()) {
+    results.push(X.field === 'real' && im < 0 ? results[j - 1] : yield* work(j, X.field === 'real' && im > 0));
+    yield;
   }
-  for (let i = 0; i < n; i++) data[n * j + i] = x[2 * i];
-  if (value.im > 0) for (let i = 0; i < n; i++) data[n * (j + 1) + i] = x[2 * i + 1];
-}
-
-/** Scales x to 2-norm 1, with its largest entry real and positive. */
-function normalize(x: Float64Array): void {
-  let largest = 0;
-  for (let p = 0; p < x.length; p++) if (Math.abs(x[p]) > largest) largest = Math.abs(x[p]);
-  const unit = 1 / largest;
-  let [sum, peak, at] = [0, 0, 0];
-  for (let p = 0; p < x.length; p += 2) {
-    const square = (unit * x[p]) ** 2 + (unit * x[p + 1]) ** 2;
-    sum += square;
-    if (square <= peak) continue;
-    peak = square;
-    at = p;
-  }
-  const factor = unit / Math.sqrt(sum * peak);
-  const [c, s] = [unit * x[at] * factor, -unit * x[at + 1] * factor];
-  for (let p = 0; p < x.length; p += 2) {
-    const re = x[p];
-    x[p] = c * re - s * x[p + 1];
-    x[p + 1] = c * x[p + 1] + s * re;
-  }
-  x[at + 1] = 0;
+  return results;
 }
 
 /** Says that entry i of a vector of a balanced problem, times `scales[i]`, is entry `order[i]` of the caller's. */
@@ -60,24 +43,31 @@ export interface RowMap {
   scales: Float64Array;
 }
 
-function unbalance({ order, scales }: RowMap, balanced: Float64Array, x: Float64Array): void {
-  for (let i = 0; i < order.length; i++) {
-    x[2 * order[i]] = balanced[2 * i] * scales[i];
-    x[2 * order[i] + 1] = balanced[2 * i + 1] * scales[i];
-  }
+function unbalance(X: HeapMatrix, { order, scales }: RowMap): Steps {
+  const { data, rows: n } = X;
+  const width = X.bytes / 8;
+  const balanced = new Float64Array(n * width);
+  return inSteps(X.cols, n, (from, to) => {
+    for (let start = from * n * width; start < to * n * width; start += n * width) {
+      balanced.set(data.subarray(start, start + n * width));
+      for (let i = 0; i < n; i++) {
+        for (let part = 0; part < width; part++)
+          data[start + order[i] * width + part] = balanced[i * width + part] * scales[i];
+      }
+    }
+  });
 }
 
 /** Gives each vector 2-norm 1 and a real, positive largest entry, after undoing a balancing. */
 export function* normalizeVectors(X: HeapMatrix, values: readonly Complex[], map?: RowMap): Steps {
-  const [x, balanced] = [new Float64Array(2 * X.rows), new Float64Array(2 * X.rows)];
-  for (const [j, value] of values.entries()) {
-    if (X.field === 'real' && value.im < 0) continue;
-    readVector(X, j, value, map ? balanced : x);
-    if (map) unbalance(map, balanced, x);
-    normalize(x);
-    writeVector(X, j, value, x);
-    yield;
-  }
+  if (map) yield* unbalance(X, map);
+  const { normalizeVector } = X.heap.kernels(denseModule);
+  yield* inSteps(values.length, X.rows, (from, to) => {
+    for (let j = from; j < to; j++) {
+      const im = X.field === 'real' ? values[j].im : 0;
+      if (!(im < 0)) normalizeVector(X.bytes, X.rows, im > 0, X.cell(0, j));
+    }
+  });
 }
 
 /** Copies the real (0) or imaginary (1) parts of x to column j. Adding 0 removes negative zeros. */
@@ -95,11 +85,15 @@ export function* exportVectors(
   const re = new Float64Array(n * order.length);
   const im = X.field === 'complex' || values.some((value) => value.im !== 0) ? new Float64Array(re.length) : undefined;
   const x = new Float64Array(2 * n);
-  for (const [j, source] of order.entries()) {
-    readVector(X, source, values[source], x);
-    copyParts(x, 0, re, j);
-    if (im) copyParts(x, 1, im, j);
-    yield;
-  }
+  const { data } = X;
+  yield* inSteps(order.length, n, (from, to) => {
+    for (let j = from; j < to; j++) {
+      if (im) {
+        readVector(X, order[j], values[order[j]], x);
+        copyParts(x, 0, re, j);
+        copyParts(x, 1, im, j);
+      } else re.set(data.subarray(n * order[j], n * (order[j] + 1)), n * j);
+    }
+  });
   return DenseMatrix.adopt(n, order.length, re, im);
 }

@@ -4,7 +4,8 @@ import type { Heap, Pointer } from '../backend/cpu/heap.js';
 import { type Complex, reciprocalPowerOfTwo } from '../matrix/complex.js';
 import type { DenseMatrix } from '../matrix/dense-matrix.js';
 import { type Field, interleave, PackedMatrix, widthOf } from '../matrix/packed-matrix.js';
-import type { Steps } from '../run/pacer.js';
+import { finish, type Steps } from '../run/pacer.js';
+import { inSteps } from './passes.js';
 
 /** Below this many bytes of operands read, about 20 µs, waking other threads costs more than it saves. */
 const THREADED_BYTES: number = 2 ** 19;
@@ -72,11 +73,28 @@ export class HeapMatrix {
   }
 
   /** Scales the largest entry to about 1, by a power of two, which it returns. */
-  normalize(): number {
-    const kernels = this.heap.kernels(denseModule);
-    const factor = reciprocalPowerOfTwo(kernels.largestPart(this.doubles, this.at));
-    if (factor !== 1) kernels.scaleParts(this.doubles, factor, this.at);
+  *normalizeInSteps(): Steps<number> {
+    const { largestPart, scaleParts } = this.heap.kernels(denseModule);
+    let largest = 0;
+    yield* inSteps(this.doubles, 1, (from, to) => {
+      largest = Math.max(largest, largestPart(to - from, this.at + 8 * from));
+    });
+    const factor = reciprocalPowerOfTwo(largest);
+    if (factor !== 1) yield* inSteps(this.doubles, 1, (from, to) => scaleParts(to - from, factor, this.at + 8 * from));
     return factor;
+  }
+
+  /** The same at once, for a small matrix. */
+  normalize(): number {
+    return finish(this.normalizeInSteps());
+  }
+
+  /** A ← Aᴴ, or if `reversed` J Aᴴ J, where J reverses the order. */
+  toAdjoint(reversed: boolean): Steps {
+    const { adjointInPlace } = this.heap.kernels(denseModule);
+    return inSteps(this.cols, this.rows, (from, to) =>
+      adjointInPlace(this.bytes, this.rows, this.at, reversed, from, to),
+    );
   }
 
   /** A copy outside the heap, divided by `factor`. */
@@ -121,10 +139,13 @@ export class Scope {
   }
 
   /** The same of one of the caller's matrices. */
-  loadDense(source: DenseMatrix): HeapMatrix {
-    const copy = this.zeros(source.rows, source.cols);
-    if (this.field === 'complex') interleave(source.re, source.im, copy.data);
-    else copy.data.set(source.re);
+  *loadDense({ rows, cols, re, im }: DenseMatrix): Steps<HeapMatrix> {
+    const copy = this.zeros(rows, cols);
+    const { data } = copy;
+    yield* inSteps(re.length, 1, (from, to) => {
+      if (this.field === 'real') data.set(re.subarray(from, to), from);
+      else interleave(re.subarray(from, to), im?.subarray(from, to), data.subarray(2 * from));
+    });
     return copy;
   }
 
@@ -138,9 +159,12 @@ export class Scope {
     return pointer;
   }
 
-  clone(source: HeapMatrix): HeapMatrix {
-    const copy = this.zeros(source.rows, source.cols);
-    copy.data.set(source.data);
+  *clone(source: HeapMatrix): Steps<HeapMatrix> {
+    const { rows, cols } = source;
+    const copy = this.zeros(rows, cols);
+    yield* inSteps(cols, rows, (from, to) =>
+      copy.copy(copy.cell(0, from), source, source.cell(0, from), rows, to - from),
+    );
     return copy;
   }
 

@@ -4,6 +4,7 @@ import { divideAndConquer } from './divide-conquer.js';
 import type { Monitor } from './form.js';
 import { HeapMatrix, scoped } from './heap-matrix.js';
 import { applyReflectors, reduceBySimilarity } from './householder.js';
+import { inSteps } from './passes.js';
 
 /** The bytes of operands that a thread reads in one step of a triangular solve: about 10 ms. */
 const STEP_BYTES: number = 2 ** 28;
@@ -22,7 +23,9 @@ export function diagonalizeHermitian(A: HeapMatrix, X: HeapMatrix, monitor?: Mon
     const [Z, spare] = [A, X].map(({ at }) => new HeapMatrix(heap, at, n, n, 'real'));
     Z.data.fill(0);
     yield* divideAndConquer(scope, { d, e, Z, spare }, monitor);
-    kernels.restorePhases(bytes, n, phases, Z.at, X.at);
+    yield* inSteps(n, n, (from, to) =>
+      kernels.restorePhases(bytes, n, to - from, phases, Z.cell(0, from), X.cell(0, from)),
+    );
     yield* applyReflectors(scope, V, 1, X, false);
     return heap.f64(d, n).slice();
   });
@@ -32,9 +35,17 @@ export function diagonalizeHermitian(A: HeapMatrix, X: HeapMatrix, monitor?: Mon
  * The trace of the inverse of B scaled to a unit diagonal, from B⁻¹ = X Xᴴ. It shows a B that is singular but for
  * rounding errors, which the pivots of its factorisation need not.
  */
-function scaledInverseTrace({ data, rows, bytes }: HeapMatrix, diagonal: Float64Array): number {
+function* scaledInverseTrace({ data, rows, cols, bytes }: HeapMatrix, diagonal: Float64Array): Steps<number> {
+  const width = bytes / 8;
   let trace = 0;
-  for (let p = 0; p < data.length; p++) trace += diagonal[Math.floor((8 * p) / bytes) % rows] * data[p] * data[p];
+  yield* inSteps(cols, rows, (from, to) => {
+    let sum = 0;
+    for (let j = from, p = from * rows * width; j < to; j++) {
+      for (let i = 0; i < rows; i++)
+        for (let part = 0; part < width; part++, p++) sum += diagonal[i] * data[p] * data[p];
+    }
+    trace += sum;
+  });
   return trace;
 }
 
@@ -65,13 +76,13 @@ export function diagonalizeDefinite(
       }
     }
     yield* solve(A, 1);
-    scope.kernels.adjointInPlace(bytes, n, A.at, false);
+    yield* A.toAdjoint(false);
     yield* solve(A, 1);
-    const factor = A.normalize();
+    const factor = yield* A.normalizeInSteps();
     if (!Number.isFinite(A.norm)) return undefined;
     const values = yield* diagonalizeHermitian(A, X, monitor);
     yield* solve(X, 0);
-    const isSafe = 4 * n * Number.EPSILON * scaledInverseTrace(X, diagonal) < 1;
+    const isSafe = 4 * n * Number.EPSILON * (yield* scaledInverseTrace(X, diagonal)) < 1;
     return isSafe ? values.map((value) => value / factor) : undefined;
   });
 }

@@ -2,11 +2,11 @@
 // Vectors are laid out as eigenvectors.ts says, and have a norm that is not far from 1.
 
 import { gemm, type Op } from '../backend/cpu/gemm.js';
-import { abs, type Complex, ONE, scale } from '../matrix/complex.js';
+import type { Pointer } from '../backend/cpu/heap.js';
+import { abs, type Complex, conj, mul, ONE, reciprocalPowerOfTwo, scale, ZERO } from '../matrix/complex.js';
 import type { DenseMatrix } from '../matrix/dense-matrix.js';
 import type { Steps } from '../run/pacer.js';
-import { readVector } from './eigenvectors.js';
-import { unscale } from './form.js';
+import { mapVectors } from './eigenvectors.js';
 import { type HeapMatrix, type Scope, scoped } from './heap-matrix.js';
 
 /** A x = λ B x, or A x = λ x. */
@@ -19,61 +19,83 @@ export interface Pencil {
 const PANEL = 256;
 
 /** One of the caller's matrices times a power of two, or the identity, ready to multiply the vectors X. */
-class Operand {
-  readonly factor: number = 1;
+interface Operand {
+  factor: number;
   /** The 1-norm, after scaling. */
-  readonly norm: number = 1;
-  private readonly matrix?: HeapMatrix;
-  private readonly panel: HeapMatrix;
-  private readonly image: Float64Array;
-  /** The vectors whose products are in `panel`. */
-  private first: number = 0;
-  private end: number = 0;
+  norm: number;
+  /** The product with vector j. The vectors must be asked for in order. */
+  times(j: number, isPair: boolean): Steps<Pointer>;
+}
 
-  constructor(
-    scope: Scope,
-    source: DenseMatrix | undefined,
-    private readonly op: Op,
-    private readonly X: HeapMatrix,
-    private readonly values: readonly Complex[],
-  ) {
-    this.image = new Float64Array(2 * X.rows);
-    this.panel = X;
-    if (!source) return;
-    this.panel = scope.zeros(X.rows, Math.min(X.cols, PANEL + 1));
-    this.matrix = scope.loadDense(source);
-    this.factor = this.matrix.normalize();
-    this.norm = this.matrix.oneNorm;
-  }
-
-  /** The product with vector j, interleaved. The vectors must be asked for in order. */
-  *times(j: number): Steps<Float64Array> {
-    const { matrix, panel, X, values, op } = this;
-    if (matrix && j >= this.end) {
-      const { rows: n, field, heap } = X;
-      this.first = j;
-      this.end = Math.min(values.length, j + PANEL);
-      if (field === 'real' && values[this.end - 1].im > 0) this.end++;
-      yield* gemm(heap, { field, m: n, n: this.end - j, k: n, A: matrix.at, opA: op, B: X.cell(0, j), C: panel.at });
-      yield;
+function* operandOf(scope: Scope, source: DenseMatrix | undefined, op: Op, X: HeapMatrix): Steps<Operand> {
+  const { rows: n, field, heap } = X;
+  const matrix = source && (yield* scope.loadDense(source));
+  const factor = matrix ? yield* matrix.normalizeInSteps() : 1;
+  const panel = matrix ? scope.zeros(n, Math.min(X.cols, PANEL)) : X;
+  // The vectors whose products are in the panel.
+  let [first, end] = [0, 0];
+  function* times(j: number, isPair: boolean): Steps<Pointer> {
+    if (matrix && j + Number(isPair) >= end) {
+      [first, end] = [j, Math.min(X.cols, j + PANEL)];
+      yield* gemm(heap, { field, m: n, n: end - j, k: n, A: matrix.at, opA: op, B: X.cell(0, j), C: panel.at });
     }
-    return readVector(panel, j - this.first, values[j], this.image);
+    return panel.cell(0, j - first);
   }
+  return { factor, norm: matrix?.oneNorm ?? 1, times };
 }
 
-function norm(x: Float64Array): number {
-  let sum = 0;
-  for (let p = 0; p < x.length; p++) sum += x[p] * x[p];
-  return Math.sqrt(sum);
+const exponentOf = (powerOfTwo: number): number => Math.round(Math.log2(powerOfTwo));
+
+/**
+ * λⁱ / factorᵢ for each term, times a power of two that brings the largest near 1; for an infinite λ, their limits.
+ * Exponents are summed apart, since a term may count although its λⁱ is out of range.
+ */
+function weightsOf(value: Complex, terms: readonly Operand[]): Complex[] {
+  if (Math.abs(value.re) === Infinity) return terms.map((_, i) => (i === terms.length - 1 ? ONE : ZERO));
+  const shrinking = (z: Complex): number => reciprocalPowerOfTwo(Math.max(Math.abs(z.re), Math.abs(z.im)));
+  const unit = shrinking(value);
+  let [power, exponent] = [ONE, 0];
+  const parts = terms.map(({ factor, norm }) => {
+    const part = { power, exponent: norm === 0 || abs(power) === 0 ? -Infinity : exponent - exponentOf(factor) };
+    const next = mul(power, scale(value, unit));
+    power = scale(next, shrinking(next));
+    exponent -= exponentOf(unit) + exponentOf(shrinking(next));
+    return part;
+  });
+  const top = parts.reduce((most, part) => Math.max(most, part.exponent), -Number.MAX_VALUE);
+  return parts.map((part) => scale(part.power, 2 ** (part.exponent - top)));
 }
 
-/** x ← β x − α y. */
-function subtract(beta: number, x: Float64Array, { re, im }: Complex, y: Float64Array): Float64Array {
-  for (let p = 0; p < x.length; p += 2) {
-    x[p] = beta * x[p] - (re * y[p] - im * y[p + 1]);
-    x[p + 1] = beta * x[p + 1] - (re * y[p + 1] + im * y[p]);
-  }
-  return x;
+/** For Σ μⁱ op(Aᵢ) with μ = `variable(λ)`. An absent coefficient is the identity. */
+function errorsOf(
+  coefficients: readonly (DenseMatrix | undefined)[],
+  op: Op,
+  variable: (value: Complex) => Complex,
+  values: readonly Complex[],
+  X: HeapMatrix,
+): Steps<number[]> {
+  return scoped(X, function* (scope) {
+    const { kernels, heap } = scope;
+    const { rows: n, bytes } = X;
+    const terms: Operand[] = [];
+    for (const A of coefficients) terms.push(yield* operandOf(scope, A, op, X));
+    const r = scope.allocate(16 * n);
+    return yield* mapVectors(X, values, function* (j, isPair) {
+      let magnitude = 0;
+      heap.f64(r, 2 * n).fill(0);
+      for (const [i, weight] of weightsOf(variable(values[j]), terms).entries()) {
+        kernels.addVector(bytes, n, isPair, weight.re, weight.im, yield* terms[i].times(j, isPair), r);
+        magnitude += abs(weight) * terms[i].norm;
+      }
+      const residual = kernels.euclideanNorm(2 * n, r) / lengthOf(scope, X, j, isPair);
+      const error = residual === 0 ? 0 : residual / magnitude;
+      return Number.isNaN(error) ? Infinity : error;
+    });
+  });
+}
+
+function lengthOf({ kernels }: Scope, X: HeapMatrix, j: number, isPair: boolean): number {
+  return kernels.euclideanNorm(X.rows * (isPair ? 2 : X.bytes / 8), X.cell(0, j));
 }
 
 /**
@@ -81,31 +103,22 @@ function subtract(beta: number, x: Float64Array, { re, im }: Complex, y: Float64
  * An infinite λ gives the limit ‖Bx‖₂ / (‖B‖₁‖x‖₂). A pair that holds a NaN, or a zero vector, gives Infinity.
  */
 export function backwardErrors(
-  pencil: Pencil,
+  { A, B }: Pencil,
   values: readonly Complex[],
   X: HeapMatrix,
   side: 'right' | 'left' = 'right',
 ): Steps<number[]> {
-  return scoped(X, function* (scope) {
-    const op = side === 'left' ? 'adjoint' : 'none';
-    const A = new Operand(scope, pencil.A, op, X, values);
-    yield;
-    const B = new Operand(scope, pencil.B, op, X, values);
-    const x = new Float64Array(2 * X.rows);
-    const errors: number[] = [];
-    for (const [j, value] of values.entries()) {
-      // λ = α / β for the scaled matrices, with neither part above 1.
-      const lambda = unscale(value, B.factor, A.factor);
-      const beta = 1 / Math.max(1, abs(lambda));
-      const alpha = beta === 0 ? { ...ONE } : scale(lambda, beta);
-      if (side === 'left') alpha.im = -alpha.im;
-      const r = subtract(beta, yield* A.times(j), alpha, yield* B.times(j));
-      const residual = norm(r) / norm(readVector(X, j, value, x));
-      const error = residual === 0 ? 0 : residual / (beta * A.norm + abs(alpha) * B.norm);
-      errors.push(Number.isNaN(error) ? Infinity : error);
-    }
-    return errors;
-  });
+  if (side === 'right') return errorsOf([A, B], 'none', (value) => scale(value, -1), values, X);
+  return errorsOf([A, B], 'adjoint', (value) => scale(conj(value), -1), values, X);
+}
+
+/** The same for Σ λⁱAᵢ x = 0. */
+export function polynomialBackwardErrors(
+  coefficients: readonly DenseMatrix[],
+  values: readonly Complex[],
+  X: HeapMatrix,
+): Steps<number[]> {
+  return errorsOf(coefficients, 'none', (value) => value, values, X);
 }
 
 /**
@@ -118,25 +131,11 @@ export function conditionNumbers(
   Y: HeapMatrix,
 ): Steps<number[]> {
   return scoped(X, function* (scope) {
-    const B = new Operand(scope, pencil.B, 'none', X, values);
-    const [x, y] = [new Float64Array(2 * X.rows), new Float64Array(2 * X.rows)];
-    const conditions: number[] = [];
-    for (const [j, value] of values.entries()) {
-      const image = yield* B.times(j);
-      const norms = norm(readVector(X, j, value, x)) * norm(readVector(Y, j, value, y));
-      conditions.push(value.re === Infinity ? Infinity : (norms / overlap(y, image)) * B.factor);
-      yield;
-    }
-    return conditions;
+    const B = yield* operandOf(scope, pencil.B, 'none', X);
+    return yield* mapVectors(X, values, function* (j, isPair) {
+      const overlap = scope.kernels.overlap(X.bytes, X.rows, isPair, Y.cell(0, j), yield* B.times(j, isPair));
+      const lengths = lengthOf(scope, X, j, isPair) * lengthOf(scope, Y, j, isPair);
+      return values[j].re === Infinity ? Infinity : (lengths / overlap) * B.factor;
+    });
   });
-}
-
-/** |xᴴy|. */
-function overlap(x: Float64Array, y: Float64Array): number {
-  let [re, im] = [0, 0];
-  for (let p = 0; p < x.length; p += 2) {
-    re += x[p] * y[p] + x[p + 1] * y[p + 1];
-    im += x[p] * y[p + 1] - x[p + 1] * y[p];
-  }
-  return Math.hypot(re, im);
 }

@@ -5,6 +5,7 @@ import { type Complex, conj } from '../matrix/complex.js';
 import type { Steps } from '../run/pacer.js';
 import { type Form, select } from './form.js';
 import { type HeapMatrix, scoped } from './heap-matrix.js';
+import { inSteps } from './passes.js';
 
 /** The vectors that are multiplied by Q at once. */
 const PANEL = 128;
@@ -44,8 +45,10 @@ export function rightVectors(form: Form, values: readonly Complex[], X: HeapMatr
   });
 }
 
-function reverseColumns(M: HeapMatrix): void {
-  for (let j = 0; 2 * j < M.cols - 1; j++) M.exchangeColumns(j, M.cols - 1 - j);
+function reverseColumns(M: HeapMatrix): Steps {
+  return inSteps(M.cols >> 1, 2 * M.rows, (from, to) => {
+    for (let j = from; j < to; j++) M.exchangeColumns(j, M.cols - 1 - j);
+  });
 }
 
 /**
@@ -54,16 +57,8 @@ function reverseColumns(M: HeapMatrix): void {
  */
 export function* adjointForm(form: Form): Steps<Form> {
   const { S, T, Q, Z } = form;
-  for (const [M, basis] of T
-    ? [
-        [S, Q],
-        [T, Z],
-      ]
-    : [[S, Q]]) {
-    select(form).adjointInPlace(M.bytes, M.rows, M.at, true);
-    yield;
-    reverseColumns(basis);
-  }
+  for (const M of T ? [S, T] : [S]) yield* M.toAdjoint(true);
+  for (const basis of T ? [Q, Z] : [Q]) yield* reverseColumns(basis);
   return { ...form, Q: Z, Z: Q };
 }
 
@@ -71,7 +66,7 @@ export function* adjointForm(form: Form): Steps<Form> {
 export function* leftVectors(form: Form, values: readonly Complex[], Y: HeapMatrix): Steps {
   yield* rightVectors(yield* adjointForm(form), values.map(conj).reverse(), Y);
   // A pair u + iv of Aᴴ for λ becomes v + iu = i (u − iv), which is its vector for λ̄, as a left vector must be.
-  reverseColumns(Y);
+  yield* reverseColumns(Y);
 }
 
 /** One step of inverse iteration: vector j of X becomes a multiple of (A − λB)⁻¹ times vector j of `start`. */

@@ -28,9 +28,10 @@ export function* triangularForm(scope: Scope, A: HeapMatrix, B: HeapMatrix): Ste
   const [Q, Z] = [scope.identity(n), scope.zeros(n)];
   yield* factorQr(B, Z, [A, Q]);
   truncateRank(B, RANK_TOLERANCE * B.norm);
-  yield* scoped(A, (inner) =>
-    gemm(heap, { field, m: n, n, k: n, A: Z.at, opA: 'adjoint', B: inner.clone(A).at, C: A.at }),
-  );
+  yield* scoped(A, function* (inner) {
+    const copy = yield* inner.clone(A);
+    yield* gemm(heap, { field, m: n, n, k: n, A: Z.at, opA: 'adjoint', B: copy.at, C: A.at });
+  });
   return formOf(A, B, Q, Z);
 }
 

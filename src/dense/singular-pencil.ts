@@ -6,6 +6,7 @@ import type { Steps } from '../run/pacer.js';
 import type { Form } from './form.js';
 import { type HeapMatrix, scoped } from './heap-matrix.js';
 import { factorQr, truncateRank } from './householder.js';
+import { inSteps } from './passes.js';
 
 /** Unremarkable numbers of several sizes, since a regular pencil far from normal is nearly singular on whole discs. */
 const PROBES = [0.98371, -0.031273, 29.417, 1.1743e-5, -8.6129e4];
@@ -14,9 +15,11 @@ const CLEARLY_REGULAR = 1e-10;
 
 function rankAt(S: HeapMatrix, T: HeapMatrix, z: number): Steps<number> {
   return scoped(S, function* (scope) {
-    const M = scope.clone(S);
+    const M = yield* scope.clone(S);
     const [m, t] = [M.data, T.data];
-    for (let p = 0; p < m.length; p++) m[p] -= z * t[p];
+    yield* inSteps(m.length, 1, (from, to) => {
+      for (let p = from; p < to; p++) m[p] -= z * t[p];
+    });
     yield* factorQr(M, undefined, []);
     // The rounding errors of M are those of its two terms, also where they cancel.
     return truncateRank(M, 8 * Math.sqrt(M.rows) * Number.EPSILON * (S.norm + Math.abs(z) * T.norm));

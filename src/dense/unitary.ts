@@ -1,6 +1,7 @@
 // Whole solves by the unitary methods, from the caller's matrices to normalised eigenvectors in a heap. The results are
 // in no order and have not been checked.
 import { type Complex, conj } from '../matrix/complex.js';
+import type { DenseMatrix } from '../matrix/dense-matrix.js';
 import { invalidInput } from '../run/error.js';
 import type { Steps } from '../run/pacer.js';
 import { type Balance, loadBalanced } from './balance.js';
@@ -29,7 +30,16 @@ export interface SchurOptions {
   monitor?: Monitor;
 }
 
-function unscaleAll(values: Complex[], factorA: number, factorB: number = 1): Complex[] {
+/** S = factorA · A and T = factorB · B, with largest entries near 1. */
+function* loadScaled(
+  { A, B }: Pencil,
+  load: (M: DenseMatrix) => Steps<HeapMatrix>,
+): Steps<{ S: HeapMatrix; T?: HeapMatrix; factorA: number; factorB: number }> {
+  const [S, T] = [yield* load(A), B && (yield* load(B))];
+  return { S, T, factorA: yield* S.normalizeInSteps(), factorB: T ? yield* T.normalizeInSteps() : 1 };
+}
+
+function unscaleAll(values: Complex[], factorA: number, factorB: number): Complex[] {
   return values.map((value) => {
     const { re, im } = unscale(value, factorA, factorB);
     if (Number.isFinite(value.re) && Math.max(Math.abs(re), Math.abs(im)) === Infinity) {
@@ -40,14 +50,10 @@ function unscaleAll(values: Complex[], factorA: number, factorB: number = 1): Co
 }
 
 /** By QR, or by QZ if there is a B. The vectors belong to `scope`. */
-export function solveBySchur(scope: Scope, { A, B }: Pencil, options: SchurOptions): Steps<Eigensystem> {
+export function solveBySchur(scope: Scope, pencil: Pencil, options: SchurOptions): Steps<Eigensystem> {
   const { balance, monitor } = options;
   return scoped(scope, function* (inner) {
-    const S = loadBalanced(inner, A, balance);
-    const factorA = S.normalize();
-    yield;
-    const T = B && loadBalanced(inner, B, balance);
-    const factorB = T?.normalize();
+    const { S, T, factorA, factorB } = yield* loadScaled(pencil, (M) => loadBalanced(inner, M, balance));
     const form = yield* T ? triangularForm(inner, S, T) : hessenbergForm(inner, S);
     if (options.diagnose) yield* checkRegular(form);
     yield* completeSchur(form, monitor);
@@ -56,7 +62,7 @@ export function solveBySchur(scope: Scope, { A, B }: Pencil, options: SchurOptio
     const values = unscaleAll(scaledValues, factorA, factorB);
     // Of a real pair u ± iv with a negligible imaginary part, u and v are both eigenvectors.
     if (options.isDefinite) for (const value of values) value.im = 0;
-    const [right, left] = [scope.zeros(A.rows), scope.zeros(A.rows)];
+    const [right, left] = [scope.zeros(S.rows), scope.zeros(S.rows)];
     yield* rightVectors(form, scaledValues, right);
     yield* normalizeVectors(right, values, balance.right);
     yield* leftVectors(form, scaledValues, left);
@@ -71,13 +77,12 @@ export function solveBySchur(scope: Scope, { A, B }: Pencil, options: SchurOptio
  * as small as the eigenvalue allows; and the other way round.
  */
 export function repairVectors(
-  { A, B }: Pencil,
+  pencil: Pencil,
   { values, right, left }: Eigensystem,
   isSpoilt: (side: 'right' | 'left', j: number) => boolean,
 ): Steps {
   return scoped(right, function* (scope) {
-    const [S, T] = [scope.loadDense(A), B && scope.loadDense(B)];
-    const [factorA, factorB] = [S.normalize(), T?.normalize() ?? 1];
+    const { S, T, factorA, factorB } = yield* loadScaled(pencil, (M) => scope.loadDense(M));
     let form = yield* T ? triangularForm(scope, S, T) : hessenbergForm(scope, S);
     yield* completeSchur(form);
     for (const [side, X, start] of [
@@ -95,13 +100,11 @@ export function repairVectors(
 }
 
 /** For Hermitian A and B. The vectors belong to `scope`. Returns nothing if B is not positive definite. */
-export function solveHermitian(scope: Scope, { A, B }: Pencil, monitor?: Monitor): Steps<Eigensystem | undefined> {
-  const X = scope.zeros(A.rows);
+export function solveHermitian(scope: Scope, pencil: Pencil, monitor?: Monitor): Steps<Eigensystem | undefined> {
+  const X = scope.zeros(pencil.A.rows);
   return scoped(scope, function* (inner) {
-    const [H, M] = [inner.loadDense(A), B && inner.loadDense(B)];
-    yield;
-    const [factorA, factorB] = [H.normalize(), M?.normalize()];
-    const found = yield* M ? diagonalizeDefinite(H, M, X, monitor) : diagonalizeHermitian(H, X, monitor);
+    const { S, T, factorA, factorB } = yield* loadScaled(pencil, (M) => inner.loadDense(M));
+    const found = yield* T ? diagonalizeDefinite(S, T, X, monitor) : diagonalizeHermitian(S, X, monitor);
     if (!found) return undefined;
     const scaledValues = Array.from(found, (re) => ({ re, im: 0 }));
     const values = unscaleAll(scaledValues, factorA, factorB);

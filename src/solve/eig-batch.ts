@@ -13,6 +13,7 @@ import {
   solveRun,
   solveRunOnDevice,
 } from '../dense/batch/runs.js';
+import { inSteps, transposeInto } from '../dense/passes.js';
 import type { ComplexVector } from '../matrix/complex.js';
 import { DenseMatrix } from '../matrix/dense-matrix.js';
 import { checkArray, MAX_ENTRIES } from '../matrix/entries.js';
@@ -20,7 +21,7 @@ import { checkChoice, checkInteger, checkKeys, checkRunOptions, RUN_OPTIONS } fr
 import { describe, EigenError, invalidInput } from '../run/error.js';
 import { Pacer, type Steps } from '../run/pacer.js';
 import type { RunOptions, Stats, Warning } from '../run/types.js';
-import { DenseSolve } from './eig-dispatch.js';
+import { DenseSolve, startDenseThreads } from './eig-dispatch.js';
 import { type EigResult, toDenseProblem } from './eig-problem.js';
 
 /** `count` matrices of order `size`. Entry (i, j) of matrix k is at index (k · size + i) · size + j. */
@@ -54,17 +55,22 @@ const THREADED_MICROSECONDS = 40_000;
 /** The entries of one run on a device: 16 MiB each way, and a thousand threads at the largest order. */
 const DEVICE_RUN_ENTRIES: number = 2 ** 20;
 
-function toFiniteArray(name: string, array: unknown, count: number, size: number): Float64Array {
+function* toFiniteArray(name: string, array: unknown, count: number, size: number): Steps<Float64Array> {
   checkArray(name, array, count * size * size);
-  for (let p = 0; p < array.length; p++) {
-    if (Number.isFinite(array[p])) continue;
-    const place = `(${Math.floor(p / size) % size}, ${p % size}) of matrix ${Math.floor(p / size ** 2)}`;
-    throw invalidInput(`Entry ${place} is ${describe(array[p])} in ${name}: every entry must be a finite number.`);
-  }
-  return array instanceof Float64Array ? array : Float64Array.from(array);
+  const doubles = array instanceof Float64Array ? array : new Float64Array(array.length);
+  yield* inSteps(array.length, 1, (from, to) => {
+    for (let p = from; p < to; p++) {
+      if (!Number.isFinite(array[p])) {
+        const place = `(${Math.floor(p / size) % size}, ${p % size}) of matrix ${Math.floor(p / size ** 2)}`;
+        throw invalidInput(`Entry ${place} is ${describe(array[p])} in ${name}: every entry must be a finite number.`);
+      }
+      if (doubles !== array) doubles[p] = array[p];
+    }
+  });
+  return doubles;
 }
 
-function toPackedBatch(batch: MatrixBatch, wantsVectors: boolean): PackedBatch {
+function* toPackedBatch(batch: MatrixBatch, wantsVectors: boolean): Steps<PackedBatch> {
   if (typeof batch !== 'object' || batch === null || Array.isArray(batch)) {
     throw invalidInput(`A batch must be { count, size, re, im? }, but it is ${describe(batch)}.`);
   }
@@ -74,26 +80,29 @@ function toPackedBatch(batch: MatrixBatch, wantsVectors: boolean): PackedBatch {
   if (count * size * size > MAX_ENTRIES) {
     throw new EigenError('too-large', `A batch has at most ${MAX_ENTRIES} entries. Split this one into several calls.`);
   }
-  const re = toFiniteArray('re', batch.re, count, size);
-  const im = batch.im === undefined ? undefined : toFiniteArray('im', batch.im, count, size);
+  const re = yield* toFiniteArray('re', batch.re, count, size);
+  const im = batch.im === undefined ? undefined : yield* toFiniteArray('im', batch.im, count, size);
   const zeros = (length: number): ComplexVector => ({ re: new Float64Array(length), im: new Float64Array(length) });
   return { count, size, re, im, values: zeros(count * size), vectors: wantsVectors ? zeros(re.length) : undefined };
 }
 
 /** Solves a batch of one matrix as `eig` would, and fills in its results. */
 function* solveSingly(heap: Heap, { size: n, re, im, values, vectors }: PackedBatch, seed?: number): Steps<EigResult> {
-  const options = { vectors: vectors !== undefined, seed };
-  const result = yield* new DenseSolve(toDenseProblem(DenseMatrix.fromArrays(n, n, { re, im }), {}), options).steps(
-    heap,
-  );
-  result.values.forEach((value, j) => {
-    values.re[j] = value.re;
-    values.im[j] = value.im;
-    for (let i = 0; vectors && result.vectors && i < n; i++) {
-      vectors.re[i * n + j] = result.vectors.re[i + j * n];
-      vectors.im[i * n + j] = result.vectors.im?.[i + j * n] ?? 0;
-    }
-  });
+  const parts: Float64Array[] = [];
+  for (const rows of im ? [re, im] : [re]) {
+    const columns = new Float64Array(n * n);
+    yield* transposeInto(n, rows, columns);
+    parts.push(columns);
+  }
+  const problem = yield* toDenseProblem(DenseMatrix.adopt(n, n, parts[0], parts[1]), {});
+  const result = yield* new DenseSolve(problem, { vectors: vectors !== undefined, seed }).steps(heap);
+  for (const part of ['re', 'im'] as const) {
+    values[part].set(result.values.map((value) => value[part]));
+    const columns = result.vectors?.[part];
+    if (!vectors) continue;
+    if (columns) yield* transposeInto(n, columns, vectors[part]);
+    else vectors[part].fill(0);
+  }
   return result;
 }
 
@@ -121,7 +130,10 @@ class BatchSolve {
     const { heap, batch, options } = this;
     const { count, size } = batch;
     const microseconds = microsecondsFor(size);
-    if (count * microseconds > THREADED_MICROSECONDS) await heap.startThreads(options.threads, [batchModule]);
+    if (size > MAX_BATCH_ORDER) {
+      for (const methods of ['htdqls', 'unitary'] as const)
+        await startDenseThreads(heap, size, options.threads, methods);
+    } else if (count * microseconds > THREADED_MICROSECONDS) await heap.startThreads(options.threads, [batchModule]);
     for (let first = 0, iteration = 1; first < count && size > 0; iteration++) {
       const most = this.device ? DEVICE_RUN_ENTRIES / size ** 2 : (heap.threads * RUN_MICROSECONDS) / microseconds;
       const end = Math.min(count, first + Math.ceil(most));
@@ -176,16 +188,15 @@ export async function eigBatch(matrices: MatrixBatch, options: EigBatchOptions =
   checkKeys('eigBatch', options, ['vectors', ...RUN_OPTIONS]);
   checkChoice('vectors', options.vectors, [true, false]);
   checkRunOptions(options);
-  const batch = toPackedBatch(matrices, options.vectors ?? false);
   const pacer = new Pacer(options.signal);
-  await pacer.breathe();
+  const batch = await pacer.run(toPackedBatch(matrices, options.vectors ?? false));
   // The transfers and the check in f64 cost the CPU a good part of what solving does, so 'auto' stays there.
   const workspace = await (await selectDevice(options.backend, 0))?.open();
   const heap = Heap.acquire();
   try {
     const solve = new BatchSolve(heap, batch, options, pacer);
     solve.device = workspace;
-    if (workspace && !(batch.size <= MAX_BATCH_ORDER && isSymmetricBatch(batch))) {
+    if (workspace && !(batch.size <= MAX_BATCH_ORDER && (await pacer.run(isSymmetricBatch(batch))))) {
       solve.leaveDevice(`Only batches of symmetric matrices up to order ${MAX_BATCH_ORDER} run on WebGPU.`);
     } else if (workspace && !workspace.hasWide) solve.leaveDevice('This device has no double-float arithmetic.');
     await solve.solveAll();

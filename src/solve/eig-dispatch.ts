@@ -1,6 +1,7 @@
 // One solve of a dense problem: HTDQLS where it applies, else or if it fails the unitary methods, and then the result.
 import { denseModule } from '../backend/cpu/generated/dense.js';
 import { gemmModule } from '../backend/cpu/generated/gemm.js';
+import { htdqlsModule } from '../backend/cpu/generated/htdqls.js';
 import type { Heap } from '../backend/cpu/heap.js';
 import { ascending, type DenseSolution, fieldOf, solveUnitary } from '../dense/checked.js';
 import type { HtdqlsChoices } from '../dense/htdqls/context.js';
@@ -9,6 +10,7 @@ import {
   type ComplexSymmetricSolution,
   solveComplexSymmetric,
 } from '../dense/htdqls/solve.js';
+import { inSteps, largestPart } from '../dense/passes.js';
 import { DenseMatrix } from '../matrix/dense-matrix.js';
 import type { PackedMatrix } from '../matrix/packed-matrix.js';
 import { EigenError } from '../run/error.js';
@@ -21,30 +23,40 @@ const LARGE_CONDITION = 1e6;
 /** From this order, a second thread gains more than it takes to start one. */
 const LEAST_THREADED_ORDER = 256;
 
-/** The given columns of a complex matrix, with their imaginary parts times `sign`. */
-function pickVectors({ rows: n, data }: PackedMatrix, order: number[], sign: 1 | -1): DenseMatrix {
-  const [re, im] = [new Float64Array(n * n), new Float64Array(n * n)];
-  for (const [j, source] of order.entries()) {
-    for (let p = n * j, q = 2 * n * source; p < n * (j + 1); p++, q += 2) {
-      re[p] = data[q];
-      im[p] = sign * data[q + 1];
-    }
-  }
-  return DenseMatrix.adopt(n, n, re, im);
+/** Starts the threads that one of the methods can use at this order. */
+export async function startDenseThreads(
+  heap: Heap,
+  order: number,
+  threads: number | undefined,
+  methods: 'htdqls' | 'unitary',
+): Promise<void> {
+  if (order < LEAST_THREADED_ORDER) return;
+  await heap.startThreads(threads, methods === 'htdqls' ? [htdqlsModule] : [denseModule, gemmModule]);
 }
 
-function largestEntry({ re, im }: DenseMatrix): number {
-  let largest = 0;
-  for (let p = 0; p < re.length; p++) largest = Math.max(largest, Math.abs(re[p]), im ? Math.abs(im[p]) : 0);
-  return largest;
+/** The given columns of a complex matrix, with their imaginary parts times `sign`. */
+function* pickVectors({ rows: n, data }: PackedMatrix, order: number[], sign: 1 | -1): Steps<DenseMatrix> {
+  const [re, im] = [new Float64Array(n * n), new Float64Array(n * n)];
+  yield* inSteps(n, n, (from, to) => {
+    for (let j = from; j < to; j++) {
+      for (let p = n * j, q = 2 * n * order[j]; p < n * (j + 1); p++, q += 2) {
+        re[p] = data[q];
+        im[p] = sign * data[q + 1];
+      }
+    }
+  });
+  return DenseMatrix.adopt(n, n, re, im);
 }
 
 /**
  * Counts the finite eigenvalues whose condition number is large in the chordal metric, which does not change with the
  * scale of A or B and does not hold a large eigenvalue's size against it.
  */
-function warnIfIllConditioned({ A, B }: DenseProblem, { values, conditions, isDefinite }: DenseSolution): Warning[] {
-  const [sizeA, sizeB] = B ? [largestEntry(A), largestEntry(B)] : [Infinity, 1];
+function* warnIfIllConditioned(
+  { A, B }: DenseProblem,
+  { values, conditions, isDefinite }: DenseSolution,
+): Steps<Warning[]> {
+  const [sizeA, sizeB] = B ? [yield* largestPart(A), yield* largestPart(B)] : [Infinity, 1];
   const chordal = values.map(({ re, im }, j) =>
     re === Infinity ? 0 : (conditions[j] * sizeB) / Math.hypot(1, (Math.hypot(re, im) / (sizeA || 1)) * sizeB),
   );
@@ -75,12 +87,7 @@ export class DenseSolve {
   *steps(heap: Heap): Steps<EigResult> {
     const { A, method } = this.problem;
     const found = method === 'htdqls' ? yield* solveComplexSymmetric(heap, A, this.htdqlsOptions) : undefined;
-    return found ? this.fromHtdqls(found) : yield* this.unitarySteps(heap);
-  }
-
-  async startUnitaryThreads(heap: Heap): Promise<void> {
-    if (this.problem.A.rows < LEAST_THREADED_ORDER) return;
-    await heap.startThreads(this.options.threads, [denseModule, gemmModule]);
+    return yield* found ? this.fromHtdqls(found) : this.unitarySteps(heap);
   }
 
   *unitarySteps(heap: Heap): Steps<EigResult> {
@@ -95,18 +102,18 @@ export class DenseSolve {
       const message = `Method '${asked}' could not solve this problem accurately, so '${solution.method}' did.`;
       this.warnings.push({ code: 'method-fallback', message });
     }
-    return this.resultOf(solution);
+    return yield* this.resultOf(solution);
   }
 
-  fromHtdqls({ values: column, vectors, residuals, conditions, counts }: ComplexSymmetricSolution): EigResult {
+  *fromHtdqls({ values: column, vectors, residuals, conditions, counts }: ComplexSymmetricSolution): Steps<EigResult> {
     const values = conditions.map((_, j) => column.get(j));
     const order = ascending(values);
     this.iterations += counts.sweeps;
-    return this.resultOf({
+    return yield* this.resultOf({
       method: 'htdqls',
       values: order.map((j) => values[j]),
-      vectors: vectors && this.options.vectors !== false ? pickVectors(vectors, order, 1) : undefined,
-      leftVectors: vectors && this.options.left ? pickVectors(vectors, order, -1) : undefined,
+      vectors: vectors && this.options.vectors !== false ? yield* pickVectors(vectors, order, 1) : undefined,
+      leftVectors: vectors && this.options.left ? yield* pickVectors(vectors, order, -1) : undefined,
       residuals: residuals && order.map((j) => residuals[j]),
       conditions: order.map((j) => conditions[j]),
       isDefinite: false,
@@ -114,10 +121,10 @@ export class DenseSolve {
     });
   }
 
-  private resultOf(solution: DenseSolution): EigResult {
+  private *resultOf(solution: DenseSolution): Steps<EigResult> {
     const { problem, options } = this;
     const { method, values, vectors, leftVectors, residuals, conditions, matvecs } = solution;
-    const doubts = warnIfIllConditioned(problem, solution);
+    const doubts = yield* warnIfIllConditioned(problem, solution);
     const hasConditions = options.conditions || problem.method === 'htdqls' || doubts.length > 0;
     const result: EigResult = {
       values,

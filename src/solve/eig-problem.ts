@@ -1,12 +1,14 @@
 // The options and the result of `eig`, and the checks that turn a caller's arguments into a problem with a method.
 
 import { fieldOf } from '../dense/checked.js';
+import { inSteps } from '../dense/passes.js';
 import type { Pencil } from '../dense/residual.js';
 import { DenseMatrix } from '../matrix/dense-matrix.js';
 import { MIRROR_TOLERANCE } from '../matrix/entries.js';
 import { checkSameOrder, type Matrix, type MatrixLike, toDense, toSquareMatrix } from '../matrix/matrix-like.js';
 import { checkChoice, checkKeys, checkRunOptions } from '../run/checks.js';
 import { EigenError, invalidInput } from '../run/error.js';
+import type { Steps } from '../run/pacer.js';
 import type { EigenResult, RunOptions } from '../run/types.js';
 
 export type EigMethod = 'auto' | 'hermitian' | 'htdqls' | 'qr' | 'qz';
@@ -64,21 +66,28 @@ function checkSize(A: Matrix, B?: Matrix): void {
  * The largest relative difference between mirrored entries of M, or with `sign` −1 between one and the other's
  * conjugate.
  */
-function asymmetry(M: DenseMatrix | undefined, sign: 1 | -1): number {
+function* asymmetry(M: DenseMatrix | undefined, sign: 1 | -1): Steps<number> {
   let worst = 0;
   if (!M) return worst;
   const { rows: n, re, im } = M;
-  for (let j = 0; j < n && worst <= MIRROR_TOLERANCE; j++) {
-    for (let p = j * (n + 1), q = p; p < (j + 1) * n; p++, q += n) {
-      const gap = Math.abs(re[p] - re[q]) + (im ? Math.abs(im[p] - sign * im[q]) : 0);
-      if (gap > 0) worst = Math.max(worst, gap / Math.max(Math.abs(re[p]), im ? Math.abs(im[p]) : 0));
+  yield* inSteps(n, n, (from, to) => {
+    for (let j = from; j < to && worst <= MIRROR_TOLERANCE; j++) {
+      for (let p = j * (n + 1), q = p; p < (j + 1) * n; p++, q += n) {
+        const gap = Math.abs(re[p] - re[q]) + (im ? Math.abs(im[p] - sign * im[q]) : 0);
+        if (gap > 0) worst = Math.max(worst, gap / Math.max(Math.abs(re[p]), im ? Math.abs(im[p]) : 0));
+      }
     }
-  }
+  });
   return worst;
 }
 
-function isIdentity({ rows: n, re, im }: DenseMatrix): boolean {
-  return !im && re.every((entry, p) => entry === (p % (n + 1) === 0 ? 1 : 0));
+function* isIdentity({ rows: n, re, im }: DenseMatrix): Steps<boolean> {
+  let isSo = !im;
+  yield* inSteps(n, n, (from, to) => {
+    for (let j = from; isSo && j < to; j++)
+      for (let i = 0; i < n; i++) if (re[i + j * n] !== Number(i === j)) isSo = false;
+  });
+  return isSo;
 }
 
 function identity(n: number): DenseMatrix {
@@ -87,12 +96,13 @@ function identity(n: number): DenseMatrix {
   return DenseMatrix.adopt(n, n, re);
 }
 
-function chooseMethod(pencil: Pencil, method: EigMethod): DenseProblem['method'] {
+function* chooseMethod(pencil: Pencil, method: EigMethod): Steps<DenseProblem['method']> {
   const { A, B } = pencil;
   if (method === 'qr' && B) throw invalidInput("method 'qr' takes no B. Use 'qz' or 'auto'.");
   if (method === 'qr' || method === 'qz') return method;
-  const fromSymmetric = Math.max(asymmetry(A, 1), asymmetry(B, 1));
-  const fromHermitian = fieldOf(pencil) === 'real' ? fromSymmetric : Math.max(asymmetry(A, -1), asymmetry(B, -1));
+  const fromSymmetric = Math.max(yield* asymmetry(A, 1), yield* asymmetry(B, 1));
+  const fromHermitian =
+    fieldOf(pencil) === 'real' ? fromSymmetric : Math.max(yield* asymmetry(A, -1), yield* asymmetry(B, -1));
   if (method === 'auto') {
     if (Math.min(fromHermitian, fromSymmetric) > MIRROR_TOLERANCE) return B ? 'qz' : 'qr';
     return fromHermitian <= fromSymmetric ? 'hermitian' : 'htdqls';
@@ -102,7 +112,8 @@ function chooseMethod(pencil: Pencil, method: EigMethod): DenseProblem['method']
   throw invalidInput(`method '${method}' needs ${B ? 'A and B each' : 'A'} to equal its ${needs}. Use 'auto'.`);
 }
 
-export function toDenseProblem(matrix: MatrixLike, options: EigSyncOptions): DenseProblem {
+/** The first step reads all that it needs of the caller's arrays. */
+export function* toDenseProblem(matrix: MatrixLike, options: EigSyncOptions): Steps<DenseProblem> {
   const { method = 'auto' } = options;
   const givenA = toSquareMatrix(matrix, 'A');
   const givenB = options.B === undefined ? undefined : toSquareMatrix(options.B, 'B');
@@ -111,6 +122,6 @@ export function toDenseProblem(matrix: MatrixLike, options: EigSyncOptions): Den
   const A = toDense(givenA);
   let B = givenB && toDense(givenB);
   if (method === 'qz') B ??= identity(A.rows);
-  else if (B && isIdentity(B)) B = undefined;
-  return { A, B, method: chooseMethod({ A, B }, method) };
+  else if (B && (yield* isIdentity(B))) B = undefined;
+  return { A, B, method: yield* chooseMethod({ A, B }, method) };
 }

@@ -4,14 +4,13 @@ import { Heap, withHeap } from '../backend/cpu/heap.js';
 import { selectDevice } from '../backend/select.js';
 import { DeviceFault } from '../backend/workspace.js';
 import type { HtdqlsChoices } from '../dense/htdqls/context.js';
-import { solveComplexSymmetric, solveComplexSymmetricOnDevice, startHtdqlsThreads } from '../dense/htdqls/solve.js';
+import { solveComplexSymmetric, solveComplexSymmetricOnDevice } from '../dense/htdqls/solve.js';
 import type { MatrixLike } from '../matrix/matrix-like.js';
 import { RUN_OPTIONS } from '../run/checks.js';
 import { finish, Pacer } from '../run/pacer.js';
-import { DenseSolve } from './eig-dispatch.js';
+import { DenseSolve, startDenseThreads } from './eig-dispatch.js';
 import {
   checkEigOptions,
-  type DenseProblem,
   type EigOptions,
   type EigResult,
   type EigSyncOptions,
@@ -26,13 +25,13 @@ export type { EigMethod, EigOptions, EigResult, EigSyncOptions } from './eig-pro
  */
 export async function eig(A: MatrixLike, options: EigOptions = {}): Promise<EigResult> {
   checkEigOptions('eig', options, RUN_OPTIONS);
-  return runDense(toDenseProblem(A, options), options);
+  return runDense(A, options);
 }
 
 /** The same as `eig`, at once and on the calling thread. */
 export function eigSync(A: MatrixLike, options: EigSyncOptions = {}): EigResult {
   checkEigOptions('eigSync', options, []);
-  const solve = new DenseSolve(toDenseProblem(A, options), options);
+  const solve = new DenseSolve(finish(toDenseProblem(A, options)), options);
   return withHeap((heap) => finish(solve.steps(heap)));
 }
 
@@ -50,7 +49,7 @@ async function runHtdqls(
       const found = await (workspace
         ? solveComplexSymmetricOnDevice(heap, problem.A, htdqlsOptions, workspace, pacer)
         : pacer.run(solveComplexSymmetric(heap, problem.A, htdqlsOptions)));
-      const result = found && solve.fromHtdqls(found);
+      const result = found && (await pacer.run(solve.fromHtdqls(found)));
       if (result && workspace) result.stats = { ...result.stats, backend: 'webgpu', gpu: workspace.traffic };
       return result;
     } finally {
@@ -66,18 +65,18 @@ async function runHtdqls(
   }
 }
 
-/** @internal `eig` on a problem that has been validated. */
-export async function runDense(problem: DenseProblem, options: EigOptions & HtdqlsChoices): Promise<EigResult> {
-  const solve = new DenseSolve(problem, options);
+/** @internal `eig` with options that have been checked. */
+export async function runDense(A: MatrixLike, options: EigOptions & HtdqlsChoices): Promise<EigResult> {
   const pacer = new Pacer(options.signal);
-  await pacer.breathe();
+  const problem = await pacer.run(toDenseProblem(A, options));
+  const solve = new DenseSolve(problem, options);
   // Inverse iteration on the CPU takes O(n²) operations for the O(n³) that a device would take over, so 'auto' stays
   // here.
   const device = await selectDevice(options.backend, 0);
   const heap = Heap.acquire();
   try {
     if (problem.method === 'htdqls') {
-      await startHtdqlsThreads(heap, problem.A.rows, options.threads);
+      await startDenseThreads(heap, problem.A.rows, options.threads, 'htdqls');
       const result = await runHtdqls(solve, heap, pacer, device);
       if (result) return result;
     }
@@ -85,7 +84,7 @@ export async function runDense(problem: DenseProblem, options: EigOptions & Htdq
       const message = 'Only HTDQLS uses WebGPU, and this problem needed another method, which ran on the CPU.';
       solve.warnings.push({ code: 'backend-fallback', message });
     }
-    await solve.startUnitaryThreads(heap);
+    await startDenseThreads(heap, problem.A.rows, options.threads, 'unitary');
     return await pacer.run(solve.unitarySteps(heap));
   } finally {
     heap.release();

@@ -1,14 +1,13 @@
 // All eigenvalues of a dense matrix polynomial.
 import { selectDevice } from '../backend/select.js';
 import { ascending } from '../dense/checked.js';
-import { type MatrixLike, toDense, toSparse } from '../matrix/matrix-like.js';
+import { type MatrixLike, toDense } from '../matrix/matrix-like.js';
 import { checkChoice, checkKeys, checkRunOptions, RUN_OPTIONS } from '../run/checks.js';
 import { EigenError } from '../run/error.js';
 import { Pacer } from '../run/pacer.js';
 import type { EigenResult, RunOptions, Warning } from '../run/types.js';
-import { DensePolynomialSolve, vectorsOf } from './polynomial/dense.js';
+import { DensePolynomialSolve, densePolynomial, gatherVectors } from './polynomial/dense.js';
 import { toCoefficients } from './polynomial/input.js';
-import { normsOf } from './polynomial/posing.js';
 
 export interface PolyeigOptions extends RunOptions {
   /** Default true. */
@@ -44,7 +43,7 @@ export async function polyeig(matrices: readonly MatrixLike[], options: PolyeigO
   if (await selectDevice(options.backend, 0)) {
     warnings.push({ code: 'backend-fallback', message: 'polyeig does not use WebGPU, so it ran on the CPU.' });
   }
-  const polynomial = { coefficients: given.map(toDense), norms: await normsOf(given.map(toSparse), pacer) };
+  const polynomial = await pacer.run(densePolynomial(given.map(toDense)));
   const solve = new DensePolynomialSolve(polynomial, options, pacer);
   const passed = (await solve.pairs()).filter(({ error }) => error <= toleranceFor(order));
   const pairs = ascending(passed.map(({ value }) => value)).map((j) => passed[j]);
@@ -53,20 +52,26 @@ export async function polyeig(matrices: readonly MatrixLike[], options: PolyeigO
       'Some eigenvalues are defective or nearly so, and may be far less accurate than their backward errors.';
     warnings.push({ code: 'near-defective', message });
   }
+  const vectors = options.vectors !== false && (await pacer.run(gatherVectors(pairs, size)));
   const { iterations: outerIterations, matvecs } = solve;
   const result: EigenResult = {
     values: pairs.map(({ value }) => value),
-    ...(options.vectors !== false && { vectors: vectorsOf(pairs, size), residuals: pairs.map(({ error }) => error) }),
+    ...(vectors && { vectors, residuals: pairs.map(({ error }) => error) }),
     warnings,
     stats: {
-      ...{ method: 'qz', backend: 'cpu', seconds: (performance.now() - started) / 1000, outerIterations },
-      ...{ matvecs, realMatvecs: matvecs * (isComplex ? 4 : 2), preconditionerCalls: 0 },
+      method: 'qz',
+      backend: 'cpu',
+      seconds: (performance.now() - started) / 1000,
+      outerIterations,
+      matvecs,
+      realMatvecs: matvecs * (isComplex ? 4 : 2),
+      preconditionerCalls: 0,
     },
   };
   if (pairs.length === order) return result;
   throw new EigenError(
     'not-converged',
-    `Only ${pairs.length} of ${order} eigenpairs passed the residual check; they are in partial. Try polyeigs with a target near the others.`,
+    `Only ${pairs.length} of ${order} eigenpairs passed the residual check; they are in partial. If the others are too large or too small for a double, rescale λ. Otherwise try polyeigs with a target near them.`,
     { partial: result },
   );
 }

@@ -129,3 +129,30 @@ test.each([
 ])('%s is refused', async (_, coefficients, options, code, message) => {
   await expect(polyeig(coefficients, options)).rejects.toMatchObject({ code, message: expect.stringMatching(message) });
 });
+
+test('a term counts although it is out of range beside the others', async () => {
+  const { values } = await polyeig([[[1e-200]], [[1]], [[1e-200]]]);
+  expect([values[0].re / 1e200, values[1].re * 1e200]).toEqual([expect.closeTo(-1, 14), expect.closeTo(-1, 14)]);
+});
+
+test.each([1e-310, 4e307])('eigenvalues of size %d, at an end of the range of a double, are right', async (size) => {
+  const A = [
+    [3 * size, 2 * size],
+    [2 * size, -3 * size],
+  ];
+  const { values } = await polyeig([
+    A,
+    [
+      [-1, 0],
+      [0, -1],
+    ],
+  ]);
+  expect(values.map(({ re }) => re / size)).toEqual([-1, 1].map((sign) => expect.closeTo(sign * Math.sqrt(13), 11)));
+});
+
+test.each([1e-300, 1e300])('an eigenvalue of size (%d)², which no double holds, is not returned', async (size) => {
+  await expect(polyeig([[[size]], [[1 / size]]])).rejects.toMatchObject({
+    code: 'not-converged',
+    partial: { values: [] },
+  });
+});

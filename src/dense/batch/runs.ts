@@ -7,6 +7,8 @@ import type { Workspace } from '../../backend/workspace.js';
 import { type ComplexVector, reciprocalPowerOfTwo } from '../../matrix/complex.js';
 import { MIRROR_TOLERANCE } from '../../matrix/entries.js';
 import { PackedMatrix } from '../../matrix/packed-matrix.js';
+import type { Steps } from '../../run/pacer.js';
+import { inSteps } from '../passes.js';
 
 /** `count` matrices of order `size`, one after another and row by row, and the places for their results. */
 export interface PackedBatch {
@@ -43,16 +45,19 @@ export function runOf(batch: PackedBatch, first: number, end: number): PackedBat
 }
 
 /** Whether every matrix equals its transpose, up to rounding. */
-export function isSymmetricBatch({ count, size: n, re, im }: PackedBatch): boolean {
-  for (let start = 0; start < count * n * n; start += n * n) {
-    for (let i = 1; i < n; i++) {
-      for (let p = start + i * n, q = start + i; p !== q; p++, q += n) {
-        const gap = Math.abs(re[p] - re[q]) + (im ? Math.abs(im[p] - im[q]) : 0);
-        if (gap > MIRROR_TOLERANCE * Math.max(Math.abs(re[p]), im ? Math.abs(im[p]) : 0)) return false;
+export function* isSymmetricBatch({ count, size: n, re, im }: PackedBatch): Steps<boolean> {
+  let isSo = true;
+  yield* inSteps(count, n * n, (from, to) => {
+    for (let start = from * n * n; isSo && start < to * n * n; start += n * n) {
+      for (let i = 1; i < n; i++) {
+        for (let p = start + i * n, q = start + i; p !== q; p++, q += n) {
+          const gap = Math.abs(re[p] - re[q]) + (im ? Math.abs(im[p] - im[q]) : 0);
+          if (gap > MIRROR_TOLERANCE * Math.max(Math.abs(re[p]), im ? Math.abs(im[p]) : 0)) isSo = false;
+        }
       }
     }
-  }
-  return true;
+  });
+  return isSo;
 }
 
 /**

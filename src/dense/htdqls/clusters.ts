@@ -3,8 +3,9 @@
 import { htdqlsModule } from '../../backend/cpu/generated/htdqls.js';
 import type { Heap, Pointer } from '../../backend/cpu/heap.js';
 import type { Steps } from '../../run/pacer.js';
+import { inSteps, largestMagnitude } from '../passes.js';
 import { type Context, copyEntries, type DeviceSteps, ENTRY, multiply, scoped } from './context.js';
-import { diagonalize, largestMagnitude } from './diagonalize.js';
+import { diagonalize } from './diagonalize.js';
 import type { Eigenpairs } from './eigenpairs.js';
 
 /** The columns from `first` up to `end`. */
@@ -19,7 +20,7 @@ const SEPARATION = 4;
 const LEAST_ERROR = 1e-15;
 
 /** Partitions the pairs into the connected sets of those that are not apart. */
-export function findClusters(heap: Heap, pairs: Eigenpairs): number[][] {
+export function* findClusters(heap: Heap, pairs: Eigenpairs): Steps<number[][]> {
   const { n } = pairs;
   const values = heap.f64(pairs.values, 2 * n);
   const { lengths, scales, errors } = pairs.sizes();
@@ -31,7 +32,8 @@ export function findClusters(heap: Heap, pairs: Eigenpairs): number[][] {
     return j;
   };
   const byRealPart = parent.slice().sort((i, j) => values[2 * i] - values[2 * j]);
-  byRealPart.forEach((i, place) => {
+  const joinNeighbours = (place: number): void => {
+    const i = byRealPart[place];
     for (let next = place + 1; next < n; next++) {
       const j = byRealPart[next];
       const gap = values[2 * j] - values[2 * i];
@@ -40,6 +42,9 @@ export function findClusters(heap: Heap, pairs: Eigenpairs): number[][] {
       const rise = values[2 * j + 1] - values[2 * i + 1];
       if (gap * gap + rise * rise <= bound * bound) parent[rootOf(j)] = rootOf(i);
     }
+  };
+  yield* inSteps(n, n, (from, to) => {
+    for (let place = from; place < to; place++) joinNeighbours(place);
   });
   const members: number[][] = parent.map(() => []);
   for (let j = 0; j < n; j++) members[rootOf(j)].push(j);
@@ -84,6 +89,7 @@ function* orthogonalize(heap: Heap, pairs: Eigenpairs, { first, end }: Cluster, 
       }
     }
     heap.kernels(htdqlsModule).normalizePair(n, pairs.column(X, j), pairs.column(R, j), pairs.column(BX, j));
+    yield;
   }
 }
 

@@ -7,6 +7,7 @@ import type { Workspace } from '../../backend/workspace.js';
 import type { Steps } from '../../run/pacer.js';
 import type { Random } from '../../run/random.js';
 import type { Progress } from '../../run/types.js';
+import { inSteps } from '../passes.js';
 
 /** The choices that Noble, Lubasch, Stevens and Jentschura (2017) study, and two more. */
 export interface HtdqlsChoices {
@@ -39,9 +40,6 @@ export type DeviceSteps<T = void> = Generator<unknown, T, void>;
 /** The bytes of one complex entry. */
 export const ENTRY = 16;
 
-/** Entries that a column-by-column kernel visits in one step: at most about 20 ms. */
-const STEP_ENTRIES: number = 2 ** 19;
-
 /** Runs steps whose allocations, made through `allocate`, are freed however they end. */
 export function* scoped<Yielded, T>(
   heap: Heap,
@@ -64,7 +62,7 @@ export function copyEntries(heap: Heap, source: Pointer, target: Pointer, count:
 }
 
 /** Shares out `name(from, to, n, ...args)` over the columns from `first` up to `end`, which have n rows. */
-export function* overColumns(
+export function overColumns(
   heap: Heap,
   name: keyof Kernels,
   first: number,
@@ -72,9 +70,5 @@ export function* overColumns(
   n: number,
   ...args: number[]
 ): Steps {
-  const step = Math.ceil(STEP_ENTRIES / n);
-  for (let from = first; from < end; from += step) {
-    heap.share(htdqlsModule, name, from, Math.min(end, from + step), n, ...args);
-    yield;
-  }
+  return inSteps(end - first, n, (from, to) => heap.share(htdqlsModule, name, first + from, first + to, n, ...args));
 }

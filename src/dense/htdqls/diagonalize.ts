@@ -1,6 +1,8 @@
 // The paper's method, unrefined: reduce, iterate, transform back (Noble et al. 2017, §3), and its overlap matrix (§4.2).
 import type { Pointer } from '../../backend/cpu/heap.js';
 import { reciprocalPowerOfTwo } from '../../matrix/complex.js';
+import type { Steps } from '../../run/pacer.js';
+import { inSteps, largestMagnitude, largestPart } from '../passes.js';
 import { type Context, type DeviceSteps, ENTRY, multiply, scoped } from './context.js';
 import { diagonalizeTridiagonal } from './tridiagonal-ql.js';
 import { backTransform, tridiagonalize } from './tridiagonalize.js';
@@ -10,18 +12,10 @@ const MAX_STARTS = 3;
 /** An overlap matrix whose eigenvalues span more than this leaves too few digits to refine. */
 const OVERLAP_CONDITION_LIMIT = 1e10;
 
-export function largestMagnitude(values: Float64Array): number {
-  let largest = 0;
-  for (let p = 0; p < values.length; p++) {
-    const size = Math.abs(values[p]);
-    if (size > largest) largest = size;
-    else if (Number.isNaN(size)) return size;
-  }
-  return largest;
-}
-
-function copyScaled(source: Float64Array, factor: number, target: Float64Array): void {
-  for (let p = 0; p < source.length; p++) target[p] = factor * source[p];
+function copyScaled(source: Float64Array, factor: number, target: Float64Array): Steps {
+  return inSteps(source.length, 1, (from, to) => {
+    for (let p = from; p < to; p++) target[p] = factor * source[p];
+  });
 }
 
 /**
@@ -39,8 +33,7 @@ export function diagonalize(
   const { heap, random, counts } = context;
   return scoped(heap, function* (allocate) {
     const [V, T] = [allocate(ENTRY * n * (n + 1)), allocate(2 * ENTRY * n)];
-    const factor = reciprocalPowerOfTwo(largestMagnitude(heap.f64(A, 2 * n * n)));
-    yield;
+    const factor = reciprocalPowerOfTwo(yield* largestPart({ re: heap.f64(A, 2 * n * n) }));
     for (let start = randomStart ? 1 : 0; start < MAX_STARTS; start++) {
       if (start > 0) {
         counts.restarts++;
@@ -48,12 +41,11 @@ export function diagonalize(
           vector[p] = p % 2 ? 0 : random.next();
         });
       }
-      copyScaled(heap.f64(A, 2 * n * n), factor, heap.f64(V + ENTRY * n, 2 * n * n));
-      yield;
+      yield* copyScaled(heap.f64(A, 2 * n * n), factor, heap.f64(V + ENTRY * n, 2 * n * n));
       if (!(yield* tridiagonalize(heap, n, V, T))) continue;
       if (!(yield* diagonalizeTridiagonal(context, n, T, values, X))) continue;
       yield* backTransform(heap, n, V, X);
-      copyScaled(heap.f64(values, 2 * n), 1 / factor, heap.f64(values, 2 * n));
+      yield* copyScaled(heap.f64(values, 2 * n), 1 / factor, heap.f64(values, 2 * n));
       return true;
     }
     return false;
@@ -64,7 +56,7 @@ export function diagonalize(
  * Given B = Q diag(values) Qᵀ with QᵀQ = I, overwrites Q with Q diag(values)^(−1/4), whose product with its own
  * transpose is B^(−1/2). Returns false if B is too near singular.
  */
-function scaleToInverseRoot(n: number, values: Float64Array, Q: Float64Array): boolean {
+function* scaleToInverseRoot(n: number, values: Float64Array, Q: Float64Array): Steps<boolean> {
   const largest = largestMagnitude(values);
   for (let j = 0; j < n; j++) {
     const modulus = Math.hypot(values[2 * j], values[2 * j + 1]);
@@ -77,6 +69,7 @@ function scaleToInverseRoot(n: number, values: Float64Array, Q: Float64Array): b
       Q[p] = re * real - im * Q[p + 1];
       Q[p + 1] = re * Q[p + 1] + im * real;
     }
+    yield;
   }
   return true;
 }
@@ -90,7 +83,7 @@ export function* inverseRoot(
   root: Pointer,
 ): DeviceSteps<boolean> {
   const { heap } = context;
-  if (!scaleToInverseRoot(n, heap.f64(values, 2 * n), heap.f64(Q, 2 * n * n))) return false;
+  if (!(yield* scaleToInverseRoot(n, heap.f64(values, 2 * n), heap.f64(Q, 2 * n * n)))) return false;
   yield* multiply(heap, { m: n, n, k: n, A: Q, B: Q, opB: 'transpose', C: root });
   return true;
 }

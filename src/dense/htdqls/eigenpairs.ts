@@ -81,9 +81,9 @@ export class Eigenpairs {
   }
 
   /** Moves pair order[j] to place j. */
-  permute(order: readonly number[]): void {
+  *permute(order: readonly number[]): Steps {
     const { heap, n, spareColumn } = this;
-    const permuteArray = (array: Pointer, length: number): void => {
+    function* permuteArray(array: Pointer, length: number): Steps {
       const place = (j: number): Pointer => array + ENTRY * length * j;
       const isPlaced = order.map((from, j) => from === j);
       for (let start = 0; start < n; start++) {
@@ -92,11 +92,12 @@ export class Eigenpairs {
         for (let j = start; !isPlaced[j]; j = order[j]) {
           copyEntries(heap, order[j] === start ? spareColumn : place(order[j]), place(j), length);
           isPlaced[j] = true;
+          if (length > 1) yield;
         }
       }
-    };
-    for (const matrix of this.matrices) permuteArray(matrix, n);
-    permuteArray(this.values, 1);
-    permuteArray(this.norms, 1);
+    }
+    for (const matrix of this.matrices) yield* permuteArray(matrix, n);
+    yield* permuteArray(this.values, 1);
+    yield* permuteArray(this.norms, 1);
   }
 }

@@ -6,9 +6,9 @@
 import { htdqlsModule } from '../../backend/cpu/generated/htdqls.js';
 import type { Heap } from '../../backend/cpu/heap.js';
 import type { Steps } from '../../run/pacer.js';
+import { inSteps, largestMagnitude } from '../passes.js';
 import { type Cluster, findClusters, resolveCluster, skewOf } from './clusters.js';
 import { type Context, type DeviceSteps, ENTRY, multiply, overColumns, scoped } from './context.js';
-import { largestMagnitude } from './diagonalize.js';
 import type { Eigenpairs } from './eigenpairs.js';
 
 /** The backward error at which a pair is left alone: what unitary QR reaches. */
@@ -35,13 +35,13 @@ export type Outcome = 'converged' | 'stalled' | 'ill-conditioned';
  * Sorts the pairs into the clusters that miss the goal, the other clusters of several pairs, and the rest. Returns the
  * clusters of several, and where the first two kinds end.
  */
-function arrange(
+function* arrange(
   heap: Heap,
   pairs: Eigenpairs,
   errors: Float64Array,
-): { clusters: Cluster[]; unconverged: number; involved: number } {
+): Steps<{ clusters: Cluster[]; unconverged: number; involved: number }> {
   const kinds: number[][][] = [[], [], []];
-  for (const members of findClusters(heap, pairs)) {
+  for (const members of yield* findClusters(heap, pairs)) {
     kinds[members.some((j) => errors[j] > GOAL) ? 0 : members.length > 1 ? 1 : 2].push(members);
   }
   const clusters: Cluster[] = [];
@@ -51,7 +51,7 @@ function arrange(
     first += length;
   }
   const [unconverged, converged] = [kinds[0].flat().length, kinds[1].flat().length];
-  if (unconverged + converged > 0) pairs.permute(kinds.flat(2));
+  if (unconverged + converged > 0) yield* pairs.permute(kinds.flat(2));
   return { clusters, unconverged, involved: unconverged + converged };
 }
 
@@ -96,7 +96,8 @@ function correct(
     // f32 will do if its error is below the goal, or if the step is too long to be the last in any case.
     const narrow = mayBeNarrow && (largest * NARROW_ERROR < 10 * GOAL || (step === 0 && largest > 1e-7));
     yield* multiply(heap, { ...shape, B: E, C: R, narrow });
-    heap.kernels(htdqlsModule).addMultiple(n * count, 1, 0, R, X);
+    const { addMultiple } = heap.kernels(htdqlsModule);
+    yield* inSteps(n * count, 1, (from, to) => addMultiple(to - from, 1, 0, R + ENTRY * from, X + ENTRY * from));
     return false;
   });
 }
@@ -115,7 +116,7 @@ export function* refine(context: Context, pairs: Eigenpairs, wantsVectors: boole
     if (largestMagnitude(lengths) ** 2 > CONDITION_LIMIT) return 'ill-conditioned';
     if (!(worst < HOPELESS)) return 'stalled';
 
-    const { clusters, unconverged, involved } = arrange(heap, pairs, errors);
+    const { clusters, unconverged, involved } = yield* arrange(heap, pairs, errors);
     const skews: number[] = [];
     for (const cluster of clusters) skews.push(yield* skewOf(heap, pairs, cluster));
     // Rounding errors over a tiny gap skew its vectors at every step, so only the first insists on orthogonality.

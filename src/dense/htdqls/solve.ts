@@ -2,7 +2,6 @@
 //
 // The paper reduces from the last column, and the kernels from the first. So the matrices are loaded with the order of
 // their rows and columns reversed, and the vectors are turned round at the end.
-import { htdqlsModule } from '../../backend/cpu/generated/htdqls.js';
 import type { Heap, Pointer } from '../../backend/cpu/heap.js';
 import type { Workspace } from '../../backend/workspace.js';
 import { reciprocalPowerOfTwo } from '../../matrix/complex.js';
@@ -11,8 +10,9 @@ import { PackedMatrix } from '../../matrix/packed-matrix.js';
 import type { Pacer, Steps } from '../../run/pacer.js';
 import { Random } from '../../run/random.js';
 import type { Progress } from '../../run/types.js';
+import { inSteps, largestMagnitude, largestPart } from '../passes.js';
 import { type Context, type DeviceSteps, ENTRY, type HtdqlsChoices, scoped } from './context.js';
-import { diagonalize, diagonalizePencil, inverseRoot, largestMagnitude } from './diagonalize.js';
+import { diagonalize, diagonalizePencil, inverseRoot } from './diagonalize.js';
 import { Eigenpairs, type Pencil, type Sizes } from './eigenpairs.js';
 import { type Outcome, refine } from './refine.js';
 
@@ -39,32 +39,27 @@ export interface ComplexSymmetricSolution {
 
 /** From this order inverse iteration is faster than rotations. */
 const LEAST_INVERSE_ITERATION_ORDER = 24;
-/** From this order a solve takes about as long as starting a worker. */
-const LEAST_THREADED_ORDER = 256;
 /** The backward error up to which an unrefined result is returned. */
 const RAW_TOLERANCE = 1e-6;
 /** Eigenvalues on a smaller scale lose digits to underflow. */
 const LEAST_SCALE = 1e-290;
-const COLUMNS_IN_STEP = 128;
-
-/** Starts the threads that a solve of this order can use. */
-export async function startHtdqlsThreads(heap: Heap, n: number, threads: number | undefined): Promise<void> {
-  if (n >= LEAST_THREADED_ORDER) await heap.startThreads(threads, [htdqlsModule]);
-}
 
 /** Writes a power of two times the matrix, in reverse order. Returns the power and the 1-norm of what it wrote. */
-function loadReversed({ rows: n, re, im }: DenseMatrix, target: Float64Array): { factor: number; norm: number } {
-  const factor = reciprocalPowerOfTwo(Math.max(largestMagnitude(re), im ? largestMagnitude(im) : 0));
+function* loadReversed(matrix: DenseMatrix, target: Float64Array): Steps<{ factor: number; norm: number }> {
+  const { rows: n, re, im } = matrix;
+  const factor = reciprocalPowerOfTwo(yield* largestPart(matrix));
   let norm = 0;
-  for (let p = n * n - 1, q = 0; p >= 0; ) {
-    let sum = 0;
-    for (let i = 0; i < n; i++, p--, q += 2) {
-      target[q] = factor * re[p];
-      target[q + 1] = im ? factor * im[p] : 0;
-      sum += Math.sqrt(target[q] * target[q] + target[q + 1] * target[q + 1]);
+  yield* inSteps(n, n, (from, to) => {
+    for (let p = n * (n - from) - 1, q = 2 * n * from; q < 2 * n * to; ) {
+      let sum = 0;
+      for (let i = 0; i < n; i++, p--, q += 2) {
+        target[q] = factor * re[p];
+        target[q + 1] = im ? factor * im[p] : 0;
+        sum += Math.sqrt(target[q] * target[q] + target[q + 1] * target[q + 1]);
+      }
+      norm = Math.max(norm, sum);
     }
-    norm = Math.max(norm, sum);
-  }
+  });
   return { factor, norm };
 }
 
@@ -79,10 +74,9 @@ function turnRound(x: Float64Array, length: number, target: Float64Array): void 
 function* unitVectors(heap: Heap, X: Pointer, lengths: Float64Array): Steps<PackedMatrix> {
   const n = lengths.length;
   const vectors = new PackedMatrix(n, n, 'complex');
-  for (let j = 0; j < n; j++) {
-    turnRound(heap.f64(X + ENTRY * n * j, 2 * n), lengths[j], vectors.columns(j).data);
-    if (j % COLUMNS_IN_STEP === COLUMNS_IN_STEP - 1) yield;
-  }
+  yield* inSteps(n, n, (from, to) => {
+    for (let j = from; j < to; j++) turnRound(heap.f64(X + ENTRY * n * j, 2 * n), lengths[j], vectors.columns(j).data);
+  });
   return vectors;
 }
 
@@ -141,13 +135,11 @@ function solve(
   const counts = { sweeps: 0, refinements: 0, restarts: 0, matvecs: 0 };
   const context = { heap, choices: { ...options, eigenvectors }, random: new Random(seed), device, onProgress, counts };
   return scoped(heap, function* (allocate) {
-    const load = (matrix: DenseMatrix): { pointer: Pointer; factor: number; norm: number } => {
+    function* load(matrix: DenseMatrix): Steps<{ pointer: Pointer; factor: number; norm: number }> {
       const pointer = allocate(ENTRY * n * n);
-      return { pointer, ...loadReversed(matrix, heap.f64(pointer, 2 * n * n)) };
-    };
-    const a = load(A);
-    yield;
-    const b = B && load(B);
+      return { pointer, ...(yield* loadReversed(matrix, heap.f64(pointer, 2 * n * n))) };
+    }
+    const [a, b] = [yield* load(A), B && (yield* load(B))];
     const pencil = { n, A: a.pointer, B: b?.pointer, normA: a.norm, normB: b?.norm ?? 1 };
     const [values, X] = [allocate(ENTRY * n), allocate(ENTRY * n * n)];
     const sizes = n > 0 && (yield* solvePencil(context, pencil, values, X, vectors));

@@ -1,14 +1,16 @@
 // All eigenpairs of a dense matrix polynomial, by QZ on its first companion form. That is backward stable for the
 // polynomial only near the |λ| that it was scaled for (Higham, Li and Tisseur 2007), so where one scaling does not
 // serve all eigenvalues, as under heavy damping, several are solved and each gives the range of moduli that it does best.
-import { product } from '../../dense/gemm.js';
-import { frobenius, scaled } from '../../dense/packed-algebra.js';
-import { abs, type Complex, complex, div, ONE, scale } from '../../matrix/complex.js';
+import { Heap } from '../../backend/cpu/heap.js';
+import { normalizeVectors } from '../../dense/eigenvectors.js';
+import { type Scope, scoped } from '../../dense/heap-matrix.js';
+import { inSteps } from '../../dense/passes.js';
+import { polynomialBackwardErrors } from '../../dense/residual.js';
+import { abs, type Complex, complex } from '../../matrix/complex.js';
 import { DenseMatrix } from '../../matrix/dense-matrix.js';
-import { PackedMatrix } from '../../matrix/packed-matrix.js';
-import { powersOf } from '../../problem/matrix-polynomial.js';
+import { deinterleave, interleave, type PackedMatrix } from '../../matrix/packed-matrix.js';
 import { EigenError } from '../../run/error.js';
-import type { Pacer } from '../../run/pacer.js';
+import { finish, type Pacer, type Steps } from '../../run/pacer.js';
 import type { EigenResult, RunOptions } from '../../run/types.js';
 import { eig } from '../eig.js';
 import { scalingAt, tropicalRoots } from './scaling.js';
@@ -30,53 +32,73 @@ const SOUND_ERROR = 3e-14;
 const MOST_SCALINGS = 8;
 /** Moduli this far apart, relatively, are in the same order in every solution that has a few digits right. */
 const CLEAR_GAP = 1e-3;
-/** Multiply-adds between two breaths. */
-const STEP_WORK = 2e7;
+/** The vectors that are checked at once. */
+const PANEL = 512;
+/** A smaller norm counts as this in a scaling, since no double could bring it to 1. */
+const LEAST_NORM: number = 2 ** -1022;
+
+/** Lends a complex scope on a heap of its own. */
+function* withScope<T>(work: (scope: Scope) => Steps<T>): Steps<T> {
+  const heap = Heap.acquire();
+  try {
+    return yield* scoped({ heap, field: 'complex' }, work);
+  } finally {
+    heap.release();
+  }
+}
+
+/** The coefficients with their 1-norms, which only guide the scalings and so may stop at the largest double. */
+export function* densePolynomial(coefficients: DenseMatrix[]): Steps<DensePolynomial> {
+  const norms: number[] = [];
+  for (const A of coefficients) {
+    yield* withScope(function* (scope) {
+      const copy = yield* scope.loadDense(A);
+      const factor = yield* copy.normalizeInSteps();
+      norms.push(Math.min(Number.MAX_VALUE, copy.oneNorm / factor));
+    });
+  }
+  return { coefficients, norms };
+}
 
 /** [−A_{d−1} … −A₀; I 0] − λ·diag(A_d, I), whose eigenvectors are (λᵈ⁻¹x, …, λx, x). */
-function companion(coefficients: readonly DenseMatrix[], scales: readonly number[]): [A: DenseMatrix, B: DenseMatrix] {
+function* companion(coefficients: readonly DenseMatrix[], scales: readonly number[]): Steps<DenseMatrix[]> {
   const [n, degree] = [coefficients[0].rows, coefficients.length - 1];
   const order = n * degree;
   const isComplex = coefficients.some((A) => A.isComplex);
-  const [A, B] = [0, 1].map(() => [0, 1].map((part) => new Float64Array(part && !isComplex ? 0 : order * order)));
+  const [A, B] = [0, 1].map(() => Array.from({ length: isComplex ? 2 : 1 }, () => new Float64Array(order * order)));
   for (const [i, { re, im }] of coefficients.entries()) {
     const [parts, factor, first] = i === degree ? [B, scales[i], 0] : [A, -scales[i], n * (degree - 1 - i)];
     for (const [part, values] of (im ? [re, im] : [re]).entries()) {
-      for (let j = 0; j < n; j++)
-        for (let r = 0; r < n; r++) parts[part][r + (first + j) * order] = factor * values[r + j * n];
+      yield* inSteps(n, order, (from, to) => {
+        for (let j = from; j < to; j++) {
+          for (let r = 0; r < n; r++) parts[part][r + (first + j) * order] = factor * values[r + j * n];
+        }
+      });
     }
   }
   for (let r = n; r < order; r++) A[0][r + (r - n) * order] = B[0][r + r * order] = 1;
-  return [A, B].map(([re, im]) => DenseMatrix.adopt(order, order, re, isComplex ? im : undefined)) as [
-    DenseMatrix,
-    DenseMatrix,
-  ];
+  return [A, B].map(([re, im]) => DenseMatrix.adopt(order, order, re, im));
 }
 
-/** The powers of μ, divided by the largest, so that they serve an infinite μ too. */
-function homogeneousPowers(mu: Complex, degree: number): Complex[] {
-  if (abs(mu) <= 1) return powersOf(mu, degree);
-  return powersOf(Number.isFinite(abs(mu)) ? div(ONE, mu) : complex(0), degree).reverse();
-}
-
-/** The backward errors of the unit columns of X. */
-function backwardErrors(
-  terms: readonly PackedMatrix[],
-  norms: readonly number[],
-  values: readonly Complex[],
-  X: PackedMatrix,
-): number[] {
-  const images = terms.map((A) => product(A, X));
-  return values.map((mu, j) => {
-    const weights = homogeneousPowers(mu, terms.length - 1);
-    const magnitude = weights.reduce((sum, weight, i) => sum + abs(weight) * norms[i], 0);
-    const residual = new PackedMatrix(X.rows, 1, 'complex');
-    for (const [i, weight] of weights.entries()) {
-      const { data } = scaled(scale(weight, 1 / (magnitude || 1)), images[i].columns(j));
-      for (let p = 0; p < data.length; p++) residual.data[p] += data[p];
+/** The pairs that the values make with the block of Z whose first entry is (row, first), each with its error. */
+function checkedPairs(
+  coefficients: readonly DenseMatrix[],
+  values: Complex[],
+  Z: DenseMatrix,
+  row: number,
+  first: number,
+): Steps<DensePair[]> {
+  return withScope(function* (scope) {
+    const n = coefficients[0].rows;
+    const X = scope.zeros(n, values.length);
+    for (let j = 0, start = row + first * Z.rows; j < X.cols; j++, start += Z.rows) {
+      interleave(Z.re.subarray(start, start + n), Z.im?.subarray(start, start + n), X.packed.columns(j).data);
+      yield;
     }
-    const error = frobenius(residual);
-    return Number.isNaN(error) ? Number.POSITIVE_INFINITY : error;
+    yield* normalizeVectors(X, values);
+    const errors = yield* polynomialBackwardErrors(coefficients, values, X);
+    const vectors = X.read();
+    return values.map((value, j) => ({ value, vector: vectors.columns(j), error: errors[j] }));
   });
 }
 
@@ -98,7 +120,7 @@ export class DensePolynomialSolve {
     const { norms } = this.polynomial;
     const [low, high] = [norms.findIndex((norm) => norm > 0), norms.findLastIndex((norm) => norm > 0)];
     const tried = [high > low ? 2 ** ((Math.log2(norms[low]) - Math.log2(norms[high])) / (high - low)) : 1];
-    let best = await this.scaledFor(tried[0]);
+    let best = await this.scaledFor(tried[0], true);
     while (tried.length < MOST_SCALINGS) {
       const isNew = (size: number): boolean =>
         size > 0 && size < Infinity && tried.every((other) => Math.abs(Math.log2(size / other)) > 1);
@@ -116,34 +138,31 @@ export class DensePolynomialSolve {
     return best;
   }
 
-  private async scaledFor(size: number): Promise<DensePair[]> {
+  private async scaledFor(size: number, isFirst: boolean = false): Promise<DensePair[]> {
     const { coefficients } = this.polynomial;
     const [n, degree] = [coefficients[0].rows, coefficients.length - 1];
-    const { unit, scales } = scalingAt(this.polynomial.norms, size);
-    const [A, B] = companion(coefficients, scales);
-    const { values, vectors, warnings, stats } = await this.linearSolve(A, B);
-    this.iterations += stats.outerIterations;
-    this.isNearDefective ||= this.matvecs === 0 && warnings.some(({ code }) => code === 'near-defective');
-    const terms = coefficients.map((M, i) => scaled(scales[i], PackedMatrix.fromDense(M, 'complex')));
-    const norms = this.polynomial.norms.map((norm, i) => norm * scales[i]);
-    const Z = PackedMatrix.fromDense(vectors as DenseMatrix, 'complex');
+    const norms = this.polynomial.norms.map((norm) => norm && Math.max(norm, LEAST_NORM));
+    const { unit, scales } = scalingAt(norms, size);
+    const [A, B] = await this.pacer.run(companion(coefficients, scales));
+    const linear = await this.linearSolve(A, B);
+    this.iterations += linear.stats.outerIterations;
+    // Later scalings suit only a part of the spectrum, and make the rest look worse than it is.
+    if (isFirst) this.isNearDefective = linear.warnings.some(({ code }) => code === 'near-defective');
+    // What is checked is the value as it is returned, which may have overflowed or underflowed.
+    const values = linear.values
+      .map(({ re, im }) => complex(re * unit + 0, im * unit + 0))
+      .map((value) => (Number.isFinite(value.re) && Number.isFinite(value.im) ? value : complex(Infinity)));
     const pairs: DensePair[] = [];
-    const width = Math.max(8, Math.ceil(STEP_WORK / (n * n * (degree + 1))));
-    for (let first = 0; first < values.length; first += width) {
-      const some = values.slice(first, first + width);
+    for (let first = 0; first < values.length; first += PANEL) {
+      const some = values.slice(first, first + PANEL);
       // In theory the first block is the best for a large |λ| and the last for a small one. Trying both costs little.
       for (const row of new Set([0, n * (degree - 1)])) {
-        await this.pacer.breathe();
-        const X = Z.part(row, first, n, some.length);
-        for (let j = 0; j < X.cols; j++) X.place(0, j, scaled(1 / frobenius(X.columns(j)), X.columns(j)));
-        this.matvecs += X.cols;
-        for (const [j, error] of backwardErrors(terms, norms, some, X).entries()) {
-          if (row > 0 && !(error < pairs[first + j].error)) continue;
-          pairs[first + j] = {
-            value: complex(some[j].re * unit + 0, some[j].im * unit + 0),
-            vector: X.columns(j),
-            error,
-          };
+        const checked = await this.pacer.run(
+          checkedPairs(coefficients, some, linear.vectors as DenseMatrix, row, first),
+        );
+        this.matvecs += some.length;
+        for (const [j, pair] of checked.entries()) {
+          if (row === 0 || pair.error < pairs[first + j].error) pairs[first + j] = pair;
         }
       }
     }
@@ -180,8 +199,18 @@ function merged(a: DensePair[], b: DensePair[]): DensePair[] {
 }
 
 /** The pairs' vectors as the columns of a matrix. */
+export function* gatherVectors(pairs: readonly DensePair[], rows: number): Steps<DenseMatrix> {
+  const [re, im] = [new Float64Array(rows * pairs.length), new Float64Array(rows * pairs.length)];
+  yield* inSteps(pairs.length, rows, (from, to) => {
+    for (let j = from; j < to; j++) {
+      const [start, end] = [j * rows, (j + 1) * rows];
+      deinterleave(pairs[j].vector.data, re.subarray(start, end), im.subarray(start, end));
+    }
+  });
+  return DenseMatrix.adopt(rows, pairs.length, re, im);
+}
+
+/** The same at once, for a few pairs. */
 export function vectorsOf(pairs: readonly DensePair[], rows: number): DenseMatrix {
-  const X = new PackedMatrix(rows, pairs.length, 'complex');
-  for (const [j, { vector }] of pairs.entries()) X.place(0, j, vector);
-  return X.toDense();
+  return finish(gatherVectors(pairs, rows));
 }

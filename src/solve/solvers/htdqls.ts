@@ -2,7 +2,7 @@ import type { HtdqlsChoices } from '../../dense/htdqls/context.js';
 import type { MatrixLike } from '../../matrix/matrix-like.js';
 import { checkChoice, checkKeys, checkRunOptions, RUN_OPTIONS } from '../../run/checks.js';
 import { runDense } from '../eig.js';
-import { type EigOptions, type EigResult, toDenseProblem } from '../eig-problem.js';
+import type { EigOptions, EigResult } from '../eig-problem.js';
 
 export type HtdqlsOptions = HtdqlsChoices;
 
@@ -34,7 +34,6 @@ export class Htdqls {
     checkChoice('vectors', options.vectors, [true, false]);
     checkChoice('left', options.left, [true, false]);
     checkRunOptions(options);
-    const all = { ...options, ...this.choices, method: 'htdqls' } as const;
-    return runDense(toDenseProblem(A, all), all);
+    return runDense(A, { ...options, ...this.choices, method: 'htdqls' });
   }
 }

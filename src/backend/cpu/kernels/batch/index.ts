@@ -100,9 +100,10 @@ function storeSplit(output: usize, length: i32, p: i32, z: v128): void {
 }
 
 /**
- * Solves `count` matrices of order n ≤ 32, and notes in `methods`, which is zero, how each that passes was solved. `matrices`, `values` and `vectors` (0 if
- * not wanted) are laid out as eigBatch's, with all the real parts before the imaginary ones. If `found` is not 0, it
- * holds eigenvectors to check instead, as a complex count × n² matrix. Each thread has `scratchBytes` of scratch.
+ * Solves `count` matrices of order n ≤ 32, and notes in `methods`, which is zero, how each that passes was solved.
+ * `matrices`, `values` and `vectors` (0 if not wanted) are laid out as eigBatch's, with all the real parts before the
+ * imaginary ones. If `found` is not 0, it holds eigenvectors to check instead, as a complex count × n² matrix. Each
+ * thread has `scratchBytes` of scratch.
  */
 export function solveBatch(
   thread: i32,

@@ -28,7 +28,7 @@ export function axpy(count: i32, a: v128, x: usize, y: usize): void {
       addReal(y, re, x, 0);
       addReal(y, re, x, 16);
     }
-    for (; x < end; x += 8, y += 8) store<f64>(y, load<f64>(y) + real(a) * load<f64>(x));
+    for (; x < end; x += 8, y += 8) addScalar(y, real(a) * load<f64>(x));
     return;
   }
   const cross = crossed(a);
@@ -70,6 +70,57 @@ export function dot(count: i32, x: usize, y: usize): v128 {
   b = f64x2.add(b, d);
   const total = pack(real(a) + imag(a), real(b) - imag(b));
   return x < end ? f64x2.add(total, mul(conj(v128.load(x)), v128.load(y))) : total;
+}
+
+/**
+ * y += M f for four real columns that lie `stride` bytes apart. If `isMirrored`, also g += Mᵀx in the same pass, as the
+ * product with a symmetric matrix needs. Either way y is read and written a quarter as often as by `axpy`.
+ */
+// @inline
+export function addFourColumns(
+  isMirrored: bool,
+  count: i32,
+  M: usize,
+  stride: usize,
+  f: usize,
+  y: usize,
+  x: usize,
+  g: usize,
+): void {
+  const f0 = v128.load64_splat(f);
+  const f1 = v128.load64_splat(f, 8);
+  const f2 = v128.load64_splat(f, 16);
+  const f3 = v128.load64_splat(f, 24);
+  let g0 = f64x2(0, 0);
+  let g1 = g0;
+  let g2 = g0;
+  let g3 = g0;
+  for (const end = y + 8 * (count & ~1); y !== end; M += 16, x += 16, y += 16) {
+    const m0 = v128.load(M);
+    const m1 = v128.load(M + stride);
+    const m2 = v128.load(M + 2 * stride);
+    const m3 = v128.load(M + 3 * stride);
+    v128.store(y, addProduct(addProduct(addProduct(addProduct(v128.load(y), m0, f0), m1, f1), m2, f2), m3, f3));
+    if (!isMirrored) continue;
+    const xs = v128.load(x);
+    g0 = addProduct(g0, m0, xs);
+    g1 = addProduct(g1, m1, xs);
+    g2 = addProduct(g2, m2, xs);
+    g3 = addProduct(g3, m3, xs);
+  }
+  if (isMirrored) {
+    v128.store(g, f64x2.add(v128.load(g), pack(real(g0) + imag(g0), real(g1) + imag(g1))));
+    v128.store(g, f64x2.add(v128.load(g, 16), pack(real(g2) + imag(g2), real(g3) + imag(g3))), 16);
+  }
+  for (let p: usize = 0; count & 1 && p < 32; p += 8, M += stride) {
+    addScalar(y, load<f64>(M) * load<f64>(f + p));
+    if (isMirrored) addScalar(g + p, load<f64>(M) * load<f64>(x));
+  }
+}
+
+// @inline
+export function addScalar(y: usize, term: f64): void {
+  store<f64>(y, load<f64>(y) + term);
 }
 
 export function normSquared(count: i32, x: usize): f64 {

@@ -1,13 +1,13 @@
 // Reductions by reflectors I − v vᴴ. Reflector k is column k of a matrix V, which is zero where nothing is reflected.
 
 import { conj, real } from '../shared/complex';
-import { axpy, dot, exchange, normSquared, scale } from './columns';
+import { addFourColumns, addScalar, axpy, dot, exchange, normSquared, scale } from './columns';
 import { nextPart } from './parts';
 import { entry, modulus, phase, read, scalar, setEntryBytes, size, times, write } from './scalar';
 
 /** 2⁶⁰⁰: it lifts a column whose squares would underflow. */
 const LIFT: f64 = 4.149515568880993e180;
-/** The threads take turns at groups of this many columns. */
+/** The threads take turns at groups of this many columns, a multiple of four. */
 const GROUP: i32 = 8;
 
 /** Reflects x onto its first axis, and writes the reflector to v. */
@@ -115,6 +115,19 @@ export function panelColumn(
   makeReflector(n - k - 1, cell(A, n, k + 1, k), cell(V, n, k + 1, k));
 }
 
+/** y += B v, for the first four columns of a real symmetric B of order m and their mirror images. */
+function addSymmetricColumns(m: i32, B: usize, stride: usize, v: usize, y: usize): void {
+  for (let j: usize = 0, column = B; j < 32; j += 8, column += stride) {
+    let sum = load<f64>(column + j) * load<f64>(v + j);
+    for (let i = j + 8; i < 32; i += 8) {
+      addScalar(y + i, load<f64>(column + i) * load<f64>(v + j));
+      sum += load<f64>(column + i) * load<f64>(v + i);
+    }
+    addScalar(y + j, sum);
+  }
+  addFourColumns(true, m - 4, B + 32, stride, v, y + 32, v + 32, y);
+}
+
 /** Adds each part of A times reflector k to its own column of `sums`. */
 export function panelProduct(
   _thread: i32,
@@ -135,7 +148,14 @@ export function panelProduct(
     for (let j = k + 1; j < n; j++) {
       if ((j / GROUP) % threads !== part) continue;
       const top = hermitian ? j : first;
-      axpy(n - top, read(cell(V, n, j, k)), cell(A, n, top, j), sum + top * entry);
+      const column = cell(A, n, top, j);
+      if (entry === 8 && j % 4 === 0 && j + 4 <= n) {
+        if (hermitian) addSymmetricColumns(n - j, column, 8 * n, cell(V, n, j, k), sum + 8 * j);
+        else addFourColumns(false, n - top, column, 8 * n, cell(V, n, j, k), sum + 8 * top, 0, 0);
+        j += 3;
+        continue;
+      }
+      axpy(n - top, read(cell(V, n, j, k)), column, sum + top * entry);
       if (hermitian) {
         const mirrored = dot(n - j - 1, cell(A, n, j + 1, j), cell(V, n, j + 1, k));
         write(sum + j * entry, f64x2.add(read(sum + j * entry), mirrored));

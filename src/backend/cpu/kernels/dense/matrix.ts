@@ -8,10 +8,13 @@ export function copyColumns(length: i32, cols: i32, from: usize, fromStride: i32
   for (; cols > 0; cols--, from += fromStride, to += toStride) memory.copy(to, from, length);
 }
 
-/** A ← Aᴴ; or if `reversed` A ← J Aᴴ J, where J reverses the order, which keeps an upper triangle upper. */
-export function adjointInPlace(bytes: i32, n: i32, A: usize, reversed: bool): void {
+/**
+ * A ← Aᴴ; or if `reversed` A ← J Aᴴ J, where J reverses the order, which keeps an upper triangle upper. It exchanges one
+ * triangle's share of columns `from`, …, `to` − 1 with its mirror image.
+ */
+export function adjointInPlace(bytes: i32, n: i32, A: usize, reversed: bool, from: i32, to: i32): void {
   setEntryBytes(bytes);
-  for (let j = 0; j < n; j++) {
+  for (let j = from; j < to; j++) {
     const count = reversed ? n - j : j + 1;
     for (let i = 0; i < count; i++) {
       const p = A + (i + j * n) * bytes;

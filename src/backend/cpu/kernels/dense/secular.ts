@@ -1,6 +1,8 @@
 // The eigenpairs of D + z zᵀ, where the k entries of D are distinct and in any order, and no entry of z is zero.
 // Root j of the secular equation f(λ) = 1 + Σ zᵢ² / (dᵢ − λ) = 0 lies between dⱼ and the next larger pole.
+// The loops take two poles at a time. So every array has an even length, with a last dᵢ = ∞ and zᵢ = 0 if k is odd.
 
+import { addProduct, imag, real } from '../shared/complex';
 import { normSquared } from './columns';
 import { scaleParts } from './matrix';
 import { nextPart } from './parts';
@@ -16,24 +18,36 @@ let above: f64 = 0;
 let belowSlope: f64 = 0;
 let aboveSlope: f64 = 0;
 
+// @inline
+function column(U: usize, k: i32, j: i32): usize {
+  return U + 8 * j * (k + (k & 1));
+}
+
 /**
  * f(origin + offset). Writes each dᵢ − λ to `gaps`, to full relative accuracy, since the origin is the nearest pole.
  */
 function evaluate(k: i32, d: usize, z: usize, origin: f64, offset: f64, gaps: usize): f64 {
-  let sums = f64x2(0, 0);
-  let slopes = sums;
-  for (let i = 0; i < k; i++) {
-    const gap = get(d, i) - origin - offset;
-    set(gaps, i, gap);
-    const ratio = get(z, i) / gap;
-    const lane = f64x2.lt(f64x2.mul(f64x2.splat(gap), f64x2(1, -1)), f64x2(0, 0));
-    sums = f64x2.add(sums, v128.and(lane, f64x2.splat(ratio * get(z, i))));
-    slopes = f64x2.add(slopes, v128.and(lane, f64x2.splat(ratio * ratio)));
+  const zero = f64x2(0, 0);
+  let lowSums = zero;
+  let highSums = zero;
+  let lowSlopes = zero;
+  let highSlopes = zero;
+  for (let p = 0; p < 8 * k; p += 16) {
+    const gap = f64x2.sub(f64x2.sub(v128.load(d + p), f64x2.splat(origin)), f64x2.splat(offset));
+    v128.store(gaps + p, gap);
+    const weight = v128.load(z + p);
+    const ratio = f64x2.div(weight, gap);
+    const low = v128.and(ratio, f64x2.lt(gap, zero));
+    const high = v128.xor(ratio, low);
+    lowSums = addProduct(lowSums, low, weight);
+    highSums = addProduct(highSums, high, weight);
+    lowSlopes = addProduct(lowSlopes, low, low);
+    highSlopes = addProduct(highSlopes, high, high);
   }
-  below = f64x2.extract_lane(sums, 0);
-  above = f64x2.extract_lane(sums, 1);
-  belowSlope = f64x2.extract_lane(slopes, 0);
-  aboveSlope = f64x2.extract_lane(slopes, 1);
+  below = real(lowSums) + imag(lowSums);
+  above = real(highSums) + imag(highSums);
+  belowSlope = real(lowSlopes) + imag(lowSlopes);
+  aboveSlope = real(highSlopes) + imag(highSlopes);
   return 1 + below + above;
 }
 
@@ -73,7 +87,7 @@ function findRoot(k: i32, d: usize, z: usize, j: i32, gaps: usize): f64 {
   return origin + direction * distance;
 }
 
-/** Finds roots `from`, …, `to` − 1. Column j of the k × k matrix U receives the differences dᵢ − λⱼ. */
+/** Finds roots `from`, …, `to` − 1. Column j of U receives the differences dᵢ − λⱼ. */
 export function secularRoots(
   _thread: i32,
   threads: i32,
@@ -87,25 +101,34 @@ export function secularRoots(
 ): void {
   setEntryBytes(8);
   for (let part = nextPart(-1, threads); part < threads; part = nextPart(part, threads)) {
-    for (let j = from + part; j < to; j += threads) set(roots, j, findRoot(k, d, z, j, U + 8 * j * k));
+    for (let j = from + part; j < to; j += threads) set(roots, j, findRoot(k, d, z, j, column(U, k, j)));
   }
 }
 
 /**
- * Turns U into the eigenvectors. They are those of the z for which the computed roots are exact, which is what makes
- * them orthogonal (Gu and Eisenstat 1995). `exact` is work space for that z.
+ * Finds the z for which the computed roots are exact, which is what makes the vectors orthogonal (Gu and Eisenstat
+ * 1995). Roots `from`, …, `to` − 1 each give `exact` a factor, and it is that z after the last.
  */
-export function secularVectors(k: i32, d: usize, z: usize, U: usize, exact: usize): void {
-  setEntryBytes(8);
-  for (let i = 0; i < k; i++) set(exact, i, 1);
-  for (let j = 0; j < k; j++) {
-    for (let i = 0; i < k; i++) {
-      set(exact, i, get(exact, i) * (get(U, i + j * k) / (i === j ? -1 : get(d, i) - get(d, j))));
+export function secularWeights(k: i32, d: usize, z: usize, U: usize, exact: usize, from: i32, to: i32): void {
+  if (from === 0) for (let i = 0; i < k; i++) set(exact, i, 1);
+  for (let j = from; j < to; j++) {
+    const gaps = column(U, k, j);
+    const pole = f64x2.splat(get(d, j));
+    for (let p = 0; p < 8 * k; p += 16) {
+      const distance = f64x2.sub(v128.load(d + p), pole);
+      const divisor = v128.bitselect(f64x2(-1, -1), distance, f64x2.eq(distance, f64x2(0, 0)));
+      v128.store(exact + p, f64x2.mul(v128.load(exact + p), f64x2.div(v128.load(gaps + p), divisor)));
     }
   }
-  for (let i = 0; i < k; i++) set(exact, i, copysign(sqrt(get(exact, i)), get(z, i)));
-  for (let j = 0; j < k; j++, U += 8 * k) {
-    for (let i = 0; i < k; i++) set(U, i, get(exact, i) / get(U, i));
-    scaleParts(k, 1 / sqrt(normSquared(k, U)), U);
+  if (to === k) for (let i = 0; i < k; i++) set(exact, i, copysign(sqrt(get(exact, i)), get(z, i)));
+}
+
+/** Turns columns `from`, …, `to` − 1 of U into eigenvectors. */
+export function secularVectors(k: i32, U: usize, exact: usize, from: i32, to: i32): void {
+  setEntryBytes(8);
+  for (let j = from; j < to; j++) {
+    const u = column(U, k, j);
+    for (let p = 0; p < 8 * k; p += 16) v128.store(u + p, f64x2.div(v128.load(exact + p), v128.load(u + p)));
+    scaleParts(k, 1 / sqrt(normSquared(k, u)), u);
   }
 }

@@ -32,10 +32,10 @@ export function extractTridiagonal(bytes: i32, n: i32, A: usize, d: usize, e: us
   }
 }
 
-/** X = diag(phases) Z, for a real Z. */
-export function restorePhases(bytes: i32, n: i32, phases: usize, Z: usize, X: usize): void {
+/** X = diag(phases) Z, for a real Z of n rows and `cols` columns. */
+export function restorePhases(bytes: i32, n: i32, cols: i32, phases: usize, Z: usize, X: usize): void {
   setEntryBytes(bytes);
-  for (let j = 0; j < n; j++) {
+  for (let j = 0; j < cols; j++) {
     for (let i = 0; i < n; i++, Z += 8, X += bytes) write(X, times(read(phases + i * bytes), load<f64>(Z)));
   }
 }

@@ -3,9 +3,10 @@
 import { addProduct, pack } from '../shared/complex';
 import { shifted } from './blocks';
 import { axpy } from './columns';
+import { readEntry, writeEntry } from './eigenvector';
 import { at, isCoupled, normS, normT, order, S, selectForm, T, t } from './form';
 import { nextPart } from './parts';
-import { div, EPSILON, entry, minusProduct, mul, over, read, scalar, size, TINY, write } from './scalar';
+import { div, EPSILON, entry, minusProduct, mul, over, scalar, size, TINY } from './scalar';
 
 /** The rounding errors in a Schur form, as a share of its Frobenius norm. */
 const NOISE: f64 = 4 * EPSILON;
@@ -118,10 +119,7 @@ function backSubstitute(value: v128, last: i32, isOwn: bool, x: usize): void {
 }
 
 function storeVector(count: i32, x: usize, column: usize, isPair: bool): void {
-  for (let i = 0; i < count; i++) {
-    write(at(column, i, 0), v128.load(x + 16 * i));
-    if (isPair) store<f64>(at(column, i, 1), load<f64>(x + 16 * i, 8));
-  }
+  for (let i = 0; i < count; i++) writeEntry(order, isPair, column, i, v128.load(x + 16 * i));
 }
 
 /**
@@ -159,9 +157,7 @@ export function triangularVectors(
 
 /** Overwrites a vector b, which has two real columns if `isPair`, with a multiple of (S − λT)⁻¹b. */
 export function solveShifted(re: f64, im: f64, b: usize, isPair: bool, x: usize): void {
-  for (let i = 0; i < order; i++) {
-    v128.store(x + 16 * i, isPair ? pack(load<f64>(at(b, i, 0)), load<f64>(at(b, i, 1))) : read(at(b, i, 0)));
-  }
+  for (let i = 0; i < order; i++) v128.store(x + 16 * i, readEntry(order, isPair, b, i));
   backSubstitute(pack(re, im), order - 1, false, x);
   storeVector(order, x, b, isPair);
 }
