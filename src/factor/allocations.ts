@@ -1,5 +1,4 @@
 import type { Heap, Pointer } from '../backend/cpu/heap.js';
-import type { Csr } from '../matrix/sparse-matrix.js';
 
 /** Blocks of a heap that are freed together. */
 export class Allocations {
@@ -34,11 +33,6 @@ export class Allocations {
   record(fields: Record<string, number | Int32Array | Float64Array>): Pointer {
     const words = Object.values(fields).map((field) => (typeof field === 'number' ? field : this.copy(field)));
     return this.copy(Int32Array.from(words));
-  }
-
-  /** `Rows` of kernels/shared/factor.ts. */
-  rows({ rowPtr, colIndex, re, im }: Csr): Pointer {
-    return this.record({ rowPtr, colIndex, re, im: im ?? 0 });
   }
 
   /** A group that may be freed early, and is otherwise freed with this one. */

@@ -12,11 +12,11 @@ import { Allocations } from './allocations.js';
 import type { Analysis } from './analysis.js';
 import type { Factorization, FactorSymmetry } from './factorization.js';
 import { MAX_NONZEROS } from './fronts.js';
+import { HeapRows } from './heap-rows.js';
 import { layOut } from './layout.js';
 import { Multifrontal, type Pivoting, type ScaledMatrix, SwollenFront } from './multifrontal.js';
 import { ACCURATE, RefinedFactors } from './refinement.js';
-import { equilibrate, rowNorm, type Scaling } from './scaling.js';
-import { transpose } from './transpose.js';
+import { equilibrate, type Scaling } from './scaling.js';
 import { type Format, formatOf, TriangularFactors } from './triangular.js';
 
 /** What `heap.startThreads` needs in order to analyse, factor and solve on several threads. */
@@ -72,18 +72,17 @@ export function* factorize(
       `The factors would have about ${nonzeros} entries, more than 4 GiB of WebAssembly memory holds. Try an incomplete preconditioner, or the SLEPc engine of ritzkit/node (--engine slepc).`,
     );
   }
-  const norm = yield* rowNorm(M);
-  const scaling = yield* equilibrate(M, !format.general, norm);
   const matrixCopy = new Allocations(heap);
   const transposeCopy = new Allocations(heap);
   let factors: Factorization | undefined;
   try {
-    const rows = matrixCopy.rows(M);
-    yield;
+    const rows = yield* HeapRows.copy(matrixCopy, M);
+    const norm = yield* rows.norm();
+    const scaling = yield* equilibrate(rows, !format.general, norm);
     const rowScale = matrixCopy.copy(scaling.row);
     const matrix = {
-      rows,
-      columns: format.general ? transposeCopy.rows(yield* transpose(M)) : rows,
+      rows: rows.record,
+      columns: format.general ? yield* rows.transpose(transposeCopy) : rows.record,
       rowScale,
       columnScale: format.general ? matrixCopy.copy(scaling.column) : rowScale,
     };

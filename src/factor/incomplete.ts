@@ -1,17 +1,17 @@
 // Incomplete factorisations without pivoting, for preconditioners. One kernel computes them all.
 import { incompleteModule } from '../backend/cpu/generated/incomplete.js';
 import type { Heap, Pointer } from '../backend/cpu/heap.js';
-import type { Csr, SparseMatrix } from '../matrix/sparse-matrix.js';
+import type { SparseMatrix } from '../matrix/sparse-matrix.js';
 import { describe, invalidInput } from '../run/error.js';
 import type { Steps } from '../run/pacer.js';
 import { Allocations } from './allocations.js';
 import { chooseOrder } from './choose-order.js';
 import { checkOrdering, checkSquare, type Factorization, type FactorSymmetry, type Ordering } from './factorization.js';
 import { graphOf, toRows } from './graph.js';
+import { HeapRows } from './heap-rows.js';
 import { naturalOrder } from './ordering.js';
-import { equilibrate, gathered, rowNorm } from './scaling.js';
+import { equilibrate, gathered } from './scaling.js';
 import { inSlices } from './slices.js';
-import { transpose } from './transpose.js';
 import { formatOf, type Layout, PANEL_WORDS, TriangularFactors } from './triangular.js';
 
 export interface IncompleteOptions {
@@ -144,21 +144,22 @@ function* factorIncompletely(heap: Heap, M: SparseMatrix, recipe: Recipe): Steps
   const { general, entry } = format;
   const size = M.rows;
   const order = yield* orderFor(heap, M, checkOrdering(recipe.ordering ?? 'auto'));
-  const scaling = yield* equilibrate(M, !general, yield* rowNorm(M));
-  const columns = general ? yield* transpose(M) : M;
 
   const kept = new Allocations(heap);
   const scratch = new Allocations(heap);
   try {
+    const rows = yield* HeapRows.copy(scratch, M);
+    const scaling = yield* equilibrate(rows, !general, yield* rows.norm());
+    const columns = general ? yield* rows.transpose(scratch) : rows.record;
     const weight = recipe.balanced ? new Float64Array(size).fill(1) : unscalingWeights(scaling.row, order);
     const position = new Int32Array(size);
     for (let j = 0; j < size; j++) position[order[j]] = j;
     yield;
-    const triangle = (lines: Csr, lineScale: Float64Array, crossScale: Float64Array, panels: Pointer): Pointer =>
+    const triangle = (lines: Pointer, lineScale: Float64Array, crossScale: Float64Array, panels: Pointer): Pointer =>
       scratch.record({
         savedLow: 0,
         savedHigh: 0,
-        lines: scratch.rows(lines),
+        lines,
         lineScale,
         crossScale,
         panels,
@@ -175,7 +176,7 @@ function* factorIncompletely(heap: Heap, M: SparseMatrix, recipe: Recipe): Steps
     const panels = { lower, upper: general ? kept.ints(PANEL_WORDS * size) : lower };
     const L = triangle(columns, scaling.column, scaling.row, lower);
     yield;
-    const U = general ? triangle(M, scaling.row, scaling.column, panels.upper) : L;
+    const U = general ? triangle(rows.record, scaling.row, scaling.column, panels.upper) : L;
     yield;
     const crout = scratch.record({
       free: 0,

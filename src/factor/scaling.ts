@@ -2,8 +2,10 @@
 // updating both sides at once as Ruiz 2001 does). That scaling maximises Σ log r + Σ log c − Σ |RMC|. The iteration
 // evens out local differences quickly but far-reaching ones slowly, so it is started from several guesses in turn.
 // The first that settles is kept, or else the one that ends with the highest value.
-import type { SparseMatrix } from '../matrix/sparse-matrix.js';
+import type { Pointer } from '../backend/cpu/heap.js';
 import type { Steps } from '../run/pacer.js';
+import { Allocations } from './allocations.js';
+import type { HeapRows } from './heap-rows.js';
 import { inSlices } from './slices.js';
 
 /** Powers of two, so that scaling rounds nothing. They are the same array for a symmetric or Hermitian matrix. */
@@ -20,26 +22,43 @@ const LIMIT: number = 2 ** 510;
 
 const clamped = (scale: number): number => Math.min(LIMIT, Math.max(1 / LIMIT, scale));
 
-class Equilibration implements Scaling {
-  readonly row: Float64Array;
-  readonly column: Float64Array;
+class Equilibration {
+  private readonly row: Float64Array;
+  private readonly column: Float64Array;
   private readonly rowSum: Float64Array;
   private readonly columnSum: Float64Array;
+  /** R, C and their sums. */
+  private readonly pointers: Pointer[];
 
+  /** Its arrays are views of the heap, in which nothing may be allocated while it is used. */
   constructor(
-    private readonly M: SparseMatrix,
+    private readonly matrix: HeapRows,
     private readonly symmetric: boolean,
-    initial: number,
+    scratch: Allocations,
   ) {
-    this.row = new Float64Array(M.rows).fill(initial);
-    this.rowSum = new Float64Array(M.rows);
-    this.column = symmetric ? this.row : this.row.slice();
-    this.columnSum = symmetric ? this.rowSum : this.rowSum.slice();
+    const { rows } = matrix.M;
+    this.pointers = [0, 1].flatMap(() => {
+      const ofRows = scratch.unset(8 * rows);
+      return [ofRows, symmetric ? ofRows : scratch.unset(8 * rows)];
+    });
+    [this.row, this.column, this.rowSum, this.columnSum] = this.pointers.map((at) => matrix.heap.f64(at, rows));
+  }
+
+  /** The scales, outside the heap. */
+  get scaling(): Scaling {
+    const row = this.row.slice();
+    return { row, column: this.symmetric ? row : this.column.slice() };
+  }
+
+  startFromUniform(scale: number): void {
+    this.row.fill(scale);
+    this.column.fill(scale);
   }
 
   /** Guesses that the diagonal should be 1, and that a row or column without one should sum to 1 against the rest. */
   *startFromDiagonal(): Steps {
-    const { M, row, column } = this;
+    const { row, column } = this;
+    const { M } = this.matrix;
     const { rowPtr, colIndex, re, im } = M;
     const unscaled = row[0];
     yield* inSlices(M.rows, (from, to) => {
@@ -77,7 +96,7 @@ class Equilibration implements Scaling {
     yield* this.measure();
     let value = 0;
     for (const [scale, sum] of this.sides) {
-      for (let i = 0; i < scale.length; i++) if (sum[i] > 0) value += Math.log(scale[i]) - 0.5 * scale[i] * sum[i];
+      value += objectiveOf(scale, sum);
       yield;
     }
     return value;
@@ -90,20 +109,9 @@ class Equilibration implements Scaling {
 
   /** The sums of the rows of |MC|, and of the columns of |RM|. */
   private measure(): Steps {
-    const { row, column, rowSum, columnSum, symmetric } = this;
-    const { rowPtr, colIndex, re, im } = this.M;
-    columnSum.fill(0);
-    return inSlices(row.length, (from, to) => {
-      for (let i = from; i < to; i++) {
-        let sum = 0;
-        for (let p = rowPtr[i], end = rowPtr[i + 1]; p < end; p++) {
-          const size = im ? Math.abs(re[p]) + Math.abs(im[p]) : Math.abs(re[p]);
-          sum += size * column[colIndex[p]];
-          if (!symmetric) columnSum[colIndex[p]] += size * row[i];
-        }
-        rowSum[i] = sum;
-      }
-    });
+    const [R, C, rowSum, columnSum] = this.pointers;
+    this.columnSum.fill(0);
+    return this.matrix.sumModuli(R, C, rowSum, this.symmetric ? 0 : columnSum);
   }
 }
 
@@ -117,6 +125,12 @@ function rescale(scale: Float64Array, sum: Float64Array): boolean {
     scale[i] = clamped(Math.sqrt(scale[i]) / Math.sqrt(sum[i]));
   }
   return settled;
+}
+
+function objectiveOf(scale: Float64Array, sum: Float64Array): number {
+  let value = 0;
+  for (let i = 0; i < scale.length; i++) if (sum[i] > 0) value += Math.log(scale[i]) - 0.5 * scale[i] * sum[i];
+  return value;
 }
 
 function roundToPowersOfTwo(scale: Float64Array): void {
@@ -134,31 +148,24 @@ export function gathered(values: Float64Array, order: Int32Array): Float64Array 
   return result;
 }
 
-/** The largest row sum, to within a factor of √2. */
-export function* rowNorm({ rows, rowPtr, re, im }: SparseMatrix): Steps<number> {
-  let norm = 0;
-  yield* inSlices(rows, (from, to) => {
-    for (let i = from; i < to; i++) {
-      let sum = 0;
-      for (let p = rowPtr[i], end = rowPtr[i + 1]; p < end; p++) sum += Math.abs(re[p]) + (im ? Math.abs(im[p]) : 0);
-      if (sum > norm) norm = sum;
-    }
-  });
-  return norm;
-}
-
-/** `norm` is that of M. An empty row or column is scaled as if it summed to that. */
-export function* equilibrate(M: SparseMatrix, symmetric: boolean, norm: number): Steps<Scaling> {
+/** `norm` is that of the matrix. An empty row or column is scaled as if it summed to that. */
+export function* equilibrate(matrix: HeapRows, symmetric: boolean, norm: number): Steps<Scaling> {
   let best: Scaling | undefined;
   let highest = Number.NEGATIVE_INFINITY;
-  for (const start of ['diagonal', 'uniform', ...(symmetric ? [] : ['rows', 'columns'])]) {
-    const guess = new Equilibration(M, symmetric, clamped(1 / Math.sqrt(norm || 1)));
-    if (start === 'diagonal') yield* guess.startFromDiagonal();
-    else if (start !== 'uniform') yield* guess.startFromSide(start === 'rows' ? 0 : 1);
-    const settled = yield* guess.iterate();
-    const value = settled ? Number.POSITIVE_INFINITY : yield* guess.objective();
-    if (!best || value > highest) [best, highest] = [guess, value];
-    if (settled) break;
+  const scratch = new Allocations(matrix.heap);
+  try {
+    const guess = new Equilibration(matrix, symmetric, scratch);
+    for (const start of ['diagonal', 'uniform', ...(symmetric ? [] : ['rows', 'columns'])]) {
+      guess.startFromUniform(clamped(1 / Math.sqrt(norm || 1)));
+      if (start === 'diagonal') yield* guess.startFromDiagonal();
+      else if (start !== 'uniform') yield* guess.startFromSide(start === 'rows' ? 0 : 1);
+      const settled = yield* guess.iterate();
+      const value = settled ? Number.POSITIVE_INFINITY : yield* guess.objective();
+      if (!best || value > highest) [best, highest] = [guess.scaling, value];
+      if (settled) break;
+    }
+  } finally {
+    scratch.free();
   }
   const { row, column } = best as Scaling;
   roundToPowersOfTwo(row);

@@ -8,8 +8,8 @@ import type { Steps } from '../run/pacer.js';
 import { Allocations } from './allocations.js';
 import { type Factorization, type FactorSymmetry, SYMMETRIES } from './factorization.js';
 import { gathered, type Scaling } from './scaling.js';
+import { accumulate } from './starts.js';
 import type { Task } from './tasks.js';
-import { accumulate } from './transpose.js';
 
 /** The words in a kernel's `Panel`, which begins with its pivots and its size. */
 export const PANEL_WORDS = 5;

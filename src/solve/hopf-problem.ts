@@ -9,8 +9,9 @@ import { checkInteger, checkKeys, checkPositive, checkRunOptions, RUN_OPTIONS } 
 import { describe, EigenError, invalidInput } from '../run/error.js';
 import type { RunOptions, Warning } from '../run/types.js';
 import { balance } from '../stability/balance.js';
+import type { Triple } from '../stability/combinations.js';
 import type { Context } from '../stability/context.js';
-import type { Family, Triple } from '../stability/family.js';
+import type { Family } from '../stability/family.js';
 import type { Crossing } from '../stability/newton.js';
 import { type StabilityRun, type StabilityStats, toRealSquare } from './lyapunov-run.js';
 

@@ -10,8 +10,10 @@ import { Monitor } from '../problem/monitor.js';
 import { EigenError, invalidInput } from '../run/error.js';
 import { Random } from '../run/random.js';
 import type { GpuStats, RunOptions, Stats } from '../run/types.js';
+import type { Triple } from '../stability/combinations.js';
 import type { Context } from '../stability/context.js';
-import { Family, type Triple, type Work } from '../stability/family.js';
+import type { Work } from '../stability/factor-store.js';
+import { Family } from '../stability/family.js';
 
 export interface StabilityStats extends Stats {
   /** Right-hand sides solved with sparse factors. A complex one counts twice. */
@@ -65,7 +67,9 @@ export class StabilityRun {
     let device: Workspace | undefined;
     try {
       const host = new CpuWorkspace(heap);
-      const family = new Family(matrices, host, this.monitor, this.work, this.options.threads);
+      const family = await this.monitor.pacer.run(
+        Family.of(matrices, host, this.monitor, this.work, this.options.threads),
+      );
       device = await this.device?.open();
       if (device && !device.hasWide) throw new DeviceFault('it has no double-float arithmetic');
       return await work({ family, workspace: device ?? host, random: this.random });

@@ -1,8 +1,8 @@
 import { frobenius } from '../dense/packed-algebra.js';
 import { complex } from '../matrix/complex.js';
 import { EigenError } from '../run/error.js';
+import { pencilAt } from './combinations.js';
 import type { Context } from './context.js';
-import { pencilAt } from './family.js';
 import { randomMatrix } from './small-matrices.js';
 
 /** A matrix is singular but for rounding if a random right-hand side gives a solution this large, or such a residual. */

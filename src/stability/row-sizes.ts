@@ -1,32 +1,44 @@
 // Comparisons of two matrices row by row. Unlike norms, they ignore the scaling of equations and a few penalty rows.
+
+import { inSlices } from '../factor/slices.js';
 import type { SparseMatrix } from '../matrix/sparse-matrix.js';
+import type { Steps } from '../run/pacer.js';
 
 /** The sum of the moduli in each row. */
 export type RowSizes = Float64Array;
 
 /** With `scales`, those of the matrix times diag(scales). */
-export function rowSizes(M: SparseMatrix, scales?: Float64Array): RowSizes {
-  const { rows, rowPtr, colIndex, re } = M;
-  const sums = new Float64Array(rows);
-  for (let i = 0; i < rows; i++)
-    for (let p = rowPtr[i]; p < rowPtr[i + 1]; p++) sums[i] += Math.abs(re[p]) * (scales ? scales[colIndex[p]] : 1);
+export function* rowSizes(M: SparseMatrix, scales?: Float64Array): Steps<RowSizes> {
+  const sums = new Float64Array(M.rows);
+  yield* inSlices(M.rows, (from, to) => {
+    const { rowPtr, colIndex, re } = M;
+    for (let i = from; i < to; i++) {
+      let sum = 0;
+      for (let p = rowPtr[i], end = rowPtr[i + 1]; p < end; p++)
+        sum += Math.abs(re[p]) * (scales ? scales[colIndex[p]] : 1);
+      sums[i] = sum;
+    }
+  });
   return sums;
 }
 
-/** Ascending, for the rows in which neither is zero. */
+/** For the rows in which neither is zero. */
 function ratios(above: RowSizes, below: RowSizes): Float64Array {
-  return above
-    .map((size, i) => size / below[i])
-    .filter((ratio) => ratio > 0 && ratio < Number.POSITIVE_INFINITY)
-    .sort();
+  const all = new Float64Array(above.length);
+  let count = 0;
+  for (let i = 0; i < above.length; i++) {
+    all[count] = above[i] / below[i];
+    if (all[count] > 0 && all[count] < Number.POSITIVE_INFINITY) count++;
+  }
+  return all.subarray(0, count);
 }
 
 /** The lower quartile, or 1 if there is no ratio. */
 export function typicalRatio(above: RowSizes, below: RowSizes): number {
-  const sorted = ratios(above, below);
+  const sorted = ratios(above, below).sort();
   return sorted[sorted.length >> 2] ?? 1;
 }
 
 export function largestRatio(above: RowSizes, below: RowSizes): number {
-  return ratios(above, below).at(-1) ?? 1;
+  return ratios(above, below).reduce((most, ratio) => Math.max(most, ratio), 0) || 1;
 }

@@ -8,8 +8,9 @@
 import { beside, orthonormalBasis } from '../dense/packed-algebra.js';
 import { abs, add, type Complex, complex, conj, div, ONE, sub } from '../matrix/complex.js';
 import { PackedMatrix } from '../matrix/packed-matrix.js';
+import { ONLY_M, pencilAt } from './combinations.js';
 import { type Context, withBasis } from './context.js';
-import { type Family, ONLY_M, pencilAt } from './family.js';
+import type { Family } from './family.js';
 import { axisSamples, KrylovSpace, nearestRung } from './krylov-space.js';
 import type { Crossing } from './newton.js';
 import { type RitzPair, ritzPairs } from './ritz.js';

@@ -1,6 +1,6 @@
 // Cuts the unknowns into subdomains, and lets each take in its neighbours.
 import { inSlices } from '../../factor/slices.js';
-import { accumulate } from '../../factor/transpose.js';
+import { accumulate } from '../../factor/starts.js';
 import type { SparseMatrix } from '../../matrix/sparse-matrix.js';
 import { EigenError } from '../../run/error.js';
 import type { Steps } from '../../run/pacer.js';
