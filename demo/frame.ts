@@ -1,4 +1,5 @@
-// The list of pages, and the Vite plugin that gives each the same head, navigation and choice of back end.
+// The list of pages, and the Vite plugin that makes a whole document of each. A page's index.html holds only what is
+// its own: a script, a header, the form #problem and the cards of #results.
 import type { Plugin } from 'vite';
 
 /** By heading, each page's folder and name. */
@@ -16,13 +17,6 @@ const SECTIONS: Record<string, Record<string, string>> = {
 };
 
 export const FOLDERS: string[] = Object.values(SECTIONS).flatMap(Object.keys);
-
-const HEAD = `
-    <meta charset="utf-8">
-    <meta name="viewport" content="width=device-width, initial-scale=1">
-    <meta name="color-scheme" content="light dark">
-    <link rel="icon" href="/icon.svg">
-    <link rel="stylesheet" href="/ui/page.css">`;
 
 const BACKEND_CONTROL = `<label>Back end <select name="backend">
   <option value="auto">Automatic</option><option value="cpu">CPU</option><option value="webgpu">WebGPU</option>
@@ -46,14 +40,37 @@ function navigation(current: string): string {
     <noscript>This page needs JavaScript.</noscript>`;
 }
 
+/** The form gets a card and a status line, its sliders a place for their values, and each table a box to scroll in. */
+function furnished(page: string): string {
+  return page
+    .replace('<!-- back end -->', BACKEND_CONTROL)
+    .replace(
+      /<form id="problem"(.*?<\/form>)/s,
+      '<section class="card" aria-label="Problem"><form id="problem" class="controls" novalidate$1<div id="status" class="status"></div></section>',
+    )
+    .replaceAll(/(?<=<label>[^<]*<input [^>]*"range"[^>]*>)/g, '<output aria-hidden="true"></output>')
+    .replaceAll(/<table.*?<\/table>/g, '<div class="scroller">$&</div>');
+}
+
+const documentOf = (page: string, folder: string): string => `<!doctype html>
+<html lang="en">
+  <head>
+    <meta charset="utf-8">
+    <meta name="viewport" content="width=device-width, initial-scale=1">
+    <meta name="color-scheme" content="light dark">
+    <title>${/<h1>(.*?)<\/h1>/.exec(page)?.[1]} · ritzkit</title>
+    <link rel="icon" href="/icon.svg">
+    <link rel="stylesheet" href="/ui/page.css">
+  </head>
+  <body>${navigation(folder)}
+    <main id="main">${furnished(page)}</main>
+  </body>
+</html>`;
+
 export const frame: Plugin = {
   name: 'frame',
   transformIndexHtml: {
     order: 'pre',
-    handler: (page, { path }) =>
-      page
-        .replace('<head>', `<head>${HEAD}`)
-        .replace('<!-- back end -->', BACKEND_CONTROL)
-        .replace('<body>', `<body>${navigation(path.slice(1).replace('index.html', ''))}`),
+    handler: (page, { path }) => documentOf(page, path.slice(1).replace('index.html', '')),
   },
 };

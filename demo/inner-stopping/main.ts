@@ -2,29 +2,32 @@
 import { distance } from '../math/complex.js';
 import { drawLinePlot } from '../plot/line-plot.js';
 import { drawRace, workColumns } from '../race/draw.js';
-import type { Lap } from '../race/run.js';
+import type { Lap, Race } from '../race/run.js';
 import { connect } from '../run/connect.js';
 import { Session } from '../run/session.js';
 import { numberField } from '../ui/controls.js';
 import { byId } from '../ui/dom.js';
 import { formatResidual } from '../ui/format.js';
 import { drawTable } from '../ui/table.js';
-import type { Race, solve } from './worker.js';
+import type { Request, solve } from './worker.js';
 
 const job = connect<typeof solve>(() => new Worker(new URL('./worker.ts', import.meta.url), { type: 'module' }));
 
 /** The paper's products with the adaptive rule, by the number of eigenvalues. */
 const PUBLISHED: Record<number, number> = { 1: 125, 10: 757 };
 
+const SWEEP = [1, 5, 10, 20, 40];
+
 const errorOf = ({ values }: Lap): number =>
   Math.max(...values.map((value, j) => distance(value, { re: Math.sqrt(j + 1), im: 0 })));
 
-function draw({ request, adaptive, fixed }: Race): void {
+function draw({ request, laps: [adaptive, ...others] }: Race<Request>): void {
+  drawRace(byId('race'), [adaptive, ...others.slice(0, 1)]);
+  const fixed = others.map((lap, i) => ({ ...lap, steps: request.fixedSteps[i] })).sort((a, b) => a.steps - b.steps);
   const laps = [adaptive, ...fixed];
-  drawRace(byId('race'), [adaptive, ...fixed.filter(({ steps }) => steps === request.steps)]);
   drawLinePlot(byId('sweep'), {
     series: [
-      { name: 'Adaptive', points: fixed.map(({ steps }) => [steps, adaptive.products]) },
+      { name: 'Adaptive', points: request.fixedSteps.map((steps) => [steps, adaptive.products]) },
       { name: 'Fixed', points: fixed.map(({ steps, products }) => [steps, products]), style: 'both' },
     ],
     x: { title: 'inner steps', isCount: true },
@@ -39,10 +42,12 @@ function draw({ request, adaptive, fixed }: Race): void {
   });
 }
 
-void new Session<Race>({
+void new Session<Awaited<ReturnType<typeof solve>>, Race<Request>>({
   solve(context) {
     const [k, steps, seed] = ['count', 'steps', 'seed'].map(numberField);
-    return job({ k, steps, seed }, context);
+    // The visitor's own number runs first, and is the one in the race.
+    return job({ k, fixedSteps: [...new Set([steps, ...SWEEP])], seed }, context);
   },
+  preview: draw,
   draw,
 }).solve();

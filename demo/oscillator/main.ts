@@ -19,7 +19,7 @@ const spectrum = new Spectrum(byId('spectrum'));
 const PARTS = { re: 'Re', im: 'Im' } as const;
 /** The colours span this many powers of ten either way, and the table shows this many characters of a part. */
 const DECADES = 3;
-const TABLE_WIDTH = 26;
+const TABLE_WIDTH = 16;
 
 interface Part {
   label: string;
@@ -73,7 +73,7 @@ function draw(levels: Levels, choice: Choice): void {
   const columns = {
     'Re E': values.map(({ re }) => brief(re)),
     'Im E': values.map(({ im }) => brief(im)),
-    'Agrees with the paper to': values.map((_, level) => verdict(partsOf(levels, level))),
+    'Agrees to': values.map((_, level) => verdict(partsOf(levels, level))),
   };
   drawTable(byId('eigenvalues'), columns, choice);
 }

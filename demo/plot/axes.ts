@@ -31,11 +31,11 @@ export interface Axes {
 export const MARGIN = { left: 58, right: 12, top: 10, bottom: 42 };
 const PIXELS_A_TICK = 70;
 
-/** The whole width, and the height that the style sheet gives in `--height`, unless the plot is narrow. */
-export function fullArea(container: HTMLElement): Area {
+/** The whole width, and the height that the style sheet gives in `--height`, up to `tallest` times that width. */
+export function fullArea(container: HTMLElement, tallest: number = 1): Area {
   const width = Math.max(100, container.clientWidth - MARGIN.left - MARGIN.right);
   const height = Number(getComputedStyle(container).getPropertyValue('--height'));
-  return { left: MARGIN.left, width, height: Math.min(height, width) };
+  return { left: MARGIN.left, width, height: Math.min(height, tallest * width) };
 }
 
 /** A range that holds the finite numbers, with a share of its width to spare at each end. */

@@ -45,8 +45,8 @@ function contourPath({ values, columns, contours: levels = [] }: HeatMapView, ar
 /** Returns the axes, for drawing on top. */
 export function drawHeatMap(container: HTMLElement, view: HeatMapView): HeatMap {
   const { range, colours, quantity } = view;
-  const full = fullArea(container);
   const aspect = (view.x.domain[1] - view.x.domain[0]) / (view.y.domain[1] - view.y.domain[0]);
+  const full = fullArea(container, 1 / aspect);
   const width = Math.min(full.width - BAR.room, full.height * aspect);
   const area = { left: full.left + (full.width - BAR.room - width) / 2, width, height: width / aspect };
   const axes = drawAxes(container, area, view);

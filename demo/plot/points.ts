@@ -30,7 +30,12 @@ export function drawPoints(
   for (const place of isMany ? [] : places) {
     if (labelled.every(({ u, v }) => Math.hypot(u - place.u, v - place.v) > 1.4 * REACH)) labelled.push(place);
   }
-  inside.append(...labelled.map(({ j, u, v }) => svg('text', { class: 'tag', x: u + 9, y: v - 7 }, String(j + 1))));
+  for (const { j, u, v } of labelled) {
+    // Above and to the right, except where that would leave the frame.
+    const [across, anchor] = u + 2 * REACH > right ? [-9, 'end'] : [9, 'start'];
+    const tag = { class: 'tag', x: u + across, y: v - 1.4 * REACH < top ? v + 15 : v - 7, 'text-anchor': anchor };
+    inside.append(svg('text', tag, String(j + 1)));
+  }
 
   const said = values[chosen] ? `${chosen + 1} of ${values.length}: ${formatComplex(values[chosen], 5)}` : 'none';
   const slider = { role: 'slider', tabindex: 0, 'aria-valuenow': chosen + 1, 'aria-valuetext': said };

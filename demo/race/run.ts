@@ -1,10 +1,11 @@
-// Runs one contestant of a comparison, and notes how its residual falls with its work.
+// Runs the contestants of a comparison, and notes how the residual of each falls with its work.
 import type { Complex, Jdqz, LinearOperator, Progress, Rjdqz, SparseOptions, Warning } from 'ritzkit';
 import { multiply, type Triplets } from '../math/columns.js';
 import type { Point } from '../plot/line-plot.js';
 import type { Context } from '../run/protocol.js';
 import { begin } from '../run/serve.js';
 import { type Summary, summarise } from '../run/summary.js';
+import { formatCount } from '../ui/format.js';
 
 export interface Course {
   size: number;
@@ -24,8 +25,13 @@ export interface Lap {
   warnings: Warning[];
 }
 
+export interface Race<Request> {
+  request: Request;
+  laps: Lap[];
+}
+
 /** The matrix goes in as an operator, which can count its products as they happen. */
-export async function runLap(
+async function runLap(
   name: string,
   solver: Jdqz | Rjdqz,
   { size, entries, options }: Course,
@@ -58,8 +64,20 @@ export async function runLap(
   return { name, history, values, warnings, iterations: stats.outerIterations, products, seconds: stats.seconds };
 }
 
-export function summariseLaps(laps: Lap[], { size }: Course): Promise<Summary> {
+/** One after another. The laps so far are the preview. */
+export async function runRace<Request>(
+  request: Request,
+  solvers: Record<string, Jdqz | Rjdqz>,
+  course: Course,
+  context: Context<Race<Request>>,
+): Promise<Race<Request> & { summary: Summary }> {
+  const laps: Lap[] = [];
+  for (const [name, solver] of Object.entries(solvers)) {
+    laps.push(await runLap(name, solver, course, context));
+    context.report({ preview: { request, laps } });
+  }
   const seconds = laps.reduce((sum, lap) => sum + lap.seconds, 0);
   const stats = { method: 'Jacobi–Davidson with no preconditioner', backend: 'cpu', seconds } as const;
-  return summarise({ stats, warnings: laps.flatMap((lap) => lap.warnings) }, `${laps.length} solves of order ${size}`);
+  const work = `${laps.length} solves of order ${formatCount(course.size)}`;
+  return { request, laps, summary: await summarise({ stats, warnings: laps.flatMap((lap) => lap.warnings) }, work) };
 }

@@ -2,13 +2,14 @@
 import type { Complex } from 'ritzkit';
 import { distance } from '../math/complex.js';
 import { drawRace, workColumns } from '../race/draw.js';
+import type { Race } from '../race/run.js';
 import { connect } from '../run/connect.js';
 import { Session } from '../run/session.js';
 import { field, numberField } from '../ui/controls.js';
 import { byId } from '../ui/dom.js';
 import { formatComplex, formatCount, formatResidual } from '../ui/format.js';
 import { drawTable } from '../ui/table.js';
-import type { Race, solve } from './worker.js';
+import type { Request, solve } from './worker.js';
 
 const job = connect<typeof solve>(() => new Worker(new URL('./worker.ts', import.meta.url), { type: 'module' }));
 
@@ -33,7 +34,7 @@ const EXACT: Complex[] = [
   ...Array.from({ length: 94 }, (_, i) => ({ re: -7 - i, im: 0 })),
 ];
 
-function draw({ laps, request }: Race): void {
+function draw({ laps, request }: Race<Request>): void {
   drawRace(byId('race'), laps);
   const hasPublished = request.k === PUBLISHED.k && request.steps === PUBLISHED.steps;
   const published = PUBLISHED[request.innerSolver].map((counts) => counts.map(formatCount).join(' and '));
@@ -45,10 +46,11 @@ function draw({ laps, request }: Race): void {
   });
 }
 
-void new Session<Race>({
+void new Session<Awaited<ReturnType<typeof solve>>, Race<Request>>({
   solve(context) {
     const [steps, k, seed] = ['steps', 'count', 'seed'].map(numberField);
     return job({ innerSolver: field('inner'), steps, k, seed }, context);
   },
+  preview: draw,
   draw,
 }).solve();

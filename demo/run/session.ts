@@ -10,6 +10,9 @@ import { type Context, InputError, type Update } from './protocol.js';
 import { Status } from './status.js';
 import type { Summary } from './summary.js';
 
+/** A solve that has iterated for this long shows its convergence at the top of the results. */
+const SLOW_MS = 1500;
+
 export interface Page<Result, Preview> {
   solve(context: Context<Preview>): Promise<Result>;
   draw(result: Result, choice: Choice): void;
@@ -25,7 +28,8 @@ export class Session<Result extends { summary: Summary }, Preview = never> {
   private readonly status: Status = new Status(byId('status'), () => this.cancel());
   private running: AbortController | undefined;
   private history: Progress[] = [];
-  private isPlotted: boolean = false;
+  /** When the stage began, if its residuals are plotted. */
+  private plottedSince: number | undefined;
   private frame: number = 0;
 
   constructor(private readonly page: Page<Result, Preview>) {
@@ -63,6 +67,7 @@ export class Session<Result extends { summary: Summary }, Preview = never> {
     this.running = controller;
     this.history = [];
     this.results.classList.add('stale');
+    this.results.classList.remove('slow');
     this.status.stage('Starting');
     try {
       const invalid = this.form.querySelector<HTMLInputElement>('input:invalid');
@@ -70,6 +75,7 @@ export class Session<Result extends { summary: Summary }, Preview = never> {
       const result = await this.page.solve({ signal, report: (update) => this.hear(update) });
       if (signal.aborted) return;
       this.result = result;
+      this.results.classList.remove('slow');
       this.draw();
       this.results.classList.remove('stale');
       this.status.solved(result.summary);
@@ -85,6 +91,7 @@ export class Session<Result extends { summary: Summary }, Preview = never> {
   private cancel(): void {
     this.running?.abort();
     this.running = undefined;
+    this.results.classList.remove('slow');
     this.status.cancelled();
   }
 
@@ -92,11 +99,12 @@ export class Session<Result extends { summary: Summary }, Preview = never> {
     if (preview) this.page.preview?.(preview);
     if (stage) {
       this.status.stage(stage.name, stage.wanted);
-      this.isPlotted = stage.plotted ?? false;
+      this.plottedSince = stage.plotted ? performance.now() : undefined;
     }
     if (!progress) return;
     this.status.progress(progress);
-    if (!this.isPlotted) return;
+    if (this.plottedSince === undefined) return;
+    if (performance.now() - this.plottedSince > SLOW_MS) this.results.classList.add('slow');
     this.history.push(progress);
     this.frame ||= requestAnimationFrame(() => this.plotHistory());
   }

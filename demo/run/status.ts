@@ -1,6 +1,6 @@
 // The Solve and Cancel buttons, and the line that says what the solver is doing, or what it did.
 import type { Progress } from 'ritzkit';
-import { button, html } from '../ui/dom.js';
+import { button, byId, html } from '../ui/dom.js';
 import { formatResidual } from '../ui/format.js';
 import type { Summary } from './summary.js';
 
@@ -19,7 +19,7 @@ export class Status {
   ) {
     this.cancelButton = button('Cancel', cancel, { id: 'cancel', 'aria-keyshortcuts': 'Escape' });
     element.replaceChildren(
-      html('button', { type: 'submit', form: 'problem' }, element.dataset.verb ?? 'Solve'),
+      html('button', { type: 'submit', form: 'problem' }, byId('problem').dataset.verb ?? 'Solve'),
       this.cancelButton,
       html('div', {}, this.bar, html('p', {}, this.headline, ' ', this.detail), this.warnings),
     );
@@ -33,7 +33,7 @@ export class Status {
 
   progress({ iteration, converged, residual }: Progress): void {
     const { wanted } = this;
-    if (wanted) this.bar.value = converged / wanted;
+    if (wanted && converged > 0) this.bar.value = converged / wanted;
     const parts = [`Iteration ${iteration}`];
     if (wanted) parts.push(`${Math.min(converged, wanted)} of ${wanted} found`);
     if (residual > 0) parts.push(`residual ${formatResidual(residual)}`);

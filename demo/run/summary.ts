@@ -1,6 +1,6 @@
 // Puts a finished solve into words: how long it took, where it ran, and why there.
 import type { Stats, Warning } from 'ritzkit';
-import { formatCount, formatSeconds } from '../ui/format.js';
+import { counted, formatSeconds } from '../ui/format.js';
 import { findAdapter } from './adapter.js';
 
 export type BackendName = 'auto' | 'cpu' | 'webgpu';
@@ -17,6 +17,24 @@ interface Run {
 }
 
 const PLACES = { cpu: 'the CPU (WebAssembly SIMD)', webgpu: 'WebGPU' };
+
+/** Any other goes by the name that `stats.method` gives it. */
+const METHODS: Record<string, string> = {
+  'krylov-schur': 'Krylov–Schur',
+  jdcs: 'complex symmetric Jacobi–Davidson',
+  jdcg: 'Hermitian Jacobi–Davidson',
+  jdqz: 'JDQZ',
+  rjdqz: 'real JDQZ',
+  'polynomial-jd': 'polynomial Jacobi–Davidson',
+  'inverse-iteration': 'inverse iteration',
+  rqi: 'Rayleigh quotient iteration',
+  'lyapunov-inverse-iteration': 'Lyapunov inverse iteration',
+  dense: 'a dense solver',
+  hermitian: 'the Hermitian solver',
+  htdqls: 'HTDQLS',
+  qr: 'the QR algorithm',
+  qz: 'the QZ algorithm',
+};
 
 async function whyThere({ stats }: Run, asked: BackendName): Promise<string> {
   if (asked === 'cpu') return 'The CPU was asked for.';
@@ -37,7 +55,7 @@ export async function summarise(run: Run, work: string, asked: BackendName = 'au
   const threads = backend === 'cpu' && !crossOriginIsolated ? ' This host does not allow threads.' : '';
   return {
     headline: `Solved in ${formatSeconds(seconds)} on ${PLACES[backend]}.`,
-    detail: `${work}, by ${method}. ${await whyThere(run, asked)}${threads}`,
+    detail: `${work}, by ${METHODS[method] ?? method}. ${await whyThere(run, asked)}${threads}`,
     warnings: run.warnings.map(({ message }) => message),
   };
 }
@@ -47,6 +65,6 @@ export function describeWork(
   { outerIterations }: Pick<Stats, 'outerIterations'>,
   isWarm = false,
 ): string {
-  const iterations = outerIterations > 0 ? `, ${formatCount(outerIterations)} iterations` : '';
-  return `${formatCount(unknowns)} unknowns${iterations}${isWarm ? ' from a warm start' : ''}`;
+  const iterations = outerIterations > 0 ? `, ${counted(outerIterations, 'iteration')}` : '';
+  return `${counted(unknowns, 'unknown')}${iterations}${isWarm ? ' from a warm start' : ''}`;
 }

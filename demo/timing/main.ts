@@ -25,11 +25,11 @@ function columnsOf({ rows, adapter }: Timings): Record<string, string[]> {
     rows.map((row) => (row.gpu ? cell(row.gpu, row) : row.failure ? 'failed' : '–'));
   return {
     Work: rows.map(({ name }) => name),
-    Size: rows.map(({ size }) => size),
     CPU: rows.map(({ cpu }) => formatSeconds(cpu)),
     [adapter?.isSoftware ? 'WebGPU (software)' : 'WebGPU']: onDevice(({ seconds }) => formatSeconds(seconds)),
     'CPU / WebGPU': onDevice(({ seconds }, { cpu }) => (cpu / seconds).toPrecision(2)),
     Difference: onDevice(({ difference, agrees }) => `${formatResidual(difference)}, ${agrees ? 'agree' : 'DISAGREE'}`),
+    Size: rows.map(({ size }) => size),
   };
 }
 
@@ -65,6 +65,7 @@ function draw(timings: Timings): void {
   [byId('adapter').textContent, byId('adapter-note').textContent] = describe(timings.adapter);
   byId('adapter').classList.toggle('software', timings.adapter?.isSoftware === true);
   drawTable(byId('times'), columnsOf(timings));
+  byId('comparison').hidden = !timings.adapter;
   byId('bars').replaceChildren(...timings.rows.map(bars));
   byId('report').textContent = reportOf(timings);
 }

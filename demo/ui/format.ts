@@ -11,6 +11,8 @@ export function formatComplex({ re, im }: Complex, digits: number): string {
 
 export const formatResidual = (residual: number): string => typeset(residual.toExponential(1));
 export const formatCount = (count: number): string => count.toLocaleString('en');
+export const counted = (count: number, noun: string): string =>
+  `${formatCount(count)} ${noun}${count === 1 ? '' : 's'}`;
 
 export function formatSeconds(seconds: number): string {
   const [unit, name] = seconds >= 1 ? [1, 's'] : seconds >= 1e-3 ? [1e-3, 'ms'] : [1e-6, 'µs'];

@@ -2,7 +2,7 @@
 import { diverging } from '../plot/colours.js';
 import { paint } from '../plot/raster.js';
 import { button, byId, html } from '../ui/dom.js';
-import { formatCount } from '../ui/format.js';
+import { counted, formatCount } from '../ui/format.js';
 import { download } from '../ui/share.js';
 import type { Inspection } from './inspect.js';
 import { roleOf, type Source } from './request.js';
@@ -12,15 +12,16 @@ interface Entry extends Source {
   /** Whether the file exists only in this page. */
   isUnsaved: boolean;
   preview?: Preview;
+  /** The names of the file's arrays, which outlast the choice of another. */
+  variables?: string[];
 }
 
 const BY_NAME = new Intl.Collator('en', { numeric: true });
-const MAY_HOLD_SEVERAL = /\.(mat|npz)$/i;
 
 function describe({ rows, cols, entries, structure }: Inspection): HTMLElement {
   const share = Number(((100 * entries) / (rows * cols || 1)).toPrecision(2));
   const shape = `${formatCount(rows)} × ${formatCount(cols)}, ${structure}`;
-  return html('p', {}, shape, html('br'), `${formatCount(entries)} nonzeros (${share}%)`);
+  return html('p', {}, shape, html('br'), `${counted(entries, 'nonzero')} (${share}%)`);
 }
 
 export class Sources {
@@ -51,6 +52,7 @@ export class Sources {
     const entry = this.entries.find(({ id }) => id === preview.id);
     if (!entry || entry.preview) return;
     entry.preview = preview;
+    entry.variables = preview.variables;
     this.draw();
   }
 
@@ -120,20 +122,26 @@ export class Sources {
     }
     if (entry.isUnsaved)
       tools.append(button('Save', () => download(file.name, file), { 'aria-label': `Save ${role}` }));
-    if (MAY_HOLD_SEVERAL.test(file.name)) {
-      const input = html('input', {
-        placeholder: 'Variable',
-        'aria-label': `Variable for ${role}`,
-        value: entry.variable ?? '',
-      });
-      input.onchange = () => {
-        const variable = input.value.trim() || undefined;
-        this.replace(entries.with(place, { ...entry, id: ++this.lastId, variable, preview: undefined }));
-      };
-      tools.append(input);
-    }
+    tools.append(...this.variableControls(entry, place, role));
     const title = html('h2', {}, html('i', {}, role), ' ', html('span', {}, file.name));
     return html('li', {}, pattern, html('div', {}, title, facts, tools));
+  }
+
+  /** For a file of several arrays: a list of them, and a button that adds the next as a matrix of its own. */
+  private variableControls(entry: Entry, place: number, role: string): HTMLElement[] {
+    const names = entry.variables ?? [];
+    if (names.length < 2) return [];
+    const reading = (variable: string): Entry => ({ ...entry, id: ++this.lastId, variable, preview: undefined });
+    const list = html(
+      'select',
+      { 'aria-label': `Variable for ${role}` },
+      html('option', { value: '', hidden: true }, 'Variable…'),
+      ...names.map((name) => new Option(name, name, false, name === entry.variable)),
+    );
+    list.onchange = () => this.replace(this.entries.with(place, reading(list.value)));
+    const unused = names.find((name) => !this.entries.some((e) => e.file === entry.file && e.variable === name));
+    if (!entry.variable || !unused || entry !== this.entries.at(-1)) return [list];
+    return [list, button(`Add ${unused}`, () => this.replace([...this.entries, reading(unused)]))];
   }
 
   private draw(): void {
@@ -142,8 +150,10 @@ export class Sources {
       ['Drop A here, or A and B together', 'Drop B here, for a pencil'][length] ?? 'Drop another coefficient here';
     const drop = html('li', { class: 'drop' }, this.isExample ? 'Drop your own files here' : next);
     const list = byId('matrices');
-    const hadFocus = list.contains(document.activeElement);
+    const focused = list.querySelector(':focus');
     list.replaceChildren(...this.entries.map((entry, place) => this.card(entry, place)), drop);
-    if (hadFocus) byId('open').focus();
+    if (!focused) return;
+    const same = [...list.querySelectorAll<HTMLElement>('[aria-label]')].find((e) => e.ariaLabel === focused.ariaLabel);
+    (same ?? byId('open')).focus();
   }
 }

@@ -1,5 +1,5 @@
 // Reads the visitor's files, once each, and solves the problem that they pose.
-import { EigenError, type EigenResult, readMatrix } from 'ritzkit';
+import { EigenError, type EigenResult, listVariables, readMatrix } from 'ritzkit';
 import { toColumns } from '../math/columns.js';
 import { type Context, InputError } from '../run/protocol.js';
 import { begin, serve } from '../run/serve.js';
@@ -9,7 +9,8 @@ import { type Inspection, inspect } from './inspect.js';
 import { type Call, callFor, type Request, type Source } from './request.js';
 import { type Matrix, runCall, transposed } from './run-call.js';
 
-export type Preview = { id: number } & ({ inspection: Inspection } | { failure: string });
+/** `variables` are the names of the arrays in the file. */
+export type Preview = { id: number; variables: string[] } & ({ inspection: Inspection } | { failure: string });
 
 export interface Solution extends Pairs {
   residuals: number[];
@@ -24,8 +25,10 @@ type Loaded = Inspection & { matrix: Matrix };
 
 /** The transposed solve seeks this many more, in case it breaks a tie at the end of the list another way. */
 const SPARE_VALUES = 2;
+/** Listing any other file would only unpack it twice. */
+const MAY_HOLD_SEVERAL = /\.(mat|npz)(\.gz)?$/i;
 
-const cache = new Map<number, Loaded>();
+const cache = new Map<number, Loaded & { variables: string[] }>();
 
 /** Every file gets its preview, also after one has failed. */
 async function load(sources: Source[], { signal, report }: Context<Preview>): Promise<Loaded[]> {
@@ -34,17 +37,20 @@ async function load(sources: Source[], { signal, report }: Context<Preview>): Pr
   const failures: EigenError[] = [];
   for (const { id, file, variable } of sources.filter(({ id }) => !cache.has(id))) {
     report({ stage: { name: `Reading ${file.name}` } });
+    let variables: string[] = [];
     try {
+      if (MAY_HOLD_SEVERAL.test(file.name)) {
+        variables = (await listVariables(file, { signal })).variables.map(({ name }) => name);
+      }
       const matrix = await readMatrix(file, { variable, signal });
-      const inspection = inspect(matrix);
-      cache.set(id, { ...inspection, matrix });
+      cache.set(id, { ...inspect(matrix), matrix, variables });
     } catch (error) {
       if (!(error instanceof EigenError)) throw error;
       failures.push(error);
-      report({ preview: { id, failure: error.message } });
+      report({ preview: { id, variables, failure: error.message } });
     }
   }
-  for (const [id, { matrix, ...inspection }] of cache) report({ preview: { id, inspection } });
+  for (const [id, { matrix, variables, ...inspection }] of cache) report({ preview: { id, variables, inspection } });
   if (failures.length > 0) throw failures[0];
   return sources.map(({ id }) => cache.get(id) as Loaded);
 }

@@ -58,6 +58,15 @@ class Visitor {
     }, values);
   }
 
+  /** The roles of the controls that a screen reader could not name. */
+  async namelessControls() {
+    const within = ({ role, name, children = [] }) => [
+      ...(!name && /^(slider|combobox|textbox|spinbutton|button|radio)$/.test(role) ? [role] : []),
+      ...children.flatMap(within),
+    ];
+    return within(await this.page.accessibility.snapshot());
+  }
+
   /** The most milliseconds that one task of the main thread took during `action`, in CPU time, which load leaves alone. */
   async longestTask(action) {
     await this.page.tracing.start({ categories: ['-*', 'toplevel', '__metadata'] });

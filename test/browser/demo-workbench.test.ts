@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import { describe, expect, test, vi } from 'vitest';
 import { readMatrix, writeMatrix } from '../../src/index.js';
 import { resonator } from '../../src/models/index.js';
+import { fixture } from '../io/support.js';
 import { hasShared, sharedPath } from '../support/shared.js';
 import { DEMO, expectNear, useSite, useVisitor } from './demo-site.js';
 
@@ -84,7 +85,7 @@ describe.each([
     await openEmpty(visitor, 'target=5000&method=jdqz&preconditioner=none');
     const longest = await visitor.longestTask(async () => {
       await drop(visitor, [path]);
-      await page.waitForSelector('#convergence .curve', { timeout: 90_000 });
+      await page.waitForSelector('.slow #convergence .curve', { timeout: 90_000 });
       expect(await visitor.text('#status div')).toMatch(/^Solving… Iteration \d+, 0 of 20 found/);
       await page.click('#cancel');
     });
@@ -173,6 +174,21 @@ describe('the workbench', () => {
     expectNear((await visitor.table())['Im λ'], [-1], 1e-12);
     await drop(visitor, [triangular()]);
     expect(await visitor.outcome()).toMatch(/^Not solved\..* 2\b.* 300\b/);
+  });
+
+  test('takes A and B from the variables of one file, by keyboard', async () => {
+    const { page } = visitor;
+    await openEmpty(visitor, 'which=all');
+    await drop(visitor, [file('several.mat', fixture('several.mat'))]);
+    expect(await visitor.outcome()).toMatch(/^Not solved\..*several variables/);
+    await page.type('[aria-label="Variable for A"]', 'K');
+    // K = [2, −1; −1, 2] and M = 2I.
+    expectNear((await visitor.table())['Re λ'], [1, 3], 1e-7);
+    await page.keyboard.press('Tab');
+    await page.keyboard.press('Enter');
+    expectNear((await visitor.table())['Re λ'], [0.5, 1.5], 1e-7);
+    expect(await visitor.text('#code')).toMatch(/variable: "K".*variable: "M"/s);
+    expect(await visitor.namelessControls()).toEqual([]);
   });
 
   test('a click on an eigenvalue chooses it, a zoom narrows the axes, and a click on the plane sets the target', async () => {

@@ -41,6 +41,8 @@ const GALLERY = {
   },
 
   async 'vortex-shedding/?start=370'(visitor) {
+    await visitor.page.waitForSelector('#wake canvas', { timeout: 90_000 });
+    expect(await visitor.text('#wake-title')).toMatch(/^The steady flow at Re = /);
     const { Ours, Published } = await visitor.table();
     // From the secant method on the real part of the critical eigenvalue.
     expectNear(Ours, [366.84334, 2.25315], 1e-3);
@@ -53,7 +55,7 @@ const GALLERY = {
   },
 
   async 'oscillator/?levels=2'(visitor) {
-    expect((await visitor.table())['Agrees with the paper to']).toEqual(['100 decimals', '40 decimals']);
+    expect((await visitor.table())['Agrees to']).toEqual(['100 decimals', '40 decimals']);
     expect(await visitor.text('#digits p')).toMatch(/^7409489714\d{80}7720342411$/);
   },
 
@@ -87,17 +89,21 @@ describe.each([
 ])('$name', ({ adapter, isolated }) => {
   const visitor = useVisitor(folder, { adapter, isolated });
 
-  test.each(Object.keys(GALLERY))('/%s reaches its result with no task over 200 ms, and fits a phone', async (path) => {
-    const { page } = visitor;
-    await page.setViewport({ width: 1280, height: 1000 });
-    const longest = await visitor.longestTask(async () => {
-      await visitor.open(path);
-      await GALLERY[path](visitor);
-    });
-    expect(longest).toBeLessThan(200);
-    await page.setViewport({ width: 360, height: 700 });
-    await page.waitForFunction(() => document.documentElement.scrollWidth <= innerWidth, { timeout: 20_000 });
-  });
+  test.each(Object.keys(GALLERY))(
+    '/%s reaches its result with no task over 200 ms, names its controls, and fits a phone',
+    async (path) => {
+      const { page } = visitor;
+      await page.setViewport({ width: 1280, height: 1000 });
+      const longest = await visitor.longestTask(async () => {
+        await visitor.open(path);
+        await GALLERY[path](visitor);
+      });
+      expect(longest).toBeLessThan(200);
+      expect(await visitor.namelessControls()).toEqual([]);
+      await page.setViewport({ width: 360, height: 700 });
+      await page.waitForFunction(() => document.documentElement.scrollWidth <= innerWidth, { timeout: 20_000 });
+    },
+  );
 
   test('the timing page names the adapter, compares the back ends, and writes a report', async () => {
     await visitor.open('timing/?size=tiny&repeats=1');
