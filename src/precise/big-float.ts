@@ -1,6 +1,6 @@
 // Complex floating point of any precision and range, on BigInt. The two parts share an exponent.
 import type { Complex } from '../matrix/complex.js';
-import { type Arithmetic, inverseByRoot, ZERO_SIZE } from './arithmetic.js';
+import { type Arithmetic, everyNth, inverseByRoot, ZERO_SIZE } from './arithmetic.js';
 import { type Exact, exactSize, isZero, log2, timesPowerOfTwo, wholePart } from './exact.js';
 
 /** (re + i·im) · 2^exponent. */
@@ -14,6 +14,8 @@ export interface BigFloat {
 
 /** The bits of a mantissa that are converted to measure it: their square fits a double. */
 const MEASURED_BITS = 480;
+/** Products times bits in one step: one product at the highest precision, which takes some milliseconds. */
+const STEP_BITS: number = 2 ** 16;
 
 const shifted = (value: bigint, power: number): bigint => (power === 0 ? value : value << BigInt(power));
 
@@ -22,7 +24,15 @@ export class BigFloats implements Arithmetic<BigFloat> {
   readonly zero: BigFloat = { re: 0n, im: 0n, exponent: 0, size: ZERO_SIZE };
   readonly one: BigFloat = { re: 1n, im: 0n, exponent: 0, size: 0 };
 
-  constructor(readonly bits: number) {}
+  readonly isPauseDue: () => boolean;
+
+  constructor(readonly bits: number) {
+    this.isPauseDue = everyNth(Math.ceil(STEP_BITS / bits));
+  }
+
+  coarsened(bits: number): BigFloats {
+    return bits < this.bits ? new BigFloats(bits) : this;
+  }
 
   /** From mantissas of at most about `bits` bits. */
   private measured(re: bigint, im: bigint, exponent: number): BigFloat {

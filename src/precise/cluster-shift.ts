@@ -11,9 +11,10 @@ const MAX_STEPS = 24;
 function* expand<T>(f: Arithmetic<T>, H: T[][], inverses: T[], value: T): Steps<T[]> {
   const series = [[f.one], [f.zero], [f.zero]];
   for (let i = H.length - 1; ; i--) {
-    const sums = series.map((x, m) =>
-      f.sub(dot(f, x, H[i], i), f.addProduct(m > 0 ? series[m - 1][0] : f.zero, value, x[0])),
-    );
+    const sums: T[] = [];
+    for (const [m, x] of series.entries()) {
+      sums.push(f.sub(yield* dot(f, x, H[i], i), f.addProduct(m > 0 ? series[m - 1][0] : f.zero, value, x[0])));
+    }
     if (i === 0) return sums;
     for (const [m, x] of series.entries()) x.unshift(f.neg(f.mul(sums[m], inverses[i - 1])));
     yield;

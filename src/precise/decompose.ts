@@ -4,7 +4,7 @@ import { type Arithmetic, sqrt, ZERO_SIZE } from './arithmetic.js';
 import { htdqls } from './htdqls.js';
 import { Lu, leftDivide } from './lu.js';
 import { unitaryQr } from './unitary-qr.js';
-import { type Eigenpairs, largest, mapInSteps, transpose } from './vectors.js';
+import { type Eigenpairs, largest, mapInSteps, mapProducts, transpose } from './vectors.js';
 
 export interface Pencil<T> {
   A: T[][];
@@ -44,9 +44,10 @@ function* solveCongruent<T>(
   withVectors: boolean,
 ): Steps<Decomposition<T> | undefined> {
   const scales = yield* mapInSteps(lu.inversePivots, (inversePivot) => sqrt(f, inversePivot));
+  const timesEach = (x: T[], factors: T[]): Steps<T[]> => mapProducts(f, x, (entry, k) => f.mul(entry, factors[k]));
   function* divideRows(rows: T[][]): Steps<T[][]> {
     const quotients: T[][] = [];
-    for (const row of rows) quotients.push((yield* lu.forward(row)).map((entry, k) => f.mul(entry, scales[k])));
+    for (const row of rows) quotients.push(yield* timesEach(yield* lu.forward(row), scales));
     return quotients;
   }
   const reduced = yield* divideRows(transpose(yield* divideRows(A)));
@@ -55,7 +56,7 @@ function* solveCongruent<T>(
   // U = DLᵀ, so M⁻ᵀ = U⁻¹D^½.
   const roots = yield* mapInSteps(scales, (scale) => f.inverse(scale));
   const vectors: T[][] = [];
-  for (const y of pairs.vectors) vectors.push(yield* lu.backward(y.map((entry, k) => f.mul(entry, roots[k]))));
+  for (const y of pairs.vectors) vectors.push(yield* lu.backward(yield* timesEach(y, roots)));
   return { ...pairs, vectors };
 }
 

@@ -1,7 +1,7 @@
 // Complex double-double: each part is the unevaluated sum of two doubles (Dekker 1971), which carries 31 digits.
 // The range is a double's, so callers scale their matrices to 1; an overflow shows as NaN.
 import type { Complex } from '../matrix/complex.js';
-import { type Arithmetic, inverseByRoot } from './arithmetic.js';
+import { type Arithmetic, everyNth, inverseByRoot } from './arithmetic.js';
 import { type Exact, exactDouble, type Rational, sizeOf, sum, wholePart } from './exact.js';
 
 /** An array, since the engine would box each double of an object on its own. */
@@ -9,6 +9,8 @@ export type DoubleDouble = readonly [re: number, reLow: number, im: number, imLo
 
 /** 2²⁷ + 1, which splits a double into two halves whose products are exact. */
 const SPLITTER = 134_217_729;
+/** Well under a millisecond. */
+const STEP_PRODUCTS = 4096;
 
 const upperHalf = (a: number): number => SPLITTER * a - (SPLITTER * a - a);
 
@@ -18,7 +20,7 @@ function sumError(a: number, b: number, total: number): number {
   return a - (total - share) + (b - share);
 }
 
-function normalised(re: number, reLow: number, im: number, imLow: number): DoubleDouble {
+function normalized(re: number, reLow: number, im: number, imLow: number): DoubleDouble {
   const x = re + reLow;
   const y = im + imLow;
   return [x, reLow - (x - re), y, imLow - (y - im)];
@@ -29,7 +31,7 @@ function combine(a: DoubleDouble, sign: number, b: DoubleDouble): DoubleDouble {
   const re = a[0] + sign * b[0];
   const im = a[2] + sign * b[2];
   const reLow = sumError(a[0], sign * b[0], re) + (a[1] + sign * b[1]);
-  return normalised(re, reLow, im, sumError(a[2], sign * b[2], im) + (a[3] + sign * b[3]));
+  return normalized(re, reLow, im, sumError(a[2], sign * b[2], im) + (a[3] + sign * b[3]));
 }
 
 /** c + (p + qi)(r + si), in one piece: the four splittings are shared, and nothing is normalised before the end. */
@@ -60,7 +62,7 @@ function addProduct(c: DoubleDouble, a: DoubleDouble, b: DoubleDouble): DoubleDo
   const im = c[2] + y;
   const reLow = sumError(pr, -qs, x) + sumError(c[0], x, re) + (prLow - qsLow + c[1]);
   const imLow = sumError(ps, qr, y) + sumError(c[2], y, im) + (psLow + qrLow + c[3]);
-  return normalised(re, reLow, im, imLow);
+  return normalized(re, reLow, im, imLow);
 }
 
 function split(value: Rational, power: number): [number, number] {
@@ -77,6 +79,11 @@ export class DoubleDoubles implements Arithmetic<DoubleDouble> {
   readonly bits: number = 104;
   readonly zero: DoubleDouble = this.fromDoubles(0, 0);
   readonly one: DoubleDouble = this.fromDoubles(1, 0);
+  readonly isPauseDue: () => boolean = everyNth(STEP_PRODUCTS);
+
+  coarsened(): this {
+    return this;
+  }
 
   add(a: DoubleDouble, b: DoubleDouble): DoubleDouble {
     return combine(a, 1, b);
@@ -128,7 +135,7 @@ export class DoubleDoubles implements Arithmetic<DoubleDouble> {
   fromExact(value: Exact, power: number): DoubleDouble {
     const re = split(value.re, power);
     const im = split(value.im, power);
-    return normalised(re[0], re[1], im[0], im[1]);
+    return normalized(re[0], re[1], im[0], im[1]);
   }
 
   toExact(a: DoubleDouble): Exact {

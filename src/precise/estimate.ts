@@ -9,7 +9,7 @@ import { type Arithmetic, inverseSqrt } from './arithmetic.js';
 import { type Decomposition, decompose, type Pencil } from './decompose.js';
 import { type Exact, timesPowerOfTwo } from './exact.js';
 import { type Problem, perturb, roundProblem } from './problem.js';
-import { dot, largest, mapInSteps, squaredNorm, times, transpose } from './vectors.js';
+import { addMultiple, largest, mapInSteps, matrixTimes, squaredNorm, times, transpose } from './vectors.js';
 
 /** A complex random sample is 2⁸ times smaller than usual once in about 2¹⁶ tries. */
 const SAFETY_BITS = 8;
@@ -45,10 +45,10 @@ function pairUp<T>(f: Arithmetic<T>, values: T[], others: T[]): Steps<number[]> 
 }
 
 /** x with 2-norm 1, and with the entry `anchor` real and positive. */
-function normalise<T>(f: Arithmetic<T>, x: T[], anchor: number): T[] {
+function* normalize<T>(f: Arithmetic<T>, x: T[], anchor: number): Steps<T[]> {
   if (!Number.isFinite(f.size(x[anchor]))) return x;
-  const anchored = times(f, f.inverse(x[anchor]), x);
-  return times(f, inverseSqrt(f, squaredNorm(f, anchored)), anchored);
+  const anchored = yield* times(f, f.inverse(x[anchor]), x);
+  return yield* times(f, inverseSqrt(f, yield* squaredNorm(f, anchored)), anchored);
 }
 
 /** The size of ‖M‖₁. */
@@ -65,25 +65,27 @@ function* estimateVectors<T>(
 ): Steps<Estimate['vector'][] | undefined> {
   const [normOfA, normOfB] = [yield* oneNorm(f, A), B ? yield* oneNorm(f, B) : 0];
   const position = order.map((_, i) => order.indexOf(i));
-  const relative = (residual: T[], norm: number): number =>
-    Number.isFinite(norm) ? f.size(squaredNorm(f, residual)) / 2 - norm : norm;
+  function* relative(residual: T[], norm: number): Steps<number> {
+    return Number.isFinite(norm) ? f.size(yield* squaredNorm(f, residual)) / 2 - norm : norm;
+  }
   const estimates: Estimate['vector'][] = [];
   for (const { value, vector, other } of pairs) {
     const peak = largest(f, vector);
     if (!Number.isFinite(peak)) return undefined;
     const anchor = position.find((i) => f.size(vector[i]) > peak - TIE) as number;
-    const x = normalise(f, vector, anchor);
-    const difference = normalise(f, other, anchor).map((entry, i) => f.sub(entry, x[i]));
-    const Ax = yield* mapInSteps(A, (row) => dot(f, row, x));
-    const Bx = B ? yield* mapInSteps(B, (row) => dot(f, row, x)) : x;
-    const residual = Ax.map((entry, i) => f.sub(entry, f.mul(value, Bx[i])));
+    const x = yield* normalize(f, vector, anchor);
+    const difference = (yield* normalize(f, other, anchor)).map((entry, i) => f.sub(entry, x[i]));
+    const Ax = yield* matrixTimes(f, A, x);
+    const Bx = B ? yield* matrixTimes(f, B, x) : x;
+    const residual = [...Ax];
+    yield* addMultiple(f, residual, f.neg(value), Bx);
     const terms = [normOfA, f.size(value) + normOfB];
     const [low, high] = [Math.min(...terms), Math.max(...terms)];
     estimates.push({
       entries: position.map((i) => f.toExact(x[i])),
       error: SAFETY_BITS + Math.max(-f.bits, largest(f, difference)),
-      residual: relative(residual, Number.isFinite(high) ? high + Math.log2(1 + 2 ** (low - high)) : high),
-      residualAtZero: relative(Ax, normOfA),
+      residual: yield* relative(residual, Number.isFinite(high) ? high + Math.log2(1 + 2 ** (low - high)) : high),
+      residualAtZero: yield* relative(Ax, normOfA),
     });
   }
   return estimates;

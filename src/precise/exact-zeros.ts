@@ -2,7 +2,7 @@
 // settled in exact arithmetic, modulo a prime. A number that is not zero there is not zero. The converse fails only if
 // the prime divides a coefficient of the characteristic polynomial, and callers also check that the value is tiny.
 import type { Steps } from '../run/pacer.js';
-import { type Field, ZERO_SIZE } from './arithmetic.js';
+import { everyNth, type Field, ZERO_SIZE } from './arithmetic.js';
 import type { Exact, Rational } from './exact.js';
 import { leftDivide } from './lu.js';
 import { addMultiple, mapInSteps } from './vectors.js';
@@ -29,6 +29,7 @@ const modular: Field<Residue> = {
   addProduct: (c, a, b) => [(c[0] + a[0] * b[0] - a[1] * b[1]) % PRIME, (c[1] + a[0] * b[1] + a[1] * b[0]) % PRIME],
   inverse: (a) => modular.mul([a[0], -a[1]], [invert(a[0] * a[0] + a[1] * a[1]), 0n]),
   size: (a) => (a[0] === 0n && a[1] === 0n ? ZERO_SIZE : 0),
+  isPauseDue: /* @__PURE__ */ everyNth(1024),
 };
 
 function residues(matrix: Exact[][]): Steps<Residue[][]> {
@@ -45,6 +46,7 @@ function residues(matrix: Exact[][]): Steps<Residue[][]> {
 function* eliminateToHessenberg<T>(f: Field<T>, H: T[][]): Steps {
   for (let k = 1; k < H.length; k++) {
     const pivot = H.findIndex((row, i) => i >= k && f.size(row[k - 1]) > ZERO_SIZE);
+    yield;
     if (pivot < 0) continue;
     [H[k], H[pivot]] = [H[pivot], H[k]];
     for (const row of H) [row[k], row[pivot]] = [row[pivot], row[k]];
@@ -52,7 +54,7 @@ function* eliminateToHessenberg<T>(f: Field<T>, H: T[][]): Steps {
     for (let i = k + 1; i < H.length; i++) {
       const multiplier = f.mul(H[i][k - 1], inverse);
       if (f.size(multiplier) === ZERO_SIZE) continue;
-      addMultiple(f, H[i], f.neg(multiplier), H[k].slice(k - 1), k - 1);
+      yield* addMultiple(f, H[i], f.neg(multiplier), H[k].slice(k - 1), k - 1);
       for (const row of H) row[k] = f.addProduct(row[k], multiplier, row[i]);
       yield;
     }
@@ -65,9 +67,8 @@ function* characteristicPolynomial<T>(f: Field<T>, H: T[][]): Steps<T[]> {
   for (let k = 0; k < H.length; k++) {
     const next = [f.zero, ...minors[k]];
     for (let i = k, chain = f.neg(f.one); i >= 0 && f.size(chain) > ZERO_SIZE; i--) {
-      addMultiple(f, next, f.mul(chain, H[i][k]), minors[i]);
+      yield* addMultiple(f, next, f.mul(chain, H[i][k]), minors[i]);
       if (i > 0) chain = f.mul(chain, H[i][i - 1]);
-      yield;
     }
     minors.push(next);
   }

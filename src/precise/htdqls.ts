@@ -43,30 +43,29 @@ class Diagonalization<T> {
   *tridiagonalize(A: T[][]): Steps<boolean> {
     const { f, d, e } = this;
     for (let k = A.length - 1; k > 0; k--) {
+      yield;
       const v = A[k].slice(0, k);
       const last = v[k - 1];
       d[k] = A[k][k];
       e[k - 1] = last;
       if (largest(f, v.slice(0, -1)) < -f.bits) continue;
       // v = y + a·e with a = ±√(yᵀy), and H = I − vvᵀ/p with p = ½vᵀv = a·(y_last + a).
-      const a = alignedWith(f, last, sqrt(f, dot(f, v, v)));
+      const a = alignedWith(f, last, sqrt(f, yield* dot(f, v, v)));
       v[k - 1] = f.add(last, a);
       e[k - 1] = f.neg(a);
       const p = f.mul(a, v[k - 1]);
       if (!this.bears(2 * largest(f, v) - f.size(p))) return false;
-      const scaled = times(f, f.neg(f.inverse(p)), v);
+      const scaled = yield* times(f, f.neg(f.inverse(p)), v);
       // HAH = A + vwᵀ + wvᵀ, where u = −Av/p and w = u − (vᵀu/2p)·v.
       const w = v.map(() => f.zero);
       for (let i = 0; i < k; i++) {
-        w[i] = dot(f, scaled.slice(0, i + 1), A[i]);
-        addMultiple(f, w, scaled[i], A[i], 0, i);
-        yield;
+        w[i] = yield* dot(f, scaled.slice(0, i + 1), A[i]);
+        yield* addMultiple(f, w, scaled[i], A[i], 0, i);
       }
-      addMultiple(f, w, f.scale(dot(f, scaled, w), -1), v);
+      yield* addMultiple(f, w, f.scale(yield* dot(f, scaled, w), -1), v);
       for (let i = 0; i < k; i++) {
-        addMultiple(f, A[i], v[i], w, 0, i + 1);
-        addMultiple(f, A[i], w[i], v, 0, i + 1);
-        yield;
+        yield* addMultiple(f, A[i], v[i], w, 0, i + 1);
+        yield* addMultiple(f, A[i], w[i], v, 0, i + 1);
       }
       yield* reflectColumns(f, this.Z, scaled, v, 0);
     }
@@ -95,8 +94,8 @@ class Diagonalization<T> {
       moved = f.mul(s, mixed);
       d[i + 1] = f.add(lower, moved);
       pivot = f.addProduct(f.neg(coupling), c, mixed);
-      if (Z.length > 0) rotateColumns(f, Z, i, [c, f.neg(s), s, c], 0, Z.length - 1);
-      if (Z.length > 0 || f.name === 'bigint') yield;
+      if (Z.length > 0) yield* rotateColumns(f, Z, i, [c, f.neg(s), s, c], 0, Z.length - 1);
+      if (f.name === 'bigint') yield;
     }
     d[top] = f.sub(d[top], moved);
     e[top] = pivot;

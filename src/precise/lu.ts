@@ -43,11 +43,11 @@ export class Lu<T> {
         const multiplier = f.neg(f.mul(row.shift() as T, inversePivot));
         if (growthLimit !== undefined && f.size(multiplier) > growthLimit) return undefined;
         while (row.length < rest.length) row.push(f.zero);
-        addMultiple(f, row, multiplier, rest);
+        yield* addMultiple(f, row, multiplier, rest);
         multipliers.push(multiplier);
-        yield;
       }
       steps.push({ pivotRow, inversePivot, multipliers, rest });
+      yield;
     }
     return new Lu(f, steps);
   }
@@ -62,8 +62,7 @@ export class Lu<T> {
     const x = [...b];
     for (const [k, { pivotRow, multipliers }] of this.steps.entries()) {
       [x[k], x[pivotRow]] = [x[pivotRow], x[k]];
-      addMultiple(this.f, x, x[k], multipliers, k + 1);
-      yield;
+      yield* addMultiple(this.f, x, x[k], multipliers, k + 1);
     }
     return x;
   }
@@ -73,8 +72,7 @@ export class Lu<T> {
     const { f, steps } = this;
     const x = [...b];
     for (let k = x.length - 1; k >= 0; k--) {
-      x[k] = f.mul(steps[k].inversePivot, f.sub(x[k], dot(f, steps[k].rest, x, k + 1)));
-      yield;
+      x[k] = f.mul(steps[k].inversePivot, f.sub(x[k], yield* dot(f, steps[k].rest, x, k + 1)));
     }
     return x;
   }

@@ -97,7 +97,7 @@ function* refine(f: BigFloats, band: BigFloat[][], halfWidth: number, guess: Big
     for (let solve = 0; solve < SOLVES_A_FACTORIZATION; solve++) {
       // With (H − σ)y = x, the Rayleigh quotient yᵀHy/yᵀy is σ + yᵀx/yᵀy.
       const y = yield* lu.solve(x);
-      const next = f.addProduct(shift, dot(f, y, x), f.inverse(dot(f, y, y)));
+      const next = f.addProduct(shift, yield* dot(f, y, x), f.inverse(yield* dot(f, y, y)));
       const change = f.size(f.sub(next, value));
       [x, value] = [y, next];
       if (solve > 0 && change < f.size(value) - bits) return value;

@@ -7,7 +7,7 @@ import { Random } from '../run/random.js';
 import { type Arithmetic, ZERO_SIZE } from './arithmetic.js';
 import type { Pencil } from './decompose.js';
 import { compare, type Exact, exactSize, isZero, type PreciseScalar, parseScalar } from './exact.js';
-import { mapInSteps } from './vectors.js';
+import { mapInSteps, mapProducts } from './vectors.js';
 
 export type PreciseMatrix = readonly ArrayLike<PreciseScalar>[] | DenseMatrix | SparseMatrix;
 
@@ -95,22 +95,24 @@ export function* poseProblem(rowsOfA: PreciseMatrix, rowsOfB?: PreciseMatrix): S
 }
 
 /** Maps each entry, or each of the lower triangle if the result is to be symmetric. */
-function* mapEntries<From, To>(
+function* mapEntries<From, T>(
+  f: Arithmetic<T>,
   matrix: From[][],
   isSymmetric: boolean,
-  map: (entry: From, i: number, j: number) => To,
-): Steps<To[][]> {
-  const rows = yield* mapInSteps(matrix, (row, i) =>
-    (isSymmetric ? row.slice(0, i + 1) : row).map((entry, j) => map(entry, i, j)),
-  );
+  map: (entry: From, i: number, j: number) => T,
+): Steps<T[][]> {
+  const rows: T[][] = [];
+  for (const [i, row] of matrix.entries()) {
+    rows.push(yield* mapProducts(f, isSymmetric ? row.slice(0, i + 1) : row, (entry, j) => map(entry, i, j)));
+  }
   if (isSymmetric) for (const [i, row] of rows.entries()) for (let j = 0; j < i; j++) rows[j].push(row[j]);
   return rows;
 }
 
 export function* roundProblem<T>(f: Arithmetic<T>, { A, B, isSymmetric, powers }: Problem): Steps<Pencil<T>> {
   return {
-    A: yield* mapEntries(A, isSymmetric, (entry) => f.fromExact(entry, -powers.A)),
-    B: B && (yield* mapEntries(B, isSymmetric, (entry) => f.fromExact(entry, -powers.B))),
+    A: yield* mapEntries(f, A, isSymmetric, (entry) => f.fromExact(entry, -powers.A)),
+    B: B && (yield* mapEntries(f, B, isSymmetric, (entry) => f.fromExact(entry, -powers.B))),
     isSymmetric,
   };
 }
@@ -121,5 +123,9 @@ export function* perturb<T>(f: Arithmetic<T>, { A, B, isSymmetric }: Pencil<T>, 
   const step = f.scale(f.one, PERTURBATION_BITS - f.bits);
   const move = (entry: T, i: number, j: number): T =>
     problem.isLinked(i, j) ? f.addProduct(entry, step, f.fromDoubles(random.next(), random.next())) : entry;
-  return { A: yield* mapEntries(A, isSymmetric, move), B: B && (yield* mapEntries(B, isSymmetric, move)), isSymmetric };
+  return {
+    A: yield* mapEntries(f, A, isSymmetric, move),
+    B: B && (yield* mapEntries(f, B, isSymmetric, move)),
+    isSymmetric,
+  };
 }

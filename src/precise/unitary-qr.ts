@@ -11,7 +11,7 @@ import {
   type Eigenpairs,
   identity,
   largest,
-  mapInSteps,
+  matrixTimes,
   type Rotation,
   reflectColumns,
   rotateColumns,
@@ -34,18 +34,19 @@ function* reduceToHessenberg<T>(f: Arithmetic<T>, H: T[][], Z: T[][]): Steps {
     if (largest(f, v.slice(1)) >= -f.bits) {
       // v = y + a·e₁, where a has the norm of y and the phase of y₁. The reflection is I − 2vvᴴ/vᴴv.
       const hasPhase = f.size(v[0]) > -3 * f.bits;
-      const phase = hasPhase ? f.mul(v[0], inverseSqrt(f, squaredNorm(f, [v[0]]))) : f.one;
-      const a = f.mul(phase, sqrt(f, squaredNorm(f, v)));
+      const phase = hasPhase ? f.mul(v[0], inverseSqrt(f, yield* squaredNorm(f, [v[0]]))) : f.one;
+      const a = f.mul(phase, sqrt(f, yield* squaredNorm(f, v)));
       v[0] = f.add(v[0], a);
-      const scaled = times(f, f.scale(f.neg(f.inverse(squaredNorm(f, v))), 1), v);
+      const scaled = yield* times(f, f.scale(f.neg(f.inverse(yield* squaredNorm(f, v))), 1), v);
       const adjoint = conjugate(f, v);
       const combination = v.map(() => f.zero);
-      yield* mapInSteps(below, (row, i) => addMultiple(f, combination, adjoint[i], row.slice(k)));
-      yield* mapInSteps(below, (row, i) => addMultiple(f, row, scaled[i], combination, k));
+      for (const [i, row] of below.entries()) yield* addMultiple(f, combination, adjoint[i], row.slice(k));
+      for (const [i, row] of below.entries()) yield* addMultiple(f, row, scaled[i], combination, k);
       yield* reflectColumns(f, [...H, ...Z], scaled, adjoint, k);
       H[k][k - 1] = f.neg(a);
     }
     for (const row of below.slice(1)) row[k - 1] = f.zero;
+    yield;
   }
 }
 
@@ -57,21 +58,20 @@ function* sweep<T>(f: Arithmetic<T>, H: T[][], Z: T[][], top: number, bottom: nu
   for (let k = top; k < bottom; k++) {
     const [upper, lower] = [H[k], H[k + 1]];
     const pair = [upper[k], lower[k]];
-    const [c, s] = times(f, inverseSqrt(f, squaredNorm(f, pair)), pair);
+    const [c, s] = yield* times(f, inverseSqrt(f, yield* squaredNorm(f, pair)), pair);
     const [cBar, sBar, minusS] = [f.conj(c), f.conj(s), f.neg(s)];
     for (let j = k; j <= lastColumn; j++) {
       const x = upper[j];
       upper[j] = f.addProduct(f.mul(cBar, x), sBar, lower[j]);
       lower[j] = f.addProduct(f.mul(minusS, x), c, lower[j]);
+      if (f.isPauseDue()) yield;
     }
     lower[k] = f.zero;
     rotations.push([c, s, f.neg(sBar), cBar]);
-    yield;
   }
   for (let k = top; k < bottom; k++) {
-    rotateColumns(f, H, k, rotations[k - top], firstRow, k + 1);
-    rotateColumns(f, Z, k, rotations[k - top], 0, Z.length - 1);
-    yield;
+    yield* rotateColumns(f, H, k, rotations[k - top], firstRow, k + 1);
+    yield* rotateColumns(f, Z, k, rotations[k - top], 0, Z.length - 1);
   }
   for (let k = top; k <= bottom; k++) H[k][k] = f.add(H[k][k], shift);
 }
@@ -81,11 +81,11 @@ function* schurVector<T>(f: Arithmetic<T>, R: T[][], Z: T[][], j: number, noise:
   const y = [f.one];
   for (let i = j - 1; i >= 0; i--) {
     const gap = f.sub(R[j][j], R[i][i]);
-    const coupling = dot(f, y, R[i], i + 1);
+    const coupling = yield* dot(f, y, R[i], i + 1);
     y.unshift(f.size(gap) > noise ? f.mul(coupling, f.inverse(gap)) : f.scale(coupling, -Math.ceil(noise)));
     yield;
   }
-  return yield* mapInSteps(Z, (row) => dot(f, y, row));
+  return yield* matrixTimes(f, Z, y);
 }
 
 /** For an A with entries up to about 1, which is left as it is. Gives nothing if the sweeps do not converge. */

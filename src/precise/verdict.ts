@@ -76,14 +76,15 @@ export function* present(pairs: Pair[], digits: number, withVectors: boolean): S
   // Sorting the values as printed keeps noise in equal real parts from deciding the order.
   const printed = yield* mapInSteps(pairs, (pair) => {
     const text = printValue(pair.value, digits);
-    return { pair, text, re: parseDecimalString(text.re), im: parseDecimalString(text.im) };
+    return { pair, text, rounded: Number(text.re), re: parseDecimalString(text.re), im: parseDecimalString(text.im) };
   });
-  printed.sort((a, b) => compare(a.re, b.re) || compare(a.im, b.im));
+  printed.sort((a, b) => a.rounded - b.rounded || compare(a.re, b.re) || compare(a.im, b.im));
   const values = printed.map(({ text }) => text);
   if (!withVectors) return { values, warnings: [] };
 
   const print = (entry: Exact): PreciseValue => printDecimals(entry, digits + EXTRA_DECIMALS);
-  const vectors = yield* mapInSteps(printed, ({ pair }) => pair.vector?.entries.map(print) ?? []);
+  const vectors: PreciseValue[][] = [];
+  for (const { pair } of printed) vectors.push(yield* mapInSteps(pair.vector?.entries ?? [], print));
   const residuals = printed.map(({ pair }) => 2 ** (pair.vector?.residual ?? 0));
   const defective = (yield* mapInSteps(pairs, isDefective)).filter(Boolean).length;
   const warning: Warning = {

@@ -40,6 +40,13 @@ describe.each([new DoubleDoubles(), new BigFloats(200), new BigFloats(700)])('$n
   });
 });
 
+test.each([147, 148, 441, 4000, 33_000])('a root taken in rising precision has all of %d bits', (bits) => {
+  const f = new BigFloats(bits);
+  const { num, den } = f.toExact(inverseSqrt(f, f.fromExact(parse('7/3'), 0))).re;
+  const excess = 7n * num ** 2n - 3n * den ** 2n;
+  expect(((excess < 0n ? -excess : excess) << BigInt(bits)) / (3n * den ** 2n)).toBeLessThan(32n);
+});
+
 test.each([
   ['1/3', 5, '0.33333'],
   ['-2/-3', 5, '0.66667'],

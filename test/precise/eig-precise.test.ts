@@ -1,6 +1,8 @@
-import { describe, expect, test } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
 import { DenseMatrix } from '../../src/matrix/dense-matrix.js';
+import { BigFloats } from '../../src/precise/big-float.js';
 import { EigenError, eigPrecise, readExact } from '../../src/precise/index.js';
+import { Pacer } from '../../src/run/pacer.js';
 import { Random } from '../../src/run/random.js';
 import { hasShared, sharedJson } from '../support/shared.js';
 import { Decimal, expectDigits, expectSpectrum, plain } from './support.js';
@@ -289,6 +291,27 @@ describe('eigPrecise', () => {
     const signal = AbortSignal.timeout(150);
     const error = await eigPrecise(randomMatrix(120, 0, false), { digits: 2000, signal }).catch((error) => error);
     expect(error).toBe(signal.reason);
+  });
+
+  test.each([true, false])('at 10,000 digits it pauses inside a row (symmetric: %s)', async (isSymmetric) => {
+    const order = 100;
+    let [products, total, longest] = [0, 0, 0];
+    // Real products would take seconds, and the pauses do not depend on the precision of their results.
+    const { addProduct } = BigFloats.prototype;
+    const quick = new BigFloats(100);
+    const count = vi.spyOn(BigFloats.prototype, 'addProduct').mockImplementation((c, a, b) => {
+      products++;
+      return addProduct.call(quick, c, a, b);
+    });
+    const pause = vi.spyOn(Pacer.prototype, 'breathe').mockImplementation(() => {
+      [products, total, longest] = [0, total + products, Math.max(longest, products)];
+      if (total > 10 * order) throw 'stop';
+    });
+    const error = await eigPrecise(randomMatrix(order, 0, isSymmetric), { digits: 10_000 }).catch((error) => error);
+    for (const spy of [count, pause]) spy.mockRestore();
+    expect(error).toBe('stop');
+    // A root or two, but never a row on top of that.
+    expect(longest).toBeLessThan(80);
   });
 });
 

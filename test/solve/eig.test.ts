@@ -295,3 +295,19 @@ describe.skipIf(!hasShared)('reference answers', () => {
     }
   });
 });
+
+test.each([
+  ['hermitian', 'real'],
+  ['symmetric', 'complex'],
+  ['unbalanced', 'real'],
+])('a %s %s matrix too large to copy in one step has sound right and left vectors', (kind, field) => {
+  const n = 727;
+  const A = structures[kind](n, field, 1);
+  const { values, vectors, leftVectors } = solve(A, undefined, { left: true });
+  const some = [0, 363, n - 2, n - 1];
+  const picked = (X) => tabulate(n, some.length, 'complex', (i, j) => X.get(i, some[j]));
+  const right = some.map((j) => values[j]);
+  const left = right.map(({ re, im }) => ({ re, im: -im }));
+  expect(worstBackwardError(A, undefined, right, picked(vectors))).toBeLessThan(1e-13);
+  expect(worstBackwardError(adjoint(A), undefined, left, picked(leftVectors))).toBeLessThan(1e-13);
+});
