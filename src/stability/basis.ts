@@ -99,7 +99,7 @@ export class Basis {
   private async project(first: number, W: Block): Promise<{ along: PackedMatrix; norms: number[] }> {
     const V = this.columns(first, this.size - first);
     const results = this.scope.allocate(V.cols + W.cols, W.cols);
-    this.workspace.orthogonalize(V, V, W, results.part(0, 0, V.cols, W.cols), 'bilinear');
+    this.workspace.orthogonalize(V, V, W, results.part(0, 0, V.cols, W.cols), 'sesquilinear');
     this.workspace.inner(W, W, results.part(V.cols, 0, W.cols, W.cols), 'bilinear');
     const [values] = await this.workspace.read(results);
     this.scope.free(results);

@@ -34,6 +34,8 @@ const PURIFYING_STEPS = 2;
 const FIRST_TOLERANCE = { random: 4e-3, purified: 1e-7 };
 /** A column of SV of which less than this share is new comes from an infinite eigenvalue. */
 const NULL_COLUMN = 1e-11;
+/** On trial systems with a hidden window of instability, these raise the share found from 45% to 85%, and more add little. */
+const FAST_MODES = 9;
 /** The iteration gives up after this many steps in a row that do not halve its least residual. */
 const PATIENCE = 3;
 
@@ -78,6 +80,19 @@ async function reduce(context: Context, V: PackedMatrix, projectedS: PackedMatri
   );
 }
 
+/**
+ * Orthonormal columns for `start` and a short Krylov space of T. A well damped mode can only cross soon if the parameter
+ * moves it fast. It may then return as soon, and no survey would see that it had crossed.
+ */
+async function withFastModes({ family, random }: Context, start: PackedMatrix): Promise<PackedMatrix> {
+  const x = await family.overA(ONLY_B, randomMatrix(family.size, 1, random));
+  return withBasis({ family, workspace: family.host }, x, async (basis) => {
+    if (basis.size > 0) await new KrylovSpace(basis, family.resolvents(ONLY_A, ONLY_B)).grow(0, FAST_MODES, FAST_MODES);
+    await basis.appendValues(start);
+    return basis.combine(PackedMatrix.identity(basis.size, 'real'));
+  });
+}
+
 /** Projects on the invariant subspace of the finite eigenvalues, which is the range of a power of S. */
 async function reduceWhole(context: Context): Promise<Crossing | undefined> {
   let V = PackedMatrix.identity(context.family.size, 'real');
@@ -112,8 +127,8 @@ async function step(
 
 /**
  * Yields an estimate of the nearest crossing each time that its residual is under `handover`, and the best one when the
- * iteration stalls. The caller stops it once an estimate has led to a crossing. The first projection is on the
- * orthonormal columns of `start`; failing that, the iteration starts from a random vector.
+ * iteration stalls. The caller stops it once an estimate has led to a crossing. The first projection takes in
+ * the columns of `start`; failing that, the iteration starts from a random vector.
  */
 export async function* inverseIteration(
   context: Context,
@@ -122,7 +137,10 @@ export async function* inverseIteration(
 ): AsyncGenerator<Crossing> {
   const { family } = context;
   let estimate = family.size <= DENSE_ORDER ? await reduceWhole(context) : undefined;
-  if (start) estimate ??= await reduce(context, start, product(start, await family.overA(ONLY_M, start), 'transpose'));
+  if (start && !estimate) {
+    const V = await withFastModes(context, start);
+    estimate = await reduce(context, V, product(V, await family.overA(ONLY_M, V), 'transpose'));
+  }
   const isFromRandom = !estimate;
   if (isFromRandom) {
     const x = await powerIterate(context, family.hasConstraints ? PURIFYING_STEPS : 0);

@@ -44,6 +44,8 @@ const CONVERGED = 1e-10;
 /** Values closer than this share of |μ| + s count as one, and those as close to the axis as on it. */
 const SAME = 1e-6;
 const ON_AXIS = 1e-10;
+/** A second value this near a known crossing is a copy of it. One farther off may have crossed before. */
+const COPY = 1e-8;
 /** The axis is surveyed up to this multiple of the fastest row's rate. */
 const REACH = 8;
 /** Past these multiples of s, rounding errors in K hide an eigenvalue, or make one out of an infinite one. */
@@ -87,10 +89,11 @@ function modesOf(pairs: RitzPair[], shift: number, horizon: number, known?: Cros
     const side = isOnAxis ? 'neutral' : rate.re > 0 ? 'unstable' : 'stable';
     modes.push({ ...pair, rate, side, isConverged: pair.residual <= CONVERGED * abs(pair.value) });
   }
-  if (known && modes.length > 0) {
-    const distance = ({ rate }: Mode): number => abs(sub(rate, known.value));
-    const closest = modes.reduce((a, b) => (distance(b) < distance(a) ? b : a));
-    if (distance(closest) <= SAME * (abs(known.value) + shift)) closest.side = 'neutral';
+  if (known) {
+    const distance = ({ rate }: Mode): number => abs(sub(rate, known.value)) / (abs(known.value) + shift);
+    for (const [rank, mode] of modes.toSorted((a, b) => distance(a) - distance(b)).entries()) {
+      if (distance(mode) <= (rank === 0 ? SAME : COPY)) mode.side = 'neutral';
+    }
   }
   return modes.sort((a, b) => b.rate.re - a.rate.re);
 }

@@ -142,6 +142,22 @@ describe('findHopf', () => {
     await expectCrossing({ A, B }, { parameter: 2.005 - Math.sqrt(1.005 ** 2 - 1), frequency: 0 });
   });
 
+  test.each([0, 3, 40])('a well damped mode of frequency %d that crosses and returns is found first', async (omega) => {
+    // Forty less damped pairs hide it, and the first of them crosses at p = 3.
+    const rotation = (k, damping, frequency) => [
+      ...[0, 1].map((i) => [2 * k + i, 2 * k + i, -damping]),
+      [2 * k, 2 * k + 1, frequency],
+      [2 * k + 1, 2 * k, -frequency],
+    ];
+    const others = range(40).flatMap((k) => rotation(k + 2, 0.06 + k / 40, 2 + Math.sin(k)));
+    const stiff = range(300).map((i) => [84 + i, 84 + i, -1 - (i * i) / 50]);
+    // Its real part is −3 + 7.5 √(p (1 − p)), which is positive for 0.2 < p < 0.8.
+    const [above, below] = [[0, 1].map((i) => [i, i + 2, 7.5]), [0, 1].map((i) => [i + 2, i, 7.5])];
+    const A = sparse(384, [...rotation(0, 3, omega), ...rotation(1, 3, omega), ...below, ...others, ...stiff]);
+    const B = sparse(384, [...above, ...below.map(([i, j, c]) => [i, j, -c]), [4, 4, 0.02], [5, 5, 0.02]]);
+    await expectCrossing({ A, B }, { parameter: 0.2, frequency: omega });
+  });
+
   test.each([2, 5, 12, 30])(
     'random dense systems of order %d are stable up to the answer, and not beyond',
     async (n) => {
