@@ -2,7 +2,7 @@
 // Errors count rows and columns from 1.
 import { DenseMatrix } from '../matrix/dense-matrix.js';
 import type { SparseMatrix } from '../matrix/sparse-matrix.js';
-import { EigenError } from '../run/error.js';
+import type { EigenError } from '../run/error.js';
 import { inSteps, type Steps } from '../run/pacer.js';
 import { assembleSparse, type Symmetry } from './assemble.js';
 import type { Values } from './binary.js';
@@ -99,11 +99,7 @@ export function* sparseFrom(
   });
   const values = { re: arrays.re.subarray(0, count), im: arrays.im?.subarray(0, count) };
   yield* checkFinite(name, values, (p) => [row[p], col[p]]);
-  try {
-    return yield* assembleSparse(rows, cols, symmetry, { row, col, ...values });
-  } catch (error) {
-    // Each entry has been checked, so only a sum can be invalid.
-    if (!(error instanceof EigenError && error.code === 'invalid-input')) throw error;
-    throw fileError(name, 'Entries at one position add up to more than double precision holds.');
-  }
+  return yield* assembleSparse([rows, cols], symmetry, { row, col, ...values }, (problem) =>
+    fileError(name, `Some ${problem}`),
+  );
 }

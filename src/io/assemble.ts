@@ -2,6 +2,7 @@
 import { DenseMatrix } from '../matrix/dense-matrix.js';
 import type { Triplets } from '../matrix/entries.js';
 import { type Csr, SparseMatrix } from '../matrix/sparse-matrix.js';
+import type { EigenError } from '../run/error.js';
 import { inSteps, STEP, type Steps } from '../run/pacer.js';
 
 export type Symmetry = 'general' | 'symmetric' | 'skew-symmetric' | 'hermitian';
@@ -85,47 +86,76 @@ function* groupByRow(rows: number, symmetry: Symmetry, { row, col, re, im }: Tri
   return { rowPtr: next.subarray(0, rows + 1), colIndex, re: rowRe, im: rowIm };
 }
 
-function isAscending({ rowPtr, colIndex }: Csr, first: number, end: number): boolean {
-  for (let i = first; i < end; i++) {
-    for (let p = rowPtr[i] + 1; p < rowPtr[i + 1]; p++) if (colIndex[p - 1] >= colIndex[p]) return false;
-  }
-  return true;
+/** Visits the entries of compressed rows in order: a stretch from..to − 1 of row i at a time, and an empty row once. */
+function* inRowOrder(rowPtr: Int32Array, visit: (i: number, from: number, to: number) => void): Steps {
+  const rows = rowPtr.length - 1;
+  let [i, p] = [0, 0];
+  const advance = (): void => {
+    for (const limit = i + p + STEP; i < rows && i + p < limit; ) {
+      const to = Math.min(rowPtr[i + 1], limit - i);
+      visit(i, p, to);
+      p = to;
+      if (to === rowPtr[i + 1]) i++;
+    }
+  };
+  for (; i < rows; yield) advance();
 }
 
-/** From finite entries that lie inside the matrix, in any order. Entries at the same position are summed. */
+/** Whether the columns fall somewhere within a row, and whether one repeats the one before. */
+function* orderOf({ rowPtr, colIndex }: Csr): Steps<{ falls: boolean; repeats: boolean }> {
+  const order = { falls: false, repeats: false };
+  yield* inRowOrder(rowPtr, (i, from, to) => {
+    for (let p = Math.max(from, rowPtr[i] + 1); p < to; p++) {
+      if (colIndex[p - 1] > colIndex[p]) order.falls = true;
+      if (colIndex[p - 1] === colIndex[p]) order.repeats = true;
+    }
+  });
+  return order;
+}
+
+/** Its rows ascend, and entries at one position keep their order. */
+function* transpose({ rowPtr, colIndex, re, im }: Csr, cols: number): Steps<Csr> {
+  const row = new Int32Array(colIndex.length);
+  yield* inRowOrder(rowPtr, (i, from, to) => {
+    for (let p = from; p < to; p++) row[p] = i;
+  });
+  return yield* groupByRow(cols, 'general', { row: colIndex, col: row, re, im });
+}
+
+/** Sums neighbours in one column, in place. Gives nothing if a sum overflows. */
+function* sumRepeats({ rowPtr: starts, colIndex, re, im }: Csr): Steps<Csr | undefined> {
+  const rowPtr = new Int32Array(starts.length);
+  let [count, overflows] = [0, false];
+  yield* inRowOrder(starts, (i, from, to) => {
+    for (let p = from; p < to; p++) {
+      const isRepeat = count > rowPtr[i] && colIndex[count - 1] === colIndex[p];
+      const q = isRepeat ? count - 1 : count++;
+      colIndex[q] = colIndex[p];
+      re[q] = isRepeat ? re[q] + re[p] : re[p];
+      if (im) im[q] = isRepeat ? im[q] + im[p] : im[p];
+      if (!Number.isFinite(re[q]) || (im && !Number.isFinite(im[q]))) overflows = true;
+    }
+    rowPtr[i + 1] = count;
+  });
+  if (overflows) return undefined;
+  return { rowPtr, colIndex: colIndex.subarray(0, count), re: re.subarray(0, count), im: im?.subarray(0, count) };
+}
+
+/**
+ * From finite entries that lie inside the matrix, in any order. Entries at the same position are summed, and the error
+ * of `fail` is thrown if a sum overflows.
+ */
 export function* assembleSparse(
-  rows: number,
-  cols: number,
+  [rows, cols]: [rows: number, cols: number],
   symmetry: Symmetry,
   entries: Triplets,
+  fail: (problem: string) => EigenError,
 ): Steps<SparseMatrix> {
-  const grouped = yield* groupByRow(rows, symmetry, entries);
-  const { rowPtr: starts, colIndex, re, im } = grouped;
-  const rowPtr = new Int32Array(rows + 1);
-  // A band of rows at a time is sorted and summed, and moved down over the gap that earlier sums have left.
-  for (let first = 0, end = 0; first < rows; first = end) {
-    const [from, to] = [starts[first], rowPtr[first]];
-    while (end < rows && end - first + starts[end] - from < STEP) end++;
-    const band = {
-      rowPtr: starts.subarray(first, end + 1).map((start) => start - from),
-      colIndex: colIndex.subarray(from, starts[end]),
-      re: re.subarray(from, starts[end]),
-      im: im?.subarray(from, starts[end]),
-    };
-    const sorted = isAscending(grouped, first, end) ? band : SparseMatrix.fromCSR(end - first, cols, band);
-    if (sorted !== band || to !== from) {
-      colIndex.set(sorted.colIndex, to);
-      re.set(sorted.re, to);
-      im?.set(sorted.im ?? new Float64Array(sorted.re.length), to);
-    }
-    for (let i = first; i < end; i++) rowPtr[i + 1] = to + sorted.rowPtr[i + 1 - first];
-    yield;
-  }
-  const count = rowPtr[rows];
-  return SparseMatrix.adopt(rows, cols, {
-    rowPtr,
-    colIndex: colIndex.subarray(0, count),
-    re: re.subarray(0, count),
-    im: im?.subarray(0, count),
-  });
+  let grouped = yield* groupByRow(rows, symmetry, entries);
+  const { falls, repeats } = yield* orderOf(grouped);
+  // Unlike a sort of each row, this can pause however long a row is.
+  if (falls) grouped = yield* transpose(yield* transpose(grouped, cols), rows);
+  const summed = falls || repeats ? yield* sumRepeats(grouped) : grouped;
+  if (!summed) throw fail('entries at one position add up to more than double precision holds.');
+  return SparseMatrix.adopt(rows, cols, summed);
 }

@@ -1,4 +1,5 @@
 // The checksums of gzip and zip (CRC-32) and of zlib (Adler-32), which fflate does not check.
+import { inSteps, type Steps } from '../run/pacer.js';
 
 let crcTables: Int32Array | undefined;
 
@@ -14,7 +15,7 @@ function makeCrcTables(): Int32Array {
 }
 
 /** The CRC-32 of the bytes so far, whose CRC was `previous`, followed by these. */
-export function crc32(previous: number, bytes: Uint8Array): number {
+function extendCrc(previous: number, bytes: Uint8Array): number {
   crcTables ??= makeCrcTables();
   const table = crcTables;
   let crc = ~previous;
@@ -38,8 +39,8 @@ export function wordAt(bytes: Uint8Array, at: number): number {
 
 const ADLER_MODULUS = 65_521;
 
-/** The checksum of the bytes so far, which was `previous` (1 at the start), followed by up to 2²² more. */
-export function adler32(previous: number, bytes: Uint8Array): number {
+/** The checksum of the bytes so far, which was `previous`, followed by up to 2²² more. */
+function extendAdler(previous: number, bytes: Uint8Array): number {
   let sum = previous & 0xffff;
   let sumOfSums = previous >>> 16;
   for (let at = 0; at < bytes.length; at++) {
@@ -48,3 +49,14 @@ export function adler32(previous: number, bytes: Uint8Array): number {
   }
   return ((sumOfSums % ADLER_MODULUS) << 16) | (sum % ADLER_MODULUS);
 }
+
+function* checksum(bytes: Uint8Array, extend: typeof extendCrc, initial: number): Steps<number> {
+  let sum = initial;
+  yield* inSteps(bytes.length, (start, end) => {
+    sum = extend(sum, bytes.subarray(start, end));
+  });
+  return sum;
+}
+
+export const crc32 = (bytes: Uint8Array): Steps<number> => checksum(bytes, extendCrc, 0);
+export const adler32 = (bytes: Uint8Array): Steps<number> => checksum(bytes, extendAdler, 1);

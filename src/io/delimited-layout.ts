@@ -1,9 +1,9 @@
 // Where the matrix lies in delimited text: below any title and header row, and beside any column of labels.
 // A row or a column is left out only on evidence, so that a mistyped entry is reported and never dropped.
-import { describe, type EigenError } from '../run/error.js';
+import type { EigenError } from '../run/error.js';
 import type { Steps } from '../run/pacer.js';
-import { type Dialect, eachRow, isValue, type Row } from './delimited-rows.js';
-import { fileError, type InputFile } from './input-file.js';
+import { type Dialect, describeCells, eachRow, isValue, type Row, sampleOf, someCell } from './delimited-rows.js';
+import { type InputFile, lineError } from './input-file.js';
 
 export interface Layout {
   firstLine: number;
@@ -17,17 +17,18 @@ const INDEX_HEADING = /^(?:index|id|row|unnamed: 0|no\.?|nr\.?)$/i;
 const TRIPLET_HEADER = /^(?:i|rows?),(?:j|col\w*),/i;
 
 /** Whether the labels are 0, 1, 2, … or 1, 2, 3, …, in plain digits. */
-const isCounting = (labels: string[]): boolean =>
-  /^[01]$/.test(labels[0]) && labels.every((label, k) => label === String(Number(labels[0]) + k));
+function* isCounting(labels: string[]): Steps<boolean> {
+  return /^[01]$/.test(labels[0]) && !(yield* someCell(labels, (label, k) => label !== String(Number(labels[0]) + k)));
+}
 
 /** A lone i or j is more likely a label than the imaginary unit, among other labels. */
 const isWord = (cell: string): boolean => !isValue(cell) || /^(?:i|j|im)$/i.test(cell);
 
 const hasWords = (cell: string): boolean => !isValue(cell) && /^\W*\p{L}|\p{L}{2}|^\D+$/u.test(cell);
 
-function isHeading(cells: string[], width: number): boolean {
-  const filled = cells.filter(Boolean);
-  if (!filled.some(hasWords)) return /^i,j$/i.test(filled.join());
+function* isHeading(cells: string[], width: number): Steps<boolean> {
+  const filled = yield* sampleOf(cells);
+  if (!(yield* someCell(filled, hasWords))) return /^i,j$/i.test(filled.join());
   const values = filled.filter((cell) => !isWord(cell)).length;
   // "Matrix 2" is a title, unless it has the shape of a labelled row.
   return 2 * values < filled.length || (cells.length !== width && values === 1 && hasWords(filled[0]));
@@ -47,35 +48,35 @@ interface Survey {
 
 function* survey(text: InputFile, dialect: Dialect, width: number): Steps<Survey> {
   const found: Survey = { labels: [], lines: [], hasFractions: false };
-  yield* eachRow(text, dialect, (row) => {
-    if (!found.first && isHeading(row.cells, width)) {
+  yield* eachRow(text, dialect, function* (row) {
+    if (!found.first && (yield* isHeading(row.cells, width))) {
       found.heading = row;
       return;
     }
     found.first ??= row;
     found.labels.push(row.cells[0]);
     found.lines.push(row.line);
-    found.hasFractions ||= row.cells.some((cell) => /\d[.,]|[.,]\d/.test(cell));
+    found.hasFractions ||= yield* someCell(row.cells, (cell) => /\d[.,]|[.,]\d/.test(cell));
   });
   return found;
 }
 
 /** Whether the first row numbers the columns, and the first column labels the rows: ,0,1,2. */
-function isNumberedHeader({ cells }: Row, width: number, rowLabels: string[]): boolean {
+function* isNumberedHeader({ cells }: Row, width: number, rowLabels: string[]): Steps<boolean> {
   const hasCorner = cells.length === width && (cells[0] === '' || hasWords(cells[0]));
   if (!(hasCorner || cells.length === width - 1) || rowLabels.length === 0) return false;
-  if (!isCounting(cells.slice(hasCorner ? 1 : 0))) return false;
+  if (!(yield* isCounting(cells.slice(hasCorner ? 1 : 0)))) return false;
   // Above rows that are labelled with words, a row such as a,1,2 is one of them.
   const isLabel = hasCorner && cells[0] !== '' && !INDEX_HEADING.test(cells[0]);
-  return isCounting(rowLabels) || (rowLabels.every(isWord) && !isLabel);
+  return (yield* isCounting(rowLabels)) || (!isLabel && !(yield* someCell(rowLabels, (label) => !isWord(label))));
 }
 
 export function* findLayout(text: InputFile, dialect: Dialect): Steps<Layout | undefined> {
   const width = dialect.width - dialect.margin;
   const { heading, first, labels, lines, hasFractions } = yield* survey(text, dialect, width);
   if (!first) return undefined;
-  const error = (line: number, problem: string): EigenError => fileError(`${text.name}, line ${line}`, problem);
-  if (heading && width <= 4 && TRIPLET_HEADER.test(heading.cells.join()) && labels.length !== width) {
+  const error = (line: number, problem: string): EigenError => lineError(text.name, line, problem);
+  if (heading && width <= 4 && TRIPLET_HEADER.test(heading.cells.slice(0, 3).join()) && labels.length !== width) {
     throw error(
       heading.line,
       'This is a list of entries, not a table. Make it Matrix Market: a line "%%MatrixMarket matrix coordinate real general", a line with the rows, columns and entries, and blanks between the numbers.',
@@ -87,10 +88,11 @@ export function* findLayout(text: InputFile, dialect: Dialect): Steps<Layout | u
     width,
     hasLabels,
   });
-  if (isNumberedHeader(first, width, labels.slice(1))) return layout(1, true);
-  if (width > 1 && labels.every((label) => label !== '' && isWord(label)) && labels.some(hasWords)) {
-    if (heading?.cells.some((cell) => !isWord(cell) || cell.includes('"'))) {
-      const shown = describe(heading.cells.join(' '));
+  if (yield* isNumberedHeader(first, width, labels.slice(1))) return layout(1, true);
+  const areWords = width > 1 && !(yield* someCell(labels, (label) => label === '' || !isWord(label)));
+  if (areWords && (yield* someCell(labels, hasWords))) {
+    if (heading && (yield* someCell(heading.cells, (cell) => !isWord(cell) || cell.includes('"')))) {
+      const shown = describeCells(heading.cells);
       throw error(
         heading.line,
         `${shown} may be a title, or a row with a faulty entry. Correct it, or start it with #.`,
@@ -101,16 +103,17 @@ export function* findLayout(text: InputFile, dialect: Dialect): Steps<Layout | u
   }
   const corner = heading?.cells.length === width && width > 1 ? heading.cells[0] : undefined;
   if (corner === '' || (corner !== undefined && INDEX_HEADING.test(corner))) return layout(0, true);
-  const isIndexed = width > 2 && labels.length === width - 1 && isCounting(labels);
+  const isIndexed = width > 2 && labels.length === width - 1 && (yield* isCounting(labels));
   if (isIndexed && heading) return layout(0, true);
 
   // pandas numbers the columns or the rows from 0. That is believed if what is left is square and written otherwise.
-  const isHeaded = width > 1 && labels.length === width + 1 && first.cells.length === width && isCounting(first.cells);
+  const isHeaded =
+    width > 1 && labels.length === width + 1 && first.cells.length === width && (yield* isCounting(first.cells));
   if (labels[0] !== '0' || !(isHeaded || isIndexed)) return layout(0, false);
   if (hasFractions) return isHeaded ? layout(1, false) : layout(0, true);
   const [what, start] = isHeaded ? ['row', first.cells] : ['column', labels];
   throw error(
     first.line,
-    `The first ${what}, ${describe(start.join(', '))}, may be labels or entries. Delete it if it is labels; if it is entries, write its 0 as 0.0.`,
+    `The first ${what}, ${describeCells(start, ', ')}, may be labels or entries. Delete it if it is labels; if it is entries, write its 0 as 0.0.`,
   );
 }

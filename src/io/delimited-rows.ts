@@ -1,8 +1,9 @@
 // Delimited text as rows of cells: the delimiter, quotes, comments and empty rows.
-import type { Steps } from '../run/pacer.js';
+import { describe } from '../run/error.js';
+import { inSteps, STEP, type Steps } from '../run/pacer.js';
 import type { InputFile } from './input-file.js';
 import { Lines } from './lines.js';
-import { isNotFinite, plainComplex, SPREADSHEET_ERROR } from './notation.js';
+import { isNotFinite, MAX_NUMBER_LENGTH, plainComplex, SPREADSHEET_ERROR } from './notation.js';
 
 /** In order of preference. The blank stands for any run of white space. */
 const DELIMITERS = [',', ';', '\t', '|', ' '];
@@ -12,7 +13,9 @@ const STRAY_PENALTY = 2;
 const COMMENT_LINE = /^\s*(?:[#%]|\/\/|```|"?sep=."?\s*$)/i;
 const TRAILING_COMMENT = /\s[#%] ?\p{L}{2}/u;
 /** A no-break space before a group of three digits joins them to the number. */
-const BLANKS = /(?!(?<=\d)[\u00a0\u202f]\d{3}(?!\d))\s/;
+const BLANKS = /\s(?!(?<=\d[\u00a0\u202f])\d{3}(?!\d))/;
+/** A cell may take some microseconds. */
+const CELLS_A_STEP = 4096;
 
 export interface Row {
   line: number;
@@ -31,71 +34,112 @@ export interface Dialect {
 export const hasDecimalComma = (cell: string): boolean => cell.includes(',') && !/^\([^ij]*\)$/i.test(cell);
 
 export const spellCell = (cell: string): [re: string, im: string] | undefined =>
-  plainComplex(hasDecimalComma(cell) ? cell.replaceAll(',', '.') : cell);
+  plainComplex(cell.length <= MAX_NUMBER_LENGTH && hasDecimalComma(cell) ? cell.replaceAll(',', '.') : cell);
 
 /** Whether the cell stands where a number would: it is one, or it says that there is none. */
 export const isValue = (cell: string): boolean => spellCell(cell) !== undefined || isNotFinite(cell);
 
-/** Splits outside quotes and parentheses. */
-function splitGrouped(line: string, delimiter: string): string[] {
-  const cells: string[] = [];
-  let start = 0;
-  for (let at = 0, closer = ''; at < line.length; at++) {
-    const character = line[at];
-    if (closer) {
-      if (character === closer) closer = '';
-    } else if (character === '"' || character === '(') {
-      closer = character === '(' ? ')' : character;
-    } else if (delimiter === ' ' ? /\s/.test(character) : character === delimiter) {
-      cells.push(line.slice(start, at));
-      start = at + 1;
-    }
+/** `cells.some(test)`, with pauses if there are many. */
+export function* someCell(cells: string[], test: (cell: string, k: number) => unknown): Steps<boolean> {
+  for (let k = 0; k < cells.length; k++) {
+    if (test(cells[k], k)) return true;
+    if ((k + 1) % CELLS_A_STEP === 0) yield;
   }
-  return [...cells, line.slice(start)];
+  return false;
 }
 
-/** Joins the words of 1 + 2i, which blanks have parted. In 1 -2i there are two entries, as in MATLAB. */
-function joinSums(words: string[]): string[] {
+export const eachCell = (cells: string[], visit: (cell: string, k: number) => void): Steps<unknown> =>
+  someCell(cells, (cell, k) => void visit(cell, k));
+
+/** Splits outside quotes and parentheses. */
+function* splitGrouped(line: string, delimiter: string): Steps<string[]> {
   const cells: string[] = [];
-  for (let k = 0; k < words.length; k++) {
-    const isSum = /^[-+\u2212]$/.test(words[k]) && k > 0 && /[\d.*](?:im|i|j)$|^[ij]$/i.test(words[k + 1] ?? '');
-    cells.push(isSum ? `${cells.pop()}${words[k]}${words[++k]}` : words[k]);
+  let [start, closer] = [0, ''];
+  yield* inSteps(line.length, (from, to) => {
+    for (let at = from; at < to; at++) {
+      const character = line[at];
+      if (closer) {
+        if (character === closer) closer = '';
+      } else if (character === '"' || character === '(') {
+        closer = character === '(' ? ')' : character;
+      } else if (delimiter === ' ' ? /\s/.test(character) : character === delimiter) {
+        cells.push(line.slice(start, at));
+        start = at + 1;
+      }
+    }
+  });
+  cells.push(line.slice(start));
+  return cells;
+}
+
+/** Splits at every delimiter, a stretch of the line at a time. */
+function* splitPlain(line: string, delimiter: string): Steps<string[]> {
+  const separator = delimiter === ' ' ? BLANKS : delimiter;
+  if (line.length <= STEP) return line.split(separator);
+  const cells: string[] = [];
+  const finder = new RegExp(delimiter === ' ' ? BLANKS : `[${delimiter}]`, 'g');
+  for (let start = 0; start <= line.length; yield) {
+    finder.lastIndex = start + STEP;
+    const end = finder.exec(line)?.index ?? line.length;
+    for (const cell of line.slice(start, end).split(separator)) cells.push(cell);
+    start = end + 1;
   }
   return cells;
 }
 
-function splitCells(line: string, delimiter: string): string[] {
-  const isGrouped = /["(]/.test(line);
-  const pieces = isGrouped ? splitGrouped(line, delimiter) : line.split(delimiter === ' ' ? BLANKS : delimiter);
-  const cells = (delimiter === ' ' ? joinSums(pieces.filter(Boolean)) : pieces).map((piece) =>
-    isGrouped
+/** The words among the pieces, with those of 1 + 2i joined. In 1 -2i there are two entries, as in MATLAB. */
+function* joinSums(pieces: string[]): Steps<string[]> {
+  const cells: string[] = [];
+  yield* eachCell(pieces, (word) => {
+    const isSum =
+      cells.length > 1 && /^[-+\u2212]$/.test(cells[cells.length - 1]) && /[\d.*](?:im|i|j)$|^[ij]$/i.test(word);
+    if (word) cells.push(isSum ? cells.splice(-2).join('') + word : word);
+  });
+  return cells;
+}
+
+function* splitCells(line: string, delimiter: string): Steps<string[]> {
+  const isGrouped = line.includes('"') || line.includes('(');
+  const pieces = yield* (isGrouped ? splitGrouped : splitPlain)(line, delimiter);
+  const cells = delimiter === ' ' ? yield* joinSums(pieces) : pieces;
+  let filled = 0;
+  yield* eachCell(cells, (piece, k) => {
+    cells[k] = isGrouped
       ? piece
           .trim()
           .replace(/^"(.*)"$/, '$1')
           .trim()
-      : piece.trim(),
-  );
-  while (cells.at(-1) === '') cells.pop();
+      : piece.trim();
+    if (cells[k] !== '') filled = k + 1;
+  });
+  if (filled < cells.length) cells.length = filled;
   return cells;
 }
 
 /** The next line without its comment, which may leave it empty. */
-function nextLine(lines: Lines): string | undefined {
-  const line = lines.next();
+function* nextLine(lines: Lines): Steps<string | undefined> {
+  const line = yield* lines.next();
   if (line === undefined) return undefined;
+  yield;
   const comment = COMMENT_LINE.test(line) ? 0 : line.search(TRAILING_COMMENT);
   return comment < 0 || SPREADSHEET_ERROR.test(line.slice(comment).trimStart()) ? line : line.slice(0, comment);
 }
 
-/** Calls `visit` on each row that is not empty. The margin is cut off where it is empty. */
-export function* eachRow(text: InputFile, { delimiter, margin }: Dialect, visit: (row: Row) => void): Steps {
+/** Runs `visit` on each row that is not empty. The margin is cut off where it is empty. */
+export function* eachRow(text: InputFile, { delimiter, margin }: Dialect, visit: (row: Row) => Steps): Steps {
   const lines = new Lines(text);
-  for (let line = nextLine(lines); line !== undefined; line = nextLine(lines)) {
-    const cells = splitCells(line, delimiter);
+  for (let line = yield* nextLine(lines); line !== undefined; line = yield* nextLine(lines)) {
+    const cells = yield* splitCells(line, delimiter);
     if (cells.slice(0, margin).every((cell) => cell === '')) cells.splice(0, margin);
-    if (cells.length > 0) visit({ line: lines.line, cells });
-    yield;
+    if (cells.length > 0) yield* visit({ line: lines.line, cells });
   }
+}
+
+/** The first filled cells of a row, by which it is judged. */
+export function* sampleOf(cells: string[]): Steps<string[]> {
+  const filled: string[] = [];
+  yield* someCell(cells, (cell) => cell !== '' && filled.push(cell) === SAMPLE.cells);
+  return filled;
 }
 
 /** How well the sample splits into numbers, and the width that most of its rows of numbers have. */
@@ -103,14 +147,18 @@ function* tryDelimiter(sample: string[], delimiter: string): Steps<Dialect & { s
   const result = { delimiter, width: 0, margin: Number.POSITIVE_INFINITY, score: 0 };
   const votes = new Map<number, number>();
   for (const line of sample) {
-    const cells = splitCells(line, delimiter);
-    const filled = cells.filter(Boolean).slice(0, SAMPLE.cells);
-    const values = filled.filter(isValue).length;
+    const cells = yield* splitCells(line, delimiter);
+    const filled = yield* sampleOf(cells);
+    let [values, strays] = [0, 0];
+    yield* eachCell(filled, (cell) => {
+      if (isValue(cell)) values++;
+      // A wrong delimiter leaves cells with digits that are no numbers, such as the 5;2 of 1,5;2,5.
+      else if (/^\W?\d/.test(cell)) strays++;
+    });
     yield;
     if (values === 0 || 2 * values < filled.length) continue;
-    // A wrong delimiter leaves cells with digits that are no numbers, such as the 5;2 of 1,5;2,5.
-    result.score += values - STRAY_PENALTY * filled.filter((cell) => /^\W?\d/.test(cell) && !isValue(cell)).length;
-    result.margin = Math.min(result.margin, cells.findIndex(Boolean));
+    result.score += values - STRAY_PENALTY * strays;
+    result.margin = Math.min(result.margin, cells.indexOf(filled[0]));
     votes.set(cells.length, (votes.get(cells.length) ?? 0) + 1);
   }
   result.width = [...votes].sort((a, b) => b[1] - a[1] || b[0] - a[0])[0]?.[0] ?? 0;
@@ -122,11 +170,10 @@ export function* findDialect(text: InputFile): Steps<Dialect | undefined> {
   const lines = new Lines(text);
   const sample: string[] = [];
   for (let size = 0; sample.length < SAMPLE.lines && (size < SAMPLE.characters || sample.length < 4); ) {
-    const line = nextLine(lines);
+    const line = yield* nextLine(lines);
     if (line === undefined) break;
     if (line !== '') sample.push(line);
     size += line.length;
-    yield;
   }
   const trials: (Dialect & { score: number })[] = [];
   for (const delimiter of DELIMITERS) {
@@ -136,3 +183,7 @@ export function* findDialect(text: InputFile): Steps<Dialect | undefined> {
   const [best] = trials.filter(({ width }) => width > 0).sort((a, b) => b.score - a.score);
   return best;
 }
+
+/** The start of a row or a column, for an error message. */
+export const describeCells = (cells: string[], separator: string = ' '): string =>
+  describe(cells.slice(0, 50).join(separator));

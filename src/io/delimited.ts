@@ -6,8 +6,17 @@ import type { Steps } from '../run/pacer.js';
 import type { Values } from './binary.js';
 import type { Contents } from './contents.js';
 import { findLayout, type Layout } from './delimited-layout.js';
-import { type Dialect, eachRow, findDialect, hasDecimalComma, type Row, spellCell } from './delimited-rows.js';
-import { fileError, type InputFile, sizeProblem } from './input-file.js';
+import {
+  type Dialect,
+  describeCells,
+  eachCell,
+  eachRow,
+  findDialect,
+  hasDecimalComma,
+  type Row,
+  spellCell,
+} from './delimited-rows.js';
+import { type InputFile, lineError, sizeProblem } from './input-file.js';
 import { toDouble, whyNoNumber } from './notation.js';
 import { encodePieces, shortest } from './output.js';
 
@@ -49,13 +58,14 @@ class TableReader {
     if (problem) throw this.error(layout.firstLine, problem, 'too-large');
     // An entry takes a byte at least. If the file is shorter than that, some row is, and that is reported below.
     if (layout.rows * cols <= text.bytes.length) this.re = new Float64Array(layout.rows * cols);
-    yield* eachRow(text, this.dialect, (row) => row.line >= layout.firstLine && this.readRow(row));
+    yield* eachRow(text, this.dialect, (row) => this.readRow(row));
     this.checkDecimalMarks();
     return DenseMatrix.adopt(layout.rows, cols, this.re, this.im);
   }
 
-  private readRow({ line, cells }: Row): void {
-    const { rows, width } = this.layout;
+  private *readRow({ line, cells }: Row): Steps {
+    const { rows, width, firstLine } = this.layout;
+    if (line < firstLine) return;
     const row = this.rowsRead++;
     if (cells.length !== width) {
       const cause =
@@ -64,16 +74,17 @@ class TableReader {
           : 'Write a zero as 0, and start a remark with #.';
       throw this.error(
         line,
-        `The rows have ${width} cells, but this one, ${describe(cells.join(' '))}, has ${cells.length}. ${cause}`,
+        `The rows have ${width} cells, but this one, ${describeCells(cells)}, has ${cells.length}. ${cause}`,
       );
     }
-    for (let col = 0; col < this.cols; col++) {
-      const cell = cells[col + width - this.cols];
+    yield* eachCell(cells, (cell, k) => {
+      const col = k - (width - this.cols);
+      if (col < 0) return;
       const parts = spellCell(cell);
       const re = parts ? toDouble(parts[0]) : Number.NaN;
       const im = parts ? toDouble(parts[1]) : 0;
       if (!parts || !Number.isFinite(re) || !Number.isFinite(im)) {
-        const place = `in column ${this.dialect.margin + col + width - this.cols + 1}`;
+        const place = `in column ${this.dialect.margin + k + 1}`;
         if (cell === '') throw this.error(line, `The cell ${place} is empty. Write a zero as 0.`);
         const why = GROUPED_DIGITS.test(cell)
           ? 'has a thousands separator. Save the numbers without it'
@@ -85,7 +96,7 @@ class TableReader {
       if (!Object.is(im, 0)) this.im ??= new Float64Array(this.re.length);
       if (this.im) this.im[row + col * rows] = im;
       this.text.onEntry?.({ row, col, re: parts[0], im: parts[1], symmetry: 'general' });
-    }
+    });
   }
 
   private noteMarks(line: number, cell: string): void {
@@ -123,7 +134,7 @@ class TableReader {
   }
 
   private error(line: number, problem: string, code?: EigenErrorCode): EigenError {
-    return fileError(`${this.text.name}, line ${line}`, problem, code);
+    return lineError(this.text.name, line, problem, code);
   }
 }
 

@@ -3,7 +3,7 @@
 // values, in fields of fixed width. Right-hand sides may follow, and are ignored.
 import type { Matrix } from '../matrix/matrix-like.js';
 import { describe } from '../run/error.js';
-import type { Steps } from '../run/pacer.js';
+import { inSteps, type Steps } from '../run/pacer.js';
 import { expandPointers, sparseFrom } from './arrays.js';
 import { diagonalProblem, type Symmetry } from './assemble.js';
 import type { Contents } from './contents.js';
@@ -19,6 +19,8 @@ const SYMMETRIES: Record<string, Symmetry> = { s: 'symmetric', h: 'hermitian', z
 const FORMAT = /^\((?:(-?\d+)P,?)?(\d*)\(?(?:(\d*)X,)?(?:(-?\d+)P,?)?(I|E[SN]?|D|F|G)(\d+)(?:\.(\d+))?(?:E\d)?\)?\)$/;
 /** The header is sought in this many bytes. */
 const HEADER_REACH = 4096;
+/** The format's own limit is 80, which some writers pass. */
+const MAX_LINE_LENGTH = 65_536;
 
 interface Format {
   perLine: number;
@@ -29,8 +31,8 @@ interface Format {
   impliesPoint: boolean;
 }
 
-function readFormats(lines: Lines, count: number): Format[] {
-  const line = (lines.next() ?? '').replace(/\s/g, '').toUpperCase();
+function* readFormats(lines: Lines, count: number): Steps<Format[]> {
+  const line = ((yield* lines.next()) ?? '').slice(0, HEADER_REACH).replace(/\s/g, '').toUpperCase();
   const texts = line.match(/\((?:[^()]|\([^()]*\))*\)/g) ?? [];
   return Array.from({ length: count }, (_, k) => {
     const [, scale, repeat, gap, innerScale, letter, width, decimals] = FORMAT.exec(texts[k] ?? '') ?? [];
@@ -74,7 +76,9 @@ function* readSection(
   take: (p: number, value: number, text: string) => void,
 ): Steps {
   for (let p = 0, previous = ''; p < count; yield) {
-    const line = lines.next();
+    const line = yield* lines.next();
+    if (line && line.length > MAX_LINE_LENGTH)
+      throw lines.error(`The line is past the limit of ${MAX_LINE_LENGTH} characters.`, 'too-large');
     const expected = Math.min(perLine, count - p);
     const words = line === undefined ? [] : splitFields(line, expected, width);
     if (words.length < expected && lines.atEnd) {
@@ -118,8 +122,8 @@ function* read({ bytes, onEntry }: InputFile, lines: Lines, counts: string, type
   if (cols + count > bytes.length)
     throw lines.error(`The file is too short for ${cols} columns and ${count} entries: it is cut short.`);
   const parts = { p: 0, c: 2 }[field] ?? 1;
-  const [pointerFormat, indexFormat, valueFormat] = readFormats(lines, parts > 0 ? 3 : 2);
-  if (Number(counts.trim().split(/\s+/)[4]) > 0) lines.next();
+  const [pointerFormat, indexFormat, valueFormat] = yield* readFormats(lines, parts > 0 ? 3 : 2);
+  if (Number(counts.trim().split(/\s+/)[4]) > 0) yield* lines.next();
 
   const pointers = new Float64Array(cols + 1);
   yield* readSection(lines, 'column pointers', pointerFormat, cols + 1, (j, value) => {
@@ -147,30 +151,35 @@ function* read({ bytes, onEntry }: InputFile, lines: Lines, counts: string, type
     }
   });
 
-  const re = new Float64Array(count).fill(1);
-  const im = parts === 2 ? new Float64Array(count) : undefined;
+  const re = new Float64Array(count);
   let realText = '';
-  if (parts === 0) return yield* sparseFrom(lines.name, [rows, cols], count, { row, col, re }, symmetry);
-  yield* readSection(lines, 'values', valueFormat, parts * count, (k, value, text) => {
-    const p = Math.floor(k / parts);
-    if (im && k % 2 === 1) im[p] = value;
-    else [re[p], realText] = [value, text];
-    if (im && k % 2 === 0) return;
-    const wrong = row[p] === col[p] && diagonalProblem(symmetry, { re, im }, p);
-    if (wrong) throw lines.error(`The type says ${symmetry}, but the diagonal entry ${row[p] + 1} ${wrong}.`);
-    onEntry?.({ row: row[p], col: col[p], re: realText, im: im ? text : '0', symmetry });
-  });
+  const im = parts === 2 ? new Float64Array(count) : undefined;
+  if (parts === 0) yield* inSteps(count, (start, end) => re.fill(1, start, end));
+  else
+    yield* readSection(lines, 'values', valueFormat, parts * count, (k, value, text) => {
+      const p = Math.floor(k / parts);
+      if (im && k % 2 === 1) im[p] = value;
+      else [re[p], realText] = [value, text];
+      if (im && k % 2 === 0) return;
+      const wrong = row[p] === col[p] && diagonalProblem(symmetry, { re, im }, p);
+      if (wrong) throw lines.error(`The type says ${symmetry}, but the diagonal entry ${row[p] + 1} ${wrong}.`);
+      onEntry?.({ row: row[p], col: col[p], re: realText, im: im ? text : '0', symmetry });
+    });
   return yield* sparseFrom(lines.name, [rows, cols], count, { row, col, re, im }, symmetry);
 }
 
-export function openHarwellBoeing(text: InputFile): Contents | undefined {
+export function* openHarwellBoeing(text: InputFile): Steps<Contents | undefined> {
   const head = new Lines({ ...text, bytes: text.bytes.subarray(0, HEADER_REACH) });
   // The title may be blank or lost, so the header is known by its next two lines.
-  for (let counts = '', line = head.next(), seen = 0; line !== undefined && seen < 4; line = head.next()) {
+  for (
+    let counts = '', line = yield* head.next(), seen = 0;
+    line !== undefined && seen < 4;
+    line = yield* head.next()
+  ) {
     const type = COUNT_LINE.test(counts) && TYPE_LINE.exec(line);
     if (type) {
       const lines = new Lines(text);
-      while (lines.line < head.line) lines.next();
+      while (lines.line < head.line) yield* lines.next();
       return { format: 'Harwell–Boeing or Rutherford–Boeing', read: () => read(text, lines, counts, type) };
     }
     [counts, seen] = [line, seen + 1];

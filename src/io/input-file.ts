@@ -1,7 +1,7 @@
 // A file's bytes, from whatever a caller holds them in, and the errors and limits that all formats share.
 import { MAX_ENTRIES } from '../matrix/entries.js';
 import { describe, EigenError, type EigenErrorCode, invalidInput } from '../run/error.js';
-import { Pacer, type Steps } from '../run/pacer.js';
+import { inSteps, Pacer, type Steps } from '../run/pacer.js';
 import type { Symmetry } from './assemble.js';
 
 export type MatrixSource = Uint8Array | ArrayBuffer | Blob | Response | string;
@@ -12,6 +12,8 @@ export const MAX_FILE_BYTES: number = 2_145_386_496;
 const MAX_FILE_SIDE = 67_108_864;
 /** The most arrays in one file, counting those inside structs and cells. */
 const MAX_VARIABLES = 1_000_000;
+/** The bytes that a step copies. */
+const COPIED_BYTES = 1_048_576;
 
 /** An entry of a text file, with its parts as plain decimal strings. With a symmetry it stands for its image too. */
 export interface SpelledEntry {
@@ -32,6 +34,10 @@ export interface InputFile {
 
 export function fileError(name: string, problem: string, code: EigenErrorCode = 'parse'): EigenError {
   return new EigenError(code, `${name}: ${problem}`);
+}
+
+export function lineError(name: string, line: number, problem: string, code?: EigenErrorCode): EigenError {
+  return fileError(`${name}, line ${line}`, problem, code);
 }
 
 export function checkFileSize(name: string, bytes: number, verb: string = 'is larger'): void {
@@ -71,8 +77,8 @@ export function* concatenate(chunks: Uint8Array[]): Steps<Uint8Array> {
   const bytes = new Uint8Array(end);
   for (let chunk = chunks.pop(); chunk; chunk = chunks.pop()) {
     end -= chunk.length;
-    bytes.set(chunk, end);
-    yield;
+    const [source, offset] = [chunk, end];
+    yield* inSteps(source.length, (from, to) => bytes.set(source.subarray(from, to), offset + from), COPIED_BYTES);
   }
   return bytes;
 }

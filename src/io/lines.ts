@@ -1,6 +1,7 @@
 // The lines of decoded text (see text.ts) as strings, for the formats that need more than words and numbers.
 import type { EigenError, EigenErrorCode } from '../run/error.js';
-import { fileError, type InputFile } from './input-file.js';
+import { STEP, type Steps } from '../run/pacer.js';
+import { type InputFile, lineError } from './input-file.js';
 import { textOf } from './text.js';
 
 const LINE_FEED = 10;
@@ -37,25 +38,36 @@ export class Lines {
   }
 
   /** The next line that is not blank, if there is one. */
-  next(): string | undefined {
+  *next(): Steps<string | undefined> {
     const { bytes } = this;
-    while (!this.atEnd) {
-      for (; bytes[this.at] === LINE_FEED && this.at + 1 < bytes.length; this.at++) this.line++;
+    for (; !this.atEnd; yield) {
       const start = this.at;
-      const limit = Math.min(bytes.length, start + MAX_LINE_BYTES);
-      let end = start;
-      while (end < limit && bytes[end] !== LINE_FEED && bytes[end] !== RETURN) end++;
+      let end = this.endBefore(start, start + STEP);
+      for (let reach = start + STEP; end === reach && end - start < MAX_LINE_BYTES; yield) {
+        reach += STEP;
+        end = this.endBefore(end, reach);
+      }
       this.line++;
-      if (end - start === MAX_LINE_BYTES) throw this.error('The line is past the limit of 16 MiB.', 'too-large');
+      if (end - start >= MAX_LINE_BYTES) throw this.error('The line is past the limit of 16 MiB.', 'too-large');
       this.at = end + (bytes[end] === RETURN && bytes[end + 1] === LINE_FEED ? 2 : 1);
-      const text =
-        end > start ? textOf(bytes.subarray(start, end)).replace(INVISIBLE, '').replace(FULL_WIDTH, narrow) : '';
-      if (/\S/.test(text)) return text;
+      if (end === start) continue;
+      const text = textOf(bytes.subarray(start, end));
+      if (text.length > STEP) yield;
+      const visible = text.replace(INVISIBLE, '').replace(FULL_WIDTH, narrow);
+      if (/\S/.test(visible)) return visible;
     }
     return undefined;
   }
 
-  error(problem: string, code?: EigenErrorCode, line: number = this.line): EigenError {
-    return fileError(`${this.name}, line ${line}`, problem, code);
+  /** The first line end from `start` on, or else `limit` or the end of the text. */
+  private endBefore(start: number, limit: number): number {
+    const { bytes } = this;
+    let end = start;
+    while (end < limit && end < bytes.length && bytes[end] !== LINE_FEED && bytes[end] !== RETURN) end++;
+    return end;
+  }
+
+  error(problem: string, code?: EigenErrorCode): EigenError {
+    return lineError(this.name, this.line, problem, code);
   }
 }

@@ -2,7 +2,7 @@
 // the name, and the real and then the imaginary parts, column by column. The type's decimal digits are the byte order,
 // a zero, the type of the numbers, and the kind of matrix.
 import type { Matrix } from '../matrix/matrix-like.js';
-import type { Steps } from '../run/pacer.js';
+import { inSteps, type Steps } from '../run/pacer.js';
 import { denseFrom, matrixShape, sparseFrom } from './arrays.js';
 import { ByteReader, latin1, type NumberType, widthOf } from './binary.js';
 import type { Contents, Variable } from './contents.js';
@@ -53,7 +53,12 @@ function sparseVariable(name: string, { type, rows, cols }: Header, data: ByteRe
     const shape = matrixShape(data.name, sides, rows - 1);
     const columns: Float64Array[] = [];
     for (data.at = 0; columns.length < cols; ) columns.push(yield* data.numbers(type, rows));
-    const [row, col] = columns.slice(0, 2).map((indices) => indices.map((index) => index - 1));
+    const [row, col] = columns;
+    for (const indices of [row, col]) {
+      yield* inSteps(rows, (start, end) => {
+        for (let p = start; p < end; p++) indices[p]--;
+      });
+    }
     return yield* sparseFrom(data.name, shape, rows - 1, { row, col, re: columns[2], im: columns[3] });
   }
   return { name, shape: sides, read };

@@ -2,8 +2,8 @@
 // elements, each a type, a length and a body. A variable is an array element, perhaps inside a zlib stream. Its body is
 // elements too: flags, sizes, a name, and then the numbers, or the arrays that a struct or a cell array holds.
 import type { Matrix } from '../matrix/matrix-like.js';
-import { inSteps, type Steps } from '../run/pacer.js';
-import { denseFrom, expandPointers, matrixShape, sparseFrom } from './arrays.js';
+import type { Steps } from '../run/pacer.js';
+import { denseFrom, expandPointers, matrixShape, type Shape, sparseFrom } from './arrays.js';
 import { ByteReader, latin1, type NumberType, widthOf } from './binary.js';
 import { adler32 } from './checksums.js';
 import type { Contents, Variable } from './contents.js';
@@ -36,11 +36,11 @@ interface ArrayHeader {
 }
 
 /** A body of up to 4 bytes may share 8 bytes with its tag. Any other is padded to a multiple of 8, unless compressed. */
-function readElement(reader: ByteReader, name: string = reader.name): Element {
+function readElement(reader: ByteReader): Element {
   const word = reader.number('u4');
   const [type, isSmall] = [word & 0xffff, word >>> 16 > 0];
   const length = isSmall ? word >>> 16 : reader.number('u4');
-  const body = new ByteReader(name, reader.take(length), reader.littleEndian);
+  const body = new ByteReader(reader.name, reader.take(length), reader.littleEndian);
   const padding = isSmall ? 4 - length : type === ELEMENT.compressed ? 0 : -length & 7;
   reader.skip(Math.min(padding, reader.remaining));
   return { type, body };
@@ -67,16 +67,14 @@ function readArrayHeader(array: ByteReader): ArrayHeader {
   return { kind, flags, shape, name: latin1(readElement(array).body.bytes) };
 }
 
-function* readDense(array: ByteReader, { flags, shape: sides }: ArrayHeader): Steps<Matrix> {
-  const shape = matrixShape(array.name, sides);
+function* readDense(array: ByteReader, { flags }: ArrayHeader, shape: Shape): Steps<Matrix> {
   const re = yield* numbersOf(readElement(array));
   const im = flags & FLAG.complex ? yield* numbersOf(readElement(array)) : undefined;
   return yield* denseFrom(array.name, shape, { re, im }, 'column');
 }
 
 /** Compressed columns. The arrays may have room for more entries than there are. */
-function* readSparse(array: ByteReader, { flags, shape: sides }: ArrayHeader): Steps<Matrix> {
-  const shape = matrixShape(array.name, sides, 0);
+function* readSparse(array: ByteReader, { flags }: ArrayHeader, shape: Shape): Steps<Matrix> {
   const row = yield* numbersOf(readElement(array));
   const col = yield* expandPointers(array.name, yield* numbersOf(readElement(array)), shape[1], row.length);
   const values = readElement(array);
@@ -100,68 +98,100 @@ function memberNamer(array: ByteReader, { kind, shape }: ArrayHeader): (k: numbe
   };
 }
 
-class Listing {
-  readonly variables: Variable[] = [];
-  private arrayCount: number = 0;
-  private inflatedBytes: number = 0;
+const isNumeric = ({ kind }: ArrayHeader): boolean => kind >= CLASS.sparse && kind <= CLASS.lastNumeric;
+const isContainer = ({ kind }: ArrayHeader): boolean => kind === CLASS.cell || kind === CLASS.struct;
 
-  constructor(private readonly file: string) {}
-
-  /** `path` is absent for a variable of the workspace, which carries its own name. */
-  *addArray({ type, body }: Element, depth: number, path?: string): Steps {
-    checkVariableCount(this.file, ++this.arrayCount);
-    if (type !== ELEMENT.array)
-      throw body.error(`An array was expected, but an element has type ${type}: the file is damaged.`);
-    if (depth > MAX_DEPTH)
-      throw body.error(`Structs and cells are nested past the limit of ${MAX_DEPTH}.`, 'too-large');
-    yield;
-    if (body.remaining === 0) return;
-    const header = readArrayHeader(body);
-    const { kind, shape } = header;
-    const name = path ?? header.name;
-    const array = new ByteReader(`${this.file}, variable ${name}`, body.bytes, body.littleEndian, body.at);
-    // An array without a name holds the data of MATLAB's own objects.
-    if (name === '') return;
-    if (kind === CLASS.cell || kind === CLASS.struct) {
-      const memberName = memberNamer(array, header);
-      for (let k = 0; array.remaining > 0; k++)
-        yield* this.addArray(readElement(array), depth + 1, name + memberName(k));
-    } else if (kind >= CLASS.sparse && kind <= CLASS.lastNumeric) {
-      this.variables.push({ name, shape, read: () => (kind === CLASS.sparse ? readSparse : readDense)(array, header) });
-    }
+/** A numeric array. It is not inflated if its sizes are past the limits. */
+function variableOf(file: string, name: string, { header, open }: Stored): Variable {
+  const isSparse = header.kind === CLASS.sparse;
+  function* read(): Steps<Matrix> {
+    const label = `${file}, variable ${name}`;
+    const shape = matrixShape(label, header.shape, isSparse ? 0 : undefined);
+    const { bytes, littleEndian, at } = yield* open();
+    return yield* (isSparse ? readSparse : readDense)(new ByteReader(label, bytes, littleEndian, at), header, shape);
   }
-
-  /** A zlib stream (RFC 1950) that holds one element. It is inflated only if its name is wanted. */
-  *addCompressed(stream: ByteReader, isWanted: (name: string) => boolean): Steps {
-    const { file } = this;
-    const { littleEndian } = stream;
-    stream.skip(2);
-    const data = stream.take(Math.max(0, stream.remaining - 4));
-    const checksum = new ByteReader(file, stream.take(4), false).number('i4');
-    const head = new ByteReader(file, yield* inflateHead(file, data, NAME_REACH), littleEndian, 4);
-    const size = TAG_BYTES + head.number('u4');
-    if (size === TAG_BYTES || !isWanted(readArrayHeader(head).name)) return;
-    this.inflatedBytes += size;
-    checkFileSize(file, this.inflatedBytes, 'inflates to more');
-    const bytes = yield* inflate(file, data, size);
-    let found = 1;
-    yield* inSteps(size, (start, end) => {
-      found = adler32(found, bytes.subarray(start, end));
-    });
-    if (found !== checksum) throw damagedStream(file);
-    yield* this.addArray(readElement(new ByteReader(file, bytes, littleEndian)), 0);
-  }
+  return { name, shape: header.shape, read };
 }
 
-function* collect(reader: ByteReader, isWanted: (name: string) => boolean): Steps<Variable[]> {
-  const listing = new Listing(reader.name);
-  for (reader.at = HEADER_BYTES; reader.remaining > 0; ) {
-    const element = readElement(reader);
-    yield* element.type === ELEMENT.compressed
-      ? listing.addCompressed(element.body, isWanted)
-      : listing.addArray(element, 0);
+function arrayBody({ type, body }: Element): ByteReader {
+  if (type === ELEMENT.array) return body;
+  throw body.error(`An array was expected, but an element has type ${type}: the file is damaged.`);
+}
+
+/** An array whose header has been read, and perhaps nothing else inflated. */
+interface Stored {
+  header: ArrayHeader;
+  /** What opening it allocates. */
+  inflatedBytes: number;
+  /** The elements after its header. */
+  open(): Steps<ByteReader>;
+}
+
+/** Nothing for an empty element. */
+function plainArray(element: Element): Stored | undefined {
+  const body = arrayBody(element);
+  if (body.remaining === 0) return undefined;
+  function* open(): Steps<ByteReader> {
+    yield;
+    return body;
   }
-  return listing.variables;
+  return { header: readArrayHeader(body), inflatedBytes: 0, open };
+}
+
+/** A zlib stream (RFC 1950) that holds one element. */
+function* compressedArray(stream: ByteReader): Steps<Stored | undefined> {
+  const { name, littleEndian } = stream;
+  stream.skip(2);
+  const data = stream.take(Math.max(0, stream.remaining - 4));
+  const checksum = new ByteReader(name, stream.take(4), false).number('i4');
+  const head = new ByteReader(name, yield* inflateHead(name, data, NAME_REACH), littleEndian, 4);
+  const size = TAG_BYTES + head.number('u4');
+  if (size === TAG_BYTES) return undefined;
+  const header = readArrayHeader(head);
+  const headerBytes = head.at - TAG_BYTES;
+  function* open(): Steps<ByteReader> {
+    const bytes = yield* inflate(name, data, size);
+    if ((yield* adler32(bytes)) !== checksum) throw damagedStream(name);
+    const body = arrayBody(readElement(new ByteReader(name, bytes, littleEndian)));
+    body.skip(headerBytes);
+    return body;
+  }
+  return { header, inflatedBytes: size, open };
+}
+
+/** The variables of the workspace. One without a name holds the data of MATLAB's own objects. */
+function* workspaceOf(reader: ByteReader): Steps<Stored[]> {
+  const arrays: Stored[] = [];
+  for (let count = 1; reader.remaining > 0; count++, yield) {
+    checkVariableCount(reader.name, count);
+    const element = readElement(reader);
+    const array = element.type === ELEMENT.compressed ? yield* compressedArray(element.body) : plainArray(element);
+    if (array?.header.name) arrays.push(array);
+  }
+  return arrays;
+}
+
+/** The numeric arrays among and inside these. Only structs and cell arrays are inflated to find them. */
+function* collect(file: string, arrays: Stored[]): Steps<Variable[]> {
+  const inflated = arrays.reduce((sum, array) => sum + (isContainer(array.header) ? array.inflatedBytes : 0), 0);
+  checkFileSize(file, inflated, 'inflates to more');
+  const variables: Variable[] = [];
+  let count = 0;
+  function* add(array: Stored | undefined, name: string, depth: number): Steps {
+    checkVariableCount(file, ++count);
+    if (depth > MAX_DEPTH)
+      throw fileError(file, `Structs and cells are nested past the limit of ${MAX_DEPTH}.`, 'too-large');
+    yield;
+    if (array && isNumeric(array.header)) variables.push(variableOf(file, name, array));
+    if (!(array && isContainer(array.header))) return;
+    const { bytes, littleEndian, at } = yield* array.open();
+    const members = new ByteReader(`${file}, variable ${name}`, bytes, littleEndian, at);
+    const memberName = memberNamer(members, array.header);
+    for (let k = 0; members.remaining > 0; k++)
+      yield* add(plainArray(readElement(members)), name + memberName(k), depth + 1);
+  }
+  for (const array of arrays) yield* add(array, array.header.name, 0);
+  return variables;
 }
 
 /** Given the name of a variable that is there, it may leave the others out. */
@@ -175,11 +205,10 @@ export function* openMatlab5({ name, bytes }: InputFile, wanted?: string): Steps
     if (latin1(bytes, 14) !== 'MATLAB 5.0 MAT') return undefined;
     throw fileError(name, 'The header of this MATLAB file is cut short or damaged. Pass its bytes, not its text.');
   }
-  const reader = new ByteReader(name, bytes, ending.endsWith('IM'));
+  const arrays = yield* workspaceOf(new ByteReader(name, bytes, ending.endsWith('IM'), HEADER_BYTES));
   const root = wanted?.split(/[.({]/)[0];
-  let variables = yield* collect(reader, (found) => root === undefined || found === root);
-  if (root !== undefined && !variables.some((variable) => variable.name === wanted)) {
-    variables = yield* collect(reader, () => true);
-  }
+  const named = arrays.filter(({ header }) => header.name === root);
+  let variables = yield* collect(name, named);
+  if (!variables.some((found) => found.name.startsWith(wanted ?? ''))) variables = yield* collect(name, arrays);
   return { format: 'MATLAB v5 to v7', variables };
 }

@@ -1,5 +1,6 @@
 // The banner and the size line of a Matrix Market file.
 import { describe } from '../run/error.js';
+import type { Steps } from '../run/pacer.js';
 import type { Symmetry } from './assemble.js';
 import { type InputFile, sizeProblem } from './input-file.js';
 import { Scanner } from './scanner.js';
@@ -34,9 +35,9 @@ const SYMMETRIES: Record<string, Symmetry> = {
 };
 
 /** A scanner just past the word that opens the banner, if the text is Matrix Market. Only comments may come before it. */
-export function findBanner(text: InputFile): Scanner | undefined {
+export function* findBanner(text: InputFile): Steps<Scanner | undefined> {
   const scanner = new Scanner(text, PERCENT);
-  while (scanner.skipEmpty(true) && text.bytes[scanner.at] === PERCENT && scanner.at < BANNER_REACH) {
+  while ((yield* scanner.skipEmpty(true)) && text.bytes[scanner.at] === PERCENT && scanner.at < BANNER_REACH) {
     let word = scanner.word();
     if (word === '%%') word += scanner.word();
     if (/^%+MatrixMarket$/i.test(word)) return scanner;
@@ -52,9 +53,9 @@ function keyword<T>(scanner: Scanner, role: string, meanings: Record<string, T>)
   throw scanner.error(`The banner ${found}, which must be one of: ${Object.keys(meanings).join(', ')}.`);
 }
 
-function readSizes(scanner: Scanner, layout: Header['layout']): number[] {
+function* readSizes(scanner: Scanner, layout: Header['layout']): Steps<number[]> {
   const names = layout === 'array' ? ['rows', 'columns'] : ['rows', 'columns', 'entries'];
-  if (!scanner.skipEmpty()) throw scanner.error('The file ends before its size line: it is cut short.');
+  if (!(yield* scanner.skipEmpty())) throw scanner.error('The file ends before its size line: it is cut short.');
   const sizes = names.map(() => scanner.wholeNumber());
   if (!(sizes.every((size) => Number.isInteger(size) && size >= 0) && scanner.atLineEnd())) {
     throw scanner.error(
@@ -65,7 +66,7 @@ function readSizes(scanner: Scanner, layout: Header['layout']): number[] {
 }
 
 /** Reads on from `findBanner`, and refuses sizes that are past the limits. */
-export function readHeader(scanner: Scanner): Header {
+export function* readHeader(scanner: Scanner): Steps<Header> {
   if (!keyword(scanner, 'object', { matrix: true, vector: false })) {
     throw scanner.error('The file holds a vector, not a matrix. Save it as a matrix of one column.', 'unsupported');
   }
@@ -76,7 +77,7 @@ export function readHeader(scanner: Scanner): Header {
   scanner.skipLine();
   if (field === 'pattern' && layout === 'array') throw scanner.error('A pattern must have the coordinate layout.');
 
-  const [rows, cols, listed] = readSizes(scanner, layout);
+  const [rows, cols, listed] = yield* readSizes(scanner, layout);
   if (symmetry !== 'general' && rows !== cols) {
     throw scanner.error(`A ${symmetry} matrix must be square, but this one is ${rows} × ${cols}.`);
   }

@@ -4,9 +4,10 @@
 import { DenseMatrix } from '../matrix/dense-matrix.js';
 import type { Triplets } from '../matrix/entries.js';
 import type { Matrix } from '../matrix/matrix-like.js';
-import { describe, EigenError } from '../run/error.js';
-import { inSteps, type Steps } from '../run/pacer.js';
-import { assembleDense, assembleSparse, diagonalProblem, mirrorSigns } from './assemble.js';
+import type { SparseMatrix } from '../matrix/sparse-matrix.js';
+import { describe, type EigenError } from '../run/error.js';
+import { STEP, type Steps } from '../run/pacer.js';
+import { assembleDense, assembleSparse, diagonalProblem, mirrorSigns, type Symmetry } from './assemble.js';
 import type { Contents } from './contents.js';
 import type { InputFile, SpelledEntry } from './input-file.js';
 import { findBanner, type Header, readHeader } from './matrix-market-header.js';
@@ -15,6 +16,7 @@ import type { Scanner } from './scanner.js';
 
 /** So many values with digits and exponent laid out alike, in so many characters or more, show a fixed format. */
 const FIXED_FORMAT = { values: 3, characters: 6 };
+const MOST_COUNTED_WORDS = 1000;
 
 class EntryReader {
   /** With the array layout, `row` and `col` are empty. */
@@ -48,9 +50,9 @@ class EntryReader {
   *read(): Steps<Matrix> {
     const { scanner, header, entries } = this;
     const { layout, symmetry, rows, cols, count } = header;
-    yield* inSteps(count, (start, end) => this.readLines(start, end));
+    for (let p = 0; p < count; yield) p = this.readLines(p);
     if (scanner.atEnd) this.checkLastNumber();
-    if (scanner.skipEmpty()) {
+    if (yield* scanner.skipEmpty()) {
       const advice =
         layout === 'array' && symmetry !== 'general'
           ? `A ${symmetry} array lists only its lower triangle`
@@ -63,29 +65,36 @@ class EntryReader {
     if (layout === 'array') {
       if (symmetry === 'general') return DenseMatrix.adopt(rows, cols, entries.re, entries.im);
       if (symmetry === 'hermitian') {
-        for (let j = 0, p = 0; j < rows; p += rows - j++) this.checkDiagonal(p, j + 1);
+        for (let j = 0, p = 0; j < rows; p += rows - j++) {
+          if (diagonalProblem(symmetry, entries, p)) yield* this.seek(p);
+          this.checkDiagonal(p, j + 1);
+        }
       }
       return yield* assembleDense(rows, symmetry, entries.re, entries.im);
     }
-    try {
-      if (this.hasLower && this.hasUpper) yield* this.checkMirrorImages();
-      return yield* assembleSparse(rows, cols, symmetry, entries);
-    } catch (error) {
-      // Each entry has been checked, so only a sum can be invalid.
-      if (!(error instanceof EigenError && error.code === 'invalid-input')) throw error;
-      throw scanner.error('By this last line, entries at one position add up to more than double precision holds.');
-    }
+    if (this.hasLower && this.hasUpper) yield* this.checkMirrorImages();
+    return yield* this.assemble(symmetry);
   }
 
-  private readLines(start: number, end: number): void {
+  private assemble(symmetry: Symmetry): Steps<SparseMatrix> {
+    const { rows, cols } = this.header;
+    return assembleSparse([rows, cols], symmetry, this.entries, (problem) =>
+      this.scanner.error(`By this last line, ${problem}`),
+    );
+  }
+
+  /** Reads a step's worth of lines from entry `start` on, and returns the number of the next entry. */
+  private readLines(start: number): number {
     const { scanner } = this;
-    const { layout, field, symmetry, rows, cols } = this.header;
+    const { layout, field, symmetry, rows, cols, count } = this.header;
     const { row, col, re, im } = this.entries;
     const hasIndices = layout === 'coordinate';
     const hasValues = field !== 'pattern';
     const isTriangle = hasIndices && symmetry !== 'general';
-    for (let p = start; p < end; p++) {
-      if (!scanner.skipEmpty()) throw this.cutShort(p);
+    const pause = scanner.at + STEP;
+    for (let p = start; p < count; p++) {
+      for (; scanner.at < pause && scanner.atLineEnd(); scanner.nextLine()) if (scanner.atEnd) throw this.cutShort(p);
+      if (scanner.at >= pause) return p;
       const lineStart = scanner.at;
       const i = hasIndices ? scanner.wholeNumber() : 1;
       const j = hasIndices ? scanner.wholeNumber() : 1;
@@ -103,6 +112,7 @@ class EntryReader {
       else if (i < j) this.hasUpper = true;
       else this.checkDiagonal(p, i);
     }
+    return count;
   }
 
   /** A second pass over lines that are known to be valid. */
@@ -112,9 +122,9 @@ class EntryReader {
     const firstRow = (col: number): number => (symmetry === 'general' ? 0 : col + +(symmetry === 'skew-symmetric'));
     const hasIndices = layout === 'coordinate';
     let [row, col] = [firstRow(0), 0];
-    this.seek(0);
+    yield* this.seek(0);
     for (let p = 0; p < count; p++) {
-      scanner.skipEmpty();
+      yield* scanner.skipEmpty();
       const [re, im = '0'] = this.parts.map(() => plainDecimal(scanner.word()) as string).slice(hasIndices ? 2 : 0);
       if (hasIndices) [row, col] = [entries.row[p], entries.col[p]];
       onEntry({ row, col, re: field === 'pattern' ? '1' : re, im, symmetry });
@@ -133,10 +143,15 @@ class EntryReader {
     const { scanner, parts } = this;
     scanner.at = lineStart;
     let words = 0;
-    for (; !scanner.atLineEnd(); words++) scanner.word();
+    for (; !scanner.atLineEnd() && words <= MOST_COUNTED_WORDS; words++) scanner.word();
     if (words < parts.length && scanner.atEnd) return this.cutShort(p);
     const { layout, field } = this.header;
-    const found = words === parts.length ? 'a control character' : words;
+    const found =
+      words === parts.length
+        ? 'a control character'
+        : words > MOST_COUNTED_WORDS
+          ? `over ${MOST_COUNTED_WORDS}`
+          : words;
     return scanner.error(
       `The banner says ${layout} ${field}, so a line must hold ${parts.length === 1 ? 'one number' : `${parts.length} numbers`} (${parts.join(', ')}), but this one holds ${found}.`,
     );
@@ -151,15 +166,20 @@ class EntryReader {
   }
 
   /** Moves the scanner to the start of the entry with this index. */
-  private seek(p: number): void {
+  private *seek(p: number): Steps {
     const { scanner } = this;
     scanner.at = this.dataStart.at;
     scanner.line = this.dataStart.line;
-    for (let passed = 0; scanner.skipEmpty() && passed < p; passed++) scanner.skipLine();
+    for (let passed = 0, pause = 0; (yield* scanner.skipEmpty()) && passed < p; passed++) {
+      scanner.skipLine();
+      if (scanner.at < pause) continue;
+      pause = scanner.at + STEP;
+      yield;
+    }
   }
 
-  private contradiction(p: number, problem: string): EigenError {
-    this.seek(p);
+  /** An error on the scanner's line. */
+  private contradiction(problem: string): EigenError {
     return this.scanner.error(
       `The banner says ${this.header.symmetry}, but ${problem}. Correct the entry, or list every entry under a banner that says general.`,
     );
@@ -167,26 +187,26 @@ class EntryReader {
 
   private checkDiagonal(p: number, index: number): void {
     const problem = diagonalProblem(this.header.symmetry, this.entries, p);
-    if (problem) throw this.contradiction(p, `the diagonal entry (${index}, ${index}) ${problem}`);
+    if (problem) throw this.contradiction(`the diagonal entry (${index}, ${index}) ${problem}`);
   }
 
   /** Where a file that should hold one triangle has an entry on both sides, the two must agree. */
   private *checkMirrorImages(): Steps {
-    const { rows, symmetry } = this.header;
     const { row, col } = this.entries;
-    const listed = yield* assembleSparse(rows, rows, 'general', this.entries);
-    const [reSign, imSign] = mirrorSigns(symmetry);
-    yield* inSteps(row.length, (start, end) => {
-      for (let p = start; p < end; p++) {
-        const entry = listed.get(row[p], col[p]);
-        const image = listed.get(col[p], row[p]);
-        const areBothGiven = (entry.re !== 0 || entry.im !== 0) && (image.re !== 0 || image.im !== 0);
-        if (areBothGiven && (reSign * entry.re !== image.re || imSign * entry.im !== image.im)) {
-          const [i, j] = [row[p] + 1, col[p] + 1];
-          throw this.contradiction(p, `the entries (${i}, ${j}) and (${j}, ${i}) are both listed, and do not match`);
-        }
-      }
-    });
+    const listed = yield* this.assemble('general');
+    const [reSign, imSign] = mirrorSigns(this.header.symmetry);
+    const disagrees = (p: number): boolean => {
+      const [entry, image] = [listed.get(row[p], col[p]), listed.get(col[p], row[p])];
+      const areBothGiven = (entry.re !== 0 || entry.im !== 0) && (image.re !== 0 || image.im !== 0);
+      return areBothGiven && (reSign * entry.re !== image.re || imSign * entry.im !== image.im);
+    };
+    for (let p = 0; p < row.length; p++) {
+      if (p % STEP === 0) yield;
+      if (!disagrees(p)) continue;
+      yield* this.seek(p);
+      const [i, j] = [row[p] + 1, col[p] + 1];
+      throw this.contradiction(`the entries (${i}, ${j}) and (${j}, ${i}) are both listed, and do not match`);
+    }
   }
 
   /**
@@ -219,12 +239,13 @@ class EntryReader {
   }
 }
 
-export function openMatrixMarket(text: InputFile): Contents | undefined {
-  const scanner = findBanner(text);
-  return (
-    scanner && {
-      format: 'Matrix Market',
-      read: () => new EntryReader(scanner, readHeader(scanner), text.onEntry).read(),
-    }
-  );
+export function* openMatrixMarket(text: InputFile): Steps<Contents | undefined> {
+  const scanner = yield* findBanner(text);
+  if (!scanner) return undefined;
+  return {
+    format: 'Matrix Market',
+    *read() {
+      return yield* new EntryReader(scanner, yield* readHeader(scanner), text.onEntry).read();
+    },
+  };
 }

@@ -42,8 +42,16 @@ export function parseNpy({ name, bytes }: InputFile): NpyArray {
   };
 }
 
+/** Refuses a number that is past the limit. */
+export function entryCount({ shape, data }: NpyArray): number {
+  const count = shape.reduce((product, side) => product * side, 1);
+  matrixShape(data.name, [], count);
+  return count;
+}
+
 /** All the entries, in the order in which they are stored. */
-export function* npyValues({ dtype, shape, data }: NpyArray): Steps<Values> {
+export function* npyValues(array: NpyArray): Steps<Values> {
+  const { dtype, data } = array;
   if (dtype.startsWith('O')) {
     throw data.error(
       'The array holds pickled Python objects, which are never loaded. Save numbers with numpy.save, or a sparse matrix with scipy.sparse.save_npz.',
@@ -54,9 +62,7 @@ export function* npyValues({ dtype, shape, data }: NpyArray): Steps<Values> {
   if (!isNumberType(type)) {
     throw data.error(`The dtype ${describe(dtype)} is not read. Save it as float64 or complex128.`, 'unsupported');
   }
-  const count = shape.reduce((product, side) => product * side, 1);
-  matrixShape(data.name, [], count);
-  const values = yield* data.values(type, count, dtype.startsWith('c'));
+  const values = yield* data.values(type, entryCount(array), dtype.startsWith('c'));
   if (data.remaining > 0) {
     throw data.error(`${data.remaining} bytes follow the array: the file is damaged, or holds a second array.`);
   }

@@ -5,11 +5,11 @@ import type { Matrix } from '../matrix/matrix-like.js';
 import type { SparseMatrix } from '../matrix/sparse-matrix.js';
 import { describe } from '../run/error.js';
 import { inSteps, type Steps } from '../run/pacer.js';
-import { expandPointers, matrixShape, type Shape, sparseFrom } from './arrays.js';
+import { expandPointers, matrixShape, type Shape, sparseFrom, transposeArray } from './arrays.js';
 import { latin1, type Values } from './binary.js';
 import type { Contents, Variable } from './contents.js';
-import { fileError, type InputFile } from './input-file.js';
-import { HEADER_REACH, type NpyArray, npyHeader, npyMatrix, npyValues, parseNpy, writeNpy } from './npy.js';
+import { checkFileSize, fileError, type InputFile } from './input-file.js';
+import { entryCount, HEADER_REACH, type NpyArray, npyHeader, npyMatrix, npyValues, parseNpy, writeNpy } from './npy.js';
 import { joinChunks, packNumbers } from './output.js';
 import { isZip, type ZipMember, zipMembers } from './zip.js';
 
@@ -67,9 +67,24 @@ function* scatter(
   return yield* sparseFrom(name, shape, count, { row, col, re, im });
 }
 
+/** The row and the column of each entry: two arrays, or the two rows of one. */
+function* coordinates(archive: Archive): Steps<Float64Array[]> {
+  if (!archive.members.has('coords')) return [yield* archive.numbers('row'), yield* archive.numbers('col')];
+  const { rows, cols, re } = yield* npyMatrix(yield* archive.array('coords'));
+  const byRows = yield* transposeArray([cols, rows], re);
+  return [byRows.subarray(0, cols), byRows.subarray(cols, 2 * cols)];
+}
+
 /** The layouts of scipy.sparse.save_npz. */
 function* readSparse(archive: Archive): Steps<SparseMatrix> {
   const { name } = archive;
+  let size = 0;
+  for (const [key, member] of archive.members) {
+    entryCount(yield* archive.array(key, true));
+    size += member.size;
+    yield;
+  }
+  checkFileSize(name, size, 'inflates to more');
   const { data: formatText } = yield* archive.array('format');
   const format = latin1(formatText.take(formatText.remaining)).replaceAll('\0', '');
   const sides = yield* archive.numbers('shape');
@@ -87,9 +102,7 @@ function* readSparse(archive: Archive): Steps<SparseMatrix> {
   }
 
   if (format === 'coo') {
-    const coords = archive.members.has('coords') && (yield* npyMatrix(yield* archive.array('coords'))).re;
-    const row = coords ? coords.filter((_, p) => p % 2 === 0) : yield* archive.numbers('row');
-    const col = coords ? coords.filter((_, p) => p % 2 === 1) : yield* archive.numbers('col');
+    const [row, col] = yield* coordinates(archive);
     return yield* sparseFrom(name, shape, Math.max(stored, row.length), { row, col, ...(yield* npyValues(data)) });
   }
   if (format === 'dia') {
@@ -143,6 +156,7 @@ export function* openNpz(file: InputFile): Steps<Contents | undefined> {
       return yield* npyMatrix(yield* archive.array(name));
     }
     if (!/^[SU]/.test(dtype)) variables.push({ name, shape, read });
+    yield;
   }
   return { format: 'NumPy archive', variables };
 }

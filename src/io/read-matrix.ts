@@ -2,7 +2,7 @@
 import type { DenseMatrix } from '../matrix/dense-matrix.js';
 import type { Matrix } from '../matrix/matrix-like.js';
 import type { SparseMatrix } from '../matrix/sparse-matrix.js';
-import { checkKeys, checkRunOptions } from '../run/checks.js';
+import { checkChoice, checkKeys, checkRunOptions } from '../run/checks.js';
 import { describe, EigenError, invalidInput } from '../run/error.js';
 import { Pacer, type Steps } from '../run/pacer.js';
 import { type Contents, chooseVariable } from './contents.js';
@@ -26,6 +26,8 @@ export interface ReadOptions {
   name?: string;
   /** Picks one matrix of a file that holds several. A format that holds only one ignores it. */
   variable?: string;
+  /** Of the PETSc build that wrote the file, which does not record it. Default: double, unless the values look otherwise. */
+  precision?: 'double' | 'single';
   /** Aborting it rejects the call with `signal.reason`. */
   signal?: AbortSignal;
 }
@@ -40,7 +42,7 @@ export interface FileListing {
 /** A server that compresses what it sends makes two layers of a .gz file. */
 const MAX_GZIP_LAYERS = 2;
 
-function* open({ name, bytes, onEntry }: InputFile, wasString: boolean, variable?: string): Steps<Contents> {
+function* open({ name, bytes, onEntry }: InputFile, wasString: boolean, options: ReadOptions): Steps<Contents> {
   for (let layers = 0; isGzip(bytes); layers++) {
     if (layers === MAX_GZIP_LAYERS) {
       throw fileError(
@@ -55,12 +57,12 @@ function* open({ name, bytes, onEntry }: InputFile, wasString: boolean, variable
   const binary =
     openNpy(file) ??
     (yield* openNpz(file)) ??
-    (yield* openPetsc(file)) ??
-    (yield* openMatlab5(file, variable)) ??
+    (yield* openPetsc(file, options.precision)) ??
+    (yield* openMatlab5(file, options.variable)) ??
     (yield* openMatlab4(file));
   if (binary) return binary;
   const text = yield* decodeText({ name, bytes, onEntry });
-  const declared = openMatrixMarket(text) ?? openHarwellBoeing(text);
+  const declared = (yield* openMatrixMarket(text)) ?? (yield* openHarwellBoeing(text));
   if (declared) return declared;
   const foreign = foreignFormat(text);
   const table = foreign ? undefined : yield* openDelimited(text);
@@ -75,7 +77,8 @@ async function withContents<T>(
   use: (contents: Contents, name: string, pacer: Pacer) => Promise<T> | T,
   onEntry?: InputFile['onEntry'],
 ): Promise<T> {
-  checkKeys('readMatrix', options, ['name', 'variable', 'signal']);
+  checkKeys('readMatrix', options, ['name', 'variable', 'precision', 'signal']);
+  checkChoice('precision', options.precision, ['double', 'single']);
   for (const key of ['name', 'variable'] as const) {
     if (options[key] !== undefined && typeof options[key] !== 'string') {
       throw invalidInput(`${key} must be a string, but it is ${describe(options[key])}.`);
@@ -88,7 +91,7 @@ async function withContents<T>(
   const wasString = typeof source === 'string';
   try {
     const bytes = await (wasString ? pacer.run(encodeString(name, source)) : loadBytes(name, source, signal));
-    const contents = await pacer.run(open({ name, bytes, onEntry }, wasString, options.variable));
+    const contents = await pacer.run(open({ name, bytes, onEntry }, wasString, options));
     return await use(contents, name, pacer);
   } catch (cause) {
     if (signal?.aborted) throw signal.reason;

@@ -1,8 +1,9 @@
 // A cursor over decoded text (see text.ts) that reads words, numbers and lines.
 // Plain numbers are read straight from the bytes; the rare spellings go through a string.
-import { describe, EigenError, type EigenErrorCode } from '../run/error.js';
+import { describe, type EigenError, type EigenErrorCode } from '../run/error.js';
+import { STEP, type Steps } from '../run/pacer.js';
 import { EXACT_DIGITS, nearestDouble } from './decimal.js';
-import type { InputFile } from './input-file.js';
+import { type InputFile, lineError } from './input-file.js';
 import { MAX_NUMBER_LENGTH, plainDecimal, whyNoNumber } from './notation.js';
 import { textOf } from './text.js';
 
@@ -85,13 +86,20 @@ export class Scanner {
     this.at = at;
   }
 
+  /** Moves to the start of the next line. */
+  nextLine(): void {
+    this.skipLine();
+    if (!this.atEnd) this.passLineEnd();
+  }
+
   /** Moves past blanks and line ends, and past comments unless told to stop at one. Says whether any text is left. */
-  skipEmpty(stopAtComment: boolean = false): boolean {
-    while (this.atLineEnd()) {
+  *skipEmpty(stopAtComment: boolean = false): Steps<boolean> {
+    for (let pause = this.at + STEP; this.atLineEnd(); this.nextLine()) {
       if (this.atEnd) return false;
-      if (this.bytes[this.at] !== this.comment) this.passLineEnd();
-      else if (stopAtComment) break;
-      else this.skipLine();
+      if (stopAtComment && this.bytes[this.at] === this.comment) break;
+      if (this.at < pause) continue;
+      pause = this.at + STEP;
+      yield;
     }
     return true;
   }
@@ -209,6 +217,6 @@ export class Scanner {
 
   /** An error on the current line. */
   error(problem: string, code: EigenErrorCode = 'parse'): EigenError {
-    return new EigenError(code, `${this.file.name}, line ${this.line}: ${problem}`);
+    return lineError(this.file.name, this.line, problem, code);
   }
 }

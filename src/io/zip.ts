@@ -1,6 +1,6 @@
 // The members of a zip archive (PKWARE's APPNOTE), with the 64-bit extensions.
 // fflate's own reader inflates a member in one piece and skips its checksum, so the directory is read here.
-import { inSteps, type Steps } from '../run/pacer.js';
+import type { Steps } from '../run/pacer.js';
 import { ByteReader } from './binary.js';
 import { crc32 } from './checksums.js';
 import { damagedStream, inflate, inflateHead } from './inflate.js';
@@ -18,6 +18,8 @@ const DEFLATED = 8;
 
 export interface ZipMember {
   path: string;
+  /** As the directory declares it. */
+  size: number;
   /** The first `length` bytes, unchecked. */
   head(length: number): Steps<Uint8Array>;
   read(): Steps<Uint8Array>;
@@ -80,16 +82,13 @@ function readEntry(directory: ByteReader): ZipMember {
   };
   return {
     path,
+    size,
     *head(length) {
       return method === STORED ? data().subarray(0, length) : yield* inflateHead(name, data(), length);
     },
     *read() {
       const bytes = method === STORED ? data() : yield* inflate(name, data(), size);
-      let found = 0;
-      yield* inSteps(bytes.length, (start, end) => {
-        found = crc32(found, bytes.subarray(start, end));
-      });
-      if (found !== crc) throw damagedStream(name);
+      if ((yield* crc32(bytes)) !== crc) throw damagedStream(name);
       return bytes;
     },
   };

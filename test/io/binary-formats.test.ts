@@ -3,21 +3,7 @@ import { zipSync } from 'fflate';
 import { describe, expect, test } from 'vitest';
 import { listVariables, readMatrix } from '../../src/io/read-matrix.js';
 import { eigenError, rowsOf } from '../matrix/support.js';
-import { A, fixture, Z } from './support.js';
-
-const words = (...values) => Buffer.from(Uint32Array.from(values).buffer);
-const bigWords = (...values) => words(...values).swap32();
-
-function npy(fields, data = Buffer.alloc(0)) {
-  const header = `{'fortran_order': False, ${fields}}\n`;
-  return Buffer.concat([Buffer.from('\x93NUMPY\x02\0', 'latin1'), words(header.length), Buffer.from(header), data]);
-}
-
-const element = (type, ...parts) => Buffer.concat([words(type, Buffer.concat(parts).length), ...parts]);
-/** An array of this class, named x. */
-const array = (kind, shape, ...parts) =>
-  element(14, element(6, words(kind, 0)), element(5, words(...shape)), words(0x10001, 120), ...parts);
-const mat = (...elements) => Buffer.concat([fixture('several.mat').subarray(0, 128), ...elements]);
+import { A, array, bigWords, element, fixture, mat, npy, words, Z } from './support.js';
 
 describe('binary files', () => {
   test.each([

@@ -124,16 +124,6 @@ describe('refusals', () => {
       );
     }
   });
-
-  test('gzip that inflates past the limit is refused from its trailer and its first bytes', async () => {
-    // 3 GB of blanks in all; the trailer is made to say so, as that of a single member would.
-    const bomb = Buffer.concat(Array(300).fill(gzipSync(Buffer.alloc(1e7, ' '))));
-    bomb.writeUInt32LE(3e9, bomb.length - 4);
-    const before = process.memoryUsage().arrayBuffers;
-    await expect(readMatrix(bomb)).rejects.toEqual(eigenError('too-large', /inflates .* limit/));
-    // The reader's buffer doubles up to 256 MiB, and the smaller ones may not have been collected yet.
-    expect(process.memoryUsage().arrayBuffers - before).toBeLessThan(2 ** 29);
-  });
 });
 
 describe('sharing the thread', () => {
