@@ -28,5 +28,5 @@ if (hasShared) {
   ];
   printTable('JDCS on dwg961: outer iterations and preconditioner calls', header, rows);
 } else {
-  console.log('The counts of JDCS need the public matrices; see RITZKIT_SHARED in the README.');
+  console.log('The counts of JDCS need the public matrices; see RITZKIT_SHARED in docs/architecture.md.');
 }

@@ -1,7 +1,6 @@
 // Adaptive and fixed inner stopping on BandRand, with the settings of Hochstenbach and Notay (2009).
-import { AdaptiveStopping, FixedSteps, Rjdqz, type StoppingRule } from 'ritzkit';
+import { AdaptiveStopping, FixedSteps, Rjdqz, type StoppingRule, type Triplets } from 'ritzkit';
 import { assemble } from '../math/assemble.js';
-import type { Triplets } from '../math/columns.js';
 import { uniform } from '../math/random.js';
 import { type Race, runRace } from '../race/run.js';
 import type { Context } from '../run/protocol.js';

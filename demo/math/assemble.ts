@@ -1,4 +1,4 @@
-import type { Triplets } from './columns.js';
+import type { Triplets } from 'ritzkit';
 
 export type Put = (row: number, col: number, value: number) => void;
 

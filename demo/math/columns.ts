@@ -1,12 +1,10 @@
 // Vectors as plain arrays, which can pass from a worker to its page, and the little that the pages do with them.
-import type { Complex, ComplexVector, DenseMatrix, SparseMatrix } from 'ritzkit';
+import type { Complex, ComplexVector, DenseMatrix, Triplets } from 'ritzkit';
 
 /** Column by column. */
 export interface Columns extends ComplexVector {
   rows: number;
 }
-
-export type Triplets = ReturnType<SparseMatrix['toTriplets']>;
 
 export const zeros = (n: number): ComplexVector => ({ re: new Float64Array(n), im: new Float64Array(n) });
 

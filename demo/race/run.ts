@@ -1,6 +1,6 @@
 // Runs the contestants of a comparison, and notes how the residual of each falls with its work.
-import type { Complex, Jdqz, LinearOperator, Progress, Rjdqz, SparseOptions, Warning } from 'ritzkit';
-import { multiply, type Triplets } from '../math/columns.js';
+import type { Complex, Jdqz, LinearOperator, Progress, Rjdqz, SparseOptions, Triplets, Warning } from 'ritzkit';
+import { multiply } from '../math/columns.js';
 import type { Point } from '../plot/line-plot.js';
 import type { Context } from '../run/protocol.js';
 import { begin } from '../run/serve.js';

@@ -34,7 +34,7 @@ export interface Trial {
 }
 
 /** Grid points an axis for inner steps and for a solve, the steps of a correction, a batch's count and a dense order. */
-export const SIZES = {
+const SIZES = {
   tiny: { stepPoints: 12, solvePoints: 5, steps: 8, batch: 64, dense: 8 },
   small: { stepPoints: 150, solvePoints: 50, steps: 24, batch: 10_000, dense: 100 },
   medium: { stepPoints: 500, solvePoints: 150, steps: 24, batch: 50_000, dense: 300 },

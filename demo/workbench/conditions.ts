@@ -1,6 +1,6 @@
 // Condition numbers ‖x‖‖z‖ / |zᵀP′(λ)x|, where z, the conjugate of the left vector, solves the transposed problem.
-import type { Complex, ComplexVector } from 'ritzkit';
-import { addMultiple, type Columns, column, multiply, type Triplets, zeros } from '../math/columns.js';
+import type { Complex, ComplexVector, Triplets } from 'ritzkit';
+import { addMultiple, type Columns, column, multiply, zeros } from '../math/columns.js';
 import { abs, distance, div, mul, scale } from '../math/complex.js';
 
 export interface Pairs {

@@ -1,5 +1,5 @@
 // A matrix's size, structure and pattern.
-import type { Triplets } from '../math/columns.js';
+import type { Triplets } from 'ritzkit';
 import type { Matrix } from './run-call.js';
 
 export interface Inspection {

@@ -90,9 +90,9 @@ const session = new Session<Solution, Preview>({
 /** Controls that are named in `kept` stay as they are. */
 function showExample(kept: URLSearchParams): void {
   const example = EXAMPLES[field('example')];
-
-  for (const [name, value] of Object.entries<string>(example?.controls ?? {}))
+  for (const [name, value] of Object.entries<string>(example?.controls ?? {})) {
     if (!kept.has(name)) setField(name, value);
+  }
   sources.showExample(example?.files() ?? []);
   void session.solve();
 }

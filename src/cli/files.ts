@@ -2,11 +2,10 @@
 import { accessSync, constants, existsSync, statSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { buffer } from 'node:stream/consumers';
-import { type DenseMatrix, EigenError, type ReadOptions, readMatrix, type SparseMatrix } from '../index.js';
+import { EigenError, type ReadOptions } from '../index.js';
 import { InputError } from './command.js';
 import { formatOfPath, loadPath, pathError } from './internals.js';
 
-type Matrix = DenseMatrix | SparseMatrix;
 type Reader<T> = (bytes: Uint8Array, options: ReadOptions) => Promise<T>;
 
 const STANDARD_INPUT = '-';
@@ -30,23 +29,15 @@ export async function loadFile<T>(argument: string, read: Reader<T>, defaultVari
   }
 }
 
-/** `variable` is for the first file. */
-export async function loadFiles<T>(paths: string[], read: Reader<T>, variable?: string): Promise<T[]> {
+/** `variable` is for the first file. The last may be that of a flag that was not given. */
+export async function loadFiles<T>(given: (string | undefined)[], read: Reader<T>, variable?: string): Promise<T[]> {
+  const paths = given.filter((path) => path !== undefined);
   if (paths.filter((argument) => splitArgument(argument).path === STANDARD_INPUT).length > 1) {
     throw new InputError('Only one matrix can come from standard input.');
   }
   const matrices: T[] = [];
   for (const [k, path] of paths.entries()) matrices.push(await loadFile(path, read, k === 0 ? variable : undefined));
   return matrices;
-}
-
-export async function loadPencil(
-  pathOfA: string,
-  pathOfB?: string,
-  variable?: string,
-): Promise<{ A: Matrix; B?: Matrix }> {
-  const [A, B] = await loadFiles(pathOfB === undefined ? [pathOfA] : [pathOfA, pathOfB], readMatrix, variable);
-  return { A, B };
 }
 
 /** Finds out before a long solve, not after it, that its vectors cannot be saved. */

@@ -80,6 +80,12 @@ test('its types check with no other package, and catch a wrong option', () => {
   expect(project.run(join(ROOT, 'node_modules/.bin/tsc'), ...flags, 'typed.ts')).toBe('');
 });
 
+test('its types hold nothing of the solvers, kernels or readers that is not public', () => {
+  const files = readdirSync(project.path('node_modules/ritzkit/dist/types'), { recursive: true });
+  expect(files).toContain('index.d.ts');
+  expect(files.filter((file) => /heap|workspace|generated|matlab/.test(file))).toEqual([]);
+});
+
 test('it runs from plain script tags, in a page and a worker', async () => {
   writeApp('.', program(...['index', 'models', 'precise'].map((name) => `./node_modules/ritzkit/dist/${name}.js`)));
   await expectAnswersFrom('.');

@@ -24,7 +24,7 @@ export function backwardErrors(A, B, { values, vectors }) {
   });
 }
 
-export function applyTriplets({ row, col, re, im }, x, y = { re: x.re.map(() => 0), im: x.re.map(() => 0) }) {
+function applyTriplets({ row, col, re, im }, x, y = { re: x.re.map(() => 0), im: x.re.map(() => 0) }) {
   for (let p = 0; p < re.length; p++) {
     const imaginary = im?.[p] ?? 0;
     y.re[row[p]] += re[p] * x.re[col[p]] - imaginary * x.im[col[p]];

@@ -1,5 +1,5 @@
 // Matrix polynomials with known eigenvalues, and a plain loop for their backward errors.
-import { SparseMatrix } from '../../src/index.js';
+import { assemble } from './spectra.js';
 
 /** The six lowest levels of the quantum dot by its cells, from the symmetric form on a quarter of the box. */
 export const DOT_LEVELS = {
@@ -19,14 +19,10 @@ export const levelError = (values, cells) =>
   Math.max(...values.map(({ re, im }, j) => Math.hypot(re - DOT_LEVELS[cells][j], im)));
 
 /** `fill(put, i)` puts the entries (j, re, im) of row i. Those outside the matrix are left out. */
-export function byRows(n, fill) {
-  const [row, col, re, im] = [[], [], [], []];
-  for (let i = 0; i < n; i++) {
-    const put = (j, a, b = 0) => j >= 0 && j < n && [row.push(i), col.push(j), re.push(a), im.push(b)];
-    fill(put, i);
-  }
-  return SparseMatrix.fromTriplets(n, n, { row, col, re, im });
-}
+export const byRows = (n, fill) =>
+  assemble(n, (put) => {
+    for (let i = 0; i < n; i++) fill((j, re, im) => j >= 0 && j < n && put(i, j, re, im), i);
+  });
 
 /** a·L + b·I for the five-point L on an m × m grid, whose edges are fixed or free. a and b are numbers or [re, im]. */
 export function membrane(m, a, b = 0, isFree = false) {

@@ -1,6 +1,7 @@
 // Sparse matrices with known spectra, for tests and benchmarks.
 import { SparseMatrix } from '../../src/index.js';
 import { Random } from '../../src/run/random.js';
+import { matchingDistance } from './dense.js';
 
 /** From a function that calls put(i, j, re, im). */
 export function assemble(n, fill) {
@@ -75,16 +76,9 @@ export function bandRand(seed) {
   return { A, values: Array.from({ length: 1000 }, (_, i) => Math.sqrt(i + 1)) };
 }
 
-/** The largest distance in a greedy matching of values with `expected`, whose entries are [re, im] or numbers. */
-export function largestMismatch(values, expected) {
-  const left = [...values];
-  let worst = values.length === expected.length ? 0 : Number.POSITIVE_INFINITY;
-  for (const entry of expected.slice(0, values.length)) {
-    const [re, im = 0] = [entry].flat();
-    const distances = left.map((value) => Math.hypot(value.re - re, value.im - im));
-    const nearest = Math.min(...distances);
-    worst = Math.max(worst, nearest);
-    left.splice(distances.indexOf(nearest), 1);
-  }
-  return worst;
-}
+/** `matchingDistance` for an `expected` whose entries are [re, im] or numbers. */
+export const largestMismatch = (values, expected) =>
+  matchingDistance(
+    values,
+    expected.map((entry) => [entry].flat()).map(([re, im = 0]) => ({ re, im })),
+  );

@@ -1,7 +1,7 @@
-import { eig } from '../../index.js';
+import { eig, readMatrix } from '../../index.js';
 import { eigPrecise, readExact } from '../../precise/index.js';
 import { type Command, InputError } from '../command.js';
-import { loadFiles, loadPencil } from '../files.js';
+import { loadFiles } from '../files.js';
 import { B, countFlag, outputFlags, threads, variable } from '../flags.js';
 import { printPrecise, savePreciseVectors } from '../precise-report.js';
 import { report, withProgress } from '../report.js';
@@ -21,13 +21,13 @@ export const eigCommand: Command<typeof flags> = {
   flags,
   async run([path], { B: pathOfB, variable, digits, vectors, json, threads }) {
     if (!digits) {
-      const { A, B } = await loadPencil(path, pathOfB, variable);
+      const [A, B] = await loadFiles([path, pathOfB], readMatrix, variable);
       return report((onProgress) => eig(A, { B, threads, onProgress }), json, vectors);
     }
     if (vectors && !/\.csv$/i.test(vectors)) {
       throw new InputError('With --digits, --vectors needs a .csv file, which can hold all the digits.');
     }
-    const [A, B] = await loadFiles(pathOfB === undefined ? [path] : [path, pathOfB], readExact, variable);
+    const [A, B] = await loadFiles([path, pathOfB], readExact, variable);
     const result = await withProgress((onProgress) => eigPrecise(A, { B, digits, vectors: !!vectors, onProgress }));
     printPrecise(result, json);
     if (vectors) await savePreciseVectors(vectors, result);

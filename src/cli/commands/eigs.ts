@@ -1,7 +1,7 @@
-import { type EigsMethod, eigs, type Which } from '../../index.js';
+import { type EigsMethod, eigs, readMatrix, type Which } from '../../index.js';
 import type { Command } from '../command.js';
 import { chooseEngine, engineFlags } from '../engine.js';
-import { loadPencil } from '../files.js';
+import { loadFiles } from '../files.js';
 import { B, complexFlag, outputFlags, searchFlags, textFlag, variable } from '../flags.js';
 
 const flags = {
@@ -22,7 +22,7 @@ export const eigsCommand: Command<typeof flags> = {
   flags,
   async run([path], { B: pathOfB, variable, ...values }) {
     const { options, run } = chooseEngine(values);
-    const { A, B } = await loadPencil(path, pathOfB, variable);
+    const [A, B] = await loadFiles([path, pathOfB], readMatrix, variable);
     await run({
       builtin: (controls) => eigs(A, { ...options, B, ...controls }),
       slepc: (engine, controls) => engine.eigs(A, { ...options, B, ...controls }),

@@ -27,7 +27,7 @@ export const hopfCommand: Command<typeof flags> = {
   files: ['A.mtx', 'B.mtx'],
   flags,
   async run(paths, { M: pathOfM, variable, vectors, json, ...options }) {
-    const [A, B, M] = await loadFiles(pathOfM === undefined ? paths : [...paths, pathOfM], readMatrix, variable);
+    const [A, B, M] = await loadFiles([...paths, pathOfM], readMatrix, variable);
     const result = await withProgress((onProgress) => findHopf({ A, B, M }, { ...options, onProgress }));
     const { vector, ...record } = result;
     process.stdout.write(json ? toJson(record) : formatCrossing(result));
