@@ -8,11 +8,11 @@ import { Orthonormalizer } from '../backend/orthonormalizer.js';
 import { Scope } from '../backend/scope.js';
 import type { Workspace } from '../backend/workspace.js';
 import { schur, schurValues } from '../dense/projected.js';
+import { inSlices } from '../factor/slices.js';
 import { abs, type Complex, complex, div, mul, ONE, scale, sub } from '../matrix/complex.js';
 import type { PackedMatrix } from '../matrix/packed-matrix.js';
-import { scaleSymmetrically } from '../matrix/sparse-algebra.js';
 import { SparseMatrix } from '../matrix/sparse-matrix.js';
-import type { Pacer } from '../run/pacer.js';
+import type { Pacer, Steps } from '../run/pacer.js';
 import { Random } from '../run/random.js';
 import { type Ellipses, fitEllipses } from './ellipse.js';
 import { columnwise, heldDiagonal, heldMatrix } from './held.js';
@@ -26,23 +26,28 @@ const MOST_LEFT_OUT = 0.25;
 /** A polynomial is worth its products if it damps what is inside the ellipse this much. */
 const USEFUL_DAMPING = 0.7;
 
-function withUnitDiagonal(M: SparseMatrix): { N: SparseMatrix; left: PackedMatrix; right: PackedMatrix } {
-  const left = inverseDiagonal(M);
+function* withUnitDiagonal(M: SparseMatrix): Steps<{ N: SparseMatrix; left: PackedMatrix; right: PackedMatrix }> {
+  const left = yield* inverseDiagonal(M);
   const right = left.clone();
-  const roots = Float64Array.from({ length: M.rows }, (_, i) => Math.sqrt(abs(left.get(i))));
-  const balanced = scaleSymmetrically(M, roots);
-  const { rowPtr, colIndex } = balanced;
-  const [re, im] = [new Float64Array(balanced.nnz), M.im && new Float64Array(balanced.nnz)];
-  for (let i = 0; i < M.rows; i++) {
-    left.set(i, 0, scale(left.get(i), 1 / roots[i]));
-    right.set(i, 0, complex(roots[i]));
-    const phase = scale(left.get(i), 1 / roots[i]);
-    for (let p = rowPtr[i]; p < rowPtr[i + 1]; p++) {
-      const entry = mul(phase, complex(balanced.re[p], balanced.im?.[p]));
-      re[p] = entry.re;
-      if (im) im[p] = entry.im;
+  const { rowPtr, colIndex } = M;
+  const [re, im] = [new Float64Array(M.nnz), M.im && new Float64Array(M.nnz)];
+  yield* inSlices(M.rows, (from, to) => {
+    for (let i = from; i < to; i++) {
+      const root = Math.sqrt(abs(left.get(i)));
+      left.set(i, 0, scale(left.get(i), 1 / root));
+      right.set(i, 0, complex(root));
     }
-  }
+  });
+  yield* inSlices(M.rows, (from, to) => {
+    for (let i = from; i < to; i++) {
+      const factor = left.get(i);
+      for (let p = rowPtr[i]; p < rowPtr[i + 1]; p++) {
+        const entry = scale(mul(factor, complex(M.re[p], M.im?.[p])), right.get(colIndex[p]).re);
+        re[p] = entry.re;
+        if (im) im[p] = entry.im;
+      }
+    }
+  });
   return { N: SparseMatrix.adopt(M.rows, M.cols, { rowPtr, colIndex, re, im }), left, right };
 }
 
@@ -88,7 +93,7 @@ export async function chebyshev(
   host: CpuWorkspace,
   pacer: Pacer,
 ): Promise<Operator | undefined> {
-  const { N, left, right } = withUnitDiagonal(M);
+  const { N, left, right } = await pacer.run(withUnitDiagonal(M));
   const ellipses = ellipsesFor(await ritzValues(N, host, pacer), degree, isHermitian || !M.isComplex);
   if (!ellipses) return undefined;
   const { centre, focus } = ellipses;

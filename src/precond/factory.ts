@@ -94,12 +94,12 @@ export class PreconditionerFactory {
     const M = await this.matrixAt(shift);
     const { heap } = this.host;
     const symmetries = this.symmetryAt(shift);
-    if (spec.type === 'jacobi') return this.counted('jacobi', jacobi(M), symmetries);
+    if (spec.type === 'jacobi') return this.counted('jacobi', await this.monitor.pacer.run(jacobi(M)), symmetries);
     if (spec.type === 'block-jacobi') {
       const blocks = await this.monitor.pacer.run(blockJacobi(M, spec.blockSize ?? DEFAULT_BLOCK_SIZE));
       return this.counted('block-jacobi', blocks, symmetries);
     }
-    if (spec.type === 'chebyshev') return this.polynomial(M, spec.degree ?? DEFAULT_DEGREE, symmetries);
+    if (spec.type === 'chebyshev') return this.chebyshevOrJacobi(M, spec.degree ?? DEFAULT_DEGREE, symmetries);
     if (spec.type === 'ilu0') return this.withoutFill(M, spec.sweeps, symmetries);
     const { dropTolerance = DEFAULT_DROP_TOLERANCE, maxFill, ordering } = spec;
     const [options, symmetry] = [{ dropTolerance, maxFill, ordering }, this.kindAt(shift)];
@@ -150,14 +150,14 @@ export class PreconditionerFactory {
     };
   }
 
-  private async polynomial(M: SparseMatrix, degree: number, symmetry: Symmetry): Promise<Preconditioner> {
+  private async chebyshevOrJacobi(M: SparseMatrix, degree: number, symmetry: Symmetry): Promise<Preconditioner> {
     const operator = await chebyshev(M, { degree, isHermitian: symmetry.hermitian }, this.host, this.monitor.pacer);
     if (operator) return this.counted('chebyshev', operator, symmetry);
     this.monitor.warn(
       'preconditioner-fallback',
       "The spectrum of A − target·B surrounds the origin, where a Chebyshev polynomial cannot help, so 'jacobi' took its place. Try 'ilut' or 'direct'.",
     );
-    return this.counted('jacobi', jacobi(M), symmetry);
+    return this.counted('jacobi', await this.monitor.pacer.run(jacobi(M)), symmetry);
   }
 
   /** ILU(0): by sweeps on a device or if their number is given, else by substitution. Each is built on first use. */

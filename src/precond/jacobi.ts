@@ -5,7 +5,7 @@ import { solveLinear } from '../dense/projected.js';
 import { inSlices } from '../factor/slices.js';
 import { abs, complex, div, ONE } from '../matrix/complex.js';
 import { PackedMatrix } from '../matrix/packed-matrix.js';
-import { diagonalOf, norm1 } from '../matrix/sparse-algebra.js';
+import { diagonalOf, norm1Steps } from '../matrix/sparse-algebra.js';
 import { SparseMatrix } from '../matrix/sparse-matrix.js';
 import { EigenError } from '../run/error.js';
 import type { Steps } from '../run/pacer.js';
@@ -17,17 +17,17 @@ const NEGLIGIBLE = 1e-14;
 const MOST_BLOCK_ENTRIES: number = 2 ** 27;
 
 /** 1 / Mᵢᵢ, or 1 where that entry is negligible. */
-export function inverseDiagonal(M: SparseMatrix): PackedMatrix {
+export function* inverseDiagonal(M: SparseMatrix): Steps<PackedMatrix> {
   const inverse = diagonalOf(M);
-  const least = NEGLIGIBLE * norm1(M);
-  for (let i = 0; i < inverse.rows; i++) {
-    inverse.set(i, 0, abs(inverse.get(i)) > least ? div(ONE, inverse.get(i)) : ONE);
-  }
+  const least = NEGLIGIBLE * (yield* norm1Steps(M));
+  yield* inSlices(inverse.rows, (from, to) => {
+    for (let i = from; i < to; i++) inverse.set(i, 0, abs(inverse.get(i)) > least ? div(ONE, inverse.get(i)) : ONE);
+  });
   return inverse;
 }
 
-export function jacobi(M: SparseMatrix): Operator {
-  const inverse = inverseDiagonal(M);
+export function* jacobi(M: SparseMatrix): Steps<Operator> {
+  const inverse = yield* inverseDiagonal(M);
   return { field: inverse.field, isResident: true, apply: heldDiagonal(inverse) };
 }
 
@@ -49,8 +49,8 @@ export function* blockJacobi(M: SparseMatrix, blockSize: number): Steps<Operator
   if (most > MOST_BLOCK_ENTRIES) {
     throw new EigenError('too-large', `Blocks of ${blockSize} unknowns take too much memory. Try a smaller blockSize.`);
   }
-  const diagonal = inverseDiagonal(M);
-  const largest = 1 / (NEGLIGIBLE * norm1(M));
+  const diagonal = yield* inverseDiagonal(M);
+  const largest = 1 / (NEGLIGIBLE * (yield* norm1Steps(M)));
   const [rowPtr, colIndex] = [new Int32Array(size + 1), new Int32Array(most)];
   const [re, im] = [new Float64Array(most), M.im && new Float64Array(most)];
   let count = 0;
@@ -75,9 +75,10 @@ export function* blockJacobi(M: SparseMatrix, blockSize: number): Steps<Operator
     }
   }
 
-  yield* inSlices(size, (from, to) => {
-    for (let first = blockSize * Math.ceil(from / blockSize); first < to; first += blockSize) invertBlock(first);
-  });
+  for (let first = 0; first < size; first += blockSize) {
+    invertBlock(first);
+    yield;
+  }
   const used = { colIndex: colIndex.subarray(0, count), re: re.subarray(0, count), im: im?.subarray(0, count) };
   const multiply = heldMatrix(SparseMatrix.adopt(size, size, { rowPtr, ...used }));
   return { field: diagonal.field, isResident: true, apply: (workspace, X, Y) => multiply(workspace, ONE, X, 0, Y) };

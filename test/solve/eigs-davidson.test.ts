@@ -5,6 +5,7 @@ import {
   DenseMatrix,
   eig,
   FixedSteps,
+  InverseIteration,
   Jdcg,
   Jdcs,
   Jdqz,
@@ -199,4 +200,17 @@ describe.skipIf(!hasShared)("the papers' counts", () => {
     ];
     expect(adaptive.matvecs).toBeLessThanOrEqual(1.15 * fixed.matvecs);
   });
+});
+
+test.each([
+  ['InverseIteration', InverseIteration, 40, 0.1, 1],
+  ['RayleighQuotientIteration', RayleighQuotientIteration, 40, 0.1, 3],
+  ['Jdqz', Jdqz, 100, 0.1, 1],
+])('among many values about equally far, %s finds the nearest or warns', async (_, Solver, n, target, seed) => {
+  // The cyclic shift has the roots of unity, of which 1 and its two neighbours are the nearest.
+  const row = Array.from({ length: n }, (_, i) => i);
+  const A = SparseMatrix.fromTriplets(n, n, { row, col: row.map((i) => (i + n - 1) % n), re: row.map(() => 1) });
+  const { values, warnings } = await new Solver().solve(A, { k: 3, target, seed });
+  const areNearest = values.every(({ re }) => re > Math.cos((3 * Math.PI) / n));
+  expect(areNearest || warnings.some(({ code }) => code === 'order-unconfirmed')).toBe(true);
 });

@@ -40,8 +40,12 @@ abstract class SingleVectorSolver extends DavidsonSolver {
     const { hasRealSpectrum, symmetry } = problem.pencil;
     const form = hasRealSpectrum ? 'sesquilinear' : symmetry.symmetric ? 'bilinear' : undefined;
     return {
-      ...{ form, accelerates: false, extraction: EXTRACTIONS.ritz, holdsTarget: this.method !== 'rqi' },
-      ...(form ? { projection: 'skew', innerSolver: 'qmr' } : { projection: 'orthogonal', innerSolver: 'gmres' }),
+      form,
+      accelerates: false,
+      extraction: EXTRACTIONS.ritz,
+      holdsTarget: this.method !== 'rqi',
+      projection: form ? 'skew' : 'orthogonal',
+      innerSolver: form ? 'qmr' : 'gmres',
       field: hasRealSpectrum ? naturalField(problem, K) : 'complex',
     };
   }
