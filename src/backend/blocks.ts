@@ -1,10 +1,10 @@
 // Compound operations on blocks, written once over the workspace interface.
-import { type Field, PackedMatrix } from '../matrix/packed-matrix.js';
+import { type Field, PackedMatrix, widthOf } from '../matrix/packed-matrix.js';
 import type { Random } from '../run/random.js';
 import type { Block, Form, Workspace } from './workspace.js';
 
 /** Runs `work` with a temporary block that has the precision of `like`. */
-export function withTemporary<T>(
+function withTemporary<T>(
   workspace: Workspace,
   like: Block,
   shape: { rows: number; cols: number; field?: Field },
@@ -83,7 +83,7 @@ export async function norm(workspace: Workspace, x: Block): Promise<number> {
 
 /** Fills a column with real random numbers. A real vector is never isotropic: xᵀx = ‖x‖². */
 export function randomize(workspace: Workspace, x: Block, random: Random): void {
-  const values = new PackedMatrix(x.rows, 1, 'real');
-  random.fill(values.data);
-  upload(workspace, x, values);
+  const values = new PackedMatrix(x.rows, 1, x.field);
+  for (let p = 0, width = widthOf(x.field); p < values.data.length; p += width) values.data[p] = random.next();
+  workspace.write(x, values);
 }

@@ -33,6 +33,11 @@ export function hostOperator(host: Workspace, field: Field, inPlace: (X: Block) 
   };
 }
 
+function areFinite(values: Float64Array): boolean {
+  for (let p = 0; p < values.length; p++) if (!Number.isFinite(values[p])) return false;
+  return true;
+}
+
 /** `scale` times a caller's operator; `name` is what an error calls it. What the operator throws passes through. */
 export function callerOperator(operator: LinearOperator, name: string, scale: number): Operator {
   const { size } = operator;
@@ -69,7 +74,7 @@ export function callerOperator(operator: LinearOperator, name: string, scale: nu
     async apply(workspace, X, Y) {
       const [values] = await workspace.read(X);
       // Only a breakdown of the solver's own gives such input, and it is not the operator's fault.
-      const isUsable = Number.isFinite(values.data.reduce((sum, value) => sum + 0 * value, 0));
+      const isUsable = areFinite(values.data);
       if (isUsable) for (let j = 0; j < X.cols; j++) await applyToColumn(values.columns(j));
       workspace.write(Y, isUsable ? values : new PackedMatrix(X.rows, X.cols, X.field));
     },

@@ -2,7 +2,7 @@
 // a gigabyte that was packed into a megabyte is measured in some tens of milliseconds, and in no memory.
 import { STEP, type Steps } from '../run/pacer.js';
 
-export interface Extent {
+interface Extent {
   /** The bytes that the stream takes. */
   length: number;
   /** The bytes that it inflates to. */

@@ -14,6 +14,7 @@ export interface Layout {
 }
 
 const INDEX_HEADING = /^(?:index|id|row|unnamed: 0|no\.?|nr\.?)$/i;
+const TOTAL = /^(?:(?:grand )?totals?|sums?):?$/i;
 const TRIPLET_HEADER = /^(?:i|rows?),(?:j|col\w*),/i;
 
 /** Whether the labels are 0, 1, 2, … or 1, 2, 3, …, in plain digits. */
@@ -82,6 +83,13 @@ export function* findLayout(text: InputFile, dialect: Dialect): Steps<Layout | u
       'This is a list of entries, not a table. Make it Matrix Market: a line "%%MatrixMarket matrix coordinate real general", a line with the rows, columns and entries, and blanks between the numbers.',
     );
   }
+  if (
+    heading &&
+    heading.cells.length >= Math.max(2, width - 1) &&
+    TOTAL.test(heading.cells[heading.cells.length - 1])
+  ) {
+    throw error(heading.line, 'The last column is labelled as a total. Delete it, or if it is entries, rename it.');
+  }
   const layout = (skipped: number, hasLabels: boolean): Layout => ({
     firstLine: lines[skipped],
     rows: labels.length - skipped,
@@ -96,6 +104,12 @@ export function* findLayout(text: InputFile, dialect: Dialect): Steps<Layout | u
       throw error(
         heading.line,
         `${shown} may be a title, or a row with a faulty entry. Correct it, or start it with #.`,
+      );
+    }
+    if (TOTAL.test(labels[labels.length - 1])) {
+      throw error(
+        lines[lines.length - 1],
+        'This row is labelled as a total. Delete it, or if it is entries, rename it.',
       );
     }
     // One line such as "Error 404" is no matrix.

@@ -20,6 +20,11 @@ const SIGNATURES: [pattern: RegExp, problem: string][] = [
     'This is a Python pickle, which is never loaded. Save it with numpy.save or scipy.sparse.save_npz.',
   ],
   [/^(Octave-1-|(#.*\s+)?# name: .*\s+# type: )/, "This is in Octave's own format. Save it again: save -v7 A.mat A"],
+  [/^Mat Object:.*\n.*\nrow 0:|^%Mat Object:/, "This is PETSc's printout of a matrix. Save it with a binary viewer."],
+  [
+    /^\s*(\w+\s*=\s*)?[[{][\s[{(]*[-+]?\.?\d[-+\d.,;*eij()[\]{} \t]*([\r\n]|$)/i,
+    'This is an array in brackets, as in JSON or in a program. Save it as CSV, or write one row a line with no brackets.',
+  ],
 ];
 
 /**

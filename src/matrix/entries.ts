@@ -20,7 +20,7 @@ export function rowIndices(rowPtr: ArrayLike<number>): Int32Array {
 export const MIRROR_TOLERANCE: number = 4 * Number.EPSILON;
 
 /** Beyond this, one complex vector fills the 4 GiB that WebAssembly can address. */
-export const MAX_DIMENSION: number = 2 ** 28;
+const MAX_DIMENSION: number = 2 ** 28;
 /** 2 GiB of doubles: the largest typed array that every engine allows. */
 export const MAX_ENTRIES: number = 2 ** 28 - 1;
 

@@ -14,7 +14,7 @@ import {
   sparseIdentity,
 } from '../matrix/sparse-algebra.js';
 import { SparseMatrix } from '../matrix/sparse-matrix.js';
-import { finish, type Steps } from '../run/pacer.js';
+import type { Steps } from '../run/pacer.js';
 import { MatrixPolynomial } from './matrix-polynomial.js';
 import type { Monitor } from './monitor.js';
 
@@ -147,11 +147,6 @@ export class Pencil {
   }
 
   /** The entries of A − σB, or of B for the shift at infinity. Needs `hasEntries`. */
-  shiftedMatrix(shift: Complex | 'infinity'): SparseMatrix {
-    return finish(this.shiftedSteps(shift));
-  }
-
-  /** `shiftedMatrix`, in steps. */
   *shiftedSteps(shift: Complex | 'infinity'): Steps<SparseMatrix> {
     const B = this.B?.matrix ?? (yield* identitySteps(this.size));
     const scaleB = this.B?.scale ?? 1;

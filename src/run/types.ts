@@ -26,6 +26,9 @@ export interface Warning {
   message: string;
 }
 
+/** A condition number above this draws a warning. A Jordan block of order 2 that is disturbed by rounding has 10⁷. */
+export const LARGE_CONDITION = 1e6;
+
 export interface GpuStats {
   dispatches: number;
   submissions: number;

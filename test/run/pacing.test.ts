@@ -82,7 +82,7 @@ describe('readMatrix pauses', () => {
     [
       'gzip',
       () =>
-        gzipSync(market('general', `%${' '.repeat(SIZE)}\n1 1 0`), {
+        gzipSync(market('general', `${'%      \n'.repeat(SIZE / 8)}1 1 0`), {
           strategy: constants.Z_HUFFMAN_ONLY,
         }),
       { nnz: 0 },

@@ -19,8 +19,7 @@ const STEP_WORK = 12;
  */
 export async function findBatchVectors(workspace: Workspace, n: number, matrices: PackedMatrix): Promise<PackedMatrix> {
   const device = workspace as GpuWorkspace;
-  // biome-ignore lint/complexity/useLiteralKeys: the queue is private to the back end, of which this file is part.
-  const { queue } = device['memory'];
+  const { queue } = device.memory;
   const [A, X] = [0, 1].map(() => device.allocate(matrices.rows, n * n, 'complex', 'wide'));
   device.write(A, matrices);
   const work = STEP_WORK * n * n;

@@ -7,7 +7,7 @@ import type { Region } from './command-queue.js';
 import type { Operand } from './dispatch.js';
 import { entryBytes, type Format } from './format.js';
 
-export interface Allocation extends Format {
+interface Allocation extends Format {
   readonly rows: number;
   /** The rows of each slab but the last, which may have fewer. */
   readonly slabRows: number;

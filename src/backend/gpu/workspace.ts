@@ -41,7 +41,7 @@ export class GpuWorkspace implements Workspace {
       sum: GpuBlock,
     ) => advance(this.memory, alpha, [p, q, x, r], sum, less),
   };
-  private readonly memory: DeviceMemory;
+  readonly memory: DeviceMemory;
   private readonly machine: RecurrenceMachine;
 
   /** `bindingBytes` (16 KiB or more) lowers the size at which blocks and matrices are cut. */

@@ -82,6 +82,7 @@ export abstract class BaseRun {
     iterate: (pass: Pass) => Promise<PassResult>,
   ): Promise<Attempt> {
     for (let tightenings = 0, initial = start; ; ) {
+      await this.monitor.pacer.breathe();
       const saved: PackedMatrix[] = [];
       try {
         const result = await this.inWorkspaces({ initial, tightening: TIGHTENING ** tightenings }, saved, iterate);

@@ -4,7 +4,7 @@ import type { DenseMatrix } from '../../matrix/dense-matrix.js';
 import type { Monitor } from '../../problem/monitor.js';
 import type { Outcome } from '../../problem/problem.js';
 import { EigenError } from '../../run/error.js';
-import type { EigenResult, Stats } from '../../run/types.js';
+import { type EigenResult, LARGE_CONDITION, type Stats } from '../../run/types.js';
 import type { SparseInput } from './input.js';
 import type { Posed } from './posing.js';
 import type { Verdict } from './verify.js';
@@ -24,9 +24,6 @@ export interface Attempt extends Verdict {
   method: string;
   schur?: PartialSchur;
 }
-
-/** As for dense problems: a Jordan block of order 2 that is disturbed by rounding has conditions near 10⁷. */
-const NEAR_DEFECTIVE = 1e6;
 
 export const isAnswer = ({ status, failures }: Attempt): boolean => status === 'complete' && failures.length === 0;
 
@@ -61,7 +58,7 @@ export function conclude(attempt: Attempt, posed: Posed, monitor: Monitor, stats
     (condition, j) => (condition * norms.B) / Math.hypot(1, (abs(pairs.values[j]) * norms.B) / (norms.A || 1)),
   );
   const worst = Math.max(0, ...chordal);
-  if (worst > NEAR_DEFECTIVE && !pencil.hasRealSpectrum) {
+  if (worst > LARGE_CONDITION && !pencil.hasRealSpectrum) {
     monitor.warn(
       'near-defective',
       `An eigenvalue is defective or nearly so: its error may be ${worst.toExponential(0)} times its backward error. See conditions.`,

@@ -42,7 +42,9 @@ function* measured(source: SparseMatrix, known?: Symmetry): Steps<Side> {
 }
 
 async function sideOf(source: Source, name: string, host: Workspace, pacer: Pacer): Promise<Side> {
-  const side = await (source instanceof SparseMatrix ? pacer.run(measured(source)) : probeOperator(source, name, host));
+  const side = await (source instanceof SparseMatrix
+    ? pacer.run(measured(source))
+    : probeOperator(source, name, host, pacer));
   if (!Number.isFinite(side.norm)) throw invalidInput(`The norm of ${name} overflows. Divide it by a large constant.`);
   return side;
 }

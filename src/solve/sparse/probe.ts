@@ -8,6 +8,7 @@ import { declaredSymmetry, type LinearOperator } from '../../matrix/linear-opera
 import { PackedMatrix } from '../../matrix/packed-matrix.js';
 import type { Side } from '../../problem/pencil.js';
 import { invalidInput } from '../../run/error.js';
+import { inSteps, type Pacer, type Steps } from '../../run/pacer.js';
 import { Random } from '../../run/random.js';
 
 /** Applications spent on an operator: two random vectors, two steps of the power method, and one column. */
@@ -16,18 +17,24 @@ export const PROBE_APPLICATIONS = 5;
 const ASYMMETRY = 1e-6;
 
 /** ‖x‖₁, and the position of the largest entry. */
-function measure(x: PackedMatrix): { sum: number; peak: number } {
+function* measure(x: PackedMatrix): Steps<{ sum: number; peak: number }> {
   let [sum, peak, largest] = [0, 0, 0];
-  const { re, im } = x.toDense();
-  for (let i = 0; i < x.rows; i++) {
-    const size = im ? Math.hypot(re[i], im[i]) : Math.abs(re[i]);
-    sum += size;
-    if (size > largest) [largest, peak] = [size, i];
-  }
+  yield* inSteps(x.rows, (start, end) => {
+    for (let i = start; i < end; i++) {
+      const size = abs(x.get(i));
+      sum += size;
+      if (size > largest) [largest, peak] = [size, i];
+    }
+  });
   return { sum, peak };
 }
 
-export async function probeOperator(source: LinearOperator, name: string, host: Workspace): Promise<Side> {
+export async function probeOperator(
+  source: LinearOperator,
+  name: string,
+  host: Workspace,
+  pacer: Pacer,
+): Promise<Side> {
   const operator = callerOperator(source, name, 1);
   const scope = new Scope(host, operator.field, 'wide');
   const [X, Y] = [scope.allocate(source.size, 2), scope.allocate(source.size, 2)];
@@ -36,12 +43,17 @@ export async function probeOperator(source: LinearOperator, name: string, host: 
   let norm = 0;
   /** Raises the bound ‖A‖₁ ≥ ‖Ax‖₁/‖x‖₁ by the first columns. */
   const bound = async (): Promise<{ sum: number; peak: number }> => {
-    const [before, after] = (await host.read(x, y)).map(measure);
+    const [given, image] = await host.read(x, y);
+    const [before, after] = [await pacer.run(measure(given)), await pacer.run(measure(image))];
     if (before.sum > 0) norm = Math.max(norm, after.sum / before.sum);
     return after;
   };
 
-  for (const j of [0, 1]) randomize(host, X.columns(j), random);
+  for (const j of [0, 1]) {
+    await pacer.breathe();
+    randomize(host, X.columns(j), random);
+  }
+  await pacer.breathe();
   await operator.apply(host, X, Y);
   let image = await bound();
   const symmetry = declaredSymmetry(source);

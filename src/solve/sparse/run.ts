@@ -55,7 +55,7 @@ export class SparseRun extends BaseRun {
     try {
       const run = new SparseRun(input, wantsSchur, heap);
       await run.monitor.pacer.breathe();
-      run.device = await selectDevice(options.backend, residentBytes(input));
+      run.device = await run.monitor.pacer.race(selectDevice(options.backend, residentBytes(input)));
       const { host } = run;
       run.posed = await pose(input, host, run.monitor, mayEquilibrate);
       run.factory = new PreconditionerFactory(run.posed.pencil, host, run.monitor, options.threads, run.usesDevice);

@@ -38,6 +38,7 @@ class Examiner {
   constructor(
     private readonly posed: Posed,
     private readonly scope: Scope,
+    private readonly pacer: Pacer,
   ) {
     const { size } = posed.pencil;
     [this.x, this.Ax, this.Bx, this.r] = [0, 1, 2, 3].map(() => scope.allocate(size));
@@ -66,6 +67,7 @@ class Examiner {
     if (isReal) estimates.unshift(complex((await quotient(x, 'sesquilinear')).re));
     else if (pencil.symmetry.symmetric) estimates.unshift(await quotient(x, 'bilinear'));
 
+    await this.pacer.breathe();
     if (this.D && this.inverseD) {
       workspace.scaleRows(this.D, x, x);
       for (const image of [Ax, Bx]) workspace.scaleRows(this.inverseD, image, image);
@@ -116,7 +118,9 @@ export async function verify(
     .sort(([, a], [, b]) => goal.compare(a, b))
     .slice(0, input.count);
   const scope = new Scope(host, found.basis.field === 'complex' ? 'complex' : found.vectors.field, 'wide');
-  const examiner = new Examiner(posed, scope);
+  await pacer.breathe();
+  const examiner = new Examiner(posed, scope, pacer);
+  await pacer.breathe();
   const X = scope.allocate(pencil.size, chosen.length);
   const G = new PackedMatrix(chosen.length, chosen.length, scope.field);
   const passed: (Examined & { column: number })[] = [];
