@@ -94,7 +94,7 @@ export async function trackHopf(
   const tracker = new Tracker(new LyapunovInverseIteration().settings);
   let [p, step] = [p0, Number.NaN];
   for (let linearizations = 0; linearizations < maxIterations; linearizations++) {
-    const matrices = toTriple(await linearize(p), `The result of linearize(${p})`);
+    const matrices = toTriple(await run.monitor.pacer.race(linearize(p)), `The result of linearize(${p})`);
     await run.monitor.pacer.breathe();
     const small = parameterTol * Math.max(Math.abs(p), Math.abs(p - p0));
     const { point, settled } = await withBalanced(run, matrices, (context, units) =>

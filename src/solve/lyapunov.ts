@@ -1,6 +1,6 @@
 // Low-rank solutions of large Lyapunov equations A X Mᵀ + M X Aᵀ + F Fᵀ = 0.
 import { product } from '../dense/gemm.js';
-import { beside, frobenius, minus, scaled } from '../dense/packed-algebra.js';
+import { frobenius, minus, scaled } from '../dense/packed-algebra.js';
 import { reciprocalPowerOfTwo } from '../matrix/complex.js';
 import { DenseMatrix } from '../matrix/dense-matrix.js';
 import { type MatrixLike, toDense, toMatrix } from '../matrix/matrix-like.js';
@@ -17,6 +17,7 @@ import { KrylovSpace } from '../stability/krylov-space.js';
 import { GalerkinLyapunov, LYAPUNOV_METHODS, type LyapunovMethod } from '../stability/low-rank.js';
 import type { LowRank } from '../stability/ritz.js';
 import { symmetricProduct } from '../stability/small-matrices.js';
+import { shortForm } from '../stability/tall.js';
 import { checkReal, StabilityRun, type StabilityStats, toRealSquare } from './lyapunov-run.js';
 
 export interface LyapunovOptions extends RunOptions {
@@ -55,13 +56,12 @@ const MOST_TIGHTENINGS = 6;
 /** With [AU MU F] = QR, the residual has the norm of the same expression in the columns of R. */
 async function trueResidual(family: Family, { U, values }: LowRank, F: PackedMatrix): Promise<number> {
   const rank = values.length;
-  const images = beside(await family.times(ONLY_A, U), await family.times(ONLY_M, U));
-  return withBasis({ family, workspace: family.host }, beside(images, F), async (_, R) => {
-    const [AU, MU, f] = [R.columns(0, rank), R.columns(rank, rank), R.columns(2 * rank, F.cols)];
-    for (const [j, value] of values.entries()) AU.place(0, j, scaled(value, AU.columns(j)));
-    const source = product(f, f, 'none', 'transpose');
-    return frobenius(minus(symmetricProduct(AU, MU), -1, source)) / frobenius(source);
-  });
+  const images = [await family.times(ONLY_A, U), await family.times(ONLY_M, U)];
+  const R = await family.monitor.pacer.run(shortForm([...images, F]));
+  const [AU, MU, f] = [R.columns(0, rank), R.columns(rank, rank), R.columns(2 * rank, F.cols)];
+  for (const [j, value] of values.entries()) AU.place(0, j, scaled(value, AU.columns(j)));
+  const source = product(f, f, 'none', 'transpose');
+  return frobenius(minus(symmetricProduct(AU, MU), -1, source)) / frobenius(source);
 }
 
 /** Solves S X + X Sᵀ = −P Pᵀ with S = M⁻¹A and P = M⁻¹F, whose residual is the caller's but for the factors M. */
@@ -152,5 +152,5 @@ export async function lyapunov(A: MatrixLike, F: MatrixLike, options: LyapunovOp
     }
     run.monitor.warn('rounding-limited', `${reached}: the equation is too ill-conditioned for more.`);
   }
-  return { values, vectors: U.toDense(), residual, warnings, stats: run.stats(method) };
+  return { values, vectors: DenseMatrix.adopt(n, U.cols, U.data), residual, warnings, stats: run.stats(method) };
 }

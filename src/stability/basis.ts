@@ -8,6 +8,8 @@ import type { Pacer } from '../run/pacer.js';
 
 /** The columns that share one pass over the basis. */
 const PANEL = 8;
+/** A panel has fewer where its columns times the entries of the basis would pass this, which is about 40 ms. */
+const PANEL_WORK = 4e7;
 /** A column of which less than this many round-offs are new is dependent. */
 const DEPENDENT = 32;
 /** A column that loses more than this factor within its panel is no longer orthogonal to the columns before that. */
@@ -34,33 +36,27 @@ export class Basis {
   }
 
   /** Appends what is new in W, which is overwritten. Returns the coordinates of W in the enlarged basis. */
-  async append(W: Block): Promise<PackedMatrix> {
-    const coordinates = new PackedMatrix(this.size + W.cols, W.cols, 'real');
-    const needed = Math.min(this.rows, this.size + W.cols);
-    if (needed > this.storage.cols) {
-      this.storage = this.scope.widen(this.storage, Math.min(this.rows, Math.ceil(GROWTH * needed)));
-    }
-    for (let first = 0; first < W.cols; first += PANEL) {
-      const count = Math.min(PANEL, W.cols - first);
-      await this.appendPanel(W.columns(first, count), coordinates.columns(first, count));
-      await this.pacer.breathe();
-    }
-    return coordinates.part(0, 0, this.size, W.cols);
+  append(W: Block): Promise<PackedMatrix> {
+    return this.appendPanels(W.cols, (first, count, coordinates) =>
+      this.appendPanel(W.columns(first, count), coordinates),
+    );
   }
 
   /** `append` for values on the host. */
-  async appendValues(values: PackedMatrix): Promise<PackedMatrix> {
-    const W = this.scope.upload(values);
-    const coordinates = await this.append(W);
-    this.scope.free(W);
-    return coordinates;
+  appendValues(values: PackedMatrix): Promise<PackedMatrix> {
+    return this.appendPanels(values.cols, async (first, count, coordinates) => {
+      const W = this.scope.upload(values.columns(first, count));
+      await this.appendPanel(W, coordinates);
+      this.scope.free(W);
+    });
   }
 
   /** VC on the host, for the first C.rows columns V. */
   async combine(C: PackedMatrix): Promise<PackedMatrix> {
     const result = new PackedMatrix(this.rows, C.cols, C.field);
-    for (let first = 0; first < C.cols; first += PANEL) {
-      const panel = C.columns(first, Math.min(PANEL, C.cols - first));
+    const width = this.panelWidth;
+    for (let first = 0; first < C.cols; first += width) {
+      const panel = C.columns(first, Math.min(width, C.cols - first));
       const W = this.workspace.allocate(this.rows, panel.cols, C.field, 'wide');
       combineWith(this.workspace, this.columns(0, C.rows), panel, W);
       result.place(0, first, (await this.workspace.read(W))[0]);
@@ -72,6 +68,27 @@ export class Basis {
 
   release(): void {
     this.scope.release();
+  }
+
+  private get panelWidth(): number {
+    return Math.min(PANEL, Math.ceil(PANEL_WORK / (this.rows * (this.size + 4 * PANEL))));
+  }
+
+  private async appendPanels(
+    cols: number,
+    append: (first: number, count: number, coordinates: PackedMatrix) => Promise<void>,
+  ): Promise<PackedMatrix> {
+    const coordinates = new PackedMatrix(this.size + cols, cols, 'real');
+    const needed = Math.min(this.rows, this.size + cols);
+    if (needed > this.storage.cols) {
+      this.storage = this.scope.widen(this.storage, Math.min(this.rows, Math.ceil(GROWTH * needed)));
+    }
+    for (let first = 0, count = 0; first < cols; first += count) {
+      count = Math.min(this.panelWidth, cols - first);
+      await append(first, count, coordinates.columns(first, count));
+      await this.pacer.breathe();
+    }
+    return coordinates.part(0, 0, this.size, cols);
   }
 
   private async appendPanel(W: Block, coordinates: PackedMatrix): Promise<void> {

@@ -6,7 +6,7 @@ import { hostOperator, type Operator } from '../backend/operator.js';
 import type { Block, Workspace } from '../backend/workspace.js';
 import { abs, complex, ONE, reciprocalPowerOfTwo } from '../matrix/complex.js';
 import { PackedMatrix, widthOf } from '../matrix/packed-matrix.js';
-import { symmetryOf } from '../matrix/sparse-algebra.js';
+import { largestModulus, symmetrySteps } from '../matrix/sparse-algebra.js';
 import type { SparseMatrix } from '../matrix/sparse-matrix.js';
 import type { Monitor } from '../problem/monitor.js';
 import type { Steps } from '../run/pacer.js';
@@ -30,8 +30,9 @@ export type Resolvents = (pole: number) => Operator;
 
 type Host = Workspace & Pick<CpuWorkspace, 'heap'>;
 
-/** The columns that are brought into the heap at once. */
+/** The columns that are brought into the heap at once, and the entries in them if they are long. */
 const PANEL = 16;
+const PANEL_ENTRIES: number = 2 ** 20;
 
 export class Family {
   size!: number;
@@ -67,7 +68,8 @@ export class Family {
       return host.store(scaled[name], 1) as CpuMatrix;
     });
     family.combinations = yield* Combinations.of(scaled);
-    const symmetry = NAMES.every((name) => symmetryOf(scaled[name]).symmetric) ? 'symmetric' : 'general';
+    const symmetries = yield* eachInSteps((name) => symmetrySteps(scaled[name]));
+    const symmetry = NAMES.every((name) => symmetries[name].symmetric) ? 'symmetric' : 'general';
     // M alone keeps its own pattern, which is often far sparser than the union.
     const { M } = scaled;
     const matrixOf = (weights: Weights): Steps<SparseMatrix> =>
@@ -165,8 +167,9 @@ export class Family {
   private async byPanels(X: PackedMatrix, inPlace: (block: Block, spare: Block) => unknown): Promise<PackedMatrix> {
     const { host } = this;
     const result = new PackedMatrix(X.rows, X.cols, 'real');
-    for (let first = 0; first < X.cols; first += PANEL) {
-      const panel = X.columns(first, Math.min(PANEL, X.cols - first));
+    const width = Math.min(PANEL, 2 * Math.ceil(PANEL_ENTRIES / (2 * X.rows + 1)));
+    for (let first = 0; first < X.cols; first += width) {
+      const panel = X.columns(first, Math.min(width, X.cols - first));
       const both = host.allocate(X.rows, 2 * panel.cols, 'real', 'wide');
       const block = both.columns(0, panel.cols);
       host.write(block, panel);
@@ -182,9 +185,12 @@ export class Family {
     this.size = matrices.A.rows;
     const given = yield* eachInSteps((name) => rowSizes(matrices[name]));
     const scaleOfA = reciprocalPowerOfTwo(typicalRatio(given.A, new Float64Array(this.size).fill(1)));
-    this.scales = each((name) => scaleOfA / reciprocalPowerOfTwo(typicalRatio(given.A, given[name])));
+    this.scales = yield* eachInSteps(function* (name) {
+      yield;
+      return scaleOfA / reciprocalPowerOfTwo(typicalRatio(given.A, given[name]));
+    });
     this.sizes = each((name) => given[name].map((size) => size * this.scales[name]));
-    this.norms = each((name) => this.sizes[name].reduce((most, size) => Math.max(most, size), 0));
+    this.norms = yield* eachInSteps((name) => largestModulus(this.sizes[name]));
     this.hasConstraints = given.M.includes(0);
   }
 

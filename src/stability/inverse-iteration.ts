@@ -3,9 +3,8 @@
 // imaginary parts of the estimated eigenvector.
 import { product } from '../dense/gemm.js';
 import { beside, frobenius, minus, orthonormalBasis, scaled } from '../dense/packed-algebra.js';
-import { qr } from '../dense/projected.js';
 import { interleave, PackedMatrix } from '../matrix/packed-matrix.js';
-import { ONLY_A, ONLY_B, ONLY_M } from './combinations.js';
+import { ONLY_A, ONLY_B, ONLY_M, type Weights } from './combinations.js';
 import { type Context, withBasis } from './context.js';
 import type { Family } from './family.js';
 import { KrylovSpace } from './krylov-space.js';
@@ -13,6 +12,7 @@ import { GalerkinLyapunov, type LyapunovMethod } from './low-rank.js';
 import type { Crossing } from './newton.js';
 import { projectedCrossing } from './projected-crossing.js';
 import { randomMatrix, realParts, symmetricProduct } from './small-matrices.js';
+import { shortForm, tallInner, tallProduct } from './tall.js';
 
 export interface IterationSettings {
   lyapunovMethod: LyapunovMethod;
@@ -58,20 +58,21 @@ interface Iterate {
 
 async function evaluate(family: Family, X: PackedMatrix, parameter: number): Promise<Iterate> {
   const images = beside(await family.overA(ONLY_M, X), await family.overA(ONLY_B, X));
-  const all = beside(X, images);
-  const R = all.rows > all.cols ? qr(all).R : all;
+  const R = await family.monitor.pacer.run(shortForm([X, images]));
   const [x, s, t] = [0, 1, 2].map((i) => R.columns(i * X.cols, X.cols));
   const rightSide = frobenius(symmetricProduct(s, t));
   const residual = frobenius(symmetricProduct(s, minus(x, -parameter, t))) / (Math.abs(parameter) * rightSide);
   return { images, rightSide, residual };
 }
 
-/** The crossing of the problem projected on the orthonormal columns of V. */
-async function reduce(context: Context, V: PackedMatrix, projectedS: PackedMatrix): Promise<Crossing | undefined> {
+/** The crossing of the problem projected on the orthonormal columns of V. VᵀSV may be known. */
+async function reduce(context: Context, V: PackedMatrix, projectedS?: PackedMatrix): Promise<Crossing | undefined> {
   if (V.cols === 0) return undefined;
-  const projectedT = product(V, await context.family.overA(ONLY_B, V), 'transpose');
-  const crossing = await projectedCrossing(context, projectedS, projectedT);
-  const parts = crossing && product(V, realParts(crossing.vector));
+  const { family } = context;
+  const { pacer } = family.monitor;
+  const projected = async (D: Weights): Promise<PackedMatrix> => pacer.run(tallInner(V, await family.overA(D, V)));
+  const crossing = await projectedCrossing(context, projectedS ?? (await projected(ONLY_M)), await projected(ONLY_B));
+  const parts = crossing && (await pacer.run(tallProduct(V, realParts(crossing.vector))));
   return (
     parts && {
       ...crossing,
@@ -137,10 +138,7 @@ export async function* inverseIteration(
 ): AsyncGenerator<Crossing> {
   const { family } = context;
   let estimate = family.size <= DENSE_ORDER ? await reduceWhole(context) : undefined;
-  if (start && !estimate) {
-    const V = await withFastModes(context, start);
-    estimate = await reduce(context, V, product(V, await family.overA(ONLY_M, V), 'transpose'));
-  }
+  if (start) estimate ??= await reduce(context, await withFastModes(context, start));
   const isFromRandom = !estimate;
   if (isFromRandom) {
     const x = await powerIterate(context, family.hasConstraints ? PURIFYING_STEPS : 0);

@@ -2,7 +2,7 @@
 import type { CpuWorkspace } from '../../backend/cpu/workspace.js';
 import { abs, type Complex, scale } from '../../matrix/complex.js';
 import { PackedMatrix } from '../../matrix/packed-matrix.js';
-import { largestInLines, norm1, scaleSymmetrically } from '../../matrix/sparse-algebra.js';
+import { largestInLinesSteps, norm1Steps, scalingSteps } from '../../matrix/sparse-algebra.js';
 import type { SparseMatrix } from '../../matrix/sparse-matrix.js';
 import { hasOwnCoordinates } from '../../precond/options.js';
 import { Goal } from '../../problem/goal.js';
@@ -42,10 +42,7 @@ function finite(norms: number[]): number[] {
 
 export async function normsOf(coefficients: readonly SparseMatrix[], pacer: Pacer): Promise<number[]> {
   const norms: number[] = [];
-  for (const A of coefficients) {
-    await pacer.breathe();
-    norms.push(norm1(A));
-  }
+  for (const A of coefficients) norms.push(await pacer.run(norm1Steps(A)));
   return finite(norms);
 }
 
@@ -54,11 +51,7 @@ async function equilibrationOf(
   pacer: Pacer,
 ): Promise<Float64Array | undefined> {
   const sizes = new Float64Array(size);
-  for (const [i, A] of coefficients.entries()) {
-    await pacer.breathe();
-    const [largest, weight] = [largestInLines(A), abs(aim) ** i];
-    for (let r = 0; r < size; r++) sizes[r] = Math.max(sizes[r], weight * largest[r]);
-  }
+  for (const [i, A] of coefficients.entries()) await pacer.run(largestInLinesSteps(A, abs(aim) ** i, sizes));
   return sizes.every(Number.isFinite) ? equilibration(sizes) : undefined;
 }
 
@@ -71,10 +64,7 @@ export async function posePolynomial(
 
   const D = hasOwnCoordinates(input.preconditioner) ? undefined : await equilibrationOf(input, pacer);
   const coefficients: SparseMatrix[] = [];
-  for (const A of input.coefficients) {
-    await pacer.breathe();
-    coefficients.push(D ? scaleSymmetrically(A, D) : A);
-  }
+  for (const A of input.coefficients) coefficients.push(D ? await pacer.run(scalingSteps(A, D)) : A);
   const polynomial = await pacer.run(
     new MatrixPolynomial(
       coefficients,
