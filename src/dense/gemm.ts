@@ -1,3 +1,4 @@
+// The product of two small matrices outside a heap.
 import { gemm, type Op } from '../backend/cpu/gemm.js';
 import { withHeap } from '../backend/cpu/heap.js';
 import { PackedMatrix } from '../matrix/packed-matrix.js';

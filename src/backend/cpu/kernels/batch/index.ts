@@ -1,7 +1,8 @@
 // Many small eigenproblems: each is solved, checked and sorted by one thread.
+
 import { measurePair } from '../htdqls/pair';
-import { axpy, dot, EPSILON, normSquared, size, sumOfSquares, times } from '../htdqls/scalar';
-import { conj, imag, pack, real } from '../shared/complex';
+import { axpy, dot, sumOfSquares } from '../htdqls/scalar';
+import { conj, EPSILON, imag, pack, real, size, squared, times } from '../shared/complex';
 import { nextTask } from '../shared/threads';
 import { findEigenvectors } from './small-htdqls';
 import { solveBySchur } from './small-schur';
@@ -58,7 +59,7 @@ function check(n: i32, A: usize, isSymmetric: bool, X: usize, values: usize, nor
   let excess = f64x2.splat(0);
   for (let j = 0; j < n; j++) {
     let sum: f64 = 0;
-    for (let i = 0; i < n; i++) sum += sqrt(normSquared(v128.load(A + step * i + 16 * j)));
+    for (let i = 0; i < n; i++) sum += sqrt(squared(v128.load(A + step * i + 16 * j)));
     norm = max(norm, sum);
     excess = f64x2.sub(excess, v128.load(A + (step + 16) * j));
   }

@@ -1,5 +1,5 @@
 // The 2 × 2 diagonal blocks of the selected form: their eigenvalues, and splitting them.
-import { conj, imag, pack, real } from '../shared/complex';
+import { conj, imag, pack, real, size, squared, times } from '../shared/complex';
 import {
   blockSize,
   clear,
@@ -15,21 +15,7 @@ import {
   T,
   t,
 } from './form';
-import {
-  aim,
-  aimAtSecond,
-  binade,
-  div,
-  entry,
-  minusProduct,
-  mul,
-  over,
-  scalar,
-  size,
-  squared,
-  squareRoot,
-  times,
-} from './scalar';
+import { aim, aimAtSecond, binade, div, entry, minusProduct, mul, over, scalar, squareRoot } from './scalar';
 
 /** The eigenvalues that `solveBlock` found: the one nearer to the last diagonal quotient, and the other. */
 export let nearRoot: v128 = f64x2(0, 0);

@@ -1,7 +1,8 @@
 // One eigenvector of n entries, laid out as src/dense/eigenvectors.ts says: with `isPair` it is u + iv for two adjacent
 // real columns u and v.
-import { cmul, conj, pack } from '../shared/complex';
-import { entry, modulus, over, read, scalar, setEntryBytes, size, squared, times, write } from './scalar';
+import { cmul, conj, pack, squared, times } from '../shared/complex';
+import { largestPart } from './matrix';
+import { entry, modulus, over, read, scalar, setEntryBytes, write } from './scalar';
 
 // @inline
 export function readEntry(n: i32, isPair: bool, x: usize, i: i32): v128 {
@@ -17,11 +18,7 @@ export function writeEntry(n: i32, isPair: bool, x: usize, i: i32, z: v128): voi
 /** Scales x to 2-norm 1, with its largest entry real and positive, and leaves no negative zeros. */
 export function normalizeVector(bytes: i32, n: i32, isPair: bool, x: usize): void {
   setEntryBytes(bytes);
-  let largest: f64 = 0;
-  for (let i = 0; i < n; i++) {
-    const entrySize = size(readEntry(n, isPair, x, i));
-    if (entrySize > largest) largest = entrySize;
-  }
+  const largest = largestPart(isPair ? 2 * n : (n * bytes) / 8, x);
   const unit = 1 / largest;
   let sum: f64 = 0;
   let peak: f64 = 0;

@@ -1,9 +1,9 @@
 // Triangular factorisations and solves, and the one-sided Jacobi method for singular values.
 
-import { conj, real } from '../shared/complex';
+import { conj, EPSILON, real, size, times } from '../shared/complex';
 import { axpy, dot, exchange, normSquared, rotate, scale } from './columns';
 import { nextPart } from './parts';
-import { div, EPSILON, modulus, over, phase, read, scalar, setEntryBytes, size, times, write } from './scalar';
+import { div, modulus, over, phase, read, scalar, setEntryBytes, write } from './scalar';
 
 /** The right-hand sides that share one pass over a triangular factor. */
 const PANEL: i32 = 8;

@@ -1,23 +1,10 @@
 // The selected form: a pencil (S, T) with A Q = Z S and B Q = Z T, changed only by rotations of adjacent rows or
 // columns. A standard problem has no T and no Z, and its T reads as the identity. The one difference between the QR
 // and QZ algorithms is then in `transform`, and all that is built on it serves both.
-import { conj } from '../shared/complex';
+import { conj, EPSILON, size } from '../shared/complex';
 import { rotate, rotateAcross } from './columns';
 import { RECORD, recall, record } from './replay';
-import {
-  aim,
-  aimAtSecond,
-  cosine,
-  EPSILON,
-  entry,
-  read,
-  scalar,
-  setEntryBytes,
-  setRotation,
-  sine,
-  size,
-  write,
-} from './scalar';
+import { aim, aimAtSecond, cosine, entry, read, scalar, setEntryBytes, setRotation, sine, write } from './scalar';
 
 /** A diagonal entry of T below this share of ‖T‖_F is rounding noise, and its eigenvalue infinite. */
 const INFINITE_BELOW: f64 = 4 * EPSILON;

@@ -1,9 +1,9 @@
 // Reductions by reflectors I − v vᴴ. Reflector k is column k of a matrix V, which is zero where nothing is reflected.
 
-import { conj, real } from '../shared/complex';
+import { conj, real, size, times } from '../shared/complex';
 import { addFourColumns, addScalar, axpy, dot, exchange, normSquared, scale } from './columns';
 import { nextPart } from './parts';
-import { entry, modulus, phase, read, scalar, setEntryBytes, size, times, write } from './scalar';
+import { entry, modulus, phase, read, scalar, setEntryBytes, write } from './scalar';
 
 /** 2⁶⁰⁰: it lifts a column whose squares would underflow. */
 const LIFT: f64 = 4.149515568880993e180;

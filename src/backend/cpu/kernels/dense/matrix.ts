@@ -1,7 +1,7 @@
 // Copies, scalings and norms of whole matrices.
-import { conj } from '../shared/complex';
+import { conj, squared } from '../shared/complex';
 import { normSquared } from './columns';
-import { read, setEntryBytes, squared, write } from './scalar';
+import { read, setEntryBytes, write } from './scalar';
 
 /** Copies `cols` columns of `length` bytes each. The strides are in bytes. */
 export function copyColumns(length: i32, cols: i32, from: usize, fromStride: i32, to: usize, toStride: i32): void {

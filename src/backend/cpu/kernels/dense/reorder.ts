@@ -1,6 +1,6 @@
 // Reordering of the selected Schur form by swaps of adjacent diagonal blocks (Bai and Demmel 1993; Kågström 1993),
 // and aggressive early deflation (Braman, Byers and Mathias 2002), which is built on it.
-import { conj, real } from '../shared/complex';
+import { conj, EPSILON, real, size } from '../shared/complex';
 import { diagonalValues, settle, triangularize } from './blocks';
 import { rotateAcross } from './columns';
 import { solveInPlace } from './factor';
@@ -21,7 +21,7 @@ import {
   z,
 } from './form';
 import { RECORD, recall, record } from './replay';
-import { aim, binade, cosine, EPSILON, mul, read, scalar, setRotation, sine, size, TINY } from './scalar';
+import { aim, binade, cosine, mul, read, scalar, setRotation, sine, TINY } from './scalar';
 
 /** A swap is refused if it would drop more than this share of the two blocks. */
 const SWAP_TOLERANCE: f64 = 10 * EPSILON;

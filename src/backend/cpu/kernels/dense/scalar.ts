@@ -1,8 +1,7 @@
 // Scalars are always complex, and a real entry loads with a zero imaginary part. So every algorithm of this module
 // exists once, and only the loops of columns.ts have a real and a complex branch.
-import { cmul, conj, imag, pack, real } from '../shared/complex';
+import { cmul, conj, imag, pack, real, size, squared, times } from '../shared/complex';
 
-export const EPSILON: f64 = 2.220446049250313e-16;
 /** Matrices are scaled to a norm near 1, so an entry below this is zero for every purpose. */
 export const TINY: f64 = 1e-290;
 
@@ -28,24 +27,8 @@ export function scalar(x: f64): v128 {
 }
 
 // @inline
-export function times(z: v128, x: f64): v128 {
-  return f64x2.mul(z, f64x2.splat(x));
-}
-
-// @inline
 export function over(z: v128, x: f64): v128 {
   return f64x2.div(z, f64x2.splat(x));
-}
-
-/** |re| + |im|. */
-export function size(z: v128): f64 {
-  return abs(real(z)) + abs(imag(z));
-}
-
-// @inline
-export function squared(z: v128): f64 {
-  const squares = f64x2.mul(z, z);
-  return real(squares) + imag(squares);
 }
 
 export function mul(a: v128, b: v128): v128 {

@@ -2,11 +2,11 @@
 // Root j of the secular equation f(λ) = 1 + Σ zᵢ² / (dᵢ − λ) = 0 lies between dⱼ and the next larger pole.
 // The loops take two poles at a time. So every array has an even length, with a last dᵢ = ∞ and zᵢ = 0 if k is odd.
 
-import { addProduct, imag, real } from '../shared/complex';
+import { addProduct, EPSILON, imag, real } from '../shared/complex';
 import { normSquared } from './columns';
 import { scaleParts } from './matrix';
 import { nextPart } from './parts';
-import { EPSILON, setEntryBytes } from './scalar';
+import { setEntryBytes } from './scalar';
 import { get, set } from './tridiagonal';
 
 /** It takes about four. Bisection alone would reach a root within ε² of its pole in this many. */

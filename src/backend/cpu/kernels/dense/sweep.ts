@@ -1,6 +1,6 @@
 // The implicitly shifted QR and QZ iterations on the selected form, which is Hessenberg-triangular.
 // A shift makes a bulge of degree 1. In a real form a complex shift stands for its conjugate too, and has degree 2.
-import { conj, imag, pack, real } from '../shared/complex';
+import { conj, EPSILON, imag, pack, real, size } from '../shared/complex';
 import { nearRoot, settle, shifted, solveBlock } from './blocks';
 import {
   clear,
@@ -18,7 +18,7 @@ import {
   t,
   transform,
 } from './form';
-import { aim, aimAtSecond, div, EPSILON, entry, minusProduct, mul, over, scalar, size, TINY } from './scalar';
+import { aim, aimAtSecond, div, entry, minusProduct, mul, over, scalar, TINY } from './scalar';
 
 /** Sweeps without a deflation: between exceptional shifts, before deflating against the whole norm, and in all. */
 const EXCEPTIONAL_EVERY: i32 = 10;

@@ -1,7 +1,7 @@
 // The implicit QR iteration with Wilkinson's shift on a real symmetric tridiagonal matrix: diagonal d, subdiagonal e.
-import { real } from '../shared/complex';
+import { EPSILON, real, times } from '../shared/complex';
 import { rotate } from './columns';
-import { aim, cosine, EPSILON, modulus, mul, phase, read, scalar, setEntryBytes, sine, times, write } from './scalar';
+import { aim, cosine, modulus, mul, phase, read, scalar, setEntryBytes, sine, write } from './scalar';
 
 /** A coupling below this is dropped even between zeros. Its square, and the bulges that it makes, do not underflow. */
 const FLOOR: f64 = 1e-100;

@@ -1,12 +1,12 @@
 // Right eigenvectors of the selected Schur form, by back substitution in (β S − α T) x = 0.
 
-import { addProduct, pack } from '../shared/complex';
+import { addProduct, EPSILON, pack, size } from '../shared/complex';
 import { shifted } from './blocks';
 import { axpy } from './columns';
 import { readEntry, writeEntry } from './eigenvector';
 import { at, isCoupled, normS, normT, order, S, selectForm, T, t } from './form';
 import { nextPart } from './parts';
-import { div, EPSILON, entry, minusProduct, mul, over, scalar, size, TINY } from './scalar';
+import { div, entry, minusProduct, mul, over, scalar, TINY } from './scalar';
 
 /** The rounding errors in a Schur form, as a share of its Frobenius norm. */
 const NOISE: f64 = 4 * EPSILON;

@@ -1,12 +1,12 @@
 // The kernels of src/dense/htdqls/. All matrices are complex, with n rows and no gaps between columns.
-import { cmul, pack } from '../shared/complex';
+import { cmul, pack, reciprocal, size, squared } from '../shared/complex';
 import { COMPLEX, gemm, TRANSPOSE_A, TRANSPOSE_B } from '../shared/gemm';
 import { nextTask } from '../shared/threads';
 import { findVector, ROW_BYTES } from './inverse-iteration';
 import { measurePair } from './pair';
 import { rotateRows } from './ql';
 import { addSymmetricProduct, finishUpdateVector, makeReflector } from './reflector';
-import { axpy, normSquared, reciprocal, size, sumOfSquares } from './scalar';
+import { axpy, sumOfSquares } from './scalar';
 
 export { normalizePair } from './pair';
 export { iterateQl, splitBlocks } from './ql';
@@ -51,7 +51,7 @@ export function beginReflection(n: i32, j: i32, V: usize, left: usize, right: us
   memory.fill(column, 0, 16 * j);
   const m = n - j;
   const y = column + 16 * j;
-  if (sumOfSquares(m, y) <= max(NOISE * <f64>m, EXHAUSTED * normSquared(v128.load(T + top)))) memory.fill(y, 0, 16 * m);
+  if (sumOfSquares(m, y) <= max(NOISE * <f64>m, EXHAUSTED * squared(v128.load(T + top)))) memory.fill(y, 0, 16 * m);
   return m > 0 ? makeReflector(m, y, T + 16 * n + top) : 1;
 }
 
@@ -204,7 +204,7 @@ export function divideByGaps(
       const term = cmul(quotient, v128.load(p));
       sum = f64x2.add(sum, term);
       sizes += size(term);
-      squares += normSquared(quotient);
+      squares += squared(quotient);
       v128.store(p, quotient);
     }
     v128.store(summary + 32 * j, sum);

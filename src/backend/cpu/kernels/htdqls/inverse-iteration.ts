@@ -1,6 +1,6 @@
 // An eigenvector of a tridiagonal matrix in O(n), by inverse iteration with row interchanges.
-import { cmul, pack } from '../shared/complex';
-import { EPSILON, reciprocal, scale, size, sumOfSquares } from './scalar';
+import { cmul, EPSILON, pack, reciprocal, size } from '../shared/complex';
+import { scale, sumOfSquares } from './scalar';
 
 /** A row of the factorisation: 1 / pivot, the two entries right of the pivot, the multiplier, and whether rows swapped. */
 export const ROW_BYTES: usize = 80;

@@ -1,5 +1,6 @@
 // One approximate eigenpair: the vector x, its images r and Bx, and its value. Without an overlap matrix Bx is x itself.
-import { axpy, dot, reciprocal, root, scale, sumOfSquares } from './scalar';
+import { reciprocal } from '../shared/complex';
+import { axpy, dot, root, scale, sumOfSquares } from './scalar';
 
 /** Scales x and its images to xᵀBx = 1. */
 export function normalizePair(n: i32, x: usize, r: usize, Bx: usize): void {

@@ -1,7 +1,19 @@
 // The implicit QL iteration with complex orthogonal rotations (Noble et al. 2017, Eqs. 12–26). A tridiagonal matrix is
 // its diagonal d followed by its off-diagonal e, n entries each: e[i] joins rows i and i + 1, and e[n − 1] = 0.
-import { addProduct, cmul, conj, pack, swap, timesI } from '../shared/complex';
-import { EPSILON, normSquared, reciprocal, root, rootOf, size, times } from './scalar';
+import {
+  addProduct,
+  cmul,
+  conj,
+  EPSILON,
+  pack,
+  reciprocal,
+  size,
+  squared,
+  swap,
+  times,
+  timesI,
+} from '../shared/complex';
+import { root, rootOf } from './scalar';
 import { cubicOffset, wilkinsonOffset } from './shift';
 
 /** A sweep with |c|² + |s|² beyond this would cost six digits, and is undone. About one rotation in 10⁶ is. */
@@ -42,8 +54,8 @@ function sweep(last: i32, d: usize, e: usize, shift: v128, limit: f64, factors: 
     const bulge = cmul(v128.load(e + i), s);
     const coupling = cmul(v128.load(e + i), c);
     const square = f64x2.add(cmul(bulge, bulge), cmul(pivot, pivot));
-    const modulus = sqrt(normSquared(square));
-    if (!(normSquared(bulge) + normSquared(pivot) < limit * modulus)) return false;
+    const modulus = sqrt(squared(square));
+    if (!(squared(bulge) + squared(pivot) < limit * modulus)) return false;
     const length = rootOf(square, modulus);
     // 1 / length = conj(length) / modulus, and this division overlaps the root's.
     const shrink = 1 / modulus;

@@ -1,6 +1,6 @@
 // Generalised Householder reflections H = I − vvᵀ with vᵀv = 2 (Noble et al. 2017, Eqs. 2–10).
-import { addProduct, cmul, conj, swap, timesI } from '../shared/complex';
-import { alignedWith, axpy, dot, EPSILON, reciprocal, root, scale, sumOfSquares, times } from './scalar';
+import { addProduct, cmul, conj, EPSILON, reciprocal, swap, times, timesI } from '../shared/complex';
+import { alignedWith, axpy, dot, root, scale, sumOfSquares } from './scalar';
 
 /**
  * Overwrites y with the v for which Hy = βe₁, stores β, and returns ‖H‖ ≈ ‖v‖², which is infinite or NaN if y is

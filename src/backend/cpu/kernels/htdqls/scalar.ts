@@ -1,30 +1,5 @@
 // Complex scalars and level-1 loops in the bilinear form. Matrices are scaled to entries near 1, so squares are safe.
-import { addProduct, cmul, conj, imag, pack, real, swap, timesI } from '../shared/complex';
-
-export const EPSILON: f64 = 2.220446049250313e-16;
-
-// @inline
-export function normSquared(z: v128): f64 {
-  const squares = f64x2.mul(z, z);
-  return real(squares) + imag(squares);
-}
-
-/** |Re z| + |Im z|. */
-// @inline
-export function size(z: v128): f64 {
-  const parts = f64x2.abs(z);
-  return real(parts) + imag(parts);
-}
-
-// @inline
-export function times(z: v128, factor: f64): v128 {
-  return f64x2.mul(z, f64x2.splat(factor));
-}
-
-// @inline
-export function reciprocal(z: v128): v128 {
-  return f64x2.div(conj(z), f64x2.splat(normSquared(z)));
-}
+import { addProduct, cmul, imag, pack, real, squared, swap, timesI } from '../shared/complex';
 
 /** A square root of z, of either sign, given |z| > 0. */
 // @inline
@@ -38,7 +13,7 @@ export function rootOf(z: v128, modulus: f64): v128 {
 /** A square root of z, of either sign. */
 // @inline
 export function root(z: v128): v128 {
-  const modulus = sqrt(normSquared(z));
+  const modulus = sqrt(squared(z));
   return modulus > 0 ? rootOf(z, modulus) : f64x2.splat(0);
 }
 

@@ -1,6 +1,6 @@
 // The shifts of the QL iteration (Noble et al. 2017, Eqs. 14–16), each as an offset from the leading diagonal entry.
-import { cmul, pack, real } from '../shared/complex';
-import { alignedWith, normSquared, reciprocal, root, size, times } from './scalar';
+import { cmul, pack, real, reciprocal, size, squared, times } from '../shared/complex';
+import { alignedWith, root } from './scalar';
 
 /** The eigenvalue of [0 e; e a] nearer to 0. */
 export function wilkinsonOffset(a: v128, e: v128): v128 {
@@ -38,7 +38,7 @@ export function cubicOffset(a: v128, b: v128, e: v128, f: v128): v128 {
   let best = pack(f64.POSITIVE_INFINITY, 0);
   for (let k = 0; k < 3; k++, u = cmul(u, pack(-0.5, sqrt(0.75)))) {
     const candidate = f64x2.add(mean, f64x2.sub(u, cmul(p, reciprocal(u))));
-    if (normSquared(candidate) < normSquared(best)) best = candidate;
+    if (squared(candidate) < squared(best)) best = candidate;
   }
   return times(real(best) === f64.POSITIVE_INFINITY ? mean : best, unit);
 }

@@ -1,20 +1,9 @@
 // Incomplete LDLᵀ, LDLᴴ and LDU without pivoting, in Crout's order (Li, Saad and Chow 2003): step k forms column k of L
 // and row k of U from the earlier ones, then drops entries. Each is stored as a Panel of one pivot.
+
 import { Doubles, Ints, ints } from '../shared/arrays';
-import { cmul, pack } from '../shared/complex';
-import {
-  conjugator,
-  GENERAL,
-  HERMITIAN,
-  loadEntry,
-  magnitude,
-  panelAt,
-  Rows,
-  reciprocal,
-  scaled,
-  squaredModulus,
-  storeEntry,
-} from '../shared/factor';
+import { cmul, pack, reciprocal, squared, times } from '../shared/complex';
+import { conjugator, GENERAL, HERMITIAN, loadEntry, magnitude, panelAt, Rows, storeEntry } from '../shared/factor';
 
 /** L or Uᵀ. src/factor/incomplete.ts fills in this record and the next. */
 @unmanaged
@@ -97,7 +86,7 @@ function formColumn(crout: Crout, own: Triangle, other: Triangle, k: i32): i32 {
     const u = own.lines.column[p];
     const i = crout.position[u];
     if (i < k) continue;
-    const value = scaled(scaled(own.lines.entry(p), own.lineScale[v]), own.crossScale[u]);
+    const value = times(times(own.lines.entry(p), own.lineScale[v]), own.crossScale[u]);
     v128.store(values + 16 * i, v128.xor(value, conjugate));
     stamp[i] = k + 1;
     if (i > k) listed[count++] = i;
@@ -138,7 +127,7 @@ function formColumn(crout: Crout, own: Triangle, other: Triangle, k: i32): i32 {
 
 // @inline
 function squareAt(triangle: Triangle, i: i32): f64 {
-  return squaredModulus(scaled(v128.load(triangle.values + 16 * i), triangle.weight[i]));
+  return squared(times(v128.load(triangle.values + 16 * i), triangle.weight[i]));
 }
 
 function largestListed(triangle: Triangle): f64 {
@@ -218,7 +207,7 @@ function finishColumn(crout: Crout, triangle: Triangle, k: i32, pivot: v128, tol
   const v = crout.order[k];
   const earned = maxFill * (triangle.lines.start[v + 1] - triangle.lines.start[v]) - (triangle === crout.lower ? 1 : 0);
   const limit = earned + triangle.saved * min<f64>(1, 4.0 / (crout.size - k));
-  let squares = squaredModulus(scaled(pivot, triangle.weight[k]));
+  let squares = squared(times(pivot, triangle.weight[k]));
   for (let p = 0; p < triangle.count; p++) squares += squareAt(triangle, triangle.listed[p]);
   drop(triangle, tolerance * tolerance * squares, limit);
   triangle.saved += earned - triangle.count;

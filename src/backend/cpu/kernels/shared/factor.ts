@@ -1,6 +1,8 @@
 // What the sparse factorisations and their solves share: the stored form of a factor, and entries of either field.
 import { Doubles, Ints } from './arrays';
-import { imag, pack, real, swap } from './complex';
+import { pack, real, swap } from './complex';
+
+export { reciprocal, times as scaled } from './complex';
 
 export const SYMMETRIC: i32 = 0;
 export const HERMITIAN: i32 = 1;
@@ -66,25 +68,9 @@ export function conjugator(symmetry: i32): v128 {
   return pack(0, symmetry === HERMITIAN ? -0.0 : 0);
 }
 
-// @inline
-export function scaled(z: v128, factor: f64): v128 {
-  return f64x2.mul(z, f64x2.splat(factor));
-}
-
 /** max(|Re z|, |Im z|). */
 // @inline
 export function magnitude(z: v128): f64 {
   const parts = f64x2.abs(z);
   return real(f64x2.pmax(parts, swap(parts)));
-}
-
-// @inline
-export function squaredModulus(z: v128): f64 {
-  return real(z) * real(z) + imag(z) * imag(z);
-}
-
-/** 1 / z, for z of an equilibrated matrix, whose square is within range. */
-// @inline
-export function reciprocal(z: v128): v128 {
-  return f64x2.div(pack(real(z), -imag(z)), f64x2.splat(squaredModulus(z)));
 }
