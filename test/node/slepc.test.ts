@@ -133,6 +133,13 @@ describe('the launcher', () => {
     );
   });
 
+  test('passes on a failure, also where the lines of two processes run together', async () => {
+    const said = (rank) => `${rank}: ritzkit {"error": "too-large", "message": "No {room} on ${rank}."}`;
+    await expect(solve(`echo '${said(1)}${said(0)}'; exit 1`)).rejects.toMatchObject(
+      failure('too-large', /^No \{room\} on 1\.$/),
+    );
+  });
+
   test('is ended by an abort, after its progress was heard', async () => {
     const controller = new AbortController();
     const options = { signal: controller.signal, onProgress: (progress) => controller.abort(progress) };

@@ -52,7 +52,9 @@ FAILURES = {
 
 
 def say(**message):
-    print('ritzkit ' + json.dumps(message), flush=True)
+    """In one write. Where output is unbuffered, print makes two, and another process's line can come between."""
+    sys.stdout.write('ritzkit ' + json.dumps(message) + '\n')
+    sys.stdout.flush()
 
 
 def stop(error, detail=''):

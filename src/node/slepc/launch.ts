@@ -8,8 +8,8 @@ import { INSTALL } from './installation.js';
 const GRACE_MS = 5000;
 /** How much of the launcher's output an error quotes. */
 const QUOTED_CHARACTERS = 2000;
-/** A launcher may put a label before each line. */
-const MESSAGE = /ritzkit (\{.*\})\s*$/;
+/** A flat JSON object. A launcher may put a label before it, or run the lines of two processes together. */
+const MESSAGE = /ritzkit (\{(?:[^"{}]|"(?:[^"\\]|\\.)*")*\})/g;
 
 interface Failure {
   error: EigenErrorCode;
@@ -22,13 +22,15 @@ function explain(launcher: string, ending: string, output: string, failure?: Fai
   return new EigenError('backend-unavailable', `${message}\n${output}`.trim());
 }
 
-function parseMessage(line: string): Progress | Failure | undefined {
-  try {
-    return JSON.parse(MESSAGE.exec(line)?.[1] ?? '');
-  } catch {
-    // Other output, or the lines of two processes run together.
-    return undefined;
-  }
+function messagesIn(line: string): (Progress | Failure)[] {
+  return [...line.matchAll(MESSAGE)].flatMap(([, text]) => {
+    try {
+      return JSON.parse(text);
+    } catch {
+      // Other output, which only looks like a message.
+      return [];
+    }
+  });
 }
 
 /** Settles only when the launcher has ended, so that the caller may then remove its files. */
@@ -53,15 +55,15 @@ export function launch([launcher, ...args]: string[], { signal, onProgress }: Ru
     };
     const abort = (): void => stop(signal?.reason);
     const hear = (line: string): void => {
-      const message = parseMessage(line);
-      if (!message) output = `${output}${line}\n`.slice(-QUOTED_CHARACTERS);
-      else if ('error' in message) failure ??= message;
-      else if (!stopped) {
-        try {
-          onProgress?.(message);
-        } catch (error) {
-          stop(error);
+      const messages = messagesIn(line);
+      if (messages.length === 0) output = `${output}${line}\n`.slice(-QUOTED_CHARACTERS);
+      try {
+        for (const message of messages) {
+          if ('error' in message) failure ??= message;
+          else if (!stopped) onProgress?.(message);
         }
+      } catch (error) {
+        stop(error);
       }
     };
     for (const input of [child.stdout, child.stderr]) createInterface({ input }).on('line', hear);
