@@ -7,7 +7,7 @@ export class Backlog {
 
   /** Makes a short call now, unless others are waiting. */
   call(action: () => void): void {
-    if (this.jobs.length === 0) action();
+    if (this.isEmpty) action();
     else this.jobs.push(action);
   }
 
@@ -15,8 +15,13 @@ export class Backlog {
     this.jobs.push(steps);
   }
 
-  *drain(): Steps {
-    for (const { jobs } = this; jobs.length > 0; yield) {
+  get isEmpty(): boolean {
+    return this.jobs.length === 0;
+  }
+
+  /** Works the jobs off, for as long as `goesOn` says so. */
+  *drain(goesOn: () => boolean): Steps {
+    for (const { jobs } = this; jobs.length > 0 && goesOn(); yield) {
       const [job] = jobs;
       if (typeof job === 'function') job();
       if (typeof job === 'function' || job.next().done) jobs.shift();

@@ -14,6 +14,8 @@ const MAX_BATCH_DISPATCHES = 256;
 export const MAX_BATCH_WORK: number = 2 ** 26;
 /** Staging buffers of this size serve the small reads of inner iterations, and are reused. */
 const SMALL_READ_BYTES: number = 2 ** 14;
+/** What goes to the device between two waits for it. At first it may still be compiling shaders, for seconds. */
+const BURST_BYTES = { first: 262_144, later: 16_777_216 };
 
 /** Runs of bytes at equal distances in a buffer: the columns of a view. */
 export interface Region {
@@ -165,7 +167,7 @@ export class CommandQueue {
         });
       });
       this.traffic.readbacks++;
-      await this.pacer.run(this.backlog.drain());
+      await this.catchUp();
       const mapped = this.errors.guard(() => Promise.all(staging.map((buffer) => buffer.mapAsync(GPUMapMode.READ))));
       // A failed mapping may be the first sign of a lost device, but an error in a scope says more.
       const failure = await this.pacer.race(
@@ -187,6 +189,17 @@ export class CommandQueue {
           this.idleStaging.push(buffer);
         } else this.retire(buffer);
       }
+    }
+  }
+
+  /** Works off the backlog. Calls that run far ahead of a busy device block the thread, so it waits for it between bursts. */
+  private async catchUp(): Promise<void> {
+    const { backlog, pacer, traffic } = this;
+    for (let burst = BURST_BYTES.first; !backlog.isEmpty; burst = BURST_BYTES.later) {
+      const most = traffic.bytesUploaded + burst;
+      await pacer.run(backlog.drain(() => traffic.bytesUploaded < most));
+      // A lost device is reported by the read.
+      if (!backlog.isEmpty) await pacer.race(this.device.queue.onSubmittedWorkDone().catch(() => {}));
     }
   }
 
