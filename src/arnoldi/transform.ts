@@ -26,7 +26,6 @@ export class Transform {
     const { pencil, monitor } = this.problem;
     await monitor.pacer.breathe();
     if (!this.inverse) return pencil.applyA(workspace, x, y);
-
     if (this.pole) monitor.countMatvecs(pencil.field, x);
     await (this.pole ? pencil.applyB(workspace, x, y) : pencil.applyA(workspace, x, y));
     await this.inverse.apply(workspace, y, y);

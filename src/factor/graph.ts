@@ -4,6 +4,7 @@ import type { Heap, Pointer } from '../backend/cpu/heap.js';
 import type { SparseMatrix } from '../matrix/sparse-matrix.js';
 import type { Steps } from '../run/pacer.js';
 import { Allocations } from './allocations.js';
+import { copyRows, transposeRows } from './heap-rows.js';
 import { inSlices } from './slices.js';
 
 export interface Graph {
@@ -29,14 +30,12 @@ export function* graphOf(M: SparseMatrix, kept: Allocations, keepNumbers: boolea
   try {
     const [start, adjacent] = [kept.ints(size + 1), kept.ints(2 * M.nnz)];
     const pointer = kept.record({ size, start, adjacent });
-    const [rowPtr, colIndex] = [scratch.copy(M.rowPtr), scratch.copy(M.colIndex)];
-    const [colPtr, rowIndex] = [scratch.ints(size + 2), scratch.ints(M.nnz)];
-    yield* inSlices(M.nnz, (from, to) => kernels.countInColumns(colIndex, colPtr, from, to));
-    kernels.accumulate(colPtr, size + 2);
-    yield* inSlices(size, (from, to) => kernels.transposeRows(rowPtr, colIndex, colPtr, rowIndex, from, to));
+    const pattern = { rowPtr: M.rowPtr, colIndex: M.colIndex };
+    const rows = yield* copyRows(scratch, pattern);
+    const columns = yield* transposeRows(scratch, pattern, rows);
     let distances = 0;
     yield* inSlices(size, (from, to) => {
-      distances += kernels.mergeLines(pointer, rowPtr, colIndex, colPtr, rowIndex, from, to);
+      distances += kernels.mergeLines(pointer, rows, columns, from, to);
     });
     scratch.free();
     const arcs = heap.i32(start, size + 1)[size];

@@ -1,11 +1,44 @@
 // The heap's copy of a square matrix that is to be factored.
 import { type Kernels, rowsModule } from '../backend/cpu/generated/rows.js';
 import type { Heap, Pointer } from '../backend/cpu/heap.js';
-import type { SparseMatrix } from '../matrix/sparse-matrix.js';
+import type { Csr, SparseMatrix } from '../matrix/sparse-matrix.js';
 import type { Steps } from '../run/pacer.js';
 import { Allocations } from './allocations.js';
 import { inSlices } from './slices.js';
 import { accumulate } from './starts.js';
+
+/** A square matrix, or without values its pattern. */
+type Lines = Pick<Csr, 'rowPtr' | 'colIndex'> & Partial<Csr>;
+
+/** Gives `Rows` of kernels/shared/factor.ts. */
+export function* copyRows(owner: Allocations, lines: Lines): Steps<Pointer> {
+  const fields: Record<string, Pointer> = {};
+  for (const name of ['rowPtr', 'colIndex', 're', 'im'] as const) {
+    const array = lines[name];
+    fields[name] = array ? owner.copy(array) : 0;
+    yield;
+  }
+  return owner.record(fields);
+}
+
+/** The `Rows` of the transpose, given the `record` that `copyRows` made of `lines`. */
+export function* transposeRows(
+  owner: Allocations,
+  { rowPtr, colIndex, re, im }: Lines,
+  record: Pointer,
+): Steps<Pointer> {
+  const { heap } = owner;
+  const [size, kernels] = [rowPtr.length - 1, heap.kernels(rowsModule)];
+  const like = (array?: Int32Array | Float64Array): Pointer => (array ? owner.unset(array.byteLength) : 0);
+  const start = owner.ints(size + 1);
+  const transpose = owner.record({ start, column: like(colIndex), re: like(re), im: like(im) });
+  yield* inSlices(size, (from, to) => kernels.countColumns(record, start, from, to));
+  accumulate(heap.i32(start, size + 1));
+  const next = like(rowPtr);
+  heap.i32(next, size).set(heap.i32(start, size));
+  yield* inSlices(size, (from, to) => kernels.scatterRows(record, transpose, next, from, to));
+  return transpose;
+}
 
 export class HeapRows {
   readonly heap: Heap;
@@ -13,7 +46,6 @@ export class HeapRows {
 
   private constructor(
     readonly M: SparseMatrix,
-    /** `Rows` of kernels/shared/factor.ts. */
     readonly record: Pointer,
     owner: Allocations,
   ) {
@@ -22,13 +54,7 @@ export class HeapRows {
   }
 
   static *copy(owner: Allocations, M: SparseMatrix): Steps<HeapRows> {
-    const fields: Record<string, Pointer> = {};
-    for (const name of ['rowPtr', 'colIndex', 're', 'im'] as const) {
-      const array = M[name];
-      fields[name] = array ? owner.copy(array) : 0;
-      yield;
-    }
-    return new HeapRows(M, owner.record(fields), owner);
+    return new HeapRows(M, yield* copyRows(owner, M), owner);
   }
 
   /** The sums of the rows of |MC|, and added to `columnSum` unless that is 0, those of the columns of |RM|. */
@@ -54,17 +80,7 @@ export class HeapRows {
   }
 
   /** The record of Mᵀ. */
-  *transpose(owner: Allocations): Steps<Pointer> {
-    const { heap, kernels, record } = this;
-    const { rows, nnz, im } = this.M;
-    const start = owner.ints(rows + 1);
-    const entries = { column: owner.unset(4 * nnz), re: owner.unset(8 * nnz), im: im ? owner.unset(8 * nnz) : 0 };
-    const transpose = owner.record({ start, ...entries });
-    yield* inSlices(rows, (from, to) => kernels.countColumns(record, start, from, to));
-    accumulate(heap.i32(start, rows + 1));
-    const next = owner.unset(4 * rows);
-    heap.i32(next, rows).set(heap.i32(start, rows));
-    yield* inSlices(rows, (from, to) => kernels.scatterRows(record, transpose, next, from, to));
-    return transpose;
+  transpose(owner: Allocations): Steps<Pointer> {
+    return transposeRows(owner, this.M, this.record);
   }
 }

@@ -1,6 +1,5 @@
 // Interpolation from a coarse space by aggregation, and the Galerkin matrices that any interpolation gives.
 import { inSlices } from '../../factor/slices.js';
-
 import { SparseMatrix } from '../../matrix/sparse-matrix.js';
 import type { Steps } from '../../run/pacer.js';
 

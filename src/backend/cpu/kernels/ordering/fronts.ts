@@ -1,7 +1,6 @@
 // Groups the columns of a postordered elimination tree into fronts. Each array has one element more than there are
 // columns or fronts, and those that count something start as zeros.
 import { ints } from '../shared/arrays';
-import { accumulate } from './pattern';
 
 /**
  * The zeros that a front may store in order to absorb a child with this border: the nanoseconds that a separate front
@@ -117,8 +116,10 @@ export function linkFronts(
     ints(borderStart)[f + 1] = ints(below)[j];
     ints(parent)[f] = ints(frontOf)[ints(columnParent)[j]];
   }
-  accumulate(frontStart, count + 1);
-  accumulate(borderStart, count + 1);
+  for (let f = 0; f < count; f++) {
+    ints(frontStart)[f + 1] += ints(frontStart)[f];
+    ints(borderStart)[f + 1] += ints(borderStart)[f];
+  }
   ints(firstChild).fill(-1, count + 1);
   for (let f = count - 1; f >= 0; f--) {
     ints(nextSibling)[f] = ints(firstChild)[ints(parent)[f]];

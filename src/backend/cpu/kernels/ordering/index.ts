@@ -3,7 +3,7 @@ import { nextTask } from '../shared/threads';
 import { advance, Dissection, Worker } from './dissection';
 
 export { amalgamate, linkFronts, numberFronts, sortByFront } from './fronts';
-export { accumulate, countInColumns, listSparseFirst, lookUp, mergeLines, relabel, transposeRows } from './pattern';
+export { listSparseFirst, lookUp, mergeLines, relabel } from './pattern';
 export { countColumns, growTree, invert, listBorders, postorder, sumOf } from './symbolic';
 
 /** Advances each of `count` workers by `budget`. The table has three addresses for each: its job, start and end. */

@@ -1,56 +1,25 @@
 // Builds the graph of M + Mᵀ from the pattern of M. A function with `from` and `to` is called on consecutive ranges.
 import { ints } from '../shared/arrays';
+import { Rows } from '../shared/factor';
 import { Graph } from './graph';
 
-/** Counts the entries of each column, two places up. */
-export function countInColumns(colIndex: usize, counts: usize, from: i32, to: i32): void {
-  for (let p = from; p < to; p++) ints(counts)[ints(colIndex)[p] + 2]++;
-}
-
-/** Turns counts into the starts of their ranges. */
-export function accumulate(array: usize, length: i32): void {
-  for (let i = 1; i < length; i++) ints(array)[i] += ints(array)[i - 1];
-}
-
-/** Lists the rows of each column. `colPtr` holds the start of each one place up, and ends with it in its own place. */
-export function transposeRows(
-  rowPtr: usize,
-  colIndex: usize,
-  colPtr: usize,
-  rowIndex: usize,
-  from: i32,
-  to: i32,
-): void {
-  for (let i = from; i < to; i++) {
-    for (let p = ints(rowPtr)[i], end = ints(rowPtr)[i + 1]; p < end; p++) {
-      const next = ints(colPtr).from(ints(colIndex)[p] + 1);
-      ints(rowIndex)[next[0]] = i;
-      next[0]++;
-    }
-  }
-}
-
 /** Merges each row with its column. Returns the sum of the distances from each vertex to its nearest neighbour. */
-export function mergeLines(
-  graphAt: usize,
-  rowPtr: usize,
-  colIndex: usize,
-  colPtr: usize,
-  rowIndex: usize,
-  from: i32,
-  to: i32,
-): f64 {
+export function mergeLines(graphAt: usize, rowsAt: usize, columnsAt: usize, from: i32, to: i32): f64 {
+  const rowPtr = changetype<Rows>(rowsAt).start;
+  const colIndex = changetype<Rows>(rowsAt).column;
+  const colPtr = changetype<Rows>(columnsAt).start;
+  const rowIndex = changetype<Rows>(columnsAt).column;
   const graph = changetype<Graph>(graphAt);
   const size = graph.size;
   let count = graph.start[from];
   let distances: f64 = 0;
   for (let v = from; v < to; v++) {
-    const rowEnd = ints(rowPtr)[v + 1];
-    const columnEnd = ints(colPtr)[v + 1];
+    const rowEnd = rowPtr[v + 1];
+    const columnEnd = colPtr[v + 1];
     let nearest = size;
-    for (let p = ints(rowPtr)[v], q = ints(colPtr)[v]; p < rowEnd || q < columnEnd; ) {
-      const inRow = p < rowEnd ? ints(colIndex)[p] : size;
-      const inColumn = q < columnEnd ? ints(rowIndex)[q] : size;
+    for (let p = rowPtr[v], q = colPtr[v]; p < rowEnd || q < columnEnd; ) {
+      const inRow = p < rowEnd ? colIndex[p] : size;
+      const inColumn = q < columnEnd ? rowIndex[q] : size;
       const u = min(inRow, inColumn);
       p += <i32>(inRow === u);
       q += <i32>(inColumn === u);

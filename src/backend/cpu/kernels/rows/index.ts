@@ -41,10 +41,11 @@ export function countColumns(matrix: usize, counts: usize, from: i32, to: i32): 
   for (let p = M.start[from], end = M.start[to]; p < end; p++) ints(counts)[columns[p] + 1] += 1;
 }
 
-/** Appends the entries to the rows of the transpose, whose next free places are in `next`. */
+/** Appends the entries to the rows of the transpose, whose next free places are in `next`. A pattern has no values. */
 export function scatterRows(matrix: usize, transpose: usize, next: usize, from: i32, to: i32): void {
   const M = changetype<Rows>(matrix);
   const T = changetype<Rows>(transpose);
+  const hasValues = changetype<usize>(M.re) !== 0;
   const isComplex = changetype<usize>(M.im) !== 0;
   for (let i = from; i < to; i++) {
     for (let p = M.start[i], end = M.start[i + 1]; p < end; p++) {
@@ -52,7 +53,7 @@ export function scatterRows(matrix: usize, transpose: usize, next: usize, from: 
       const q = ints(next)[j];
       ints(next)[j] = q + 1;
       T.column[q] = i;
-      T.re[q] = M.re[p];
+      if (hasValues) T.re[q] = M.re[p];
       if (isComplex) T.im[q] = M.im[p];
     }
   }
