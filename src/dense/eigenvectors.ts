@@ -43,24 +43,27 @@ export interface RowMap {
   scales: Float64Array;
 }
 
-function unbalance(X: HeapMatrix, { order, scales }: RowMap): Steps {
-  const { data, rows: n } = X;
-  const width = X.bytes / 8;
-  const balanced = new Float64Array(n * width);
-  return inSteps(X.cols, n, (from, to) => {
-    for (let start = from * n * width; start < to * n * width; start += n * width) {
-      balanced.set(data.subarray(start, start + n * width));
-      for (let i = 0; i < n; i++) {
-        for (let part = 0; part < width; part++)
-          data[start + order[i] * width + part] = balanced[i * width + part] * scales[i];
-      }
-    }
-  });
+/** Moves the entries of one column, which have `width` doubles each, to the caller's rows. */
+function unbalance({ order, scales }: RowMap, width: number, balanced: Float64Array, x: Float64Array): void {
+  for (let i = 0; i < order.length; i++) {
+    x[width * order[i]] = balanced[width * i] * scales[i];
+    if (width === 2) x[2 * order[i] + 1] = balanced[2 * i + 1] * scales[i];
+  }
 }
 
 /** Gives each vector 2-norm 1 and a real, positive largest entry, after undoing a balancing. */
 export function* normalizeVectors(X: HeapMatrix, values: readonly Complex[], map?: RowMap): Steps {
-  if (map) yield* unbalance(X, map);
+  if (map) {
+    const { packed } = X;
+    const balanced = new Float64Array((X.rows * X.bytes) / 8);
+    yield* inSteps(X.cols, X.rows, (from, to) => {
+      for (let j = from; j < to; j++) {
+        const x = packed.columns(j).data;
+        balanced.set(x);
+        unbalance(map, X.bytes / 8, balanced, x);
+      }
+    });
+  }
   const { normalizeVector } = X.heap.kernels(denseModule);
   yield* inSteps(values.length, X.rows, (from, to) => {
     for (let j = from; j < to; j++) {
