@@ -1,7 +1,8 @@
 // The eigenvalues nearest a target, by Krylov–Schur on (A − σB)⁻¹B.
+
+import type { Ordering } from '../factor/factorization.js';
 import { abs, add, type Complex, complex, scale, sub } from '../matrix/complex.js';
 import type { PreconditionerFactory } from '../precond/factory.js';
-import type { Ordering } from '../precond/preconditioner.js';
 import type { Outcome, Problem } from '../problem/problem.js';
 import { Decomposition } from './decomposition.js';
 import { KrylovSchurIteration, type Search } from './krylov-schur.js';

@@ -1,7 +1,8 @@
 // Finding an operator that exists: a pole that is not an eigenvalue, and a stand-in for B⁻¹A where B is singular.
+
+import type { Ordering } from '../factor/factorization.js';
 import { abs, add, type Complex, complex, scale, sub } from '../matrix/complex.js';
 import type { PreconditionerFactory } from '../precond/factory.js';
-import type { Ordering } from '../precond/preconditioner.js';
 import { FINITE_LIMIT, Goal } from '../problem/goal.js';
 import type { Problem } from '../problem/problem.js';
 import { EigenError } from '../run/error.js';

@@ -40,8 +40,9 @@ export async function jacobiDavidson<Candidate extends Estimate>(
       if (!parts.checksMissed) return 'complete';
       const margin = goal.key(candidate.value) - bar;
       if (!check || hasConverged || (Number.isFinite(margin) && candidate.uncertainty <= check.dismissal * margin)) {
+        const isInDoubt = check?.isFresh && pursuit.mayHaveMissed(candidate, bar);
         [check, pursuit] = [await search.beginCheck(bar, check && candidate), new Pursuit(task, parts)];
-        if (!check) return 'complete';
+        if (!check) return isInDoubt ? 'unconfirmed' : 'complete';
         continue;
       }
     }

@@ -38,10 +38,6 @@ class PencilSearch implements Search<Candidate> {
   readonly space: DeflatedSpace;
   readonly expand: Expansion;
   readonly correction: Correction;
-  /** Whether the search for a missed eigenvalue ended without ruling one out. */
-  isInDoubt: boolean = false;
-  /** The corrections of that search: those with the shift at the target, and those that a stall moved to θ. */
-  private checkSteps: { held: number; moved: number } = { held: 0, moved: 0 };
 
   constructor(
     private readonly problem: Problem,
@@ -87,15 +83,8 @@ class PencilSearch implements Search<Candidate> {
     this.space.restart(candidate, this.parts.minSize);
   }
 
-  async beginCheck(bar: number, dismissed?: Candidate): Promise<Check | undefined> {
-    if (dismissed) {
-      // A shift at θ converges to whatever is near θ. Only the steps before that favoured a missed eigenvalue over
-      // the candidate, each by the ratio of their distances, which is near 1 where many are about equally far.
-      const { held, moved } = this.checkSteps;
-      this.isInDoubt = moved > 0 && (bar / this.problem.goal.key(dismissed.value)) ** held > DISMISSAL;
-      return undefined;
-    }
-    this.checkSteps = { held: 0, moved: 0 };
+  async beginCheck(_bar: number, dismissed?: Candidate): Promise<Check | undefined> {
+    if (dismissed) return undefined;
     this.space.keep();
     return { dismissal: DISMISSAL, isFresh: true };
   }
@@ -105,8 +94,6 @@ class PencilSearch implements Search<Candidate> {
   }
 
   async expandByCorrection(request: Request<Candidate>, isChecking: boolean): Promise<boolean> {
-    const { target } = this.problem.goal;
-    if (isChecking && target) this.checkSteps[request.stalls > 0 && request.shift !== target ? 'moved' : 'held']++;
     const t = await this.correction.solve(request);
     const keepsSpace = this.parts.accelerates || isChecking || request.stalls > 0;
     return keepsSpace ? this.expand.byCorrection(request.candidate, t) : this.expand.replaceBy(request.candidate, t);
@@ -118,7 +105,7 @@ export async function pencilDavidson(problem: Problem, parts: Parts): Promise<Ou
   if (problem.initial) await search.expand.byColumns(problem.initial);
   const status = await jacobiDavidson(problem, search, parts);
   search.correction.release();
-  return outcomeOf(problem, search.space, search.isInDoubt ? 'unconfirmed' : status);
+  return outcomeOf(problem, search.space, status);
 }
 
 const isOffAxis = (value: Complex): boolean => Math.abs(value.im) > Math.sqrt(Number.EPSILON) * abs(value);

@@ -1,5 +1,6 @@
 // The pursuit of one eigenpair: when it has converged, which shift its correction gets, and whether it is stalling.
 import { abs, add, type Complex, scale, sub } from '../matrix/complex.js';
+import { DISMISSAL } from '../problem/goal.js';
 import type { Task } from '../problem/problem.js';
 import type { Estimate, Request } from './search.js';
 
@@ -29,6 +30,8 @@ export class Pursuit {
   private idle: number = 0;
   private best: number = Number.POSITIVE_INFINITY;
   private previous: Complex | undefined;
+  /** The corrections whose shift a stall has moved from the target to θ. */
+  private moved: number = 0;
 
   constructor(
     private readonly problem: Task,
@@ -58,6 +61,7 @@ export class Pursuit {
   next<Candidate extends Estimate>(candidate: Candidate, isLooking: boolean): Request<Candidate> {
     const { goal, monitor } = this.problem;
     const isNear = this.isNear(candidate) && !((isLooking || this.parts.holdsTarget) && this.stalls === 0);
+    if (isNear && this.stalls > 0 && goal.target) this.moved++;
     // At an end of the spectrum no shift is known at first, and expanding by the residual is Arnoldi's method. If that
     // is slow, a point just beyond the candidate stands in for a target.
     const beyond = add(candidate.value, scale(goal.outward(candidate.value), candidate.uncertainty));
@@ -78,6 +82,15 @@ export class Pursuit {
       step: this.step++,
       stalls: this.stalls,
     };
+  }
+
+  /**
+   * Whether a look for a missed eigenvalue that ended with this candidate proves nothing. A shift at θ converges to
+   * whatever is near θ. Only the other steps favoured a missed eigenvalue over the candidate, each by the ratio of their
+   * distances, which is near 1 where many are about equally far.
+   */
+  mayHaveMissed({ value }: Estimate, bar: number): boolean {
+    return this.moved > 0 && (bar / this.problem.goal.key(value)) ** (this.step - this.moved) > DISMISSAL;
   }
 
   private isNear({ value, uncertainty, residualNorm, gap }: Estimate): boolean {

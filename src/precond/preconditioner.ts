@@ -20,8 +20,6 @@ export interface Preconditioner extends Operator {
   free(): void;
 }
 
-export type { Ordering };
-
 /** A preconditioner that the library builds from the entries of A − τB. */
 export type PreconditionerSpec =
   | { type: 'none' }

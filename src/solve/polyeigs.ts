@@ -4,7 +4,7 @@ import { type MatrixLike, toDense } from '../matrix/matrix-like.js';
 import { Goal } from '../problem/goal.js';
 import { magnitudeOf } from '../problem/matrix-polynomial.js';
 import type { EigenResult } from '../run/types.js';
-import { DensePolynomialSolve, vectorsOf } from './polynomial/dense.js';
+import { DensePolynomialSolve, gatherVectors } from './polynomial/dense.js';
 import { checkPolynomialInput, type PolyeigsOptions } from './polynomial/input.js';
 import { normsOf } from './polynomial/posing.js';
 import { PolynomialRun } from './polynomial/run.js';
@@ -47,7 +47,7 @@ async function solveWhole({ posed, monitor }: PolynomialRun): Promise<Attempt> {
     failures: best.filter((pair) => !passed.includes(pair)).map(({ error }) => error),
     pairs: {
       values: passed.map(({ value }) => value),
-      vectors: vectorsOf(passed, input.size),
+      vectors: await monitor.pacer.run(gatherVectors(passed, input.size)),
       residuals: passed.map(({ error }) => error),
     },
   };

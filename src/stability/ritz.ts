@@ -49,7 +49,7 @@ export function ritzPairs(heap: Heap, space: KrylovSpace): Steps<RitzPair[]> {
 export function dominantPairs(heap: Heap, Y: PackedMatrix): Steps<LowRank> {
   return scoped({ heap, field: 'real' }, function* (scope) {
     const [copy, X] = [scope.load(Y), scope.zeros(Y.rows)];
-    const factor = copy.normalize();
+    const factor = yield* copy.normalizeInSteps();
     const values = yield* diagonalizeHermitian(copy, X);
     const order = [...values.keys()].sort((i, j) => Math.abs(values[j]) - Math.abs(values[i]));
     const [U, vectors] = [new PackedMatrix(Y.rows, Y.rows, 'real'), X.packed];

@@ -209,6 +209,14 @@ describe('the choices', () => {
     expect(largestMismatch(unchecked.values, nearest(problem.all, options.target, 3))).toBeGreaterThan(0.01);
   });
 
+  test('among many values about equally far, the iteration finds the nearest or warns', async () => {
+    // The roots of unity, of which 1 and its two neighbours are the nearest.
+    const coefficients = [byRows(100, (put, i) => put((i + 99) % 100, 1)), byRows(100, (put, i) => put(i, -1))];
+    const { values, warnings } = await new PolynomialJd().solve(coefficients, { k: 3, target: 0.02, seed: 2 });
+    const areNearest = values.every(({ re }) => re > Math.cos((3 * Math.PI) / 100));
+    expect(areNearest || warnings.some(({ code }) => code === 'order-unconfirmed')).toBe(true);
+  });
+
   test('absTol bounds the plain residual', async () => {
     const coefficients = [membrane(SIDE, 1e6), membrane(SIDE, 0, 1e5), membrane(SIDE, 0, 1e6)];
     const result = await polyeigs(coefficients, { ...options, absTol: 1e-3, preconditioner: 'ilu0' });

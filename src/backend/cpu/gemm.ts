@@ -79,7 +79,7 @@ export function* gemm(heap: Heap, task: Gemm): Steps {
   const packedLines = Math.min(m + 3, PART_SIDE) + Math.min(n + 3, PART_SIDE);
   const packedBytes = 8 * realProducts * packedLines * Math.min(k, PART_SIDE);
   const scratchBytes = Math.min(GEMM_SCRATCH_BYTES, 512 + 64 * Math.ceil(packedBytes / 64));
-  const scratch = heap.allocate(threads * scratchBytes);
+  const scratch = heap.allocate(threads * scratchBytes, () => {});
   try {
     if (isSmall) {
       heap.kernels(gemmModule).gemm(flags, m, n, k, re, im, A, lda, B, ldb, beta, C, ldc, scratch);

@@ -10,7 +10,7 @@ import { abs, type Complex, complex } from '../../matrix/complex.js';
 import { DenseMatrix } from '../../matrix/dense-matrix.js';
 import { deinterleave, interleave, type PackedMatrix } from '../../matrix/packed-matrix.js';
 import { EigenError } from '../../run/error.js';
-import { finish, type Pacer, type Steps } from '../../run/pacer.js';
+import type { Pacer, Steps } from '../../run/pacer.js';
 import type { EigenResult, RunOptions } from '../../run/types.js';
 import { eig } from '../eig.js';
 import { scalingAt, tropicalRoots } from './scaling.js';
@@ -34,8 +34,6 @@ const MOST_SCALINGS = 8;
 const CLEAR_GAP = 1e-3;
 /** The vectors that are checked at once. */
 const PANEL = 512;
-/** A smaller norm counts as this in a scaling, since no double could bring it to 1. */
-const LEAST_NORM: number = 2 ** -1022;
 
 /** Lends a complex scope on a heap of its own. */
 function* withScope<T>(work: (scope: Scope) => Steps<T>): Steps<T> {
@@ -141,7 +139,7 @@ export class DensePolynomialSolve {
   private async scaledFor(size: number, isFirst: boolean = false): Promise<DensePair[]> {
     const { coefficients } = this.polynomial;
     const [n, degree] = [coefficients[0].rows, coefficients.length - 1];
-    const norms = this.polynomial.norms.map((norm) => norm && Math.max(norm, LEAST_NORM));
+    const { norms } = this.polynomial;
     const { unit, scales } = scalingAt(norms, size);
     const [A, B] = await this.pacer.run(companion(coefficients, scales));
     const linear = await this.linearSolve(A, B);
@@ -208,9 +206,4 @@ export function* gatherVectors(pairs: readonly DensePair[], rows: number): Steps
     }
   });
   return DenseMatrix.adopt(rows, pairs.length, re, im);
-}
-
-/** The same at once, for a few pairs. */
-export function vectorsOf(pairs: readonly DensePair[], rows: number): DenseMatrix {
-  return finish(gatherVectors(pairs, rows));
 }

@@ -106,7 +106,7 @@ export class PolynomialRun extends BaseRun {
         problem,
         extraction ? parts : { ...parts, patience: PATIENCE },
       );
-      if (status !== 'complete' && !extraction && this.monitor.iterations < iterationLimit) {
+      if (status === 'incomplete' && !extraction && this.monitor.iterations < iterationLimit) {
         extraction = parts.extraction === 'ritz' ? 'harmonic' : 'ritz';
         return 'again';
       }

@@ -1,6 +1,8 @@
 // Sums a front from the entries of the matrix and the Schur complements of its children.
+
 import { Ints } from '../shared/arrays';
-import { conjugator, GENERAL, panelAt, scaled, storeEntry } from '../shared/factor';
+import { times } from '../shared/complex';
+import { conjugator, GENERAL, panelAt, storeEntry } from '../shared/factor';
 import { Front } from './front';
 
 /** Up to this order, clearing the whole square at once is quicker than clearing the triangle. */
@@ -28,7 +30,7 @@ function placeEntries(front: Front, inColumns: bool, local: Ints, slice: i32, sl
       if (i < j) continue;
       const column = local[inColumns ? j : i];
       if (!holds(slice, slices, column)) continue;
-      const value = scaled(scaled(lines.entry(p), lineScale[v]), crossScale[u]);
+      const value = times(times(lines.entry(p), lineScale[v]), crossScale[u]);
       storeEntry(front.at(local[inColumns ? i : j], column), front.entry, v128.xor(value, conjugate));
     }
   }

@@ -1,8 +1,8 @@
 // Threshold pivoting in a front. Within a block of pivots, a candidate's column is brought up to date on the side, so
 // that nothing has to be undone if it fails. A candidate that keeps failing is left to the parent front. A front with
 // no border has no parent, and follows ever larger entries until one serves (rook pivoting).
-import { cmul, pack } from '../shared/complex';
-import { conjugator, GENERAL, loadEntry, magnitude, reciprocal, storeEntry } from '../shared/factor';
+import { cmul, pack, reciprocal } from '../shared/complex';
+import { conjugator, GENERAL, loadEntry, magnitude, storeEntry } from '../shared/factor';
 import { currentColumn, currentRow, largestBelow, largestSummed, scaleColumn, swapColumns, swapRows } from './columns';
 import { BLOCK, Front, ROOK, STATIC } from './front';
 

@@ -2,8 +2,6 @@
 import { Doubles, Ints } from './arrays';
 import { pack, real, swap } from './complex';
 
-export { reciprocal, times as scaled } from './complex';
-
 export const SYMMETRIC: i32 = 0;
 export const HERMITIAN: i32 = 1;
 export const GENERAL: i32 = 2;

@@ -1,8 +1,10 @@
 // Solves with the factors of src/factor/. The panels are grouped into tasks, which threads take as their inputs become
 // ready. A task adds what it owes to later rows into slots of its own, which the owners of those rows collect in a fixed
 // order: so no two threads write to one entry, and the result does not depend on their number.
+
 import { Doubles, Ints } from '../shared/arrays';
-import { conjugator, panelAt, scaled } from '../shared/factor';
+import { times } from '../shared/complex';
+import { conjugator, panelAt } from '../shared/factor';
 import { nextTask, waitFor } from '../shared/threads';
 import { backwardPanel, forwardPanel } from './strips';
 
@@ -71,9 +73,9 @@ export function transfer(
       for (let j = from; j < to; j++) {
         const address = column + bytes * order[j];
         if (inward) {
-          v128.store(x + 16 * j, scaled(v128.load64_lane(address + gap, v128.load64_zero(address), 1), scale[j]));
+          v128.store(x + 16 * j, times(v128.load64_lane(address + gap, v128.load64_zero(address), 1), scale[j]));
         } else {
-          const value = scaled(v128.xor(v128.load(x + 16 * j), conjugate), scale[j]);
+          const value = times(v128.xor(v128.load(x + 16 * j), conjugate), scale[j]);
           v128.store64_lane(address + gap, value, 1);
           v128.store64_lane(address, value, 0);
         }

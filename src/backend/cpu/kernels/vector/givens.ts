@@ -1,6 +1,6 @@
 // Plane rotations: long sequences of them on many rows, and the least-squares problem of GMRES.
-import { cmul, conj, pack, real } from '../shared/complex';
-import { get, modulus, put, quotient, shareStart, times } from './scalar';
+import { cmul, conj, pack, real, times } from '../shared/complex';
+import { get, modulus, put, quotient, shareStart } from './scalar';
 
 /** Rows are taken in strips of this many bytes, which stay in cache through the whole sequence. */
 const STRIP: usize = 2048;
@@ -31,8 +31,8 @@ function rotateReal(c: f64, s: f64, x: usize, y: usize, length: usize): void {
   for (; p + 16 <= length; p += 16) {
     const a = v128.load(x + p);
     const b = v128.load(y + p);
-    v128.store(x + p, f64x2.add(times(c, a), times(s, b)));
-    v128.store(y + p, f64x2.sub(times(c, b), times(s, a)));
+    v128.store(x + p, f64x2.add(times(a, c), times(b, s)));
+    v128.store(y + p, f64x2.sub(times(b, c), times(a, s)));
   }
   if (p < length) rotatePair(false, false, pack(c, 0), pack(s, 0), x + p, y + p);
 }
@@ -91,7 +91,7 @@ export function leastSquaresStep(
   put(top + entry, pack(0, 0), isComplex);
   const rest = get(g + j * entry, isComplex);
   put(g + j * entry, cmul(c, rest), isComplex);
-  put(g + (j + 1) * entry, times(-1, cmul(conj(s), rest)), isComplex);
+  put(g + (j + 1) * entry, times(cmul(conj(s), rest), -1), isComplex);
 }
 
 export function backSubstitute(isComplex: bool, order: usize, R: usize, stride: usize, g: usize, y: usize): void {

@@ -1,7 +1,7 @@
 // W ← αVC + βW and dual* W, alone or fused. Rows are taken a strip at a time and the basis four columns at a time, so
 // the strip of W stays in the first cache, and a fused sweep reads the basis from memory once instead of twice.
-import { addProduct, imag, pack, real, swap, timesI } from '../shared/complex';
-import { get, put, shareStart, times } from './scalar';
+import { addProduct, imag, pack, real, swap, times, timesI } from '../shared/complex';
+import { get, put, shareStart } from './scalar';
 
 /** 8 KiB: 64 columns of it fit a 512 KiB second cache, and shorter runs defeat the prefetcher. */
 const STRIP: usize = 8192;
@@ -12,7 +12,7 @@ function scaleStrip(beta: f64, w: usize, length: usize): void {
     memory.fill(w, 0, length);
   } else if (beta !== 1) {
     let p: usize = 0;
-    for (; p + 16 <= length; p += 16) v128.store(w + p, times(beta, v128.load(w + p)));
+    for (; p + 16 <= length; p += 16) v128.store(w + p, times(v128.load(w + p), beta));
     if (p < length) store<f64>(w + p, beta * load<f64>(w + p));
   }
 }
@@ -33,10 +33,10 @@ function addColumns(
   const v1 = v0 + stride;
   const v2 = v1 + stride;
   const v3 = v2 + stride;
-  const c0 = times(alpha, get(c, isComplex));
-  const c1 = count > 1 ? times(alpha, get(c + entry, isComplex)) : c0;
-  const c2 = count > 2 ? times(alpha, get(c + 2 * entry, isComplex)) : c0;
-  const c3 = count > 2 ? times(alpha, get(c + 3 * entry, isComplex)) : c0;
+  const c0 = times(get(c, isComplex), alpha);
+  const c1 = count > 1 ? times(get(c + entry, isComplex), alpha) : c0;
+  const c2 = count > 2 ? times(get(c + 2 * entry, isComplex), alpha) : c0;
+  const c3 = count > 2 ? times(get(c + 3 * entry, isComplex), alpha) : c0;
   const r0 = f64x2.splat(real(c0));
   const r1 = f64x2.splat(real(c1));
   const r2 = f64x2.splat(real(c2));

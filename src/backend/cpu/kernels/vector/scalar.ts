@@ -12,11 +12,6 @@ export function put(at: usize, z: v128, isComplex: bool): void {
   else store<f64>(at, real(z));
 }
 
-// @inline
-export function times(factor: f64, z: v128): v128 {
-  return f64x2.mul(f64x2.splat(factor), z);
-}
-
 /** |z|, without overflow or underflow in the squares. */
 export function modulus(z: v128): f64 {
   const largest = max(abs(real(z)), abs(imag(z)));
