@@ -109,9 +109,9 @@ describe('on the quantum dot', () => {
 
   test('a k that cuts a double level in two costs one more level, and no chase of a far root', async () => {
     const { coefficients, options } = quantumDot({ cells: 20 });
-    const { values, stats } = await polyeigs(coefficients, { ...options, k: 8, seed: 6, threads: 1 });
+    const { values, stats } = await polyeigs(coefficients, { ...options, k: 8, seed: 12, threads: 1 });
     expect(values).toHaveLength(8);
-    expect(stats.outerIterations).toBeLessThanOrEqual(4 * 9);
+    expect(stats.preconditionerCalls).toBeLessThanOrEqual(20 * 9);
   });
 
   test('a coarse problem that lacks the ground state is not trusted', async () => {

@@ -43,5 +43,5 @@ export function startsFrom(
   const isMirror = ({ value }: RitzPair, j: number): boolean =>
     basis.field === 'real' && value.im !== 0 && pairs[j - 1]?.value.im === -value.im;
   const starts = pairs.filter((pair, j) => !isMirror(pair, j)).map(startOf);
-  return { starts, forecast: status === 'complete' ? pairs.map(({ value }) => value) : undefined };
+  return { starts, forecast: status === 'incomplete' ? undefined : pairs.map(({ value }) => value) };
 }
