@@ -66,14 +66,14 @@ export class Decomposition {
   }
 
   /** Makes room for this many active vectors. */
-  reserve(active: number): void {
+  async reserve(active: number): Promise<void> {
     const cols = Math.min(this.problem.pencil.size, this.locked + active) + 1;
-    this.V = this.scope.widen(this.V, cols);
+    this.V = await this.problem.monitor.pacer.run(this.scope.widen(this.V, cols, this.size + 1));
   }
 
   /** Takes an orthonormal basis of an invariant subspace as the locked part. Its block of H stays unknown. */
-  adopt(basis: Block): void {
-    this.reserve(basis.cols);
+  async adopt(basis: Block): Promise<void> {
+    await this.reserve(basis.cols);
     this.scope.workspace.copy(basis, this.V.columns(0, basis.cols));
     this.H = new PackedMatrix(basis.cols + 1, basis.cols, this.field);
     this.lock(basis.cols);
@@ -139,10 +139,10 @@ export class Decomposition {
   }
 
   /** Keeps the first `count` Schur vectors of the active part. */
-  truncate({ form, b }: Ritz, count: number): void {
+  async truncate({ form, b }: Ritz, count: number): Promise<void> {
     const { locked, size, activeSize: m, V } = this;
     const Q = form.Q.columns(0, count);
-    transformWith(this.scope.workspace, V.columns(locked, m), Q);
+    await this.problem.monitor.pacer.run(transformWith(this.scope.workspace, V.columns(locked, m), Q));
     if (count < m) this.scope.workspace.copy(V.columns(size), V.columns(locked + count));
     const H = padded(this.H.part(0, 0, locked, locked), locked + count + 1, locked + count);
     H.place(0, locked, product(this.H.part(0, locked, locked, m), Q));

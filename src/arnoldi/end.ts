@@ -47,7 +47,7 @@ export async function findEnd(
   }
 
   const search = new PoleSearch(problem, factory, transform, goal, options);
-  search.adopt(krylov.basis, values);
+  await search.adopt(krylov.basis, values);
   const outcome = await search.run(status === 'complete');
   const isUnchanged = status === 'complete' && outcome.basis.cols === krylov.locked;
   return vouched(isUnchanged ? plain.outcome(outcome.status) : outcome, search.values);

@@ -61,7 +61,7 @@ export class KrylovSchurIteration {
   async run(): Promise<Found> {
     const { krylov, search, values } = this;
     for (let round = 0; ; round++) {
-      krylov.reserve(this.maxSize);
+      await krylov.reserve(this.maxSize);
       const { initial } = search;
       await krylov.begin(search.transform, round === 0 && initial ? (v) => this.blend(initial, v) : undefined);
       const status = krylov.isExhausted ? 'complete' : await this.round();
@@ -121,7 +121,7 @@ export class KrylovSchurIteration {
         const status = !isSpent ? 'interrupted' : wanted === 0 && Number.isFinite(bar) ? 'unconfirmed' : 'incomplete';
         return this.close(ritz, await this.countConverged(ritz, Math.min(converged, wanted)), status);
       }
-      if (isFull) this.restart(ritz, wanted);
+      if (isFull) await this.restart(ritz, wanted);
     }
   }
 
@@ -129,22 +129,22 @@ export class KrylovSchurIteration {
     return countConverged(this.problem, this.krylov, this.search, ritz, most, this.restarts >= PATIENT_RESTARTS);
   }
 
-  private restart(ritz: Ritz, wanted: number): void {
+  private async restart(ritz: Ritz, wanted: number): Promise<void> {
     const { krylov, search } = this;
     const m = krylov.activeSize;
     const half = Math.min(m - 1, Math.max(wanted, Math.floor((wanted + m) / 2)));
     const whole = wholeBlocks(ritz.form, half);
-    krylov.truncate(ritz, whole < m ? whole : half - 1);
+    await krylov.truncate(ritz, whole < m ? whole : half - 1);
     const limit = LARGEST_GROWTH * defaultBasisSize(search.count, false);
     if (++this.restarts % RESTARTS_PER_SIZE === 0 && search.maxSize === undefined) {
       this.maxSize = Math.min(limit, Math.ceil(1.5 * this.maxSize));
-      krylov.reserve(this.maxSize);
+      await krylov.reserve(this.maxSize);
     }
   }
 
   /** Locks the first `count` Schur vectors. */
-  private close<Status>(ritz: Ritz, count: number, status: Status): Status {
-    this.krylov.truncate(ritz, count);
+  private async close<Status>(ritz: Ritz, count: number, status: Status): Promise<Status> {
+    await this.krylov.truncate(ritz, count);
     this.krylov.lock(this.krylov.size);
     this.values.push(...ritz.entries.slice(0, count).map(({ value }) => value));
     return status;
@@ -158,7 +158,7 @@ export class KrylovSchurIteration {
     const unsettled = ritz.entries.findIndex(({ mu, residual }, i) => i >= wanted && !(residual <= SETTLED * abs(mu)));
     const room = Math.floor((wanted + this.maxSize) / 2);
     const settled = wholeBlocks(ritz.form, Math.min(room, unsettled < 0 ? krylov.activeSize : unsettled));
-    krylov.truncate(ritz, Math.max(wanted, settled));
+    await krylov.truncate(ritz, Math.max(wanted, settled));
     values.push(...ritz.entries.slice(0, wanted).map(({ value }) => value));
     await problem.checkpoint((X) => problem.workspace.copy(krylov.columns(first, wanted), X), wanted, krylov.field);
 

@@ -56,8 +56,8 @@ export class PoleSearch {
     this.krylov = new Decomposition(problem, this.isOnAxis ? outer.field : 'complex');
   }
 
-  adopt(basis: Block, values: Complex[]): void {
-    this.krylov.adopt(basis);
+  async adopt(basis: Block, values: Complex[]): Promise<void> {
+    await this.krylov.adopt(basis);
     this.values.push(...values);
   }
 

@@ -51,7 +51,7 @@ export async function survey(
   goal: Goal,
   steps: number,
 ): Promise<Ritz['entries']> {
-  krylov.reserve(steps);
+  await krylov.reserve(steps);
   await krylov.begin(transform);
   while (!krylov.isExhausted && krylov.activeSize < steps) await krylov.extend(transform, steps - krylov.activeSize);
   const entries = krylov.activeSize > 0 ? krylov.ritz(transform, goal).entries : [];

@@ -1,7 +1,12 @@
 // Compound operations on blocks, written once over the workspace interface.
+
 import { type Field, PackedMatrix, widthOf } from '../matrix/packed-matrix.js';
+import { inSteps, type Steps } from '../run/pacer.js';
 import type { Random } from '../run/random.js';
 import type { Block, Form, Workspace } from './workspace.js';
+
+/** The multiply-adds of a change of basis between two pauses: about 20 ms. */
+const TRANSFORM_WORK = 1e8;
 
 /** Runs `work` with a temporary block that has the precision of `like`. */
 function withTemporary<T>(
@@ -58,11 +63,21 @@ export function combineWith(workspace: Workspace, V: Block, C: PackedMatrix, W: 
 }
 
 /** The first C.cols columns of V ← VC, for coordinates C on the host. */
-export function transformWith(workspace: Workspace, V: Block, C: PackedMatrix): void {
-  withTemporary(workspace, V, { rows: C.rows, cols: C.cols }, (coordinates) => {
+export function* transformWith(workspace: Workspace, V: Block, C: PackedMatrix): Steps {
+  const coordinates = workspace.allocate(C.rows, C.cols, V.field, V.precision);
+  try {
     upload(workspace, coordinates, C);
-    workspace.transform(V, coordinates);
-  });
+    // A device only queues the work.
+    const height =
+      workspace.name === 'cpu'
+        ? Math.ceil(TRANSFORM_WORK / (widthOf(V.field) ** 2 * (C.rows + 4) * (C.cols + 4)))
+        : V.rows;
+    const transform = (from: number, to: number): void =>
+      workspace.transform(V.part(from, 0, to - from, V.cols), coordinates);
+    yield* inSteps(V.rows, transform, height);
+  } finally {
+    workspace.free(coordinates);
+  }
 }
 
 /** V*W, on the host. */

@@ -1,6 +1,10 @@
 import type { Field, PackedMatrix } from '../matrix/packed-matrix.js';
+import { inSteps, type Steps } from '../run/pacer.js';
 import { compileRecurrence, type Recurrence } from './recurrence.js';
 import type { Block, Precision, Workspace } from './workspace.js';
+
+/** About 20 ms of copying into new memory. */
+const COPIED_ENTRIES: number = 2 ** 20;
 
 /** Blocks of one field and precision that are freed together. */
 export class Scope {
@@ -17,9 +21,12 @@ export class Scope {
   }
 
   allocate(rows: number, cols: number = 1): Block {
-    const block = this.workspace.allocate(rows, cols, this.field, this.precision);
-    this.blocks.add(block);
-    return block;
+    return this.keep(this.workspace.allocate(rows, cols, this.field, this.precision));
+  }
+
+  /** Room for a basis. A column holds anything until it is written, which spreads the cost of touching new memory. */
+  reserve(rows: number, cols: number): Block {
+    return this.keep(this.workspace.allocate(rows, cols, this.field, this.precision, true));
   }
 
   /** A new block with the given values. */
@@ -29,11 +36,13 @@ export class Scope {
     return block;
   }
 
-  /** `block` if it has `cols` columns, else a wider copy that replaces it. */
-  widen(block: Block, cols: number): Block {
+  /** `block` if it has `cols` columns, else a wider reserve that replaces it and takes over its first `used` columns. */
+  *widen(block: Block, cols: number, used: number = block.cols): Steps<Block> {
     if (block.cols >= cols) return block;
-    const wider = this.allocate(block.rows, cols);
-    this.workspace.copy(block, wider.columns(0, block.cols));
+    const wider = this.reserve(block.rows, cols);
+    const copy = (from: number, to: number): void =>
+      this.workspace.copy(block.columns(from, to - from), wider.columns(from, to - from));
+    yield* inSteps(Math.min(used, block.cols), copy, Math.ceil(COPIED_ENTRIES / block.rows));
     this.free(block);
     return wider;
   }
@@ -45,6 +54,11 @@ export class Scope {
 
   release(): void {
     for (const block of this.blocks) this.free(block);
+  }
+
+  private keep(block: Block): Block {
+    this.blocks.add(block);
+    return block;
   }
 }
 

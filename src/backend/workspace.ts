@@ -93,8 +93,8 @@ export interface Workspace {
   /** On a device, where no cache holds a vector from one pass to the next. */
   readonly fused?: FusedSteps;
 
-  /** A block of zeros. */
-  allocate(rows: number, cols: number, field: Field, precision: Precision): Block;
+  /** A block of zeros; or with `isUnset` of anything, for a caller that writes each column before it reads it. */
+  allocate(rows: number, cols: number, field: Field, precision: Precision, isUnset?: boolean): Block;
   /** Frees a block that `allocate` returned, once the queued operations are done with it. */
   free(block: Block): void;
   /** Holds `scale` · matrix. The product is formed in f64, so it may bring entries into f32's range. */

@@ -8,6 +8,12 @@ import { formatOfPath, loadPath, pathError } from './internals.js';
 
 type Reader<T> = (bytes: Uint8Array, options: ReadOptions) => Promise<T>;
 
+/** What the flags say of the files. */
+export interface Reading {
+  variable?: string;
+  petscPrecision?: ReadOptions['precision'];
+}
+
 const STANDARD_INPUT = '-';
 
 /** A file whose own name has a colon goes first. */
@@ -17,26 +23,32 @@ function splitArgument(argument: string): { path: string; variable?: string } {
 }
 
 /** Whatever is wrong with a file is bad input, even its size. */
-export async function loadFile<T>(argument: string, read: Reader<T>, defaultVariable?: string): Promise<T> {
-  const { path, variable = defaultVariable } = splitArgument(argument);
+export async function loadFile<T>(argument: string, read: Reader<T>, reading: Reading): Promise<T> {
+  const { path, variable = reading.variable } = splitArgument(argument);
   const isPiped = path === STANDARD_INPUT;
   try {
     const bytes = await (isPiped ? buffer(process.stdin) : loadPath(path));
-    return await read(bytes, { name: isPiped ? 'standard input' : path, variable });
+    return await read(bytes, { name: isPiped ? 'standard input' : path, variable, precision: reading.petscPrecision });
   } catch (error) {
     if (!(error instanceof EigenError)) throw error;
-    throw new InputError(error.message.replace('with the variable option', `as ${path}:NAME`));
+    const message = error.message.replace('with the variable option', `as ${path}:NAME`);
+    throw new InputError(
+      message.replace(/the option precision: '(\w+)'(?: (or) '(\w+)')?/, (_, ...words) =>
+        ['--petsc-precision', ...words.slice(0, 3)].filter(Boolean).join(' '),
+      ),
+    );
   }
 }
 
-/** `variable` is for the first file. The last may be that of a flag that was not given. */
-export async function loadFiles<T>(given: (string | undefined)[], read: Reader<T>, variable?: string): Promise<T[]> {
+/** The variable is for the first file. The last may be that of a flag that was not given. */
+export async function loadFiles<T>(given: (string | undefined)[], read: Reader<T>, reading: Reading): Promise<T[]> {
   const paths = given.filter((path) => path !== undefined);
   if (paths.filter((argument) => splitArgument(argument).path === STANDARD_INPUT).length > 1) {
     throw new InputError('Only one matrix can come from standard input.');
   }
   const matrices: T[] = [];
-  for (const [k, path] of paths.entries()) matrices.push(await loadFile(path, read, k === 0 ? variable : undefined));
+  for (const [k, path] of paths.entries())
+    matrices.push(await loadFile(path, read, k === 0 ? reading : { ...reading, variable: undefined }));
   return matrices;
 }
 

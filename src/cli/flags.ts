@@ -42,7 +42,10 @@ export function complexFlag(help: string): Flag<Complex> {
 }
 
 export const B: Flag<string> = textFlag('FILE', 'Solve the pencil A x = λ B x');
-export const variable: Flag<string> = textFlag('NAME', 'The matrix to read from a first file that holds several');
+export const inputFlags = {
+  variable: textFlag('NAME', 'The matrix to read from a first file that holds several'),
+  petscPrecision: textFlag<'double' | 'single'>('NAME', 'Of the build that wrote PETSc files: double or single'),
+};
 const vectors: Flag<string> = {
   value: 'FILE',
   help: 'Save the eigenvectors as columns, in a .npy, .npz, .mtx, .csv or .petsc file',

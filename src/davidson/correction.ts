@@ -13,7 +13,7 @@ import type { DeflatedSpace } from './deflation.js';
 import { ProjectedSystem } from './projected-system.js';
 import { RealForm } from './real-form.js';
 import { type Request, relativeError } from './search.js';
-import { MOST_ESCALATIONS, Stations } from './stations.js';
+import { escalated, MOST_ESCALATIONS, Stations } from './stations.js';
 
 /** The three ways to write the equation of a conjugate pair in a real space (van Noorden and Rommes 2007, §4). */
 export type PairEquation = 'complex' | 'real' | 'sylvester';
@@ -102,8 +102,8 @@ export class Correction {
     }
 
     const family = this.familyFor(system, request.shift, isSkew);
-    const maxSteps = stopping.maxSteps ?? family.defaultSteps * 2 ** stalls;
     const { scope, rightHandSide } = real ?? system;
+    const maxSteps = stopping.maxSteps ?? escalated(family.defaultSteps, stalls, family, rightHandSide);
     const solver = this.stations.solver(scope, rightHandSide, family, maxSteps);
     const stop = stopping.begin({
       outerStep: step,

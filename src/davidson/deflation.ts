@@ -60,13 +60,13 @@ export class DeflatedSpace {
   }
 
   /** Keeps the candidate and what ranks next, about `count` active vectors in all. */
-  restart(candidate: Candidate, count: number): void {
-    this.keep(product(this.active, this.ordered(candidate, count)));
+  restart(candidate: Candidate, count: number): Promise<void> {
+    return this.keep(product(this.active, this.ordered(candidate, count)));
   }
 
   /** Keeps only the given vectors beside Q: none, by default. Afterwards Q is the leading columns of V. */
-  keep(vectors: PackedMatrix = this.active.columns(0, 0)): void {
-    const U = this.space.compress(beside(this.Q, vectors));
+  async keep(vectors: PackedMatrix = this.active.columns(0, 0)): Promise<void> {
+    const U = await this.space.compress(beside(this.Q, vectors));
     const identity = PackedMatrix.identity(this.space.size, this.space.field);
     this.Z = product(U, this.Z, 'adjoint');
     this.active = identity.columns(this.Q.cols, vectors.cols);

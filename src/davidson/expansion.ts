@@ -79,10 +79,10 @@ export class Expansion {
   async replaceBy(candidate: Candidate, { direction, length }: Step): Promise<boolean> {
     const { deflated } = this;
     const u = product(deflated.active, candidate.vector);
-    const grew = await this.withVector(direction, (x) => {
+    const grew = await this.withVector(direction, async (x) => {
       deflated.space.formVectors(u, x);
       this.problem.workspace.axpby(length, direction, 1, x);
-      deflated.keep();
+      await deflated.keep();
     });
     return grew || this.atRandom();
   }
@@ -99,10 +99,10 @@ export class Expansion {
     });
   }
 
-  private async withVector(like: Block | PackedMatrix, fill: (x: Block) => void): Promise<boolean> {
+  private async withVector(like: Block | PackedMatrix, fill: (x: Block) => void | Promise<void>): Promise<boolean> {
     const { workspace, pencil } = this.problem;
     const x = workspace.allocate(pencil.size, 1, like.field, 'wide');
-    fill(x);
+    await fill(x);
     const grew = await this.byVector(x);
     workspace.free(x);
     return grew;

@@ -52,7 +52,7 @@ export async function jacobiDavidson<Candidate extends Estimate>(
     }
 
     if (search.isFull) {
-      search.restart(candidate);
+      await search.restart(candidate);
       candidate = await search.extract(pursuit.isSlow);
     }
     const converged = Math.min(count, search.values.length);

@@ -79,13 +79,13 @@ class PencilSearch implements Search<Candidate> {
     if (parts.deflatesConjugates && isOffAxis(candidate.value)) await this.expand.byConjugate();
   }
 
-  restart(candidate: Candidate): void {
-    this.space.restart(candidate, this.parts.minSize);
+  restart(candidate: Candidate): Promise<void> {
+    return this.space.restart(candidate, this.parts.minSize);
   }
 
   async beginCheck(_bar: number, dismissed?: Candidate): Promise<Check | undefined> {
     if (dismissed) return undefined;
-    this.space.keep();
+    await this.space.keep();
     return { dismissal: DISMISSAL, isFresh: true };
   }
 
@@ -110,9 +110,13 @@ export async function pencilDavidson(problem: Problem, parts: Parts): Promise<Ou
 
 const isOffAxis = (value: Complex): boolean => Math.abs(value.im) > Math.sqrt(Number.EPSILON) * abs(value);
 
-function outcomeOf({ accuracy, pencil }: Problem, deflated: DeflatedSpace, status: Outcome['status']): Outcome {
+async function outcomeOf(
+  { accuracy, pencil }: Problem,
+  deflated: DeflatedSpace,
+  status: Outcome['status'],
+): Promise<Outcome> {
   const { space } = deflated;
-  deflated.keep();
+  await deflated.keep();
   const { S, T } = deflated.schurFactors();
   const Z = space.scope.allocate(pencil.size, S.cols);
   space.formImages(deflated.Z, Z);

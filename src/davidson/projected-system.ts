@@ -5,6 +5,7 @@
 //
 // The skew form keeps a self-adjoint pencil's symmetry. In both, with C̃*t = 0 the constraint and Ỹ = K⁻¹Z̃, the
 // preconditioner is (I − Ỹ(C̃*Ỹ)⁻¹C̃*)K⁻¹ (Arbenz and Hochstenbach, Eq. 5.3).
+
 import { transfer, upload } from '../backend/blocks.js';
 import type { Scope } from '../backend/scope.js';
 import type { Block, Combination, Form, FusedSteps } from '../backend/workspace.js';
@@ -17,6 +18,7 @@ import { abs, add, type Complex, ONE, scale, sub } from '../matrix/complex.js';
 import { PackedMatrix } from '../matrix/packed-matrix.js';
 import type { Preconditioner } from '../precond/preconditioner.js';
 import type { Problem } from '../problem/problem.js';
+import type { Steps } from '../run/pacer.js';
 import type { Candidate } from './candidate.js';
 import type { DeflatedSpace } from './deflation.js';
 import { starOf } from './search-space.js';
@@ -77,8 +79,8 @@ export class ProjectedSystem implements LinearSystem {
   ) {
     const { size } = problem.pencil;
     [this.rightHandSide, this.p, this.work] = [0, 1, 2].map(() => scope.allocate(size));
-    [this.Q, this.Z] = [0, 1].map(() => scope.allocate(size, problem.count + 2));
-    this.Y = K ? scope.allocate(size, problem.count + 2) : this.Z;
+    [this.Q, this.Z] = [0, 1].map(() => scope.reserve(size, problem.count + 2));
+    this.Y = K ? scope.reserve(size, problem.count + 2) : this.Z;
     [this.small, this.deferred] = [0, 1].map(() => scope.allocate(0, 0));
     this.gram = new PackedMatrix(0, 0, scope.field);
   }
@@ -95,7 +97,7 @@ export class ProjectedSystem implements LinearSystem {
     const Q = beside(deflated.Q, product(deflated.active, projectsSpan ? candidate.span : candidate.vector));
     const Z = beside(deflated.Z, projectsSpan ? candidate.images : candidate.image);
     const count = Q.cols;
-    this.reserve(count);
+    await this.problem.monitor.pacer.run(this.reserve(count));
     const fresh = [this.settled, count - this.settled] as const;
     await this.bring('formVectors', Q.columns(...fresh), this.Q.columns(...fresh));
     await this.bring('formImages', Z.columns(...fresh), this.Z.columns(...fresh));
@@ -241,12 +243,12 @@ export class ProjectedSystem implements LinearSystem {
     return block;
   }
 
-  private reserve(count: number): void {
+  private *reserve(count: number): Steps {
     const { scope } = this;
     const cols = count > this.Q.cols ? count + 2 : this.Q.cols;
-    this.Q = scope.widen(this.Q, cols);
-    this.Z = scope.widen(this.Z, cols);
-    this.Y = this.K ? scope.widen(this.Y, cols) : this.Z;
+    this.Q = yield* scope.widen(this.Q, cols);
+    this.Z = yield* scope.widen(this.Z, cols);
+    this.Y = this.K ? yield* scope.widen(this.Y, cols) : this.Z;
     if (this.small.rows === cols) return;
     for (const block of [this.small, this.deferred]) scope.free(block);
     this.deferred = scope.allocate(cols + 1, 2);

@@ -47,8 +47,8 @@ export class SearchSpace {
     private readonly constraint?: Constraint,
   ) {
     this.scope = new Scope(problem.workspace, field, 'wide');
-    this.V = this.scope.allocate(problem.pencil.size, capacity);
-    this.P = this.scope.allocate(problem.pencil.size, 2 * capacity);
+    this.V = this.scope.reserve(problem.pencil.size, capacity);
+    this.P = this.scope.reserve(problem.pencil.size, 2 * capacity);
     this.vectors = new Orthonormalizer(this.scope, SEARCH_CUTOFF * this.scope.roundoff);
     this.images = new Orthonormalizer(this.scope, IMAGE_CUTOFF * this.scope.roundoff);
     this.A = this.B = new PackedMatrix(0, 0, field);
@@ -67,10 +67,10 @@ export class SearchSpace {
   /** Appends the vector that `fill` writes, at one matvec and one readback. False if it adds nothing, or is not finite. */
   async expand(fill: (v: Block) => void | Promise<void>): Promise<boolean> {
     const { size: m, rank: p, scope, form } = this;
-    const { pencil, workspace } = this.problem;
+    const { pencil, workspace, monitor } = this.problem;
     if (m === this.V.cols) {
-      this.V = scope.widen(this.V, m + 4);
-      this.P = scope.widen(this.P, 2 * (m + 4));
+      this.V = await monitor.pacer.run(scope.widen(this.V, m + 4));
+      this.P = await monitor.pacer.run(scope.widen(this.P, 2 * (m + 4)));
     }
     const v = this.V.columns(m);
     const h = scope.allocate(m + 1);
@@ -80,6 +80,7 @@ export class SearchSpace {
       await this.constraint(v);
       this.vectors.append(this.V, m, h);
     }
+    await monitor.pacer.breathe();
     await pencil.applyA(workspace, v, this.P.columns(p));
     await pencil.applyB(workspace, v, this.P.columns(p + 1));
     let { length, images, overlaps } = await this.appendImages(h);
@@ -115,7 +116,10 @@ export class SearchSpace {
     const { size: m, rank: p, scope, form, V, P } = this;
     const { workspace } = scope;
     const [C, G] = [scope.allocate(p + 2, 2), scope.allocate(Math.max(m + 1, p), 3)];
-    for (const j of [0, 1]) this.images.append(P, p + j, C.part(0, j, p + j + 1, 1));
+    for (const j of [0, 1]) {
+      await this.problem.monitor.pacer.breathe();
+      this.images.append(P, p + j, C.part(0, j, p + j + 1, 1));
+    }
     if (form) {
       workspace.inner(V.columns(0, m + 1), P.columns(p, 2), G.part(0, 0, m + 1, 2), form);
       workspace.inner(P.columns(0, p), V.columns(m), G.part(0, 2, p, 1), form);
@@ -127,11 +131,12 @@ export class SearchSpace {
   }
 
   /** V ← VC for orthonormal C, and P ← PU to match. Returns U. */
-  compress(C: PackedMatrix): PackedMatrix {
+  async compress(C: PackedMatrix): Promise<PackedMatrix> {
+    const { workspace, monitor } = this.problem;
     const [A, B] = [product(this.A, C), product(this.B, C)];
     const U = orthonormalBasis(beside(B, A));
-    transformWith(this.scope.workspace, this.V.columns(0, this.size), C);
-    transformWith(this.scope.workspace, this.P.columns(0, this.rank), U);
+    await monitor.pacer.run(transformWith(workspace, this.V.columns(0, this.size), C));
+    await monitor.pacer.run(transformWith(workspace, this.P.columns(0, this.rank), U));
     if (this.form && this.overlap) this.overlap = product(C, product(this.overlap, U), starOf(this.form));
     this.A = product(U, A, 'adjoint');
     this.B = product(U, B, 'adjoint');

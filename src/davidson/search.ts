@@ -55,7 +55,7 @@ export interface Search<Candidate extends Estimate> {
   /** The best pair that has not converged. `isSlow` says that its pursuit makes little progress. */
   extract(isSlow: boolean): Candidate | Promise<Candidate>;
   lock(candidate: Candidate): Promise<void>;
-  restart(candidate: Candidate): void;
+  restart(candidate: Candidate): Promise<void>;
   /**
    * Enough pairs have converged, the last of them with the key `bar`. `dismissed` is the candidate that the check before
    * ended with. Gives nothing if no more checks are needed.

@@ -1,13 +1,23 @@
 // Where correction equations are solved: one station a field, in the device's narrow precision until that stalls.
 import { Scope } from '../backend/scope.js';
 import type { Block } from '../backend/workspace.js';
-import { InnerSolver } from '../krylov/inner-solver.js';
+import { InnerSolver, KRYLOV_FAMILIES } from '../krylov/inner-solver.js';
 import type { KrylovFamily } from '../krylov/method.js';
-import type { Field } from '../matrix/packed-matrix.js';
+import { type Field, widthOf } from '../matrix/packed-matrix.js';
 import type { Task } from '../problem/problem.js';
 
 /** Each stall doubles the inner solver's own limit on steps and tightens its rule, this many times at most. */
 export const MOST_ESCALATIONS = 3;
+
+/** GMRES keeps two vectors a step. Stalls do not raise its limit past so many bytes of them. */
+const MOST_BASIS_BYTES: number = 2 ** 30;
+
+/** The limit on inner steps for right-hand sides like `b`, when the usual one is `steps`. */
+export function escalated(steps: number, stalls: number, family: KrylovFamily, b: Block): number {
+  const fitting =
+    family === KRYLOV_FAMILIES.gmres ? Math.floor(MOST_BASIS_BYTES / (16 * widthOf(b.field) * b.rows)) : Infinity;
+  return Math.max(steps, Math.min(steps * 2 ** stalls, fitting));
+}
 
 export class Stations<Station> {
   private stations: Partial<Record<Field, Station>> = {};
@@ -49,7 +59,7 @@ export class Stations<Station> {
     const known = this.solvers.get(scope);
     if (known?.family === family && known.maxSteps === maxSteps) return known;
     known?.release();
-    const solver = new InnerSolver(scope, family, b.rows, maxSteps);
+    const solver = new InnerSolver(scope, family, b.rows, maxSteps, this.task.monitor.pacer);
     this.solvers.set(scope, solver);
     return solver;
   }

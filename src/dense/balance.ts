@@ -3,7 +3,7 @@ import type { DenseMatrix } from '../matrix/dense-matrix.js';
 import type { Steps } from '../run/pacer.js';
 import type { RowMap } from './eigenvectors.js';
 import type { HeapMatrix, Scope } from './heap-matrix.js';
-import { inSteps, largestPart } from './passes.js';
+import { inPass, largestPart } from './passes.js';
 import type { Pencil } from './residual.js';
 
 /** Entry (i, j) of a balanced matrix is left.scales[i] · right.scales[j] times the caller's (order[i], order[j]). */
@@ -26,7 +26,7 @@ const unitScales = (n: number): Float64Array => new Float64Array(n).fill(1);
 
 /** Adds (|re| + |im|) / unit of each entry to `sizes`. */
 function addMagnitudes({ re, im }: DenseMatrix, unit: number, sizes: Float64Array): Steps {
-  return inSteps(re.length, 1, (from, to) => {
+  return inPass(re.length, 1, (from, to) => {
     for (let p = from; p < to; p++) sizes[p] += Math.abs(re[p]) / unit + (im ? Math.abs(im[p]) / unit : 0);
   });
 }
@@ -147,7 +147,7 @@ export function* loadBalanced(
   const M = scope.zeros(n);
   const { data } = M;
   const width = M.bytes / 8;
-  yield* inSteps(n, n, (from, to) => {
+  yield* inPass(n, n, (from, to) => {
     for (let j = from, q = from * n * width; j < to; j++) {
       for (let i = 0; i < n; i++, q += width) {
         const p = left.order[i] + right.order[j] * n;

@@ -7,7 +7,7 @@ import type { Pointer } from '../backend/cpu/heap.js';
 import type { Steps } from '../run/pacer.js';
 import { type Monitor, notConverged } from './form.js';
 import { type HeapMatrix, type Scope, scoped } from './heap-matrix.js';
-import { inSteps } from './passes.js';
+import { inPass } from './passes.js';
 
 /** Up to this order the QR iteration is faster. */
 const LEAF_ORDER = 32;
@@ -91,7 +91,7 @@ function* merge(
   active.sort((a, b) => a.support - b.support);
   const k = active.length;
   const arranged = [...active, ...settled];
-  yield* inSteps(order, order, (from, to) => {
+  yield* inPass(order, order, (from, to) => {
     for (let j = from; j < to; j++) {
       spare.copy(spare.cell(first, j), Z, Z.cell(first, arranged[j].column), order, 1);
       halves[first + j] = arranged[j].value;
@@ -108,11 +108,11 @@ function* merge(
     .fill(Infinity)
     .set(active.map(({ value }) => value));
   heap.f64(z, rows).set(active.map(({ weight }) => weight * Math.sqrt(coupling)));
-  yield* inSteps(k, k, (from, to) =>
+  yield* inPass(k, k, (from, to) =>
     scope.spread(64 * k * (to - from), 'secularRoots', k, d, z, matrix.d + 8 * first, U.at, from, to),
   );
-  yield* inSteps(k, k, (from, to) => kernels.secularWeights(k, d, z, U.at, exact, from, to));
-  yield* inSteps(k, k, (from, to) => kernels.secularVectors(k, U.at, exact, from, to));
+  yield* inPass(k, k, (from, to) => kernels.secularWeights(k, d, z, U.at, exact, from, to));
+  yield* inPass(k, k, (from, to) => kernels.secularVectors(k, U.at, exact, from, to));
 
   // Each half of the rows needs only the columns that are not zero there.
   const count = (support: number): number => active.filter((pole) => pole.support === support).length;

@@ -5,7 +5,7 @@ import type { Complex } from '../matrix/complex.js';
 import { DenseMatrix } from '../matrix/dense-matrix.js';
 import type { Steps } from '../run/pacer.js';
 import type { HeapMatrix } from './heap-matrix.js';
-import { inSteps } from './passes.js';
+import { inPass } from './passes.js';
 
 /** Copies vector j, whose eigenvalue is `value`, to x as interleaved complex entries. */
 export function readVector(X: HeapMatrix, j: number, value: Complex, x: Float64Array): Float64Array {
@@ -56,7 +56,7 @@ export function* normalizeVectors(X: HeapMatrix, values: readonly Complex[], map
   if (map) {
     const { packed } = X;
     const balanced = new Float64Array((X.rows * X.bytes) / 8);
-    yield* inSteps(X.cols, X.rows, (from, to) => {
+    yield* inPass(X.cols, X.rows, (from, to) => {
       for (let j = from; j < to; j++) {
         const x = packed.columns(j).data;
         balanced.set(x);
@@ -65,7 +65,7 @@ export function* normalizeVectors(X: HeapMatrix, values: readonly Complex[], map
     });
   }
   const { normalizeVector } = X.heap.kernels(denseModule);
-  yield* inSteps(values.length, X.rows, (from, to) => {
+  yield* inPass(values.length, X.rows, (from, to) => {
     for (let j = from; j < to; j++) {
       const im = X.field === 'real' ? values[j].im : 0;
       if (!(im < 0)) normalizeVector(X.bytes, X.rows, im > 0, X.cell(0, j));
@@ -89,7 +89,7 @@ export function* exportVectors(
   const im = X.field === 'complex' || values.some((value) => value.im !== 0) ? new Float64Array(re.length) : undefined;
   const x = new Float64Array(2 * n);
   const { data } = X;
-  yield* inSteps(order.length, n, (from, to) => {
+  yield* inPass(order.length, n, (from, to) => {
     for (let j = from; j < to; j++) {
       if (im) {
         readVector(X, order[j], values[order[j]], x);

@@ -5,7 +5,7 @@ import { type Complex, reciprocalPowerOfTwo } from '../matrix/complex.js';
 import type { DenseMatrix } from '../matrix/dense-matrix.js';
 import { type Field, interleave, PackedMatrix, widthOf } from '../matrix/packed-matrix.js';
 import { finish, type Steps } from '../run/pacer.js';
-import { inSteps } from './passes.js';
+import { inPass } from './passes.js';
 
 /** Below this many bytes of operands read, about 20 µs, waking other threads costs more than it saves. */
 const THREADED_BYTES: number = 2 ** 19;
@@ -76,11 +76,11 @@ export class HeapMatrix {
   *normalizeInSteps(): Steps<number> {
     const { largestPart, scaleParts } = this.heap.kernels(denseModule);
     let largest = 0;
-    yield* inSteps(this.doubles, 1, (from, to) => {
+    yield* inPass(this.doubles, 1, (from, to) => {
       largest = Math.max(largest, largestPart(to - from, this.at + 8 * from));
     });
     const factor = reciprocalPowerOfTwo(largest);
-    if (factor !== 1) yield* inSteps(this.doubles, 1, (from, to) => scaleParts(to - from, factor, this.at + 8 * from));
+    if (factor !== 1) yield* inPass(this.doubles, 1, (from, to) => scaleParts(to - from, factor, this.at + 8 * from));
     return factor;
   }
 
@@ -92,7 +92,7 @@ export class HeapMatrix {
   /** A ← Aᴴ, or if `reversed` J Aᴴ J, where J reverses the order. */
   toAdjoint(reversed: boolean): Steps {
     const { adjointInPlace } = this.heap.kernels(denseModule);
-    return inSteps(this.cols, this.rows, (from, to) =>
+    return inPass(this.cols, this.rows, (from, to) =>
       adjointInPlace(this.bytes, this.rows, this.at, reversed, from, to),
     );
   }
@@ -142,7 +142,7 @@ export class Scope {
   *loadDense({ rows, cols, re, im }: DenseMatrix): Steps<HeapMatrix> {
     const copy = this.zeros(rows, cols);
     const { data } = copy;
-    yield* inSteps(re.length, 1, (from, to) => {
+    yield* inPass(re.length, 1, (from, to) => {
       if (this.field === 'real') data.set(re.subarray(from, to), from);
       else interleave(re.subarray(from, to), im?.subarray(from, to), data.subarray(2 * from));
     });
@@ -162,7 +162,7 @@ export class Scope {
   *clone(source: HeapMatrix): Steps<HeapMatrix> {
     const { rows, cols } = source;
     const copy = this.zeros(rows, cols);
-    yield* inSteps(cols, rows, (from, to) =>
+    yield* inPass(cols, rows, (from, to) =>
       copy.copy(copy.cell(0, from), source, source.cell(0, from), rows, to - from),
     );
     return copy;

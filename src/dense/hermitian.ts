@@ -4,7 +4,7 @@ import { divideAndConquer } from './divide-conquer.js';
 import type { Monitor } from './form.js';
 import { HeapMatrix, scoped } from './heap-matrix.js';
 import { applyReflectors, reduceBySimilarity } from './householder.js';
-import { inSteps } from './passes.js';
+import { inPass } from './passes.js';
 
 /** The bytes of operands that a thread reads in one step of a triangular solve: about 10 ms. */
 const STEP_BYTES: number = 2 ** 28;
@@ -23,7 +23,7 @@ export function diagonalizeHermitian(A: HeapMatrix, X: HeapMatrix, monitor?: Mon
     const [Z, spare] = [A, X].map(({ at }) => new HeapMatrix(heap, at, n, n, 'real'));
     Z.data.fill(0);
     yield* divideAndConquer(scope, { d, e, Z, spare }, monitor);
-    yield* inSteps(n, n, (from, to) =>
+    yield* inPass(n, n, (from, to) =>
       kernels.restorePhases(bytes, n, to - from, phases, Z.cell(0, from), X.cell(0, from)),
     );
     yield* applyReflectors(scope, V, 1, X, false);
@@ -38,7 +38,7 @@ export function diagonalizeHermitian(A: HeapMatrix, X: HeapMatrix, monitor?: Mon
 function* scaledInverseTrace({ data, rows, cols, bytes }: HeapMatrix, diagonal: Float64Array): Steps<number> {
   const width = bytes / 8;
   let trace = 0;
-  yield* inSteps(cols, rows, (from, to) => {
+  yield* inPass(cols, rows, (from, to) => {
     let sum = 0;
     for (let j = from, p = from * rows * width; j < to; j++) {
       for (let i = 0; i < rows; i++)

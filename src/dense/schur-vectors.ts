@@ -5,7 +5,7 @@ import { type Complex, conj } from '../matrix/complex.js';
 import type { Steps } from '../run/pacer.js';
 import { type Form, select } from './form.js';
 import { type HeapMatrix, scoped } from './heap-matrix.js';
-import { inSteps } from './passes.js';
+import { inPass } from './passes.js';
 
 /** The vectors that are multiplied by Q at once. */
 const PANEL = 128;
@@ -46,7 +46,7 @@ export function rightVectors(form: Form, values: readonly Complex[], X: HeapMatr
 }
 
 function reverseColumns(M: HeapMatrix): Steps {
-  return inSteps(M.cols >> 1, 2 * M.rows, (from, to) => {
+  return inPass(M.cols >> 1, 2 * M.rows, (from, to) => {
     for (let j = from; j < to; j++) M.exchangeColumns(j, M.cols - 1 - j);
   });
 }

@@ -6,7 +6,7 @@ import type { Steps } from '../run/pacer.js';
 import type { Form } from './form.js';
 import { type HeapMatrix, scoped } from './heap-matrix.js';
 import { factorQr, truncateRank } from './householder.js';
-import { inSteps } from './passes.js';
+import { inPass } from './passes.js';
 
 /** Unremarkable numbers of several sizes, since a regular pencil far from normal is nearly singular on whole discs. */
 const PROBES = [0.98371, -0.031273, 29.417, 1.1743e-5, -8.6129e4];
@@ -17,7 +17,7 @@ function rankAt(S: HeapMatrix, T: HeapMatrix, z: number): Steps<number> {
   return scoped(S, function* (scope) {
     const M = yield* scope.clone(S);
     const [m, t] = [M.data, T.data];
-    yield* inSteps(m.length, 1, (from, to) => {
+    yield* inPass(m.length, 1, (from, to) => {
       for (let p = from; p < to; p++) m[p] -= z * t[p];
     });
     yield* factorQr(M, undefined, []);

@@ -1,9 +1,9 @@
 import { orderingModule } from '../backend/cpu/generated/ordering.js';
 import type { Pointer } from '../backend/cpu/heap.js';
 import type { Steps } from '../run/pacer.js';
+import { inSlices } from '../run/slices.js';
 import { Allocations } from './allocations.js';
 import type { Graph } from './graph.js';
-import { inSlices } from './slices.js';
 
 /** An ordering, rearranged without change of fill so that each subtree is a range of steps that ends at its root. */
 export interface EliminationTree {

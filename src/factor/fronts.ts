@@ -2,10 +2,10 @@
 import { orderingModule } from '../backend/cpu/generated/ordering.js';
 import type { Pointer } from '../backend/cpu/heap.js';
 import type { Steps } from '../run/pacer.js';
+import { inSlices } from '../run/slices.js';
 import { Allocations } from './allocations.js';
 import type { EliminationTree } from './elimination-tree.js';
 import { type Graph, toRows } from './graph.js';
-import { inSlices } from './slices.js';
 
 /** The real entries that fill a heap. */
 export const MAX_NONZEROS: number = 2 ** 29;

@@ -3,9 +3,9 @@ import { orderingModule } from '../backend/cpu/generated/ordering.js';
 import type { Heap, Pointer } from '../backend/cpu/heap.js';
 import type { SparseMatrix } from '../matrix/sparse-matrix.js';
 import type { Steps } from '../run/pacer.js';
+import { inSlices } from '../run/slices.js';
 import { Allocations } from './allocations.js';
 import { copyRows, transposeRows } from './heap-rows.js';
-import { inSlices } from './slices.js';
 
 export interface Graph {
   heap: Heap;

@@ -4,6 +4,7 @@ import type { Heap, Pointer } from '../backend/cpu/heap.js';
 import type { SparseMatrix } from '../matrix/sparse-matrix.js';
 import { describe, invalidInput } from '../run/error.js';
 import type { Steps } from '../run/pacer.js';
+import { inSlices } from '../run/slices.js';
 import { Allocations } from './allocations.js';
 import { chooseOrder } from './choose-order.js';
 import { checkOrdering, checkSquare, type Factorization, type FactorSymmetry, type Ordering } from './factorization.js';
@@ -11,7 +12,6 @@ import { graphOf, toRows } from './graph.js';
 import { HeapRows } from './heap-rows.js';
 import { naturalOrder } from './ordering.js';
 import { equilibrate, gathered } from './scaling.js';
-import { inSlices } from './slices.js';
 import { formatOf, type Layout, PANEL_WORDS, TriangularFactors } from './triangular.js';
 
 export interface IncompleteOptions {

@@ -4,10 +4,10 @@ import type { Heap, Pointer } from '../backend/cpu/heap.js';
 import { type Field, widthOf } from '../matrix/packed-matrix.js';
 import type { Steps } from '../run/pacer.js';
 import { Random } from '../run/random.js';
+import { inSlices } from '../run/slices.js';
 import { Allocations } from './allocations.js';
 import type { Factorization } from './factorization.js';
 import type { ScaledMatrix } from './multifrontal.js';
-import { inSlices } from './slices.js';
 
 /** The backward error that a solve should have: well under the 1e-12 that eigenpairs are held to. */
 export const ACCURATE = 1e-13;

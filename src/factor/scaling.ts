@@ -4,9 +4,9 @@
 // The first that settles is kept, or else the one that ends with the highest value.
 import type { Pointer } from '../backend/cpu/heap.js';
 import type { Steps } from '../run/pacer.js';
+import { inSlices } from '../run/slices.js';
 import { Allocations } from './allocations.js';
 import type { HeapRows } from './heap-rows.js';
-import { inSlices } from './slices.js';
 
 /** Powers of two, so that scaling rounds nothing. They are the same array for a symmetric or Hermitian matrix. */
 export interface Scaling {

@@ -1,9 +1,11 @@
 // Flexible GMRES (Saad 1993), unrestarted. Keeping the preconditioned vectors saves a preconditioner call each time
 // that the iterate is formed, and allows a preconditioner that is itself an iteration.
+
 import { Orthonormalizer } from '../backend/orthonormalizer.js';
 import type { Scope } from '../backend/scope.js';
 import type { Block } from '../backend/workspace.js';
 import { PackedMatrix } from '../matrix/packed-matrix.js';
+import type { Pacer } from '../run/pacer.js';
 import type { Iterate, KrylovFamily, KrylovMethod, LinearSystem } from './method.js';
 
 /** The bases start this wide and double as needed, since most solves end long before their limit. */
@@ -29,9 +31,10 @@ class Gmres implements KrylovMethod {
     private readonly scope: Scope,
     size: number,
     private readonly maxSteps: number,
+    private readonly pacer: Pacer,
   ) {
-    this.Z = scope.allocate(size, Math.min(maxSteps, FIRST_WIDTH));
-    this.V = scope.allocate(size, this.Z.cols + 1);
+    this.Z = scope.reserve(size, Math.min(maxSteps, FIRST_WIDTH));
+    this.V = scope.reserve(size, this.Z.cols + 1);
     this.R = scope.allocate(maxSteps + 1, maxSteps);
     this.givens = scope.allocate(2, maxSteps);
     this.g = scope.allocate(maxSteps + 1);
@@ -53,12 +56,13 @@ class Gmres implements KrylovMethod {
     const { scope, system } = this;
     const j = this.steps++;
     if (j === this.Z.cols) {
-      this.Z = scope.widen(this.Z, Math.min(this.maxSteps, 2 * j));
-      this.V = scope.widen(this.V, this.Z.cols + 1);
+      this.Z = await this.pacer.run(scope.widen(this.Z, Math.min(this.maxSteps, 2 * j)));
+      this.V = await this.pacer.run(scope.widen(this.V, this.Z.cols + 1));
     }
     const column = this.R.part(0, j, j + 2, 1);
     await system.precondition(this.V.columns(j), this.Z.columns(j));
     await system.apply(this.Z.columns(j), this.V.columns(j + 1), this.probes.columns(j));
+    await this.pacer.breathe();
     this.orthonormalizer.append(this.V, j + 1, column);
     scope.workspace.leastSquaresStep(column, this.givens, this.g);
     const rest = this.g.part(j + 1, 0, 1, 1);
@@ -81,5 +85,5 @@ export const gmres: KrylovFamily = {
   needsSymmetry: false,
   matvecsPerStep: 1,
   defaultSteps: 16,
-  create: (scope, size, maxSteps) => new Gmres(scope, size, maxSteps),
+  create: (scope, size, maxSteps, pacer) => new Gmres(scope, size, maxSteps, pacer),
 };

@@ -1,5 +1,6 @@
 import { Scope } from '../backend/scope.js';
 import type { Block } from '../backend/workspace.js';
+import type { Pacer } from '../run/pacer.js';
 import { bicgstab } from './bicgstab.js';
 import { cg } from './cg.js';
 import { gmres } from './gmres.js';
@@ -22,9 +23,10 @@ export class InnerSolver {
     readonly family: KrylovFamily,
     size: number,
     readonly maxSteps: number,
+    pacer: Pacer,
   ) {
     this.scope = new Scope(like.workspace, like.field, like.precision);
-    this.method = family.create(this.scope, size, maxSteps);
+    this.method = family.create(this.scope, size, maxSteps, pacer);
     this.squares = this.scope.allocate(maxSteps);
   }
 

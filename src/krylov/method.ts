@@ -1,7 +1,9 @@
 // What the linear solvers work on, and the shape that they share. They start from x = 0, precondition so that the
 // residual they monitor is the true one, and keep every scalar in the workspace: a step only queues operations.
+
 import type { Scope } from '../backend/scope.js';
 import type { Block, Combination, Form } from '../backend/workspace.js';
+import type { Pacer } from '../run/pacer.js';
 
 export interface LinearSystem {
   /** The form in which the operator and the preconditioner are self-adjoint. Only CG and QMR rely on it. */
@@ -48,5 +50,5 @@ export interface KrylovFamily {
   readonly matvecsPerStep: number;
   /** The most steps that it takes unless told otherwise. */
   readonly defaultSteps: number;
-  create(scope: Scope, size: number, maxSteps: number): KrylovMethod;
+  create(scope: Scope, size: number, maxSteps: number, pacer: Pacer): KrylovMethod;
 }

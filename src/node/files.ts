@@ -24,7 +24,7 @@ export async function readMatrixFile(
   path: string | URL,
   options: ReadOptions = {},
 ): Promise<DenseMatrix | SparseMatrix> {
-  checkKeys('readMatrixFile', options, ['name', 'variable', 'signal']);
+  checkKeys('readMatrixFile', options, ['name', 'variable', 'precision', 'signal']);
   checkRunOptions({ signal: options.signal });
   return readMatrix(await loadPath(path, options.signal), { ...options, name: options.name ?? String(path) });
 }

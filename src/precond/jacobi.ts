@@ -2,13 +2,13 @@
 import type { Operator } from '../backend/operator.js';
 import { frobenius } from '../dense/packed-algebra.js';
 import { solveLinear } from '../dense/projected.js';
-import { inSlices } from '../factor/slices.js';
 import { abs, complex, div, ONE } from '../matrix/complex.js';
 import { PackedMatrix } from '../matrix/packed-matrix.js';
 import { diagonalOf, norm1Steps } from '../matrix/sparse-algebra.js';
 import { SparseMatrix } from '../matrix/sparse-matrix.js';
 import { EigenError } from '../run/error.js';
 import type { Steps } from '../run/pacer.js';
+import { inSlices } from '../run/slices.js';
 import { heldDiagonal, heldMatrix } from './held.js';
 
 /** A diagonal entry below this share of the matrix's norm says nothing of its row, and would overflow f32 if inverted. */

@@ -4,12 +4,12 @@
 // that only f64 can divide by. A device needs plain rows of M's own factors, with pivots that f32 can bear.
 import type { Operator } from '../backend/operator.js';
 import type { Block, Workspace } from '../backend/workspace.js';
-import { inSlices } from '../factor/slices.js';
 import { abs, complex, div, ONE } from '../matrix/complex.js';
 import type { PackedMatrix } from '../matrix/packed-matrix.js';
 import { diagonalOf } from '../matrix/sparse-algebra.js';
 import { SparseMatrix } from '../matrix/sparse-matrix.js';
 import type { Steps } from '../run/pacer.js';
+import { inSlices } from '../run/slices.js';
 import { columnwise, heldDiagonal, heldMatrix } from './held.js';
 
 /** A pivot below this share of its row's largest entry is noise in f32, and that entry's size takes its place. */

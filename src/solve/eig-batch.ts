@@ -13,7 +13,7 @@ import {
   solveRun,
   solveRunOnDevice,
 } from '../dense/batch/runs.js';
-import { inSteps, transposeInto } from '../dense/passes.js';
+import { inPass, transposeInto } from '../dense/passes.js';
 import type { ComplexVector } from '../matrix/complex.js';
 import { DenseMatrix } from '../matrix/dense-matrix.js';
 import { checkArray, MAX_ENTRIES } from '../matrix/entries.js';
@@ -58,7 +58,7 @@ const DEVICE_RUN_ENTRIES: number = 2 ** 20;
 function* toFiniteArray(name: string, array: unknown, count: number, size: number): Steps<Float64Array> {
   checkArray(name, array, count * size * size);
   const doubles = array instanceof Float64Array ? array : new Float64Array(array.length);
-  yield* inSteps(array.length, 1, (from, to) => {
+  yield* inPass(array.length, 1, (from, to) => {
     for (let p = from; p < to; p++) {
       if (!Number.isFinite(array[p])) {
         const place = `(${Math.floor(p / size) % size}, ${p % size}) of matrix ${Math.floor(p / size ** 2)}`;
@@ -191,7 +191,7 @@ export async function eigBatch(matrices: MatrixBatch, options: EigBatchOptions =
   const pacer = new Pacer(options.signal);
   const batch = await pacer.run(toPackedBatch(matrices, options.vectors ?? false));
   // The transfers and the check in f64 cost the CPU a good part of what solving does, so 'auto' stays there.
-  const workspace = await (await selectDevice(options.backend, 0))?.open();
+  const workspace = await (await selectDevice(options.backend, 0))?.open(pacer);
   const heap = Heap.acquire();
   try {
     const solve = new BatchSolve(heap, batch, options, pacer);

@@ -10,16 +10,14 @@ import {
   type ComplexSymmetricSolution,
   solveComplexSymmetric,
 } from '../dense/htdqls/solve.js';
-import { inSteps, largestPart } from '../dense/passes.js';
+import { inPass, largestPart } from '../dense/passes.js';
 import { DenseMatrix } from '../matrix/dense-matrix.js';
 import type { PackedMatrix } from '../matrix/packed-matrix.js';
 import { EigenError } from '../run/error.js';
 import type { Steps } from '../run/pacer.js';
-import type { Warning } from '../run/types.js';
+import { LARGE_CONDITION, type Warning } from '../run/types.js';
 import type { DenseProblem, EigOptions, EigResult } from './eig-problem.js';
 
-/** A Jordan block of order 2 that is disturbed by rounding errors has condition numbers near 10⁷. */
-const LARGE_CONDITION = 1e6;
 /** From this order, a second thread gains more than it takes to start one. */
 const LEAST_THREADED_ORDER = 256;
 
@@ -37,7 +35,7 @@ export async function startDenseThreads(
 /** The given columns of a complex matrix, with their imaginary parts times `sign`. */
 function* pickVectors({ rows: n, data }: PackedMatrix, order: number[], sign: 1 | -1): Steps<DenseMatrix> {
   const [re, im] = [new Float64Array(n * n), new Float64Array(n * n)];
-  yield* inSteps(n, n, (from, to) => {
+  yield* inPass(n, n, (from, to) => {
     for (let j = from; j < to; j++) {
       for (let p = n * j, q = 2 * n * order[j]; p < n * (j + 1); p++, q += 2) {
         re[p] = data[q];

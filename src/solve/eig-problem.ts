@@ -1,7 +1,7 @@
 // The options and the result of `eig`, and the checks that turn a caller's arguments into a problem with a method.
 
 import { fieldOf } from '../dense/checked.js';
-import { inSteps } from '../dense/passes.js';
+import { inPass } from '../dense/passes.js';
 import type { Pencil } from '../dense/residual.js';
 import { DenseMatrix } from '../matrix/dense-matrix.js';
 import { MIRROR_TOLERANCE } from '../matrix/entries.js';
@@ -70,7 +70,7 @@ function* asymmetry(M: DenseMatrix | undefined, sign: 1 | -1): Steps<number> {
   let worst = 0;
   if (!M) return worst;
   const { rows: n, re, im } = M;
-  yield* inSteps(n, n, (from, to) => {
+  yield* inPass(n, n, (from, to) => {
     for (let j = from; j < to && worst <= MIRROR_TOLERANCE; j++) {
       for (let p = j * (n + 1), q = p; p < (j + 1) * n; p++, q += n) {
         const gap = Math.abs(re[p] - re[q]) + (im ? Math.abs(im[p] - sign * im[q]) : 0);
@@ -83,7 +83,7 @@ function* asymmetry(M: DenseMatrix | undefined, sign: 1 | -1): Steps<number> {
 
 function* isIdentity({ rows: n, re, im }: DenseMatrix): Steps<boolean> {
   let isSo = !im;
-  yield* inSteps(n, n, (from, to) => {
+  yield* inPass(n, n, (from, to) => {
     for (let j = from; isSo && j < to; j++)
       for (let i = 0; i < n; i++) if (re[i + j * n] !== Number(i === j)) isSo = false;
   });

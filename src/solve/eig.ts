@@ -44,7 +44,7 @@ async function runHtdqls(
 ): Promise<EigResult | undefined> {
   const { problem, htdqlsOptions } = solve;
   try {
-    const workspace = await device?.open();
+    const workspace = await device?.open(pacer);
     try {
       const found = await (workspace
         ? solveComplexSymmetricOnDevice(heap, problem.A, htdqlsOptions, workspace, pacer)

@@ -2,12 +2,11 @@ import type { LinearOperator } from '../matrix/linear-operator.js';
 import type { MatrixLike } from '../matrix/matrix-like.js';
 import { hasOwnCoordinates } from '../precond/options.js';
 import { checkChoice, checkKeys } from '../run/checks.js';
-import { Pacer } from '../run/pacer.js';
 import type { EigenResult } from '../run/types.js';
 import { type EigsMethod, METHODS, tryStages } from './sparse/choice.js';
 import { type Attempt, isAnswer } from './sparse/conclusion.js';
 import { solveWhole } from './sparse/dense-route.js';
-import { SPARSE_OPTIONS, type SparseOptions, sparseInputSteps } from './sparse/input.js';
+import { checkSparseInput, SPARSE_OPTIONS, type SparseOptions } from './sparse/input.js';
 import { SparseRun } from './sparse/run.js';
 
 export interface EigsOptions extends SparseOptions {
@@ -23,7 +22,7 @@ export async function eigs(A: MatrixLike | LinearOperator, options: EigsOptions 
   checkKeys('eigs', options, [...SPARSE_OPTIONS, 'method']);
   const { method = 'auto', maxIterations = Number.POSITIVE_INFINITY } = options;
   checkChoice('method', method, ['auto', ...Object.keys(METHODS)]);
-  const input = await new Pacer(options.signal).run(sparseInputSteps(A, options));
+  const input = await checkSparseInput(A, options);
   const mayEquilibrate = !hasOwnCoordinates(input.preconditioner);
 
   return SparseRun.with(input, { mayEquilibrate }, async (run) => {

@@ -70,7 +70,7 @@ export class StabilityRun {
       const family = await this.monitor.pacer.run(
         Family.of(matrices, host, this.monitor, this.work, this.options.threads),
       );
-      device = await this.device?.open();
+      device = await this.device?.open(this.monitor.pacer);
       if (device && !device.hasWide) throw new DeviceFault('it has no double-float arithmetic');
       return await work({ family, workspace: device ?? host, random: this.random });
     } catch (error) {

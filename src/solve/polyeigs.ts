@@ -58,7 +58,7 @@ async function solveWhole({ posed, monitor }: PolynomialRun): Promise<Attempt> {
  * that has passed its residual check. Infinite eigenvalues are left out.
  */
 export async function polyeigs(coefficients: readonly MatrixLike[], options: PolyeigsOptions): Promise<EigenResult> {
-  const input = checkPolynomialInput('polyeigs', coefficients, options);
+  const input = await checkPolynomialInput('polyeigs', coefficients, options);
   const { size, count, preconditioner } = input;
   const order = size * (input.coefficients.length - 1);
   return PolynomialRun.with(input, async (run) => {

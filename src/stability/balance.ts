@@ -1,10 +1,10 @@
 // Unknowns in very different units make A⁻¹M so far from normal that rounding errors move its eigenvalues across the axis.
 // Scaling the equations does not change A⁻¹M, so only the unknowns are rescaled, by powers of two.
 
-import { inSlices } from '../factor/slices.js';
 import { reciprocalPowerOfTwo } from '../matrix/complex.js';
 import { SparseMatrix } from '../matrix/sparse-matrix.js';
 import type { Steps } from '../run/pacer.js';
+import { inSlices } from '../run/slices.js';
 import { eachInSteps, type Triple } from './combinations.js';
 import { rowSizes, typicalRatio } from './row-sizes.js';
 

@@ -27,7 +27,7 @@ export class Basis {
     private readonly pacer: Pacer,
   ) {
     this.scope = new Scope(workspace, 'real', 'wide');
-    this.storage = this.scope.allocate(rows, Math.min(rows, 64));
+    this.storage = this.scope.reserve(rows, Math.min(rows, 64));
   }
 
   /** A view, valid until the next `append`. */
@@ -81,7 +81,9 @@ export class Basis {
     const coordinates = new PackedMatrix(this.size + cols, cols, 'real');
     const needed = Math.min(this.rows, this.size + cols);
     if (needed > this.storage.cols) {
-      this.storage = this.scope.widen(this.storage, Math.min(this.rows, Math.ceil(GROWTH * needed)));
+      this.storage = await this.pacer.run(
+        this.scope.widen(this.storage, Math.min(this.rows, Math.ceil(GROWTH * needed)), this.size),
+      );
     }
     for (let first = 0, count = 0; first < cols; first += count) {
       count = Math.min(this.panelWidth, cols - first);

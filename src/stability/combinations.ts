@@ -1,10 +1,10 @@
 // The entries of aA + bB + mM. The three lie on the union of their patterns, so that one analysis serves every sum.
 
-import { inSlices } from '../factor/slices.js';
 import { type Complex, complex, ONE, scale, ZERO } from '../matrix/complex.js';
 import { combinationSteps } from '../matrix/sparse-algebra.js';
 import { SparseMatrix } from '../matrix/sparse-matrix.js';
 import type { Steps } from '../run/pacer.js';
+import { inSlices } from '../run/slices.js';
 
 export interface Triple<T> {
   A: T;

@@ -1,8 +1,8 @@
 // Comparisons of two matrices row by row. Unlike norms, they ignore the scaling of equations and a few penalty rows.
 
-import { inSlices } from '../factor/slices.js';
 import type { SparseMatrix } from '../matrix/sparse-matrix.js';
 import type { Steps } from '../run/pacer.js';
+import { inSlices } from '../run/slices.js';
 
 /** The sum of the moduli in each row. */
 export type RowSizes = Float64Array;

@@ -24,6 +24,8 @@ const FILES = {
   'tenths.mtx': denseFile('2 2', ['0.1', '0.2', '0.2', '0.4']),
   'third.csv': 'a;b\r\n0,1;1/3\r\n1/3;0,1\r\n',
   'several.mat': fixture('several.mat'),
+  // One entry, 4 + 0.5i, from a PETSc built in complex single precision.
+  'single.petsc': Buffer.from('00127b50000000010000000100000001000000010000000040800000' + '3f000000', 'hex'),
   'wide.mtx': denseFile('1 2', [1, 2]),
   'cut.mtx': denseFile('2 2', [1, 2, 3]),
 };
@@ -194,4 +196,10 @@ describe('ritzkit info', () => {
     expect(matrices[0]).toMatchObject({ variable: 'K', shape: [2, 2], structure: 'symmetric', nonzeros: 4, norm1: 3 });
     expect(matrices.find(({ variable }) => variable === 'cube').error).toContain('not a matrix');
   });
+});
+
+test('--petsc-precision says how a PETSc file is read, and the refusal without it names the flag', () => {
+  expect(ritzkit('eig single.petsc').stderr).toMatch(/Say which with --petsc-precision single or double, or/);
+  const { values } = JSON.parse(ritzkit('eig single.petsc --petsc-precision single --json').stdout);
+  expect(values).toEqual([{ re: 4, im: 0.5 }]);
 });

@@ -48,18 +48,23 @@ describe('the mapping of options', () => {
     [A, { which: 'SR' }, { st_type: 'shift', eps_smallest_real: '', eps_hermitian: '' }],
     [A, { B: A, target: 1, method: 'jdqz' }, { eps_type: 'jd', st_pc_asm_type: 'restrict', eps_gen_non_hermitian: '' }],
     [A, { preconditioner: { type: 'schwarz', overlap: 3 } }, { eps_type: 'jd', st_pc_asm_overlap: 3 }],
-  ])('%#', (matrix, options, expected) => {
-    expect(pencilTask(matrix, options).job.options).toMatchObject(expected);
+  ])('%#', async (matrix, options, expected) => {
+    expect((await pencilTask(matrix, options)).job.options).toMatchObject(expected);
   });
 
-  test('a polynomial takes TOAR, or Jacobi–Davidson with an inexact preconditioner', () => {
-    const solver = (preconditioner) => polynomialTask([A, A, A], { target: 0, preconditioner }).job.options.pep_type;
-    expect(['auto', 'ilu0'].map(solver)).toEqual(['toar', 'jd']);
+  test('a polynomial takes TOAR, or Jacobi–Davidson with an inexact preconditioner', async () => {
+    const solver = async (preconditioner) =>
+      (await polynomialTask([A, A, A], { target: 0, preconditioner })).job.options.pep_type;
+    expect(await Promise.all(['auto', 'ilu0'].map(solver))).toEqual(['toar', 'jd']);
   });
 
-  test('a real problem needs a complex build only for a complex aim', () => {
+  test('a real problem needs a complex build only for a complex aim', async () => {
     const aims = [{ target: 1 }, { target: { re: 0, im: 1 } }, { which: 'LI' }];
-    expect(aims.map((aim) => pencilTask(A, aim).job.needsComplex)).toEqual([false, true, true]);
+    expect(await Promise.all(aims.map(async (aim) => (await pencilTask(A, aim)).job.needsComplex))).toEqual([
+      false,
+      true,
+      true,
+    ]);
   });
 
   test.each([

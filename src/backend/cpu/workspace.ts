@@ -29,7 +29,6 @@ const TRANSFORM_STRIP_BYTES: number = 2 ** 21;
 const LEAST_GEMM_COLUMNS = 6;
 /** A vector this near to orthogonal gains nothing from a second subtraction, which is a third of the traffic. */
 const ORTHOGONAL: number = 2 ** -50;
-
 /** About 20 ms of copying into pages that were never touched. */
 const COPIED_BYTES: number = 2 ** 23;
 
@@ -54,13 +53,13 @@ export class CpuWorkspace implements Workspace {
     this.scalars = this.own(heap.allocate(16 * (2 + MAX_STACK_DEPTH)));
   }
 
-  allocate(rows: number, cols: number, field: Field, precision: Precision): CpuBlock {
+  allocate(rows: number, cols: number, field: Field, precision: Precision, isUnset: boolean = false): CpuBlock {
     const length = 8 * widthOf(field) * rows;
     // Long columns start an odd number of cache lines apart, or they would compete for the same cache sets.
     const stride = length < 1024 ? length : 64 * (Math.ceil(length / 64) | 1);
-    const pointer = this.heap.allocate(stride * cols, (start, bytes) =>
-      this.run('axpby', bytes, 0, bytes, 0, 0, 0, start),
-    );
+    const pointer = this.heap.allocate(stride * cols, (start, bytes) => {
+      if (!isUnset) this.run('axpby', bytes, 0, bytes, 0, 0, 0, start);
+    });
     return new CpuBlock(this.own(pointer), stride, rows, cols, field, precision);
   }
 

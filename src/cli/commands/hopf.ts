@@ -2,13 +2,13 @@ import { DenseMatrix, findHopf, type HopfResult, readMatrix } from '../../index.
 import { writeMatrixFile } from '../../node/index.js';
 import type { Command } from '../command.js';
 import { loadFiles } from '../files.js';
-import { iterationFlags, outputFlags, textFlag, variable } from '../flags.js';
+import { inputFlags, iterationFlags, outputFlags, textFlag } from '../flags.js';
 import { alignColumns, DIGITS, toJson } from '../format.js';
 import { printNotes, withProgress } from '../report.js';
 
 const flags = {
   M: textFlag('FILE', 'The mass matrix, which may be singular (default: the identity)'),
-  variable,
+  ...inputFlags,
   ...iterationFlags,
   ...outputFlags,
 };
@@ -26,8 +26,8 @@ export const hopfCommand: Command<typeof flags> = {
   summary: 'The p nearest 0 at which M u′ = (A + pB) u loses its stability',
   files: ['A.mtx', 'B.mtx'],
   flags,
-  async run(paths, { M: pathOfM, variable, vectors, json, ...options }) {
-    const [A, B, M] = await loadFiles([...paths, pathOfM], readMatrix, variable);
+  async run(paths, { M: pathOfM, variable, petscPrecision, vectors, json, ...options }) {
+    const [A, B, M] = await loadFiles([...paths, pathOfM], readMatrix, { variable, petscPrecision });
     const result = await withProgress((onProgress) => findHopf({ A, B, M }, { ...options, onProgress }));
     const { vector, ...record } = result;
     process.stdout.write(json ? toJson(record) : formatCrossing(result));

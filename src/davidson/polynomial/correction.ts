@@ -17,7 +17,7 @@ import type { Preconditioner } from '../../precond/preconditioner.js';
 import { powersOf, slopesOf } from '../../problem/matrix-polynomial.js';
 import type { PolynomialProblem } from '../../problem/problem.js';
 import { type Estimate, type Request, relativeError } from '../search.js';
-import { MOST_ESCALATIONS, Stations } from '../stations.js';
+import { escalated, MOST_ESCALATIONS, Stations } from '../stations.js';
 import type { RitzPair } from './ritz.js';
 
 export interface PolynomialCandidate extends Estimate, RitzPair {
@@ -197,7 +197,7 @@ export class PolynomialCorrection {
       scope,
       rightHandSide,
       family,
-      stopping.maxSteps ?? stamina * family.defaultSteps * 2 ** stalls,
+      stopping.maxSteps ?? escalated(stamina * family.defaultSteps, stalls, family, rightHandSide),
     );
     const stop = stopping.begin({
       outerStep: request.step,

@@ -155,8 +155,8 @@ class PolynomialSearch implements Search<PolynomialCandidate> {
     await problem.checkpoint((X) => space.formVectors(pair.vector, X), 1, pair.vector.field);
   }
 
-  restart(): void {
-    this.keep(this.contenders().slice(0, this.keeps), this.keeps);
+  restart(): Promise<void> {
+    return this.keep(this.contenders().slice(0, this.keeps), this.keeps);
   }
 
   async beginCheck(bar: number, dismissed?: PolynomialCandidate): Promise<Check | undefined> {
@@ -167,7 +167,7 @@ class PolynomialSearch implements Search<PolynomialCandidate> {
     this.bar = bar;
     if (doubt !== 'unknown') return { dismissal: FORECAST_DISMISSAL, isFresh: false };
     [this.forecast, this.starts] = [undefined, 0];
-    this.keep([], 0);
+    await this.keep([], 0);
     await this.parts.pole.review(this.values, bar);
     await this.expandAtRandom();
     return { dismissal: DISMISSAL, isFresh: true };
@@ -201,12 +201,12 @@ class PolynomialSearch implements Search<PolynomialCandidate> {
   }
 
   /** Keeps the converged vectors, and about `most` dimensions of the given ones. */
-  keep(pairs: readonly RitzPair[], most: number): void {
+  async keep(pairs: readonly RitzPair[], most: number): Promise<void> {
     const { space, selection } = this;
     const span = spanOf([...selection.locked, ...pairs], space.size, space.field);
     const best = span.columns(0, Math.min(span.cols, this.settled + (most > 0 ? most + 1 : 0)));
     const C = (most > 0 && this.forecast?.protect(best)) || best;
-    space.compress(C);
+    await this.problem.monitor.pacer.run(space.compress(C));
     selection.locked = inBasis(C, selection.locked);
     this.forecast?.follow(C);
   }
@@ -299,6 +299,6 @@ export async function polynomialDavidson(
   await search.begin();
   const status = await jacobiDavidson(problem, search, parts);
   search.correction.release();
-  search.keep([], 0);
+  await search.keep([], 0);
   return { basis: search.space.basis, pairs: search.found, status };
 }

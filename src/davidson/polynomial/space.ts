@@ -1,6 +1,7 @@
 // The long vectors of polynomial Jacobi–Davidson: an orthonormal basis V and nothing else, or with harmonic extraction
 // also a basis W of P(τ)V. The products AᵢV that the paper keeps would take d + 1 times the room, so a new row of
 // Mᵢ = WᴴAᵢV comes from Aᵢᴴw instead.
+
 import { combineWith, transformWith } from '../../backend/blocks.js';
 import { Orthonormalizer } from '../../backend/orthonormalizer.js';
 import { Scope } from '../../backend/scope.js';
@@ -12,6 +13,7 @@ import type { Complex } from '../../matrix/complex.js';
 import { type Field, PackedMatrix } from '../../matrix/packed-matrix.js';
 import { powersOf } from '../../problem/matrix-polynomial.js';
 import type { PolynomialProblem } from '../../problem/problem.js';
+import type { Steps } from '../../run/pacer.js';
 import { weightedSum } from './ritz.js';
 
 /** In units of round-off: a vector needs more than this outside the basis to be worth having. */
@@ -36,9 +38,9 @@ export class PolynomialSpace {
   ) {
     const { size, degree } = problem.pencil;
     this.scope = new Scope(problem.workspace, field, 'wide');
-    this.V = this.scope.allocate(size, capacity);
-    this.W = harmonicAt ? this.scope.allocate(size, capacity) : this.V;
-    this.images = this.scope.allocate(size, 2 * (degree + 1));
+    this.V = this.scope.reserve(size, capacity);
+    this.W = harmonicAt ? this.scope.reserve(size, capacity) : this.V;
+    this.images = this.scope.reserve(size, 2 * (degree + 1));
     this.orthonormalizer = new Orthonormalizer(this.scope, SEARCH_CUTOFF * this.scope.roundoff);
     this.projected = Array.from({ length: degree + 1 }, () => new PackedMatrix(0, 0, field));
   }
@@ -60,8 +62,8 @@ export class PolynomialSpace {
     const { pencil, workspace, monitor } = this.problem;
     const terms = pencil.degree + 1;
     if (m === this.V.cols) {
-      this.V = scope.widen(this.V, m + 8);
-      this.W = harmonicAt ? scope.widen(this.W, m + 8) : this.V;
+      this.V = await monitor.pacer.run(scope.widen(this.V, m + 8));
+      this.W = harmonicAt ? await monitor.pacer.run(scope.widen(this.W, m + 8)) : this.V;
     }
     const [V, W] = [this.V.columns(0, m + 1), this.W.columns(0, m + 1)];
     const small = scope.allocate(m + 1, 2 * terms + 2);
@@ -90,15 +92,15 @@ export class PolynomialSpace {
   }
 
   /** V ← VC, for orthonormal C. */
-  compress(C: PackedMatrix): void {
+  *compress(C: PackedMatrix): Steps {
     const { harmonicAt, projected } = this;
     const { workspace, pencil } = this.problem;
     let U = C;
     if (harmonicAt && C.cols > 0) {
       U = qr(product(weightedSum(projected, powersOf(harmonicAt, pencil.degree)), C)).Q;
-      transformWith(workspace, this.W.columns(0, this.size), U);
+      yield* transformWith(workspace, this.W.columns(0, this.size), U);
     }
-    transformWith(workspace, this.basis, C);
+    yield* transformWith(workspace, this.basis, C);
     this.projected = projected.map((M) => product(U, product(M, C), 'adjoint'));
   }
 

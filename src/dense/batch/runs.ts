@@ -8,7 +8,7 @@ import { type ComplexVector, reciprocalPowerOfTwo } from '../../matrix/complex.j
 import { MIRROR_TOLERANCE } from '../../matrix/entries.js';
 import { PackedMatrix } from '../../matrix/packed-matrix.js';
 import type { Steps } from '../../run/pacer.js';
-import { inSteps } from '../passes.js';
+import { inPass } from '../passes.js';
 
 /** `count` matrices of order `size`, one after another and row by row, and the places for their results. */
 export interface PackedBatch {
@@ -47,7 +47,7 @@ export function runOf(batch: PackedBatch, first: number, end: number): PackedBat
 /** Whether every matrix equals its transpose, up to rounding. */
 export function* isSymmetricBatch({ count, size: n, re, im }: PackedBatch): Steps<boolean> {
   let isSo = true;
-  yield* inSteps(count, n * n, (from, to) => {
+  yield* inPass(count, n * n, (from, to) => {
     for (let start = from * n * n; isSo && start < to * n * n; start += n * n) {
       for (let i = 1; i < n; i++) {
         for (let p = start + i * n, q = start + i; p !== q; p++, q += n) {

@@ -3,7 +3,7 @@
 import { htdqlsModule } from '../../backend/cpu/generated/htdqls.js';
 import type { Heap, Pointer } from '../../backend/cpu/heap.js';
 import type { Steps } from '../../run/pacer.js';
-import { inSteps, largestMagnitude } from '../passes.js';
+import { inPass, largestMagnitude } from '../passes.js';
 import { type Context, copyEntries, type DeviceSteps, ENTRY, multiply, scoped } from './context.js';
 import { diagonalize } from './diagonalize.js';
 import type { Eigenpairs } from './eigenpairs.js';
@@ -43,7 +43,7 @@ export function* findClusters(heap: Heap, pairs: Eigenpairs): Steps<number[][]> 
       if (gap * gap + rise * rise <= bound * bound) parent[rootOf(j)] = rootOf(i);
     }
   };
-  yield* inSteps(n, n, (from, to) => {
+  yield* inPass(n, n, (from, to) => {
     for (let place = from; place < to; place++) joinNeighbours(place);
   });
   const members: number[][] = parent.map(() => []);

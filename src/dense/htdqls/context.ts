@@ -7,7 +7,7 @@ import type { Workspace } from '../../backend/workspace.js';
 import type { Steps } from '../../run/pacer.js';
 import type { Random } from '../../run/random.js';
 import type { Progress } from '../../run/types.js';
-import { inSteps } from '../passes.js';
+import { inPass } from '../passes.js';
 
 /** The choices that Noble, Lubasch, Stevens and Jentschura (2017) study, and two more. */
 export interface HtdqlsChoices {
@@ -70,5 +70,5 @@ export function overColumns(
   n: number,
   ...args: number[]
 ): Steps {
-  return inSteps(end - first, n, (from, to) => heap.share(htdqlsModule, name, first + from, first + to, n, ...args));
+  return inPass(end - first, n, (from, to) => heap.share(htdqlsModule, name, first + from, first + to, n, ...args));
 }

@@ -2,7 +2,7 @@
 import type { Pointer } from '../../backend/cpu/heap.js';
 import { reciprocalPowerOfTwo } from '../../matrix/complex.js';
 import type { Steps } from '../../run/pacer.js';
-import { inSteps, largestMagnitude, largestPart } from '../passes.js';
+import { inPass, largestMagnitude, largestPart } from '../passes.js';
 import { type Context, type DeviceSteps, ENTRY, multiply, scoped } from './context.js';
 import { diagonalizeTridiagonal } from './tridiagonal-ql.js';
 import { backTransform, tridiagonalize } from './tridiagonalize.js';
@@ -13,7 +13,7 @@ const MAX_STARTS = 3;
 const OVERLAP_CONDITION_LIMIT = 1e10;
 
 function copyScaled(source: Float64Array, factor: number, target: Float64Array): Steps {
-  return inSteps(source.length, 1, (from, to) => {
+  return inPass(source.length, 1, (from, to) => {
     for (let p = from; p < to; p++) target[p] = factor * source[p];
   });
 }

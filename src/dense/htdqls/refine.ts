@@ -6,7 +6,7 @@
 import { htdqlsModule } from '../../backend/cpu/generated/htdqls.js';
 import type { Heap } from '../../backend/cpu/heap.js';
 import type { Steps } from '../../run/pacer.js';
-import { inSteps, largestMagnitude } from '../passes.js';
+import { inPass, largestMagnitude } from '../passes.js';
 import { type Cluster, findClusters, resolveCluster, skewOf } from './clusters.js';
 import { type Context, type DeviceSteps, ENTRY, multiply, overColumns, scoped } from './context.js';
 import type { Eigenpairs } from './eigenpairs.js';
@@ -97,7 +97,7 @@ function correct(
     const narrow = mayBeNarrow && (largest * NARROW_ERROR < 10 * GOAL || (step === 0 && largest > 1e-7));
     yield* multiply(heap, { ...shape, B: E, C: R, narrow });
     const { addMultiple } = heap.kernels(htdqlsModule);
-    yield* inSteps(n * count, 1, (from, to) => addMultiple(to - from, 1, 0, R + ENTRY * from, X + ENTRY * from));
+    yield* inPass(n * count, 1, (from, to) => addMultiple(to - from, 1, 0, R + ENTRY * from, X + ENTRY * from));
     return false;
   });
 }

@@ -10,7 +10,7 @@ import { PackedMatrix } from '../../matrix/packed-matrix.js';
 import type { Pacer, Steps } from '../../run/pacer.js';
 import { Random } from '../../run/random.js';
 import type { Progress } from '../../run/types.js';
-import { inSteps, largestMagnitude, largestPart } from '../passes.js';
+import { inPass, largestMagnitude, largestPart } from '../passes.js';
 import { type Context, type DeviceSteps, ENTRY, type HtdqlsChoices, scoped } from './context.js';
 import { diagonalize, diagonalizePencil, inverseRoot } from './diagonalize.js';
 import { Eigenpairs, type Pencil, type Sizes } from './eigenpairs.js';
@@ -49,7 +49,7 @@ function* loadReversed(matrix: DenseMatrix, target: Float64Array): Steps<{ facto
   const { rows: n, re, im } = matrix;
   const factor = reciprocalPowerOfTwo(yield* largestPart(matrix));
   let norm = 0;
-  yield* inSteps(n, n, (from, to) => {
+  yield* inPass(n, n, (from, to) => {
     for (let p = n * (n - from) - 1, q = 2 * n * from; q < 2 * n * to; ) {
       let sum = 0;
       for (let i = 0; i < n; i++, p--, q += 2) {
@@ -74,7 +74,7 @@ function turnRound(x: Float64Array, length: number, target: Float64Array): void 
 function* unitVectors(heap: Heap, X: Pointer, lengths: Float64Array): Steps<PackedMatrix> {
   const n = lengths.length;
   const vectors = new PackedMatrix(n, n, 'complex');
-  yield* inSteps(n, n, (from, to) => {
+  yield* inPass(n, n, (from, to) => {
     for (let j = from; j < to; j++) turnRound(heap.f64(X + ENTRY * n * j, 2 * n), lengths[j], vectors.columns(j).data);
   });
   return vectors;

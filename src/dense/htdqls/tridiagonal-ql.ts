@@ -3,7 +3,7 @@ import { htdqlsModule } from '../../backend/cpu/generated/htdqls.js';
 import type { Heap, Pointer } from '../../backend/cpu/heap.js';
 import type { Workspace } from '../../backend/workspace.js';
 import { PackedMatrix } from '../../matrix/packed-matrix.js';
-import { inSteps } from '../passes.js';
+import { inPass } from '../passes.js';
 import { type Context, copyEntries, type DeviceSteps, ENTRY, overColumns, scoped } from './context.js';
 
 /** Rotations times rows in one step on the CPU, about 15 ms, and the most rotations in any step. */
@@ -90,7 +90,7 @@ export function diagonalizeTridiagonal(
       return true;
     }
     const start = heap.f64(Z, 2 * n * n);
-    yield* inSteps(start.length, 1, (from, to) => start.fill(0, from, to));
+    yield* inPass(start.length, 1, (from, to) => start.fill(0, from, to));
     for (let j = 0; j < n; j++) start[2 * ((isTurned ? n - 1 - j : j) + j * n)] = 1;
     const accumulator: Accumulator = device
       ? deviceAccumulator(heap, device, n, Z)

@@ -71,21 +71,21 @@ export class Slepc {
   }
 
   async eigs(A: MatrixLike, options: EigsOptions = {}): Promise<SlepcResult> {
-    return this.solve(this.complete(pencilTask(A, options)), options);
+    return this.solve(this.complete(await pencilTask(A, options)), options);
   }
 
   async polyeigs(coefficients: readonly MatrixLike[], options: PolyeigsOptions): Promise<SlepcResult> {
-    return this.solve(this.complete(polynomialTask(coefficients, options)), options);
+    return this.solve(this.complete(await polynomialTask(coefficients, options)), options);
   }
 
   /** Writes the matrices, the driver and run.sh into a new or empty folder. `readSlepcResult` reads what that leaves. */
   async exportEigs(folder: string, A: MatrixLike, options: EigsOptions = {}): Promise<void> {
-    return this.export(folder, this.complete(pencilTask(A, options)), options);
+    return this.export(folder, this.complete(await pencilTask(A, options)), options);
   }
 
   /** As `exportEigs`. */
   async exportPolyeigs(folder: string, coefficients: readonly MatrixLike[], options: PolyeigsOptions): Promise<void> {
-    return this.export(folder, this.complete(polynomialTask(coefficients, options)), options);
+    return this.export(folder, this.complete(await polynomialTask(coefficients, options)), options);
   }
 
   private complete(task: Task): Task {

@@ -184,16 +184,16 @@ function toTask(input: SparseInput, matrices: SparseMatrix[], isPolynomial: bool
   return { job, matrices, initial };
 }
 
-export function pencilTask(A: MatrixLike, options: EigsOptions): Task {
+export async function pencilTask(A: MatrixLike, options: EigsOptions): Promise<Task> {
   checkKeys('eigs', options, [...SPARSE_OPTIONS, 'method']);
   const { method = 'auto' } = options;
   checkChoice('method on SLEPc', method, ['auto', 'krylov-schur', ...DAVIDSON_METHODS]);
-  const input = checkSparseInput(A, options);
+  const input = await checkSparseInput(A, options);
   if (!input.hasEntries) throw unsupported('a matrix-free operator', 'Other processes need the entries as a matrix.');
   return toTask(input, (input.B ? [input.A, input.B] : [input.A]) as SparseMatrix[], false, method);
 }
 
-export function polynomialTask(coefficients: readonly MatrixLike[], options: PolyeigsOptions): Task {
-  const input = checkPolynomialInput('polyeigs', coefficients, options);
+export async function polynomialTask(coefficients: readonly MatrixLike[], options: PolyeigsOptions): Promise<Task> {
+  const input = await checkPolynomialInput('polyeigs', coefficients, options);
   return { ...toTask(input, input.coefficients, true, 'auto'), filter: options.filter };
 }

@@ -1,9 +1,10 @@
 // Cuts the unknowns into subdomains, and lets each take in its neighbours.
-import { inSlices } from '../../factor/slices.js';
+
 import { accumulate } from '../../factor/starts.js';
 import type { SparseMatrix } from '../../matrix/sparse-matrix.js';
 import { EigenError } from '../../run/error.js';
 import type { Steps } from '../../run/pacer.js';
+import { inSlices } from '../../run/slices.js';
 
 /** Overlapping subdomains, none of them empty. */
 export interface Subdomains {

@@ -1,7 +1,8 @@
 // Interpolation from a coarse space by aggregation, and the Galerkin matrices that any interpolation gives.
-import { inSlices } from '../../factor/slices.js';
+
 import { SparseMatrix } from '../../matrix/sparse-matrix.js';
 import type { Steps } from '../../run/pacer.js';
+import { inSlices } from '../../run/slices.js';
 
 /** An entry couples two unknowns strongly if it is at least this share of the largest off the diagonal in its row. */
 const STRONG = 0.25;

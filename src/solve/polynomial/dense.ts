@@ -4,7 +4,7 @@
 import { Heap } from '../../backend/cpu/heap.js';
 import { normalizeVectors } from '../../dense/eigenvectors.js';
 import { type Scope, scoped } from '../../dense/heap-matrix.js';
-import { inSteps } from '../../dense/passes.js';
+import { inPass } from '../../dense/passes.js';
 import { polynomialBackwardErrors } from '../../dense/residual.js';
 import { abs, type Complex, complex } from '../../matrix/complex.js';
 import { DenseMatrix } from '../../matrix/dense-matrix.js';
@@ -67,7 +67,7 @@ function* companion(coefficients: readonly DenseMatrix[], scales: readonly numbe
   for (const [i, { re, im }] of coefficients.entries()) {
     const [parts, factor, first] = i === degree ? [B, scales[i], 0] : [A, -scales[i], n * (degree - 1 - i)];
     for (const [part, values] of (im ? [re, im] : [re]).entries()) {
-      yield* inSteps(n, order, (from, to) => {
+      yield* inPass(n, order, (from, to) => {
         for (let j = from; j < to; j++) {
           for (let r = 0; r < n; r++) parts[part][r + (first + j) * order] = factor * values[r + j * n];
         }
@@ -199,7 +199,7 @@ function merged(a: DensePair[], b: DensePair[]): DensePair[] {
 /** The pairs' vectors as the columns of a matrix. */
 export function* gatherVectors(pairs: readonly DensePair[], rows: number): Steps<DenseMatrix> {
   const [re, im] = [new Float64Array(rows * pairs.length), new Float64Array(rows * pairs.length)];
-  yield* inSteps(pairs.length, rows, (from, to) => {
+  yield* inPass(pairs.length, rows, (from, to) => {
     for (let j = from; j < to; j++) {
       const [start, end] = [j * rows, (j + 1) * rows];
       deinterleave(pairs[j].vector.data, re.subarray(start, end), im.subarray(start, end));

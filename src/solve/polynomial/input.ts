@@ -1,9 +1,11 @@
 // The arguments of `polyeig` and `polyeigs`, and their checks.
+
 import type { Complex, Scalar } from '../../matrix/complex.js';
-import { type Matrix, toSparse, toSquareMatrix } from '../../matrix/matrix-like.js';
+import { type Matrix, toSparseSteps, toSquareMatrix } from '../../matrix/matrix-like.js';
 import type { SparseMatrix } from '../../matrix/sparse-matrix.js';
 import { checkKeys } from '../../run/checks.js';
 import { describe, invalidInput } from '../../run/error.js';
+import { Pacer } from '../../run/pacer.js';
 import { checkSparseInput, SPARSE_OPTIONS, type SparseInput, type SparseOptions } from '../sparse/input.js';
 
 export interface PolyeigsOptions extends Omit<SparseOptions, 'B' | 'which' | 'target'> {
@@ -36,9 +38,13 @@ export function toCoefficients(given: unknown): Matrix[] {
 }
 
 /** `name` is what an error calls the function. */
-export function checkPolynomialInput(name: string, given: unknown, options: PolyeigsOptions): PolynomialInput {
+export async function checkPolynomialInput(
+  name: string,
+  given: unknown,
+  options: PolyeigsOptions,
+): Promise<PolynomialInput> {
   checkKeys(name, options ?? {}, [...SPARSE_OPTIONS.filter((key) => key !== 'B' && key !== 'which'), 'filter']);
-  const coefficients = toCoefficients(given).map(toSparse);
+  const matrices = toCoefficients(given);
   if (options?.target === undefined) {
     throw invalidInput(
       `${name} needs a target, and finds the eigenvalues nearest to it. For all of them, use polyeig.`,
@@ -46,7 +52,9 @@ export function checkPolynomialInput(name: string, given: unknown, options: Poly
   }
   const { k = 6, filter = () => true } = options;
   if (typeof filter !== 'function') throw invalidInput(`filter must be a function, but it is ${describe(filter)}.`);
-  const input = checkSparseInput(coefficients[0], options);
+  const input = await checkSparseInput(matrices[0], options);
+  const [coefficients, pacer] = [[input.A as SparseMatrix], new Pacer(options.signal)];
+  for (const A of matrices.slice(1)) coefficients.push(await pacer.run(toSparseSteps(A)));
   const count = Math.min(k, input.size * (coefficients.length - 1));
   return { ...input, coefficients, aim: input.aim as Complex, filter, count, options };
 }

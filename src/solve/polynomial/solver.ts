@@ -30,7 +30,7 @@ export class PolynomialJd {
 
   /** As `polyeigs`, but by this method alone, however small the problem. */
   async solve(coefficients: readonly MatrixLike[], options: PolyeigsOptions): Promise<EigenResult> {
-    const input = checkPolynomialInput('solve', coefficients, options);
+    const input = await checkPolynomialInput('solve', coefficients, options);
     return PolynomialRun.with(input, async (run) => run.conclude(await run.attempt(this.choices)));
   }
 }

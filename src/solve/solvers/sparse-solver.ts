@@ -24,7 +24,7 @@ export abstract class SparseSolver<Result extends EigenResult = EigenResult> {
   /** As `eigs`, but by this method alone and on the matrices as they are given, with no equilibration. */
   async solve(A: MatrixLike | LinearOperator, options: SparseOptions = {}): Promise<Result> {
     checkKeys('solve', options, SPARSE_OPTIONS);
-    const input = checkSparseInput(A, options);
+    const input = await checkSparseInput(A, options);
     return SparseRun.with(input, { wantsSchur: this.returnsSchur }, async (run) => {
       const attempt = await run.attempt({ solver: this, preconditioner: input.preconditioner, hasSuccessor: false });
       return { ...run.conclude(attempt), ...(attempt.schur && { schur: attempt.schur }) } as Result;

@@ -42,7 +42,7 @@ export function resultOf(attempt: Attempt, input: SparseInput, monitor: Monitor,
   } else if (found < input.count) {
     monitor.warn(
       'fewer-eigenvalues',
-      `Only ${found} finite eigenvalues were found; the rest are infinite, or too large to tell.`,
+      `Only ${found} finite ${found === 1 ? 'eigenvalue was' : 'eigenvalues were'} found; the rest are infinite, or too large to tell.`,
     );
   }
   return result;

@@ -16,7 +16,7 @@ import type { PreconditionerOption } from '../../precond/preconditioner.js';
 import type { End, Which } from '../../problem/goal.js';
 import { checkChoice, checkInteger, checkPositive, checkRunOptions, RUN_OPTIONS } from '../../run/checks.js';
 import { invalidInput } from '../../run/error.js';
-import { finish, Pacer, type Steps } from '../../run/pacer.js';
+import { Pacer, type Steps } from '../../run/pacer.js';
 import type { RunOptions } from '../../run/types.js';
 
 export interface SparseOptions extends RunOptions {
@@ -79,14 +79,15 @@ function* toSource(value: unknown, name: string, pacer: Pacer): Steps<Source> {
 export const orderOf = (source: Source): number => (source instanceof SparseMatrix ? source.rows : source.size);
 
 /** The keys of `options` are the caller's to check. */
-export function checkSparseInput(matrix: unknown, options: SparseOptions): SparseInput {
-  return finish(sparseInputSteps(matrix, options));
+export function checkSparseInput(matrix: unknown, options: SparseOptions): Promise<SparseInput> {
+  checkRunOptions(options);
+  const pacer = new Pacer(options.signal);
+  return pacer.run(inputOf(matrix, options, pacer));
 }
 
-/** `checkSparseInput` in steps, since a large dense matrix takes long to compress. */
-export function* sparseInputSteps(matrix: unknown, options: SparseOptions): Steps<SparseInput> {
-  const { k = 6, target, which, tol, absTol, signal } = options;
-  checkRunOptions(options);
+/** In steps, since a large dense matrix takes long to compress. */
+function* inputOf(matrix: unknown, options: SparseOptions, pacer: Pacer): Steps<SparseInput> {
+  const { k = 6, target, which, tol, absTol } = options;
   checkInteger('k', k, 1);
   checkInteger('maxIterations', options.maxIterations, 1);
   checkChoice('which', which, ['LM', 'SM', 'LR', 'SR', 'LI', 'SI']);
@@ -103,7 +104,6 @@ export function* sparseInputSteps(matrix: unknown, options: SparseOptions): Step
   }
   const aim = target !== undefined ? toComplex(target, 'target') : which === 'SM' ? ZERO : (which ?? 'LM');
 
-  const pacer = new Pacer(signal);
   const A = yield* toSource(matrix, 'A', pacer);
   const B = options.B === undefined ? undefined : yield* toSource(options.B, 'B', pacer);
   const size = orderOf(A);

@@ -1,9 +1,9 @@
-import type { Steps } from '../run/pacer.js';
+import type { Steps } from './pacer.js';
 
 /** A slice that took less than this is doubled, and one that took four times as long is halved. */
 const QUICK_MS = 4;
 
-/** Calls `work` on consecutive ranges that cover 0 … count − 1. Their lengths vary, so no result may depend on them. */
+/** `inSteps` for items of unknown cost. The clock sets the lengths of the ranges, so no result may depend on them. */
 export function* inSlices(count: number, work: (from: number, to: number) => void): Steps {
   for (let from = 0, length = 4096; from < count; ) {
     const to = Math.min(count, from + length);
