@@ -1,8 +1,10 @@
 // The one interface that solvers are written against. Operations are queued in order and return at once; only `read`
 // waits. A reduction leaves its result in a block, where later operations can use it without a round trip.
+
 import type { Complex } from '../matrix/complex.js';
 import type { Field, PackedMatrix } from '../matrix/packed-matrix.js';
 import type { SparseMatrix } from '../matrix/sparse-matrix.js';
+import type { Steps } from '../run/pacer.js';
 import type { GpuStats } from '../run/types.js';
 import type { Recurrence } from './recurrence.js';
 
@@ -99,6 +101,8 @@ export interface Workspace {
   free(block: Block): void;
   /** Holds `scale` · matrix. The product is formed in f64, so it may bring entries into f32's range. */
   store(matrix: SparseMatrix, scale: number): StoredMatrix;
+  /** `store` in steps, from a workspace that does the work at once and does not queue it. */
+  storeSteps?(matrix: SparseMatrix, scale: number): Steps<StoredMatrix>;
   /** On a device: holds a copy of the factors. The CPU solves with them where they lie. */
   storeSubdomains?(factors: SubdomainFactors): SubdomainSolver;
   /** Frees everything. */

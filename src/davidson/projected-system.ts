@@ -257,7 +257,8 @@ export class ProjectedSystem implements LinearSystem {
 
   /** Forms vectors of the search space in wide precision, and brings them to this system's. */
   private async bring(kind: 'formVectors' | 'formImages', coordinates: PackedMatrix, X: Block): Promise<void> {
-    const { workspace } = this.problem;
+    const { workspace, monitor } = this.problem;
+    await monitor.pacer.breathe();
     const wide = workspace.allocate(X.rows, X.cols, X.field, 'wide');
     try {
       this.deflated.space[kind](coordinates, wide);

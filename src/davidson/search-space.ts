@@ -75,6 +75,7 @@ export class SearchSpace {
     const v = this.V.columns(m);
     const h = scope.allocate(m + 1);
     await fill(v);
+    await monitor.pacer.breathe();
     this.vectors.append(this.V, m, h);
     if (this.constraint) {
       await this.constraint(v);

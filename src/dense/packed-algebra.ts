@@ -1,6 +1,6 @@
 // Arithmetic on the small matrices of a projection method. Results are new matrices, real if all operands are.
 import { type Complex, complex, type Scalar } from '../matrix/complex.js';
-import { PackedMatrix } from '../matrix/packed-matrix.js';
+import { deinterleave, PackedMatrix } from '../matrix/packed-matrix.js';
 import { product } from './gemm.js';
 
 export function frobenius(M: PackedMatrix): number {
@@ -69,4 +69,12 @@ export function orthonormalBasis(M: PackedMatrix, cutoff: number = Number.EPSILO
     if (frobenius(unit) > 0.5) basis.place(0, rank++, scaled(1 / frobenius(unit), unit));
   }
   return basis.columns(0, rank);
+}
+
+/** [Re X, Im X]. */
+export function realParts(X: PackedMatrix): PackedMatrix {
+  const parts = new PackedMatrix(X.rows, 2 * X.cols, 'real');
+  if (X.field === 'real') parts.data.set(X.data);
+  else deinterleave(X.data, parts.columns(0, X.cols).data, parts.columns(X.cols, X.cols).data);
+  return parts;
 }

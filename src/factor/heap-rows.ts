@@ -2,10 +2,10 @@
 import { type Kernels, rowsModule } from '../backend/cpu/generated/rows.js';
 import type { Heap, Pointer } from '../backend/cpu/heap.js';
 import type { Csr, SparseMatrix } from '../matrix/sparse-matrix.js';
+import { accumulate } from '../matrix/starts.js';
 import type { Steps } from '../run/pacer.js';
 import { inSlices } from '../run/slices.js';
 import { Allocations } from './allocations.js';
-import { accumulate } from './starts.js';
 
 /** A square matrix, or without values its pattern. */
 type Lines = Pick<Csr, 'rowPtr' | 'colIndex'> & Partial<Csr>;

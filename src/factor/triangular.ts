@@ -3,12 +3,12 @@ import { triangularModule } from '../backend/cpu/generated/triangular.js';
 import type { Heap, Pointer } from '../backend/cpu/heap.js';
 import { type Field, widthOf } from '../matrix/packed-matrix.js';
 import type { SparseMatrix } from '../matrix/sparse-matrix.js';
+import { accumulate } from '../matrix/starts.js';
 import { describe, invalidInput } from '../run/error.js';
 import type { Steps } from '../run/pacer.js';
 import { Allocations } from './allocations.js';
 import { type Factorization, type FactorSymmetry, SYMMETRIES } from './factorization.js';
 import { gathered, type Scaling } from './scaling.js';
-import { accumulate } from './starts.js';
 import type { Task } from './tasks.js';
 
 /** The words in a kernel's `Panel`, which begins with its pivots and its size. */

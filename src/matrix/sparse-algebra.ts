@@ -1,10 +1,12 @@
 // What the solvers need to know of a sparse matrix, and the few matrices that they derive from it.
 // A function named `…Steps` is its namesake in steps, for a caller that shares the thread.
+
 import { finish, inSteps, STEP, type Steps } from '../run/pacer.js';
 import type { Complex } from './complex.js';
 import { MIRROR_TOLERANCE } from './entries.js';
 import { PackedMatrix } from './packed-matrix.js';
 import { type Csr, SparseMatrix } from './sparse-matrix.js';
+import { accumulate } from './starts.js';
 
 export interface Symmetry {
   /** M = Mᵀ. */
@@ -91,9 +93,7 @@ export function* symmetrySteps(M: SparseMatrix): Steps<Symmetry> {
   return found;
 }
 
-export const diagonalOf = (M: SparseMatrix): PackedMatrix => finish(diagonalSteps(M));
-
-function* diagonalSteps(M: SparseMatrix): Steps<PackedMatrix> {
+export function* diagonalOf(M: SparseMatrix): Steps<PackedMatrix> {
   const diagonal = new PackedMatrix(M.rows, 1, M.isComplex ? 'complex' : 'real');
   yield* inRowSteps([M], (first, end) => {
     const { rowPtr, colIndex, re, im } = M;
@@ -108,7 +108,7 @@ function* diagonalSteps(M: SparseMatrix): Steps<PackedMatrix> {
 
 /** Whether every principal minor of order 1 or 2 of a Hermitian matrix is that of a positive semidefinite one. */
 export function* looksSemidefinite(M: SparseMatrix): Steps<boolean> {
-  const diagonal = yield* diagonalSteps(M);
+  const diagonal = yield* diagonalOf(M);
   const roots = new Float64Array(M.rows);
   yield* inSteps(M.rows, (start, end) => {
     for (let i = start; i < end; i++) roots[i] = Math.sqrt(diagonal.get(i).re);
@@ -125,11 +125,8 @@ export function* looksSemidefinite(M: SparseMatrix): Steps<boolean> {
   return holds;
 }
 
-/** For each i, about the largest entry of row i and column i. */
-export const largestInLines = (M: SparseMatrix): Float64Array => finish(largestInLinesSteps(M));
-
-/** Given `sizes`, it raises them to `weight` times the entries. */
-export function* largestInLinesSteps(
+/** For each i, about the largest entry of row i and column i. Given `sizes`, it raises them to `weight` times that. */
+export function* largestInLines(
   M: SparseMatrix,
   weight: number = 1,
   sizes: Float64Array = new Float64Array(M.rows),
@@ -148,9 +145,7 @@ export function* largestInLinesSteps(
 }
 
 /** diag(d) M diag(d). */
-export const scaleSymmetrically = (M: SparseMatrix, d: Float64Array): SparseMatrix => finish(scalingSteps(M, d));
-
-export function* scalingSteps(M: SparseMatrix, d: Float64Array): Steps<SparseMatrix> {
+export function* scaleSymmetrically(M: SparseMatrix, d: Float64Array): Steps<SparseMatrix> {
   const { rows, rowPtr, colIndex } = M;
   function* scaled(values: Float64Array): Steps<Float64Array> {
     const out = new Float64Array(values.length);
@@ -220,9 +215,27 @@ function combineRows(
 }
 
 /** Mᵀ, or Mᴴ if `conjugate`. */
-export function transposed(M: SparseMatrix, conjugate: boolean): SparseMatrix {
-  const { row, col, re, im } = M.toTriplets();
-  return SparseMatrix.fromTriplets(M.cols, M.rows, { row: col, col: row, re, im: conjugate ? im?.map((x) => -x) : im });
+export const transposed = (M: SparseMatrix, conjugate: boolean): SparseMatrix => finish(transposeSteps(M, conjugate));
+
+export function* transposeSteps(M: SparseMatrix, conjugate: boolean): Steps<SparseMatrix> {
+  const [rowPtr, colIndex] = [new Int32Array(M.cols + 1), new Int32Array(M.nnz)];
+  const [re, im] = [new Float64Array(M.nnz), M.im && new Float64Array(M.nnz)];
+  yield* inSteps(M.nnz, (start, end) => {
+    for (let p = start; p < end; p++) rowPtr[M.colIndex[p] + 1]++;
+  });
+  accumulate(rowPtr);
+  const next = rowPtr.slice();
+  yield* inRowSteps([M], (first, end) => {
+    for (let i = first; i < end; i++) {
+      for (let p = M.rowPtr[i]; p < M.rowPtr[i + 1]; p++) {
+        const q = next[M.colIndex[p]]++;
+        colIndex[q] = i;
+        re[q] = M.re[p];
+        if (im && M.im) im[q] = conjugate ? -M.im[p] : M.im[p];
+      }
+    }
+  });
+  return SparseMatrix.adopt(M.cols, M.rows, { rowPtr, colIndex, re, im });
 }
 
 /** AB, a row at a time (Gustavson 1978). */

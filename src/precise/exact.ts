@@ -22,7 +22,7 @@ const DECIMAL = /^([+-]?)(?=\.?\d)(\d*)(?:\.(\d*))?(?:[ed]([+-]?\d+))?$/i;
 
 export const NOUGHT: Rational = { num: 0n, den: 1n };
 
-export const powerOfTen = (exponent: number): bigint => 10n ** BigInt(exponent);
+const powerOfTen = (exponent: number): bigint => 10n ** BigInt(exponent);
 
 /** log₂|value|, at any size. */
 export function log2(value: bigint): number {

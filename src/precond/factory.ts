@@ -186,10 +186,7 @@ export class PreconditionerFactory {
     const { formed } = this;
     this.formed = undefined;
     if (formed && JSON.stringify(formed.shift) === JSON.stringify(shift)) return formed.M;
-    const { pencil } = this;
-    return 'shiftedSteps' in pencil
-      ? this.monitor.pacer.run(pencil.shiftedSteps(shift))
-      : pencil.shiftedMatrix(shift as Complex);
+    return this.monitor.pacer.run(this.pencil.shiftedSteps(shift as Complex));
   }
 
   private symmetryAt(shift: Shift): Symmetry {
@@ -235,10 +232,11 @@ export class PreconditionerFactory {
       name,
       symmetry,
       isExact: false,
-      apply: (workspace, X, Y) => {
+      apply: async (workspace, X, Y) => {
         this.lastName = name;
         this.monitor.preconditionerCalls += X.cols;
-        return operator.apply(workspace, X, Y);
+        await this.monitor.pacer.breathe();
+        await operator.apply(workspace, X, Y);
       },
       free: () => {},
     };

@@ -18,7 +18,7 @@ const MOST_BLOCK_ENTRIES: number = 2 ** 27;
 
 /** 1 / Mᵢᵢ, or 1 where that entry is negligible. */
 export function* inverseDiagonal(M: SparseMatrix): Steps<PackedMatrix> {
-  const inverse = diagonalOf(M);
+  const inverse = yield* diagonalOf(M);
   const least = NEGLIGIBLE * (yield* norm1Steps(M));
   yield* inSlices(inverse.rows, (from, to) => {
     for (let i = from; i < to; i++) inverse.set(i, 0, abs(inverse.get(i)) > least ? div(ONE, inverse.get(i)) : ONE);

@@ -50,7 +50,7 @@ interface Triangle {
 /** L, D⁻¹ and U, a row at a time. */
 function* factorsOf(M: SparseMatrix): Steps<{ L: Triangle; inverse: PackedMatrix; U: Triangle }> {
   const [L, U] = [yield* triangleOf(M, -1), yield* triangleOf(M, 1)];
-  const inverse = diagonalOf(M);
+  const inverse = yield* diagonalOf(M);
   // The row being eliminated. Fill outside its pattern lands here too, and is never read.
   const [re, im] = [new Float64Array(M.rows), new Float64Array(M.rows)];
 

@@ -10,7 +10,7 @@ import { abs, add, type Complex, complex, mul, ONE, scale, ZERO } from '../matri
 import { deinterleave, type Field, interleave, widthOf } from '../matrix/packed-matrix.js';
 import { linearCombination, type Symmetry, symmetryOf, transposed } from '../matrix/sparse-algebra.js';
 import { SparseMatrix } from '../matrix/sparse-matrix.js';
-import { finish, type Steps } from '../run/pacer.js';
+import { finish, inSteps, type Steps } from '../run/pacer.js';
 
 /** Entries that a thread multiplies by between two yields: about 10 ms. */
 const STEP_ENTRIES = 4_000_000;
@@ -171,12 +171,12 @@ export class MatrixPolynomial {
 
   /** P(σ) in the heap, valid until another shift is asked for. Its pattern is the same for all. */
   assembled(shift: Complex): CpuMatrix {
-    const known = this.sum;
-    return known?.shift.re === shift.re && known.shift.im === shift.im ? known.matrix : finish(this.assemble(shift));
+    return finish(this.assemble(shift));
   }
 
-  /** Forms P(σ) for `assembled`, in steps where it needs new memory. */
+  /** `assembled` in steps, which it needs where it takes new memory. */
   *assemble(shift: Complex): Steps<CpuMatrix> {
+    if (this.sum?.shift.re === shift.re && this.sum.shift.im === shift.im) return this.sum.matrix;
     const { heap } = this.host;
     const field = this.fieldAt(shift);
     let sum = this.sum;
@@ -209,12 +209,14 @@ export class MatrixPolynomial {
   }
 
   /** The entries of P(σ). */
-  shiftedMatrix(shift: Complex): SparseMatrix {
-    const { field, nnz, values } = this.assembled(shift);
-    const packed = this.host.heap.f64(values, widthOf(field) * nnz);
+  *shiftedSteps(shift: Complex): Steps<SparseMatrix> {
+    const { field, nnz, values } = yield* this.assemble(shift);
     const [re, im] = [new Float64Array(nnz), field === 'complex' ? new Float64Array(nnz) : undefined];
-    if (im) deinterleave(packed, re, im);
-    else re.set(packed);
+    yield* inSteps(nnz, (from, to) => {
+      const packed = this.host.heap.f64(values + 8 * widthOf(field) * from, widthOf(field) * (to - from));
+      if (im) deinterleave(packed, re.subarray(from, to), im.subarray(from, to));
+      else re.set(packed, from);
+    });
     return SparseMatrix.adopt(this.size, this.size, {
       rowPtr: this.union.rowPtr,
       colIndex: this.union.colIndex,

@@ -34,7 +34,11 @@ class ScaledSide {
   private readonly operator: Operator | undefined;
   private readonly stored: WeakMap<Workspace, StoredMatrix> = new WeakMap();
 
-  constructor({ source, norm }: Side, name: string) {
+  constructor(
+    { source, norm }: Side,
+    name: string,
+    private readonly monitor: Monitor,
+  ) {
     this.scale = reciprocalPowerOfTwo(norm);
     this.norm = norm * this.scale;
     this.field = source.isComplex === false ? 'real' : 'complex';
@@ -45,7 +49,7 @@ class ScaledSide {
   /** Y ← αMX + βY. */
   async multiply(workspace: Workspace, alpha: Complex, X: Block, beta: 0 | 1, Y: Block): Promise<void> {
     if (this.matrix) {
-      const stored = this.stored.get(workspace) ?? workspace.store(this.matrix, this.scale);
+      const stored = this.stored.get(workspace) ?? (await this.storeIn(workspace, this.matrix));
       this.stored.set(workspace, stored);
       workspace.multiply(alpha, stored, X, beta, Y);
       return;
@@ -57,6 +61,11 @@ class ScaledSide {
     } finally {
       workspace.free(image);
     }
+  }
+
+  private async storeIn(workspace: Workspace, matrix: SparseMatrix): Promise<StoredMatrix> {
+    const steps = workspace.storeSteps?.(matrix, this.scale);
+    return steps ? this.monitor.pacer.run(steps) : workspace.store(matrix, this.scale);
   }
 }
 
@@ -86,8 +95,8 @@ export class Pencil {
     private readonly monitor: Monitor,
   ) {
     const sides = B ? [A, B] : [A];
-    this.A = new ScaledSide(A, 'A');
-    this.B = B && new ScaledSide(B, 'B');
+    this.A = new ScaledSide(A, 'A', monitor);
+    this.B = B && new ScaledSide(B, 'B', monitor);
     this.size = A.source instanceof SparseMatrix ? A.source.rows : A.source.size;
     this.field = this.A.field === 'complex' || this.B?.field === 'complex' ? 'complex' : 'real';
     this.symmetry = {

@@ -28,7 +28,7 @@ import { largestRatio, type RowSizes, rowSizes, typicalRatio } from './row-sizes
 /** The operator S for the pole 0, and (I − σS)⁻¹ for any other pole σ. */
 export type Resolvents = (pole: number) => Operator;
 
-type Host = Workspace & Pick<CpuWorkspace, 'heap'>;
+type Host = Pick<CpuWorkspace, 'heap' | 'storeSteps'> & Workspace;
 
 /** The columns that are brought into the heap at once, and the entries in them if they are long. */
 const PANEL = 16;
@@ -63,10 +63,7 @@ export class Family {
     const family = new Family(host, monitor, work);
     yield* family.measure(matrices);
     const scaled = yield* eachInSteps((name) => withoutZeros(matrices[name], family.scales[name]));
-    family.stored = yield* eachInSteps(function* (name) {
-      yield;
-      return host.store(scaled[name], 1) as CpuMatrix;
-    });
+    family.stored = yield* eachInSteps((name) => host.storeSteps(scaled[name], 1));
     family.combinations = yield* Combinations.of(scaled);
     const symmetries = yield* eachInSteps((name) => symmetrySteps(scaled[name]));
     const symmetry = NAMES.every((name) => symmetries[name].symmetric) ? 'symmetric' : 'general';
@@ -197,7 +194,7 @@ export class Family {
   /** A Krylov space multiplies by one sum many times, and a product is bound by memory. */
   private async assemble(weights: Weights): Promise<void> {
     const sum = await this.monitor.pacer.run(this.combinations.sum(weights));
-    const matrix = this.assembled?.matrix ?? (this.host.store(sum, 1) as CpuMatrix);
+    const matrix = this.assembled?.matrix ?? (await this.monitor.pacer.run(this.host.storeSteps(sum, 1)));
     if (this.assembled) this.host.heap.f64(matrix.values, sum.nnz).set(sum.re);
     this.assembled = { key: keyOf(weights), matrix };
   }

@@ -2,7 +2,7 @@
 // S Z + Z Sᵀ + λ(S Z Tᵀ + T Z Sᵀ) = 0 with S = A⁻¹M and T = A⁻¹B. The iterate is Z = XXᵀ, where X holds the real and
 // imaginary parts of the estimated eigenvector.
 import { product } from '../dense/gemm.js';
-import { beside, frobenius, minus, orthonormalBasis, scaled } from '../dense/packed-algebra.js';
+import { beside, frobenius, minus, orthonormalBasis, realParts, scaled } from '../dense/packed-algebra.js';
 import { interleave, PackedMatrix } from '../matrix/packed-matrix.js';
 import { ONLY_A, ONLY_B, ONLY_M, type Weights } from './combinations.js';
 import { type Context, withBasis } from './context.js';
@@ -11,7 +11,7 @@ import { KrylovSpace } from './krylov-space.js';
 import { GalerkinLyapunov, type LyapunovMethod } from './low-rank.js';
 import type { Crossing } from './newton.js';
 import { projectedCrossing } from './projected-crossing.js';
-import { randomMatrix, realParts, symmetricProduct } from './small-matrices.js';
+import { randomMatrix, symmetricProduct } from './small-matrices.js';
 import { shortForm, tallInner, tallProduct } from './tall.js';
 
 export interface IterationSettings {

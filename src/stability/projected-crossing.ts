@@ -6,7 +6,7 @@ import { hostOperator } from '../backend/operator.js';
 import { BartelsStewart, heapProduct } from '../dense/bartels-stewart.js';
 import { product } from '../dense/gemm.js';
 import { HeapMatrix, Scope, scoped } from '../dense/heap-matrix.js';
-import { frobenius, minus } from '../dense/packed-algebra.js';
+import { frobenius, minus, realParts } from '../dense/packed-algebra.js';
 import { generalizedSchur, schurValues, schurVectors } from '../dense/projected.js';
 import { abs, complex } from '../matrix/complex.js';
 import { PackedMatrix } from '../matrix/packed-matrix.js';
@@ -15,7 +15,7 @@ import { type Context, withBasis } from './context.js';
 import { KrylovSpace } from './krylov-space.js';
 import type { Crossing } from './newton.js';
 import { dominantPairs, type LowRank, type RitzPair, ritzPairs } from './ritz.js';
-import { randomMatrix, realParts, symmetricProduct } from './small-matrices.js';
+import { randomMatrix, symmetricProduct } from './small-matrices.js';
 
 /** Arnoldi steps before the first look at the Ritz values, between two looks, and in all. */
 const STEPS_PER_LOOK = 20;

@@ -1,15 +1,8 @@
 // Helpers on real packed matrices.
 import { product } from '../dense/gemm.js';
 import { beside } from '../dense/packed-algebra.js';
-import { deinterleave, PackedMatrix } from '../matrix/packed-matrix.js';
+import { PackedMatrix } from '../matrix/packed-matrix.js';
 import type { Random } from '../run/random.js';
-
-/** The real and the imaginary parts of a complex column, as two real columns. */
-export function realParts(x: PackedMatrix): PackedMatrix {
-  const parts = new PackedMatrix(x.rows, 2, 'real');
-  deinterleave(x.data, parts.columns(0).data, parts.columns(1).data);
-  return parts;
-}
 
 export function randomMatrix(rows: number, cols: number, random: Random): PackedMatrix {
   const matrix = new PackedMatrix(rows, cols, 'real');

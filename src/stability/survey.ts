@@ -5,7 +5,7 @@
 // ‖r(z)‖ ≥ |wᴴv|, which is about 1/√n. But r is analytic apart from the Ritz values, so it is largest on the boundary of
 // a region that has none. So once ‖r‖ is far below 1/√n all along the imaginary axis of μ = s + 1/z, the right half-plane
 // holds no eigenvalue that the Ritz values do not show. Each new pole goes where ‖r‖ is largest.
-import { beside, orthonormalBasis } from '../dense/packed-algebra.js';
+import { beside, orthonormalBasis, realParts } from '../dense/packed-algebra.js';
 import { abs, add, type Complex, complex, conj, div, ONE, sub } from '../matrix/complex.js';
 import { PackedMatrix } from '../matrix/packed-matrix.js';
 import { ONLY_M, pencilAt } from './combinations.js';
@@ -14,7 +14,7 @@ import type { Family } from './family.js';
 import { axisSamples, KrylovSpace, nearestRung } from './krylov-space.js';
 import type { Crossing } from './newton.js';
 import { type RitzPair, ritzPairs } from './ritz.js';
-import { randomMatrix, realParts } from './small-matrices.js';
+import { randomMatrix } from './small-matrices.js';
 
 export interface Survey {
   /** The distinct eigenvalues that were found right of the axis, and on it. A conjugate pair counts twice. */

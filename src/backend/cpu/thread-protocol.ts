@@ -5,7 +5,7 @@
 // the arguments. The next free part and each worker's state follow, on cache lines of their own.
 
 export const JOB_HEADER = 5;
-export const JOB_LENGTH = 64;
+const JOB_LENGTH = 64;
 export const MAX_THREADS = 64;
 /** The index of a worker's state among the buffer's 32-bit words. */
 export const stateIndex = (thread: number): number => 2 * JOB_LENGTH + 16 * thread;
@@ -16,7 +16,7 @@ export const NEXT_PART: number = 2 * JOB_LENGTH;
 /** A worker's states. The pool sets POSTED and LEAVE, and may take back a job that is still POSTED. */
 export const IDLE = 0;
 export const POSTED = 1;
-export const RUNNING = 2;
+const RUNNING = 2;
 /** Return to the event loop, to take a message. */
 export const LEAVE = 3;
 

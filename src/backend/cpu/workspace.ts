@@ -3,7 +3,7 @@
 import type { Complex } from '../../matrix/complex.js';
 import { type Field, PackedMatrix, widthOf } from '../../matrix/packed-matrix.js';
 import type { SparseMatrix } from '../../matrix/sparse-matrix.js';
-import { finish, type Steps } from '../../run/pacer.js';
+import { finish, inSteps, type Steps } from '../../run/pacer.js';
 import { MAX_STACK_DEPTH, type Recurrence } from '../recurrence.js';
 import type { Block, Coefficient, Form, Precision, Rotations, StoredMatrix, Workspace } from '../workspace.js';
 import { CpuBlock } from './block.js';
@@ -68,14 +68,22 @@ export class CpuWorkspace implements Workspace {
   }
 
   store(matrix: SparseMatrix, scale: number): CpuMatrix {
+    return finish(this.storeSteps(matrix, scale));
+  }
+
+  *storeSteps(matrix: SparseMatrix, scale: number): Steps<CpuMatrix> {
     const { rows, cols, nnz, re, im } = matrix;
     const width = im ? 2 : 1;
-    const values = this.own(this.heap.allocate(8 * width * nnz));
-    const packed = this.heap.f64(values, width * nnz);
-    for (let p = 0; p < nnz; p++) packed[width * p] = scale * re[p];
-    if (im) for (let p = 0; p < nnz; p++) packed[2 * p + 1] = scale * im[p];
-    const rowPtr = this.own(this.heap.copyIn(matrix.rowPtr));
-    const colIndex = this.own(this.heap.copyIn(matrix.colIndex));
+    const [values, rowPtr, colIndex] = [8 * width * nnz, 4 * (rows + 1), 4 * nnz].map((bytes) =>
+      this.own(this.heap.allocate(bytes, () => {})),
+    );
+    yield* inSteps(nnz, (from, to) => {
+      const packed = this.heap.f64(values, width * nnz);
+      for (let p = from; p < to; p++) packed[width * p] = scale * re[p];
+      if (im) for (let p = from; p < to; p++) packed[2 * p + 1] = scale * im[p];
+    });
+    yield* this.fill(rowPtr, matrix.rowPtr);
+    yield* this.fill(colIndex, matrix.colIndex);
     return { rows, cols, field: im ? 'complex' : 'real', nnz, rowPtr, colIndex, values };
   }
 

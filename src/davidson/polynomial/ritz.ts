@@ -2,7 +2,7 @@
 // μ = ρ/(θ − σ) for a pole σ near the target. That is a standard problem, at 40% of the cost of QZ, and one in which a
 // singular leading coefficient only gives μ = 0. Newton's method then brings the pair that is used to full accuracy.
 import { product } from '../../dense/gemm.js';
-import { frobenius, minus, padded, scaled } from '../../dense/packed-algebra.js';
+import { frobenius, minus, padded, realParts, scaled } from '../../dense/packed-algebra.js';
 import { schur, schurValues, schurVectors, solveLinear } from '../../dense/projected.js';
 import { abs, add, type Complex, complex, div, ONE, scale, sub, ZERO } from '../../matrix/complex.js';
 import { PackedMatrix } from '../../matrix/packed-matrix.js';
@@ -39,15 +39,6 @@ export function taylorWeights(pole: Complex, radius: number, degree: number): Co
 }
 
 export const unit = (s: PackedMatrix): PackedMatrix => scaled(1 / frobenius(s), s);
-
-/** [Re s, Im s]. */
-export function realParts(s: PackedMatrix): PackedMatrix {
-  const { re, im } = s.toDense();
-  const parts = new PackedMatrix(s.rows, 2, 'real');
-  parts.data.set(re);
-  if (im) parts.data.set(im, s.rows);
-  return parts;
-}
 
 /** The finite eigenpairs, most accurate within about `radius` of the target. None if M is singular at the pole. */
 export function ritzPairs(M: readonly PackedMatrix[], target: Complex, radius: number): RitzPair[] {

@@ -2,12 +2,12 @@
 // struck out once. What remains may have the same value, a multiple eigenvalue, or the same vector at another value:
 // the eigenvectors of a polynomial are not independent, and no deflation of the space could allow for that.
 import { product } from '../../dense/gemm.js';
-import { beside, frobenius, orthonormalBasis, padded, projectOut } from '../../dense/packed-algebra.js';
+import { beside, frobenius, orthonormalBasis, padded, projectOut, realParts } from '../../dense/packed-algebra.js';
 import { svd } from '../../dense/projected.js';
 import { abs, type Complex, complex, sub } from '../../matrix/complex.js';
 import { type Field, PackedMatrix } from '../../matrix/packed-matrix.js';
 import type { Goal } from '../../problem/goal.js';
-import { type RitzPair, realParts, ritzPairs, unit } from './ritz.js';
+import { type RitzPair, ritzPairs, unit } from './ritz.js';
 
 /** Values this close, relative to their size or their distance from the target, may be copies of one eigenvalue. */
 const CLUSTER = 1e-5;

@@ -7,7 +7,7 @@ import type { CpuWorkspace } from '../../backend/cpu/workspace.js';
 import type { Block, Workspace } from '../../backend/workspace.js';
 import { partition } from '../../factor/ordering.js';
 import { type Complex, ONE } from '../../matrix/complex.js';
-import { transposed } from '../../matrix/sparse-algebra.js';
+import { transposeSteps } from '../../matrix/sparse-algebra.js';
 import type { SparseMatrix } from '../../matrix/sparse-matrix.js';
 import { MatrixPolynomial } from '../../problem/matrix-polynomial.js';
 import { invalidInput } from '../../run/error.js';
@@ -101,7 +101,7 @@ async function mappingOf(
   }
   if (factors.length > 1) return axisByAxis(host, factors);
   // One copy serves every workspace of the heap, and the matrix itself can go.
-  const stored = host.store(factors[0], 1);
+  const stored = await pacer.run(host.storeSteps(factors[0], 1));
   return (workspace, x, y) => workspace.multiply(ONE, stored, x, 0, y);
 }
 
@@ -137,8 +137,9 @@ async function transferTo(
   if (!interpolation && grid && coarse.grid) {
     return { ...gridTransfer(grid, coarse.grid), ...(restriction && { restriction: [restriction] }) };
   }
-  const P = interpolation ?? (await setting.pacer.run(aggregation(polynomial.shiftedMatrix(setting.shift))));
-  return { interpolation: [P], restriction: [restriction ?? transposed(P, false)] };
+  const { pacer, shift } = setting;
+  const P = interpolation ?? (await pacer.run(aggregation(await pacer.run(polynomial.shiftedSteps(shift)))));
+  return { interpolation: [P], restriction: [restriction ?? (await pacer.run(transposeSteps(P, false)))] };
 }
 
 export async function coarseOf(

@@ -24,7 +24,7 @@ import { type Subdomains, unknownOf } from './subdomains.js';
 export interface ShiftedSolver {
   factorAt(shift: Complex): Promise<void>;
   /** y ← K⁻¹x + βy, for single columns. */
-  apply(workspace: Workspace, x: Block, beta: 0 | 1, y: Block): void | Promise<void>;
+  apply(workspace: Workspace, x: Block, beta: 0 | 1, y: Block): Promise<void>;
   free(): void;
 }
 
@@ -64,12 +64,14 @@ export class IncompleteSubdomains implements ShiftedSolver {
 
   async factorAt(shift: Complex): Promise<void> {
     const { heap } = this.kept;
-    const { field, rows: size, rowPtr, colIndex, values } = this.polynomial.assembled(shift);
+    const { field, rows: size, rowPtr, colIndex, values } = await this.pacer.run(this.polynomial.assemble(shift));
     this.leaveDevices();
     if (this.factors?.field !== field) {
       this.values.free();
       const inverses = this.values.bytes(8 * widthOf(field) * this.rows);
-      const entries = this.values.bytes(4 * (1 + widthOf(field)) * this.entries);
+      const entryBytes = 4 * (1 + widthOf(field)) * this.entries;
+      const entries = this.values.unset(entryBytes);
+      await this.pacer.run(this.polynomial.host.touch(entries, entryBytes));
       const record = this.values.record({ isComplex: +(field === 'complex'), ...this.tables, inverses, entries });
       this.factors = { field, record, inverses, entries };
     }
@@ -86,7 +88,8 @@ export class IncompleteSubdomains implements ShiftedSolver {
     }
   }
 
-  apply(workspace: Workspace, x: Block, beta: 0 | 1, y: Block): void {
+  async apply(workspace: Workspace, x: Block, beta: 0 | 1, y: Block): Promise<void> {
+    await this.pacer.breathe();
     if (workspace.storeSubdomains) {
       const solver = this.onDevices.get(workspace) ?? workspace.storeSubdomains(this.views());
       this.onDevices.set(workspace, solver);
@@ -192,7 +195,8 @@ export function exactSubdomains(polynomial: MatrixPolynomial, subdomains: Subdom
   let inverse: Operator;
   return {
     async factorAt(shift) {
-      inverse = await factors.inverseOf(await pacer.run(blockDiagonal(polynomial.shiftedMatrix(shift), subdomains)));
+      const M = await pacer.run(polynomial.shiftedSteps(shift));
+      inverse = await factors.inverseOf(await pacer.run(blockDiagonal(M, subdomains)));
     },
     async apply(workspace, x, beta, y) {
       const local = spares.get(workspace, x, 'local', rows, 2);
@@ -224,7 +228,7 @@ export function coarsestSolver(polynomial: MatrixPolynomial, pacer: Pacer): Shif
     async factorAt(shift) {
       inverses.free();
       entries = undefined;
-      inverse = await factors.inverseOf(polynomial.shiftedMatrix(shift));
+      inverse = await factors.inverseOf(await pacer.run(polynomial.shiftedSteps(shift)));
     },
     async apply(workspace, x, beta, y) {
       if (workspace.name === 'cpu' || size > DENSE_INVERSE) {

@@ -1,7 +1,7 @@
 // Cuts the unknowns into subdomains, and lets each take in its neighbours.
 
-import { accumulate } from '../../factor/starts.js';
 import type { SparseMatrix } from '../../matrix/sparse-matrix.js';
+import { accumulate } from '../../matrix/starts.js';
 import { EigenError } from '../../run/error.js';
 import type { Steps } from '../../run/pacer.js';
 import { inSlices } from '../../run/slices.js';

@@ -2,7 +2,7 @@
 import type { CpuWorkspace } from '../../backend/cpu/workspace.js';
 import { abs, type Complex, scale } from '../../matrix/complex.js';
 import { PackedMatrix } from '../../matrix/packed-matrix.js';
-import { largestInLinesSteps, norm1Steps, scalingSteps } from '../../matrix/sparse-algebra.js';
+import { largestInLines, norm1Steps, scaleSymmetrically } from '../../matrix/sparse-algebra.js';
 import type { SparseMatrix } from '../../matrix/sparse-matrix.js';
 import { hasOwnCoordinates } from '../../precond/options.js';
 import { Goal } from '../../problem/goal.js';
@@ -51,7 +51,7 @@ async function equilibrationOf(
   pacer: Pacer,
 ): Promise<Float64Array | undefined> {
   const sizes = new Float64Array(size);
-  for (const [i, A] of coefficients.entries()) await pacer.run(largestInLinesSteps(A, abs(aim) ** i, sizes));
+  for (const [i, A] of coefficients.entries()) await pacer.run(largestInLines(A, abs(aim) ** i, sizes));
   return sizes.every(Number.isFinite) ? equilibration(sizes) : undefined;
 }
 
@@ -64,7 +64,7 @@ export async function posePolynomial(
 
   const D = hasOwnCoordinates(input.preconditioner) ? undefined : await equilibrationOf(input, pacer);
   const coefficients: SparseMatrix[] = [];
-  for (const A of input.coefficients) coefficients.push(D ? await pacer.run(scalingSteps(A, D)) : A);
+  for (const A of input.coefficients) coefficients.push(D ? await pacer.run(scaleSymmetrically(A, D)) : A);
   const polynomial = await pacer.run(
     new MatrixPolynomial(
       coefficients,

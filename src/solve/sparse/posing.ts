@@ -5,11 +5,11 @@ import type { DenseMatrix } from '../../matrix/dense-matrix.js';
 import { interleave, PackedMatrix, widthOf } from '../../matrix/packed-matrix.js';
 import {
   identitySteps,
-  largestInLinesSteps,
+  largestInLines,
   largestModulus,
   norm1Steps,
   type Symmetry,
-  scalingSteps,
+  scaleSymmetrically,
   symmetrySteps,
 } from '../../matrix/sparse-algebra.js';
 import { SparseMatrix } from '../../matrix/sparse-matrix.js';
@@ -74,13 +74,11 @@ function* equilibrationSteps(sizes: Float64Array): Steps<Float64Array | undefine
 function* equilibrated(A: Side, B: Side | undefined, modulus: number): Steps<[Side, Side, Float64Array] | undefined> {
   const matrixA = A.source as SparseMatrix;
   const matrixB = (B?.source as SparseMatrix | undefined) ?? (yield* identitySteps(matrixA.rows));
-  const D = yield* equilibrationSteps(
-    yield* largestInLinesSteps(matrixB, modulus, yield* largestInLinesSteps(matrixA)),
-  );
+  const D = yield* equilibrationSteps(yield* largestInLines(matrixB, modulus, yield* largestInLines(matrixA)));
   return (
     D && [
-      yield* measured(yield* scalingSteps(matrixA, D), A.symmetry),
-      yield* measured(yield* scalingSteps(matrixB, D), B?.symmetry),
+      yield* measured(yield* scaleSymmetrically(matrixA, D), A.symmetry),
+      yield* measured(yield* scaleSymmetrically(matrixB, D), B?.symmetry),
       D,
     ]
   );
