@@ -2,7 +2,7 @@
 // itself and gives it back whole, so nothing that it allocated can outlive it.
 import { EigenError } from '../../run/error.js';
 import { compile, type KernelModule } from './kernel-module.js';
-import { type Schedule, ThreadPool } from './thread-pool.js';
+import { ThreadPool } from './thread-pool.js';
 import { CONTROL_WORDS } from './thread-protocol.js';
 
 /** A byte address in a heap, from 0 to 2³². Never shift it or mask it: above 2 GiB that turns it negative. */
@@ -43,7 +43,7 @@ export class Heap {
   private untouched: Pointer = FIRST_ADDRESS;
   private readonly control: Int32Array | undefined = this.shared ? this.i32(0, CONTROL_WORDS) : undefined;
   private pool: ThreadPool | undefined;
-  /** How many threads `parallel` uses. */
+  /** How many threads `share` and `spread` use. */
   threads: number = 1;
 
   static acquire(isForLargeWork: boolean = false): Heap {
@@ -146,19 +146,12 @@ export class Heap {
   }
 
   /**
-   * Calls `name(thread, threads, ...args)` once on each thread, and returns when all are done. The kernel may use
-   * kernels/shared/threads.ts. A module that `startThreads` was not given runs as thread 0 of 1.
-   */
-  parallel<Kernels>(module: KernelModule<Kernels>, name: keyof Kernels & string, ...args: number[]): void {
-    this.dispatch(module, name, args, 'together');
-  }
-
-  /**
-   * `parallel` for a kernel that takes all its work from `nextTask` and has no barrier. A worker that has not begun
-   * when thread 0 is done is not waited for, so a busy machine costs little.
+   * Calls `name(thread, threads, ...args)` on each thread, for a kernel that takes all its work from `nextTask` of
+   * kernels/shared/threads.ts. A worker that has not begun when thread 0 is done is not waited for, so a busy machine
+   * costs little. A module that `startThreads` was not given runs as thread 0 of 1.
    */
   share<Kernels>(module: KernelModule<Kernels>, name: keyof Kernels & string, ...args: number[]): void {
-    this.dispatch(module, name, args, 'tasks');
+    this.dispatch(module, name, args, 0);
   }
 
   /**
@@ -173,14 +166,14 @@ export class Heap {
     module: KernelModule<Kernels>,
     name: keyof Kernels & string,
     args: number[],
-    schedule: Schedule,
+    parts: number,
   ): void {
     const kernel = this.kernels(module)[name] as (...args: number[]) => void;
     (this.control ?? this.i32(0, CONTROL_WORDS)).fill(0);
     const id = this.threads > 1 ? this.pool?.find(module, name, this.threads) : undefined;
-    if (id !== undefined) this.pool?.run(id, kernel, this.threads, args, schedule);
-    else if (typeof schedule === 'string') kernel(0, 1, ...args);
-    else for (let part = 0; part < schedule; part++) kernel(part, schedule, ...args);
+    if (id !== undefined) this.pool?.run(id, kernel, this.threads, args, parts);
+    else if (parts === 0) kernel(0, 1, ...args);
+    else for (let part = 0; part < parts; part++) kernel(part, parts, ...args);
   }
 
   private reserve(end: Pointer, requested: number): void {

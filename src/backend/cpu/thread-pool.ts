@@ -17,9 +17,6 @@ import {
 /** All pools together have the workers of this many. Solves beyond that run on fewer threads. */
 const FULL_POOLS = 4;
 
-/** How a kernel is run: as by `Heap.parallel`, as by `Heap.share`, or by `Heap.spread` in so many parts. */
-export type Schedule = 'together' | 'tasks' | number;
-
 let liveWorkers = 0;
 
 /** A page's main thread may not. */
@@ -64,10 +61,9 @@ export class ThreadPool {
     return threads - 1 <= this.serving ? this.modules.get(module)?.get(name) : undefined;
   }
 
-  /** Runs function number `id` on the workers and `kernel` here. */
-  run(id: number, kernel: (...args: number[]) => void, threads: number, args: number[], schedule: Schedule): void {
+  /** Runs function number `id` on the workers and `kernel` here: as `Heap.spread` in so many parts, or for 0 as `Heap.share`. */
+  run(id: number, kernel: (...args: number[]) => void, threads: number, args: number[], parts: number): void {
     const { job, words, control } = this;
-    const parts = typeof schedule === 'number' ? schedule : 0;
     job[0] = id;
     job[1] = threads;
     job[2] = this.memory.buffer.byteLength;
@@ -81,7 +77,7 @@ export class ThreadPool {
       kernel(0, parts || threads, ...args);
       const nextPart = (): number => Atomics.add(words, NEXT_PART, 1);
       for (let part = nextPart(); part < parts; part = nextPart()) kernel(part, parts, ...args);
-      for (let thread = 1; thread < threads && schedule !== 'together'; thread++) {
+      for (let thread = 1; thread < threads; thread++) {
         const isLate = Atomics.compareExchange(words, stateIndex(thread), POSTED, IDLE) === POSTED;
         if (isLate && parts > 0) kernel(thread, parts, ...args);
       }

@@ -7,19 +7,23 @@ import { gemmModule } from '../../../src/backend/cpu/generated/gemm.js';
 import { Heap } from '../../../src/backend/cpu/heap.js';
 
 const KERNELS = `
-  /** In each round a thread reads what its neighbour wrote in the last. */
+  /** Returns once every thread has come, so that none is excused for being late. */
+  function meet(thread: i32, threads: i32): void {
+    atomic.add<i32>(128, 1);
+    waitFor(128, threads, thread);
+  }
+  /** The threads count up in turn. */
   export function relay(thread: i32, threads: i32, rounds: i32, cells: usize): void {
-    for (let round = 0; round < rounds; round++) {
-      const next = load<i32>(cells + 4 * ((thread + 1) % threads)) + 1;
-      barrier(thread, threads);
-      store<i32>(cells + 4 * thread, next);
-      barrier(thread, threads);
+    for (let turn = thread; turn < rounds * threads; turn += threads) {
+      waitFor(cells, turn, thread);
+      atomic.store<i32>(cells, turn + 1);
     }
   }
   export function tally(thread: i32, threads: i32, count: i32, cells: usize): void {
     for (let task = nextTask(); task < count; task = nextTask()) atomic.add<i32>(cells + 4 * task, 1);
   }
   export function mark(thread: i32, threads: i32, cells: usize): void {
+    meet(thread, threads);
     memory.fill(cells + 4 * thread, 1, 1);
   }
   export function count(part: i32, parts: i32, cells: usize): void {
@@ -27,7 +31,7 @@ const KERNELS = `
   }
   export function trap(thread: i32, threads: i32, culprit: i32): void {
     if (thread === culprit) unreachable();
-    barrier(thread, threads);
+    meet(thread, threads);
   }`;
 
 const probe = { name: 'probe', needs: [], code: '' };
@@ -59,17 +63,17 @@ async function threaded(count) {
   return heap;
 }
 
-test.each([1, 2, 5])('barriers keep %d threads in step', async (threads) => {
+test.each([1, 2, 5])('%d threads can wait for each other', async (threads) => {
   const heap = await threaded(threads);
-  const cells = heap.allocate(4 * threads);
-  heap.parallel(probe, 'relay', 300, cells);
-  expect([...heap.i32(cells, threads)]).toEqual(Array(threads).fill(300));
+  const cell = heap.allocate(4);
+  heap.share(probe, 'relay', 50, cell);
+  expect(heap.i32(cell, 1)[0]).toBe(50 * threads);
 });
 
 test('each task is taken exactly once, call after call', async () => {
   const heap = await threaded(3);
   const cells = heap.allocate(4 * 500);
-  for (let call = 0; call < 1000; call++) heap[call % 10 ? 'share' : 'parallel'](probe, 'tally', 500, cells);
+  for (let call = 0; call < 1000; call++) heap.share(probe, 'tally', 500, cells);
   expect(new Set(heap.i32(cells, 500))).toEqual(new Set([1000]));
 });
 
@@ -87,15 +91,15 @@ test('workers see memory that grew after they started, also above 2 GiB', async 
   for (const bytes of [2 ** 22, 2 ** 31]) {
     heap.allocate(bytes);
     const cells = heap.allocate(12);
-    heap.parallel(probe, 'mark', cells);
+    heap.share(probe, 'mark', cells);
     expect([...heap.i32(cells, 3)]).toEqual([1, 1, 1]);
   }
 });
 
 test('a trap on any thread is an error, after which the pool still works', async () => {
   const heap = await threaded(3);
-  for (const culprit of [0, 2]) expect(() => heap.parallel(probe, 'trap', culprit)).toThrow(WebAssembly.RuntimeError);
-  expect(() => heap.parallel(probe, 'trap', -1)).not.toThrow();
+  for (const culprit of [0, 2]) expect(() => heap.share(probe, 'trap', culprit)).toThrow(WebAssembly.RuntimeError);
+  expect(() => heap.share(probe, 'trap', -1)).not.toThrow();
 });
 
 test('a module runs on one thread until it is added, and the count can change', async () => {
@@ -103,7 +107,7 @@ test('a module runs on one thread until it is added, and the count can change', 
   onTestFinished(() => drop(heap));
   const marked = () => {
     const cells = heap.allocate(16);
-    heap.parallel(probe, 'mark', cells);
+    heap.share(probe, 'mark', cells);
     return [...heap.i32(cells, 4)];
   };
   await heap.startThreads(2, [gemmModule]);
