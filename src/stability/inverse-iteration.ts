@@ -10,7 +10,7 @@ import type { Family } from './family.js';
 import { KrylovSpace } from './krylov-space.js';
 import { GalerkinLyapunov, type LyapunovMethod } from './low-rank.js';
 import type { Crossing } from './newton.js';
-import { projectedCrossing } from './projected-crossing.js';
+import { projectedCrossings } from './projected-crossing.js';
 import { randomMatrix, symmetricProduct } from './small-matrices.js';
 import { shortForm, tallInner, tallProduct } from './tall.js';
 
@@ -36,6 +36,8 @@ const FIRST_TOLERANCE = { random: 4e-3, purified: 1e-7 };
 const NULL_COLUMN = 1e-11;
 /** On trial systems with a hidden window of instability, these raise the share found from 45% to 85%, and more add little. */
 const FAST_MODES = 9;
+/** The most crossings of one projected problem that are tried for one that is not spurious. */
+const MOST_CANDIDATES = 4;
 /** The iteration gives up after this many steps in a row that do not halve its least residual. */
 const PATIENCE = 3;
 
@@ -56,6 +58,10 @@ interface Iterate {
   residual: number;
 }
 
+interface Estimate extends Iterate {
+  crossing: Crossing;
+}
+
 async function evaluate(family: Family, X: PackedMatrix, parameter: number): Promise<Iterate> {
   const images = beside(await family.overA(ONLY_M, X), await family.overA(ONLY_B, X));
   const R = await family.monitor.pacer.run(shortForm([X, images]));
@@ -65,20 +71,31 @@ async function evaluate(family: Family, X: PackedMatrix, parameter: number): Pro
   return { images, rightSide, residual };
 }
 
-/** The crossing of the problem projected on the orthonormal columns of V. VᵀSV may be known. */
-async function reduce(context: Context, V: PackedMatrix, projectedS?: PackedMatrix): Promise<Crossing | undefined> {
+/**
+ * The nearest crossing of the problem projected on the orthonormal columns of V. VᵀSV may be known. A projection has
+ * spurious crossings too, so one with a residual over `limit` is passed over if one of the next few is under it.
+ */
+async function reduce(
+  context: Context,
+  V: PackedMatrix,
+  projectedS?: PackedMatrix,
+  limit: number = Number.POSITIVE_INFINITY,
+): Promise<Estimate | undefined> {
   if (V.cols === 0) return undefined;
   const { family } = context;
   const { pacer } = family.monitor;
   const projected = async (D: Weights): Promise<PackedMatrix> => pacer.run(tallInner(V, await family.overA(D, V)));
-  const crossing = await projectedCrossing(context, projectedS ?? (await projected(ONLY_M)), await projected(ONLY_B));
-  const parts = crossing && (await pacer.run(tallProduct(V, realParts(crossing.vector))));
-  return (
-    parts && {
-      ...crossing,
-      vector: new PackedMatrix(V.rows, 1, 'complex', interleave(parts.columns(0).data, parts.columns(1).data)),
-    }
-  );
+  let chosen: Estimate | undefined;
+  let tried = 0;
+  await projectedCrossings(context, projectedS ?? (await projected(ONLY_M)), await projected(ONLY_B), async (small) => {
+    const X = await pacer.run(tallProduct(V, realParts(small.vector)));
+    const vector = new PackedMatrix(V.rows, 1, 'complex', interleave(X.columns(0).data, X.columns(1).data));
+    const candidate = { crossing: { ...small, vector }, ...(await evaluate(family, X, small.parameter)) };
+    const isSpurious = candidate.residual > limit;
+    if (!(chosen && isSpurious)) chosen = candidate;
+    return isSpurious && ++tried < MOST_CANDIDATES ? 'more' : 'enough';
+  });
+  return chosen;
 }
 
 /**
@@ -95,7 +112,7 @@ async function withFastModes({ family, random }: Context, start: PackedMatrix): 
 }
 
 /** Projects on the invariant subspace of the finite eigenvalues, which is the range of a power of S. */
-async function reduceWhole(context: Context): Promise<Crossing | undefined> {
+async function reduceWhole(context: Context): Promise<Estimate | undefined> {
   let V = PackedMatrix.identity(context.family.size, 'real');
   const S = await context.family.overA(ONLY_M, V);
   for (;;) {
@@ -109,10 +126,10 @@ async function reduceWhole(context: Context): Promise<Crossing | undefined> {
 /** Solves S Y + Y Sᵀ = S Z Tᵀ + T Z Sᵀ to the relative residual given, and projects on the range of the truncated Y. */
 async function step(
   context: Context,
-  { images, rightSide }: Iterate,
+  { images, rightSide, residual }: Iterate,
   tolerance: number,
   { lyapunovMethod: method, maxSize }: IterationSettings,
-): Promise<Crossing | undefined> {
+): Promise<Estimate | undefined> {
   const { family } = context;
   const [V, projectedS] = await withBasis(context, images, async (basis, P) => {
     const half = P.cols / 2;
@@ -123,7 +140,7 @@ async function step(
     const U = solution.U.columns(0, Math.min(solution.U.cols, MOST_RANK));
     return [await basis.combine(U), product(U, product(space.projection.part(0, 0, U.rows, U.rows), U), 'transpose')];
   });
-  return reduce(context, V, projectedS);
+  return reduce(context, V, projectedS, Math.max(1, residual));
 }
 
 /**
@@ -149,20 +166,18 @@ export async function* inverseIteration(
   let unused: Crossing | undefined;
   let [least, idle] = [Number.POSITIVE_INFINITY, 0];
   for (let iteration = 1; estimate; iteration++) {
-    const X = realParts(estimate.vector);
-    const iterate = await evaluate(family, X, estimate.parameter);
-    const { residual } = iterate;
+    const { crossing, residual, rightSide } = estimate;
     await family.monitor.iterate(0, residual);
     idle = residual < least / 2 ? 0 : idle + 1;
-    if (!(residual >= least)) [least, unused] = [residual, estimate];
+    if (!(residual >= least)) [least, unused] = [residual, crossing];
     // The first estimate from a random vector may well be a crossing, but is rarely the nearest.
     if (residual <= settings.handover && !(isFromRandom && iteration === 1)) {
-      if (unused === estimate) unused = undefined;
-      yield estimate;
+      if (unused === crossing) unused = undefined;
+      yield crossing;
     }
-    if (idle >= PATIENCE || iteration >= settings.maxIterations || !(iterate.rightSide > 0)) break;
+    if (idle >= PATIENCE || iteration >= settings.maxIterations || !(rightSide > 0)) break;
     // Eq. 4.4, divided by |λ| so that it holds in any units.
-    estimate = await step(context, iterate, settings.delta * Math.min(1, residual), settings);
+    estimate = await step(context, estimate, settings.delta * Math.min(1, residual), settings);
   }
   if (unused) yield unused;
 }

@@ -62,12 +62,13 @@ function imaginaryPair(S: PackedMatrix, T: PackedMatrix, parameter: number, Z: L
   return best;
 }
 
-/** The crossing, with its vector in the coordinates of S and T, or nothing if no real λ is found. */
-export async function projectedCrossing(
+/** Offers the crossings, nearest first and with vectors in the coordinates of S and T, until `take` wants no more. */
+export async function projectedCrossings(
   { family, random }: Context,
   S: PackedMatrix,
   T: PackedMatrix,
-): Promise<Crossing | undefined> {
+  take: (crossing: Crossing) => Promise<'more' | 'enough'>,
+): Promise<void> {
   const { host } = family;
   const { heap } = host;
   const { pacer } = family.monitor;
@@ -84,35 +85,35 @@ export async function projectedCrossing(
     );
     const start = symmetricProduct(randomMatrix(k, k, random), PackedMatrix.identity(k, 'real'));
 
-    return await withBasis(
-      { family, workspace: host },
-      new PackedMatrix(k * k, 1, 'real', start.data),
-      async (basis) => {
-        const crossingOf = async ({ value, coordinates }: RitzPair): Promise<Crossing | undefined> => {
-          const parts = realParts(coordinates);
-          const larger = frobenius(parts.columns(0)) >= frobenius(parts.columns(1)) ? 0 : 1;
-          const Z = new PackedMatrix(k, k, 'real', (await basis.combine(parts.columns(larger))).data);
-          const { U, values } = await pacer.run(dominantPairs(heap, Z));
-          return imaginaryPair(S, T, 1 / value.re, { U: product(Q, U.columns(0, Math.min(k, MOST_RANK))), values });
-        };
-        const space = new KrylovSpace(basis, () => operator);
-        const most = isComplete ? dimension : MOST_STEPS;
-        for (let isLast = false; !isLast; ) {
-          await space.grow(0, isComplete ? most : STEPS_PER_LOOK, most);
-          if (space.order === 0) break;
-          isLast = !space.canGrow || space.order >= most;
-          const real = (await pacer.run(ritzPairs(heap, space)))
-            .filter(({ value }) => value.im >= 0 && value.im < NEARLY_REAL * Math.abs(value.re))
-            .sort((a, b) => abs(b.value) - abs(a.value));
-          for (const pair of real) {
-            if (!isLast && pair.residual > CONVERGED * abs(pair.value)) break;
-            const crossing = await crossingOf(pair);
-            if (crossing) return crossing;
-          }
+    await withBasis({ family, workspace: host }, new PackedMatrix(k * k, 1, 'real', start.data), async (basis) => {
+      const crossingOf = async ({ value, coordinates }: RitzPair): Promise<Crossing | undefined> => {
+        const parts = realParts(coordinates);
+        const larger = frobenius(parts.columns(0)) >= frobenius(parts.columns(1)) ? 0 : 1;
+        const Z = new PackedMatrix(k, k, 'real', (await basis.combine(parts.columns(larger))).data);
+        const { U, values } = await pacer.run(dominantPairs(heap, Z));
+        return imaginaryPair(S, T, 1 / value.re, { U: product(Q, U.columns(0, Math.min(k, MOST_RANK))), values });
+      };
+      const space = new KrylovSpace(basis, () => operator);
+      const most = isComplete ? dimension : MOST_STEPS;
+      const offered: number[] = [];
+      for (let isLast = false; !isLast; ) {
+        await space.grow(0, isComplete ? most : STEPS_PER_LOOK, most);
+        if (space.order === 0) break;
+        isLast = !space.canGrow || space.order >= most;
+        const real = (await pacer.run(ritzPairs(heap, space)))
+          .filter(({ value }) => value.im >= 0 && value.im < NEARLY_REAL * Math.abs(value.re))
+          .sort((a, b) => abs(b.value) - abs(a.value));
+        for (const pair of real) {
+          if (!isLast && pair.residual > CONVERGED * abs(pair.value)) break;
+          const { re } = pair.value;
+          if (offered.some((value) => Math.abs(value / re - 1) < NEARLY_REAL)) continue;
+          const crossing = await crossingOf(pair);
+          if (!crossing) continue;
+          if ((await take(crossing)) === 'enough') return;
+          offered.push(re);
         }
-        return undefined;
-      },
-    );
+      }
+    });
   } finally {
     scope.release();
   }
