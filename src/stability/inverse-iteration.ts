@@ -85,17 +85,16 @@ async function reduce(
   const { family } = context;
   const { pacer } = family.monitor;
   const projected = async (D: Weights): Promise<PackedMatrix> => pacer.run(tallInner(V, await family.overA(D, V)));
-  let chosen: Estimate | undefined;
-  let tried = 0;
+  const isSpurious = ({ residual }: Estimate): boolean => residual > limit;
+  const tried: Estimate[] = [];
   await projectedCrossings(context, projectedS ?? (await projected(ONLY_M)), await projected(ONLY_B), async (small) => {
     const X = await pacer.run(tallProduct(V, realParts(small.vector)));
     const vector = new PackedMatrix(V.rows, 1, 'complex', interleave(X.columns(0).data, X.columns(1).data));
     const candidate = { crossing: { ...small, vector }, ...(await evaluate(family, X, small.parameter)) };
-    const isSpurious = candidate.residual > limit;
-    if (!(chosen && isSpurious)) chosen = candidate;
-    return isSpurious && ++tried < MOST_CANDIDATES ? 'more' : 'enough';
+    tried.push(candidate);
+    return isSpurious(candidate) && tried.length < MOST_CANDIDATES ? 'more' : 'enough';
   });
-  return chosen;
+  return tried.find((candidate) => !isSpurious(candidate)) ?? tried[0];
 }
 
 /**

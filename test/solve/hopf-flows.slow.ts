@@ -20,8 +20,8 @@ describe.each([
     expect(result.warnings).toEqual([]);
   });
 
-  // On the cavity, a quarter of the seeds meet a projection whose nearest crossing is spurious.
-  test("findHopf stays under the paper's count from every seed", async () => {
+  // On the cavity, seeds 2 and 3 meet a projection whose nearest crossing is spurious.
+  test("findHopf stays under the paper's count from four seeds", async () => {
     const problem = await model({ parameter: 'viscosity', massShift: -0.01 }).linearize(viscosity);
     for (const seed of range(4)) {
       const result = await findHopf(problem, { seed, threads: 1 });
