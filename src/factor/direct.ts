@@ -10,14 +10,14 @@ import { EigenError, invalidInput } from '../run/error.js';
 import type { Steps } from '../run/pacer.js';
 import { Allocations } from './allocations.js';
 import type { Analysis } from './analysis.js';
-import type { Factorization, FactorSymmetry } from './factorization.js';
+import type { CompleteFactorization, FactorSymmetry } from './factorization.js';
 import { MAX_NONZEROS } from './fronts.js';
 import { HeapRows } from './heap-rows.js';
-import { layOut } from './layout.js';
+import { type Format, formatOf, layOut } from './layout.js';
 import { Multifrontal, type Pivoting, type ScaledMatrix, SwollenFront } from './multifrontal.js';
 import { ACCURATE, RefinedFactors } from './refinement.js';
 import { equilibrate, type Scaling } from './scaling.js';
-import { type Format, formatOf, TriangularFactors } from './triangular.js';
+import { TriangularFactors } from './triangular.js';
 
 /** What `heap.startThreads` needs in order to analyse, factor and solve on several threads. */
 export const DIRECT_MODULES: readonly KernelModule<unknown>[] = [orderingModule, frontalModule, triangularModule];
@@ -33,7 +33,7 @@ function* computeFactors(
   matrix: ScaledMatrix,
   scaling: Scaling,
   pivoting: Pivoting,
-): Steps<Factorization | undefined> {
+): Steps<CompleteFactorization | undefined> {
   const kept = new Allocations(heap);
   const temporary = new Allocations(heap);
   try {
@@ -62,7 +62,7 @@ export function* factorize(
   M: SparseMatrix,
   analysis: Analysis,
   symmetry: FactorSymmetry,
-): Steps<Factorization> {
+): Steps<CompleteFactorization> {
   const format = formatOf(M, symmetry);
   if (!analysis.matches(M)) throw invalidInput('The analysis is that of another pattern. Analyse this matrix anew.');
   const nonzeros = analysis.nonzeros * (format.general ? 2 : 1);
@@ -73,8 +73,7 @@ export function* factorize(
     );
   }
   const matrixCopy = new Allocations(heap);
-  const transposeCopy = new Allocations(heap);
-  let factors: Factorization | undefined;
+  let factors: CompleteFactorization | undefined;
   try {
     const rows = yield* HeapRows.copy(matrixCopy, M);
     const norm = yield* rows.norm();
@@ -82,7 +81,7 @@ export function* factorize(
     const rowScale = matrixCopy.copy(scaling.row);
     const matrix = {
       rows: rows.record,
-      columns: format.general ? yield* rows.transpose(transposeCopy) : rows.record,
+      columns: format.general ? yield* rows.transpose(matrixCopy) : rows.record,
       rowScale,
       columnScale: format.general ? matrixCopy.copy(scaling.column) : rowScale,
     };
@@ -94,7 +93,7 @@ export function* factorize(
         continue;
       }
       const kept = new Allocations(heap);
-      const refined = new RefinedFactors(factors, matrix, norm, kept);
+      const refined = new RefinedFactors(factors, matrix, format.hermitian, norm, kept);
       const error = yield* refined.probe();
       if (error < HOPELESS) {
         const result = error <= ACCURATE && factors.perturbedPivots === 0 ? factors : refined;
@@ -110,6 +109,5 @@ export function* factorize(
   } finally {
     factors?.free();
     matrixCopy.free();
-    transposeCopy.free();
   }
 }

@@ -1,4 +1,5 @@
 import type { Pointer } from '../backend/cpu/heap.js';
+import type { Complex } from '../matrix/complex.js';
 import type { Field } from '../matrix/packed-matrix.js';
 import type { SparseMatrix } from '../matrix/sparse-matrix.js';
 import { describe, invalidInput } from '../run/error.js';
@@ -20,11 +21,33 @@ export interface Factorization {
   /** How many pivots were too small to use, and were replaced. If any were, the factors are those of a matrix near M. */
   readonly perturbedPivots: number;
   /**
-   * X ← M⁻¹X in place, for `count` columns that start `stride` entries apart. Real factors take either field, and
-   * complex factors only complex columns.
+   * X ← M⁻¹X in place, or with `adjoint` M⁻ᴴX, for `count` columns that start `stride` entries apart. Real factors take
+   * either field, and complex factors only complex columns.
    */
-  solve(X: Pointer, count: number, stride: number, field: Field): Steps;
+  solve(X: Pointer, count: number, stride: number, field: Field, adjoint?: boolean): Steps;
   free(): void;
+}
+
+/** How many eigenvalues of a Hermitian matrix have each sign. */
+export interface Inertia {
+  negative: number;
+  /** Those whose sign the factors leave in doubt, since their pivots are rounding error or were perturbed. */
+  zero: number;
+  positive: number;
+}
+
+/** det M = phase · exp(logarithm), with |phase| = 1. */
+export interface Determinant {
+  phase: Complex;
+  logarithm: number;
+}
+
+/** Each method passes over the pivots, so it must be called before `free`. */
+export interface CompleteFactorization extends Factorization {
+  /** Nothing unless M was factored as Hermitian or real symmetric. */
+  inertia(): Inertia | undefined;
+  /** If pivots were perturbed, that of the matrix near M. */
+  determinant(): Determinant;
 }
 
 export function checkSquare(M: SparseMatrix): void {

@@ -10,9 +10,10 @@ import { chooseOrder } from './choose-order.js';
 import { checkOrdering, checkSquare, type Factorization, type FactorSymmetry, type Ordering } from './factorization.js';
 import { graphOf, toRows } from './graph.js';
 import { HeapRows } from './heap-rows.js';
+import { formatOf, type Layout, PANEL_WORDS } from './layout.js';
 import { naturalOrder } from './ordering.js';
 import { equilibrate, gathered } from './scaling.js';
-import { formatOf, type Layout, PANEL_WORDS, TriangularFactors } from './triangular.js';
+import { TriangularFactors } from './triangular.js';
 
 export interface IncompleteOptions {
   /** Entries smaller than this times the 2-norm of their column of L (or row of U), diagonal included, are dropped. */
@@ -109,6 +110,8 @@ function* orderFor(heap: Heap, M: SparseMatrix, ordering: Ordering): Steps<Int32
 function chainOfTasks(order: Int32Array): Omit<Layout, 'panels'> {
   const size = order.length;
   const count = Math.ceil(size / TASK_COLUMNS);
+  const stepStart = new Int32Array(count + 1).map((_, t) => Math.min(size, t * TASK_COLUMNS));
+  const numbering = { order, stepStart, slotStart: new Int32Array(count + 1), slotStep: new Int32Array(0) };
   return {
     tasks: Array.from({ length: count }, (_, t) => ({
       first: t * TASK_COLUMNS,
@@ -116,11 +119,8 @@ function chainOfTasks(order: Int32Array): Omit<Layout, 'panels'> {
       inputs: t > 0 ? [t - 1] : [],
       consumers: t + 1 < count ? [t + 1] : [],
     })),
-    rowOrder: order,
-    columnOrder: order,
-    stepStart: new Int32Array(count + 1).map((_, t) => Math.min(size, t * TASK_COLUMNS)),
-    slotStart: new Int32Array(count + 1),
-    slotStep: new Int32Array(0),
+    lower: numbering,
+    upper: numbering,
   };
 }
 

@@ -1,17 +1,63 @@
-// Prepares the panels of a multifrontal factorisation for solves: pivots are numbered in the order in which they were
-// taken, and each task gets its slots.
+// The stored form of factors. For solves, the pivots of a multifrontal factorisation are numbered in the order in which
+// they were taken, and each task gets its slots.
 import { triangularModule } from '../backend/cpu/generated/triangular.js';
 import type { Heap, Pointer } from '../backend/cpu/heap.js';
+import { type Field, widthOf } from '../matrix/packed-matrix.js';
+import type { SparseMatrix } from '../matrix/sparse-matrix.js';
+import { describe, invalidInput } from '../run/error.js';
 import type { Steps } from '../run/pacer.js';
 import { Allocations } from './allocations.js';
 import type { Analysis } from './analysis.js';
-import type { Layout, Panels } from './triangular.js';
+import { type FactorSymmetry, SYMMETRIES } from './factorization.js';
+import type { Task } from './tasks.js';
 
-interface Numbering extends Pick<Layout, 'stepStart' | 'slotStart' | 'slotStep'> {
-  order: Int32Array;
+/** The words in a kernel's `Panel`, which begins with its pivots and its size. */
+export const PANEL_WORDS = 5;
+/** The columns in a strip of a panel. */
+export const STRIP = 4;
+/** The panels of L and of Uᵀ: the same unless the matrix is general. */
+export type Panels = { lower: Pointer; upper: Pointer };
+
+/** The kind of a matrix, as the kernels are told it. */
+export interface Format {
+  field: Field;
+  /** Bytes in an entry. */
+  entry: number;
+  symmetry: number;
+  general: boolean;
+  /** Real symmetric matrices are Hermitian too. */
+  hermitian: boolean;
 }
 
-function* renumber(heap: Heap, analysis: Analysis, panels: Pointer, withSlots: boolean): Steps<Numbering> {
+export function formatOf(M: SparseMatrix, symmetry: FactorSymmetry): Format {
+  if (!SYMMETRIES.includes(symmetry)) {
+    throw invalidInput(`symmetry must be one of ${SYMMETRIES.join(', ')}, but it is ${describe(symmetry)}.`);
+  }
+  const field = M.isComplex ? 'complex' : 'real';
+  const code = SYMMETRIES.indexOf(symmetry === 'hermitian' && field === 'real' ? 'symmetric' : symmetry);
+  const general = symmetry === 'general';
+  const hermitian = symmetry === 'hermitian' || (field === 'real' && !general);
+  return { field, entry: 8 * widthOf(field), symmetry: code, general, hermitian };
+}
+
+/** The places in the vector of a solve that the indices of L, or of Uᵀ, refer to. */
+export interface Numbering {
+  /** The row, or the column, of M that each step eliminates. */
+  order: Int32Array;
+  /** The steps and the slots of each task. */
+  stepStart: Int32Array;
+  slotStart: Int32Array;
+  slotStep: Int32Array;
+}
+
+export interface Layout {
+  panels: Panels;
+  tasks: readonly Omit<Task, 'work'>[];
+  lower: Numbering;
+  upper: Numbering;
+}
+
+function* renumber(heap: Heap, analysis: Analysis, panels: Pointer): Steps<Numbering> {
   const { size, tasks, fronts } = analysis;
   const { listPivots, renumberPanels } = heap.kernels(triangularModule);
   const scratch = new Allocations(heap);
@@ -24,8 +70,17 @@ function* renumber(heap: Heap, analysis: Analysis, panels: Pointer, withSlots: b
     const slotStart = new Int32Array(tasks.length + 1);
     const slotLists: Int32Array[] = [];
     for (const [t, { first, end }] of tasks.entries()) {
-      const endStep = withSlots ? stepStart[t + 1] : size;
-      slotStart[t + 1] = renumberPanels(panels, first, end, stepOf, endStep, size, slotStart[t], slotOf, slots);
+      slotStart[t + 1] = renumberPanels(
+        panels,
+        first,
+        end,
+        stepOf,
+        stepStart[t + 1],
+        size,
+        slotStart[t],
+        slotOf,
+        slots,
+      );
       slotLists.push(heap.i32(slots, slotStart[t + 1] - slotStart[t]).slice());
       yield;
     }
@@ -44,8 +99,7 @@ function rowsByStep(foreseen: Int32Array, stepOf: Int32Array): Int32Array {
 }
 
 export function* layOut(heap: Heap, analysis: Analysis, panels: Panels): Steps<Layout> {
-  const { order: rowOrder, ...ranges } = yield* renumber(heap, analysis, panels.lower, true);
-  // The way back only reads the entries of other tasks, so U needs no slots.
-  const columns = panels.upper === panels.lower ? undefined : yield* renumber(heap, analysis, panels.upper, false);
-  return { panels, tasks: analysis.tasks, rowOrder, columnOrder: columns?.order ?? rowOrder, ...ranges };
+  const lower = yield* renumber(heap, analysis, panels.lower);
+  const upper = panels.upper === panels.lower ? lower : yield* renumber(heap, analysis, panels.upper);
+  return { panels, tasks: analysis.tasks, lower, upper };
 }

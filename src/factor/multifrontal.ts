@@ -10,8 +10,8 @@ import { Allocations } from './allocations.js';
 import type { Analysis } from './analysis.js';
 import { footprint } from './footprint.js';
 import { orderOfFront } from './fronts.js';
+import { type Format, PANEL_WORDS, type Panels } from './layout.js';
 import { TASK_WORK } from './tasks.js';
-import { type Format, PANEL_WORDS, type Panels } from './triangular.js';
 
 /** The equilibrated matrix in a heap. The fields are in the order of the kernels' `Problem`. */
 export type ScaledMatrix = { rows: Pointer; columns: Pointer; rowScale: Pointer; columnScale: Pointer };

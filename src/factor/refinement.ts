@@ -6,7 +6,7 @@ import type { Steps } from '../run/pacer.js';
 import { Random } from '../run/random.js';
 import { inSlices } from '../run/slices.js';
 import { Allocations } from './allocations.js';
-import type { Factorization } from './factorization.js';
+import type { CompleteFactorization, Determinant, Inertia } from './factorization.js';
 import type { ScaledMatrix } from './multifrontal.js';
 
 /** The backward error that a solve should have: well under the 1e-12 that eigenpairs are held to. */
@@ -14,7 +14,7 @@ export const ACCURATE = 1e-13;
 const MAX_REFINEMENTS = 5;
 
 /** Solves with `factors`, then corrects each column until it is accurate or stops improving. */
-export class RefinedFactors implements Factorization {
+export class RefinedFactors implements CompleteFactorization {
   readonly size: number;
   readonly field: Field;
   readonly nonzeros: number;
@@ -23,8 +23,9 @@ export class RefinedFactors implements Factorization {
 
   /** `allocations` is for the matrix, whose ∞-norm is `norm`. */
   constructor(
-    private readonly factors: Factorization,
+    private readonly factors: CompleteFactorization,
     private readonly matrix: ScaledMatrix,
+    private readonly hermitian: boolean,
     private readonly norm: number,
     private readonly allocations: Allocations,
   ) {
@@ -44,13 +45,13 @@ export class RefinedFactors implements Factorization {
       for (let i = 0; i < size; i++) values[width * i] = random.next() / rowScale[i];
       heap.f64(x, width * size).set(values);
       yield* this.factors.solve(x, 1, size, field);
-      return yield* this.residual(b, x, b, field);
+      return yield* this.residual(b, x, b, field, false);
     } finally {
       scratch.free();
     }
   }
 
-  *solve(X: Pointer, count: number, stride: number, field: Field): Steps {
+  *solve(X: Pointer, count: number, stride: number, field: Field, adjoint: boolean = false): Steps {
     const { heap, size } = this;
     const length = widthOf(field) * size;
     const column = (c: number): Pointer => X + 8 * widthOf(field) * stride * c;
@@ -60,16 +61,16 @@ export class RefinedFactors implements Factorization {
       const trial = scratch.bytes(8 * length);
       const r = scratch.bytes(8 * length);
       for (let c = 0; c < count; c++) heap.f64(B + 8 * length * c, length).set(heap.f64(column(c), length));
-      yield* this.factors.solve(X, count, stride, field);
+      yield* this.factors.solve(X, count, stride, field, adjoint);
       for (let c = 0; c < count; c++) {
         const b = B + 8 * length * c;
-        let error = yield* this.residual(b, column(c), r, field);
+        let error = yield* this.residual(b, column(c), r, field, adjoint);
         for (let step = 0; step < MAX_REFINEMENTS && error > ACCURATE / 10; step++) {
-          yield* this.factors.solve(r, 1, size, field);
+          yield* this.factors.solve(r, 1, size, field, adjoint);
           const [sum, x, correction] = [trial, column(c), r].map((pointer) => heap.f64(pointer, length));
           for (let i = 0; i < length; i++) sum[i] = x[i] + correction[i];
           const before = error;
-          error = yield* this.residual(b, trial, r, field);
+          error = yield* this.residual(b, trial, r, field, adjoint);
           if (error < before) heap.f64(column(c), length).set(heap.f64(trial, length));
           if (!(error < before / 2)) break;
         }
@@ -79,20 +80,30 @@ export class RefinedFactors implements Factorization {
     }
   }
 
+  inertia(): Inertia | undefined {
+    return this.factors.inertia();
+  }
+
+  determinant(): Determinant {
+    return this.factors.determinant();
+  }
+
   free(): void {
     this.factors.free();
     this.allocations.free();
   }
 
-  /** r ← b − Mx. Returns ‖r‖ / (‖M‖ ‖x‖), for the system as given or as equilibrated, whichever is worse. */
-  private *residual(b: Pointer, x: Pointer, r: Pointer, field: Field): Steps<number> {
+  /** r ← b − Mx, or b − Mᴴx. Returns ‖r‖ / (‖M‖ ‖x‖), as given or as equilibrated, whichever is worse. */
+  private *residual(b: Pointer, x: Pointer, r: Pointer, field: Field, adjoint: boolean): Steps<number> {
     const { heap } = this;
-    const { rows, rowScale, columnScale } = this.matrix;
+    const { rows, columns, rowScale, columnScale } = this.matrix;
+    const [lines, R, C] = adjoint ? [columns, columnScale, rowScale] : [rows, rowScale, columnScale];
+    const conjugated = adjoint && !this.hermitian;
     const { residual } = heap.kernels(triangularModule);
     const norms = heap.allocate(32);
     try {
       const bytes = 8 * widthOf(field);
-      yield* inSlices(this.size, (from, to) => residual(rows, rowScale, columnScale, b, x, r, bytes, norms, from, to));
+      yield* inSlices(this.size, (from, to) => residual(lines, conjugated, R, C, b, x, r, bytes, norms, from, to));
       const [rNorm, xNorm, scaledR, scaledX] = heap.f64(norms, 4);
       return rNorm === 0 ? 0 : Math.max(rNorm / xNorm / (this.norm || 1), scaledR / scaledX);
     } finally {

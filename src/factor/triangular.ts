@@ -2,50 +2,13 @@
 import { triangularModule } from '../backend/cpu/generated/triangular.js';
 import type { Heap, Pointer } from '../backend/cpu/heap.js';
 import { type Field, widthOf } from '../matrix/packed-matrix.js';
-import type { SparseMatrix } from '../matrix/sparse-matrix.js';
 import { accumulate } from '../matrix/starts.js';
-import { describe, invalidInput } from '../run/error.js';
 import type { Steps } from '../run/pacer.js';
 import { Allocations } from './allocations.js';
-import { type Factorization, type FactorSymmetry, SYMMETRIES } from './factorization.js';
+import type { CompleteFactorization, Determinant, Inertia } from './factorization.js';
+import { type Format, type Layout, type Numbering, PANEL_WORDS } from './layout.js';
+import { determinantOf, inertiaOf } from './pivots.js';
 import { gathered, type Scaling } from './scaling.js';
-import type { Task } from './tasks.js';
-
-/** The words in a kernel's `Panel`, which begins with its pivots and its size. */
-export const PANEL_WORDS = 5;
-/** The panels of L and of Uᵀ: the same unless the matrix is general. */
-export type Panels = { lower: Pointer; upper: Pointer };
-
-/** The kind of a matrix, as the kernels are told it. */
-export interface Format {
-  field: Field;
-  /** Bytes in an entry. */
-  entry: number;
-  symmetry: number;
-  general: boolean;
-}
-
-export function formatOf(M: SparseMatrix, symmetry: FactorSymmetry): Format {
-  if (!SYMMETRIES.includes(symmetry)) {
-    throw invalidInput(`symmetry must be one of ${SYMMETRIES.join(', ')}, but it is ${describe(symmetry)}.`);
-  }
-  const field = M.isComplex ? 'complex' : 'real';
-  const code = SYMMETRIES.indexOf(symmetry === 'hermitian' && field === 'real' ? 'symmetric' : symmetry);
-  return { field, entry: 8 * widthOf(field), symmetry: code, general: symmetry === 'general' };
-}
-
-/** Panels whose indices are places in the vector of a solve. */
-export interface Layout {
-  panels: Panels;
-  tasks: readonly Omit<Task, 'work'>[];
-  /** The row and the column of M that each step eliminates. */
-  rowOrder: Int32Array;
-  columnOrder: Int32Array;
-  /** The steps and the slots of each task. */
-  stepStart: Int32Array;
-  slotStart: Int32Array;
-  slotStep: Int32Array;
-}
 
 /** Entries of the factor times vectors that one thread gets through between two yields. */
 const STEP_ENTRIES = 12e6;
@@ -59,14 +22,21 @@ function flatten(lists: number[][]): [start: Int32Array, items: Int32Array] {
 }
 
 /** The slots, sorted by the steps that they stand for, and the range of them that each task collects. */
-function collection({ rowOrder, stepStart, slotStep }: Layout): [start: Int32Array, slots: Int32Array] {
-  const next = new Int32Array(rowOrder.length + 1);
+function collection({ order, stepStart, slotStep }: Numbering): [start: Int32Array, slots: Int32Array] {
+  const next = new Int32Array(order.length + 1);
   for (let slot = 0; slot < slotStep.length; slot++) next[slotStep[slot] + 1]++;
   accumulate(next);
   const start = stepStart.map((step) => next[step]);
   const slots = new Int32Array(slotStep.length);
   for (let slot = 0; slot < slotStep.length; slot++) slots[next[slotStep[slot]]++] = slot;
   return [start, slots];
+}
+
+/** The kernels' `Triangle`. */
+function triangleRecord(kept: Allocations, panels: Pointer, numbering: Numbering, scale: Float64Array): Pointer {
+  const { order, slotStart, slotStep } = numbering;
+  const [collectStart, collect] = collection(numbering);
+  return kept.record({ panels, order, scale: gathered(scale, order), slotStart, slotStep, collectStart, collect });
 }
 
 function entriesOf(heap: Heap, panels: Pointer, { first, end }: { first: number; end: number }): number {
@@ -78,12 +48,13 @@ function entriesOf(heap: Heap, panels: Pointer, { first, end }: { first: number;
   return entries;
 }
 
-export class TriangularFactors implements Factorization {
+export class TriangularFactors implements CompleteFactorization {
   readonly size: number;
   readonly field: Field;
   readonly nonzeros: number;
   private readonly allocations: Allocations;
-  private readonly record: Pointer;
+  /** The kernels' `Factors` of M and of Mᴴ. */
+  private readonly records: Pointer[];
   /** The entries of L in each task, in the order of the way forward. */
   private readonly entries: number[];
   private readonly vectorBytes: number;
@@ -93,14 +64,14 @@ export class TriangularFactors implements Factorization {
   /** Takes over what `kept` holds. */
   constructor(
     kept: Allocations,
-    format: Format,
-    layout: Layout,
-    scaling: Scaling,
+    private readonly format: Format,
+    private readonly layout: Layout,
+    private readonly scaling: Scaling,
     readonly perturbedPivots: number,
   ) {
     const { heap } = kept;
-    const { panels, tasks, rowOrder, columnOrder } = layout;
-    this.size = rowOrder.length;
+    const { panels, tasks, lower, upper } = layout;
+    this.size = lower.order.length;
     this.field = format.field;
     const entries = tasks.map((task) => entriesOf(heap, panels.lower, task));
     this.nonzeros = entries.reduce((sum, count) => sum + count, 0);
@@ -116,25 +87,10 @@ export class TriangularFactors implements Factorization {
     const sequence = tasks.map((_, t) => t).sort((s, t) => toGo[t] - toGo[s]);
     this.entries = sequence.map((t) => entries[t]);
 
-    const [collectStart, collect] = collection(layout);
     const [inputStart, inputs] = flatten(tasks.map((task) => task.inputs));
     const [consumerStart, consumers] = flatten(tasks.map((task) => task.consumers));
-    const rows = kept.copy(rowOrder);
-    const rowScale = kept.copy(gathered(scaling.row, rowOrder));
-    this.record = kept.record({
-      entry: format.entry,
-      symmetry: format.symmetry,
-      size: this.size,
-      ...panels,
-      rowOrder: rows,
-      columnOrder: format.general ? columnOrder : rows,
-      rowScale,
-      columnScale: format.general ? gathered(scaling.column, columnOrder) : rowScale,
+    const schedule = kept.record({
       panelStart: Int32Array.from([0, ...tasks.map((task) => task.end)]),
-      slotStart: layout.slotStart,
-      slotStep: layout.slotStep,
-      collectStart,
-      collect,
       inputStart,
       inputs,
       consumerStart,
@@ -142,14 +98,23 @@ export class TriangularFactors implements Factorization {
       sequence: Int32Array.from(sequence),
       finished: kept.ints(tasks.length),
     });
-    this.vectorBytes = 16 * (this.size + layout.slotStep.length + 1);
+    const L = triangleRecord(kept, panels.lower, lower, scaling.row);
+    const U = format.general ? triangleRecord(kept, panels.upper, upper, scaling.column) : L;
+    const shared = { entry: format.entry, symmetry: format.symmetry, size: this.size, schedule };
+    // Mᴴx = b is Mᵀ conj(x) = conj(b), and the factors of Mᵀ are those of M with their roles exchanged.
+    this.records = [
+      kept.record({ ...shared, forward: L, backward: U, conjugated: 0 }),
+      kept.record({ ...shared, forward: U, backward: L, conjugated: Number(format.entry === 16 && !format.hermitian) }),
+    ];
+    this.vectorBytes = 16 * (this.size + Math.max(lower.slotStep.length, upper.slotStep.length) + 1);
     this.vector = kept.bytes(this.vectorBytes);
     this.allocations = new Allocations(heap);
     kept.handTo(this.allocations);
   }
 
-  *solve(X: Pointer, count: number, stride: number, field: Field): Steps {
+  *solve(X: Pointer, count: number, stride: number, field: Field, adjoint: boolean = false): Steps {
     if (field === 'real' && this.field === 'complex') throw new RangeError('Complex factors need complex columns.');
+    const record = this.records[Number(adjoint)];
     const bytes = 8 * widthOf(field);
     // A vector holds one complex column or two real ones.
     const perVector = 16 / bytes;
@@ -160,20 +125,29 @@ export class TriangularFactors implements Factorization {
       for (let done = 0; done < count; done += block * perVector) {
         const columns = Math.min(block * perVector, count - done);
         const where = [X + done * stride * bytes, columns, stride * bytes, bytes, vectors, this.vectorBytes];
-        scratch.heap.share(triangularModule, 'transfer', this.record, 1, ...where);
-        yield* this.substitute(vectors, Math.ceil(columns / perVector));
-        scratch.heap.share(triangularModule, 'transfer', this.record, 0, ...where);
+        scratch.heap.share(triangularModule, 'transfer', record, 1, ...where);
+        yield* this.substitute(record, vectors, Math.ceil(columns / perVector));
+        scratch.heap.share(triangularModule, 'transfer', record, 0, ...where);
       }
     } finally {
       scratch.free();
     }
   }
 
+  inertia(): Inertia | undefined {
+    const { format, layout, perturbedPivots } = this;
+    return format.hermitian ? inertiaOf(this.allocations.heap, format, layout, perturbedPivots) : undefined;
+  }
+
+  determinant(): Determinant {
+    return determinantOf(this.allocations.heap, this.format, this.layout, this.scaling);
+  }
+
   free(): void {
     this.allocations.free();
   }
 
-  private *substitute(vectors: Pointer, count: number): Steps {
+  private *substitute(record: Pointer, vectors: Pointer, count: number): Steps {
     const { heap } = this.allocations;
     const ranges = this.ranges(count);
     // Even after an abandoned solve, the way forward has an odd number that no task has seen.
@@ -181,7 +155,7 @@ export class TriangularFactors implements Factorization {
     for (const [way, order] of [ranges, ranges.toReversed()].entries()) {
       const sweep = this.sweeps + way + 1;
       for (const [from, to] of order) {
-        heap.share(triangularModule, 'substitute', this.record, sweep, from, to, count, vectors, this.vectorBytes);
+        heap.share(triangularModule, 'substitute', record, sweep, from, to, count, vectors, this.vectorBytes);
         yield;
       }
     }

@@ -11,6 +11,7 @@ import { resonator } from '../../src/models/resonator.js';
 import { finish } from '../../src/run/pacer.js';
 import { hasShared, sharedBytes } from '../support/shared.js';
 import {
+  adjointOf,
   backwardError,
   build,
   eachEntry,
@@ -20,11 +21,14 @@ import {
   randomMatrix,
   randomVector,
   renumbered,
+  rescaled,
   sharedMatrix,
   shifted,
   shuffle,
   solveDirectly,
   solveWith,
+  stokes,
+  withFactors,
 } from './support.js';
 
 const KINDS = [
@@ -34,30 +38,6 @@ const KINDS = [
   ['general', false],
   ['general', true],
 ];
-
-/** [kK Dᵀ; D 0] on a side × side grid, where D takes backward differences. */
-function stokes(side, k) {
-  const n = side * side;
-  return build(3 * n, (put) => {
-    eachEntry(laplacian(side, side), (i, j, value) => {
-      put(i, j, k * value);
-      put(n + i, n + j, k * value);
-    });
-    const couple = (pressure, velocity, value) => {
-      put(2 * n + pressure, velocity, value);
-      put(velocity, 2 * n + pressure, value);
-    };
-    for (let v = 0; v < n; v++) {
-      couple(v, v, 1);
-      couple(v, n + v, 1);
-      if (v % side > 0) couple(v, v - 1, -1);
-      if (v >= side) couple(v, n + v - side, -1);
-    }
-  });
-}
-
-const rescaled = (M, row, column) =>
-  build(M.rows, (put) => eachEntry(M, (i, j, re, im) => put(i, j, re * row[i] * column[j], im * row[i] * column[j])));
 
 describe.each(KINDS)('%s factors (complex: %s)', (symmetry, complex) => {
   test('solve random indefinite matrices, with full, partial and empty diagonals', () => {
@@ -70,6 +50,21 @@ describe.each(KINDS)('%s factors (complex: %s)', (symmetry, complex) => {
           expect(leaked).toBe(0);
         }
       }
+    }
+  });
+
+  test('solve with the adjoint, also where pivots were delayed or solves are refined', () => {
+    const singular = build(300, (put) => {
+      eachEntry(randomMatrix({ n: 299, perRow: 3, symmetry, complex }), put);
+    });
+    for (const M of [randomMatrix({ n: 1500, perRow: 2, symmetry, complex, diagonal: 0.5 }), singular]) {
+      withFactors(M, symmetry, (factors, heap) => {
+        expect(factors instanceof RefinedFactors || M !== singular).toBe(true);
+        for (const width of complex ? [2] : [1, 2]) {
+          const b = multiply(adjointOf(M), randomVector(width * M.rows), width);
+          expect(backwardError(adjointOf(M), solveWith(heap, factors, b, true), b)).toBeLessThan(1e-13);
+        }
+      });
     }
   });
 

@@ -4,6 +4,7 @@ import { ilu0, ilut, incompleteLdl } from '../../src/factor/incomplete.js';
 import { finish } from '../../src/run/pacer.js';
 import { hasShared } from '../support/shared.js';
 import {
+  adjointOf,
   backwardError,
   build,
   eachEntry,
@@ -39,6 +40,19 @@ describe.each(['symmetric', 'hermitian', 'general'])('an incomplete %s factorisa
       const { error } = precondition(dominant(complex), withOptions(symmetry, { dropTolerance: 0, ordering }));
       expect(error).toBeLessThan(1e-14);
     }
+  });
+
+  test.each([false, true])('applies the adjoint of its own inverse (complex: %s)', (complex) => {
+    const M = dominant(complex);
+    const [u, v] = [1, 2].map((seed) => randomVector(2 * M.rows, seed));
+    const realDot = (x, y) => x.reduce((sum, value, i) => sum + value * y[i], 0);
+    withHeap((heap) => {
+      const [rough, exact] = [1e-2, 0].map((dropTolerance) =>
+        finish(withOptions(symmetry, { dropTolerance })(heap, M)),
+      );
+      expect(realDot(solveWith(heap, rough, u, true), v)).toBeCloseTo(realDot(u, solveWith(heap, rough, v)), 12);
+      expect(backwardError(adjointOf(M), solveWith(heap, exact, u, true), u)).toBeLessThan(1e-14);
+    });
   });
 
   test('has an error that follows the drop tolerance', () => {

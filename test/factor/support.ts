@@ -107,12 +107,42 @@ export function randomVector(length, seed = 7) {
   return values;
 }
 
-export function solveWith(heap, factors, b) {
+export function solveWith(heap, factors, b, adjoint = false) {
   const x = heap.copyIn(b);
-  finish(factors.solve(x, 1, factors.size, b.length === factors.size ? 'real' : 'complex'));
+  finish(factors.solve(x, 1, factors.size, b.length === factors.size ? 'real' : 'complex', adjoint));
   const solution = heap.f64(x, b.length).slice();
   heap.free(x);
   return solution;
+}
+
+export const adjointOf = (M) => build(M.rows, (put) => eachEntry(M, (i, j, re, im) => put(j, i, re, -im)));
+
+export const rescaled = (M, row, column) =>
+  build(M.rows, (put) => eachEntry(M, (i, j, re, im) => put(i, j, re * row[i] * column[j], im * row[i] * column[j])));
+
+/** What `use(factors, heap)` gives for the complete factors of M. */
+export const withFactors = (M, symmetry, use) =>
+  withHeap((heap) => use(finish(factorize(heap, M, finish(analyze(heap, M)), symmetry)), heap));
+
+/** [kK Dᵀ; D 0] on a side × side grid, where D takes backward differences. */
+export function stokes(side, k) {
+  const n = side * side;
+  return build(3 * n, (put) => {
+    eachEntry(laplacian(side, side), (i, j, value) => {
+      put(i, j, k * value);
+      put(n + i, n + j, k * value);
+    });
+    const couple = (pressure, velocity, value) => {
+      put(2 * n + pressure, velocity, value);
+      put(velocity, 2 * n + pressure, value);
+    };
+    for (let v = 0; v < n; v++) {
+      couple(v, v, 1);
+      couple(v, n + v, 1);
+      if (v % side > 0) couple(v, v - 1, -1);
+      if (v >= side) couple(v, n + v - side, -1);
+    }
+  });
 }
 
 /** Factors M and solves one system. */

@@ -3,33 +3,31 @@
 // order: so no two threads write to one entry, and the result does not depend on their number.
 
 import { Doubles, Ints } from '../shared/arrays';
-import { times } from '../shared/complex';
-import { conjugator, panelAt } from '../shared/factor';
+import { pack, times } from '../shared/complex';
+import { conjugator, HERMITIAN, panelAt } from '../shared/factor';
 import { nextTask, waitFor } from '../shared/threads';
 import { backwardPanel, forwardPanel } from './strips';
 
 export { listPivots, renumberPanels } from './renumber';
 export { residual } from './residual';
 
-/** src/factor/triangular.ts fills it in. Each array named …Start has a range for each task. */
+/** L or Uᵀ. src/factor/triangular.ts fills in these records. Each array named …Start has a range for each task. */
 @unmanaged
-class Factors {
-  entry: usize;
-  symmetry: i32;
-  size: i32;
-  lower: usize;
-  upper: usize;
-  /** The row and column of the matrix that each step eliminates, and their scales. */
-  rowOrder: Ints;
-  columnOrder: Ints;
-  rowScale: Doubles;
-  columnScale: Doubles;
-  panelStart: Ints;
+class Triangle {
+  panels: usize;
+  /** The row or column of the matrix that each step eliminates, and its scale. */
+  order: Ints;
+  scale: Doubles;
   /** Slot s is entry size + s of a vector, and stands for the row of step slotStep[s]. */
   slotStart: Ints;
   slotStep: Ints;
   collectStart: Ints;
   collect: Ints;
+}
+
+@unmanaged
+class Schedule {
+  panelStart: Ints;
   /** The tasks that must come before each on the way forward, and on the way back. */
   inputStart: Ints;
   inputs: Ints;
@@ -39,6 +37,18 @@ class Factors {
   sequence: Ints;
   /** The latest sweep that each task has finished. */
   finished: Ints;
+}
+
+@unmanaged
+class Factors {
+  entry: usize;
+  symmetry: i32;
+  size: i32;
+  schedule: Schedule;
+  forward: Triangle;
+  backward: Triangle;
+  /** Whether the columns are conjugated on their way in and out. */
+  conjugated: i32;
 }
 
 /** The steps that a thread moves at a time. */
@@ -62,9 +72,9 @@ export function transfer(
   step: usize,
 ): void {
   const factors = changetype<Factors>(factorsAt);
-  const order = inward ? factors.rowOrder : factors.columnOrder;
-  const scale = inward ? factors.rowScale : factors.columnScale;
-  const conjugate = conjugator(factors.symmetry);
+  const order = (inward ? factors.forward : factors.backward).order;
+  const scale = (inward ? factors.forward : factors.backward).scale;
+  const conjugate = pack(0, factors.conjugated || (!inward && factors.symmetry === HERMITIAN) ? -0.0 : 0);
   for (let from = CHUNK * nextTask(); from < factors.size; from = CHUNK * nextTask()) {
     const to = min(from + CHUNK, factors.size);
     for (let c = 0, x = vectors; c < count; c += bytes === 16 ? 1 : 2, x += step) {
@@ -73,7 +83,8 @@ export function transfer(
       for (let j = from; j < to; j++) {
         const address = column + bytes * order[j];
         if (inward) {
-          v128.store(x + 16 * j, times(v128.load64_lane(address + gap, v128.load64_zero(address), 1), scale[j]));
+          const value = v128.load64_lane(address + gap, v128.load64_zero(address), 1);
+          v128.store(x + 16 * j, times(v128.xor(value, conjugate), scale[j]));
         } else {
           const value = times(v128.xor(v128.load(x + 16 * j), conjugate), scale[j]);
           v128.store64_lane(address + gap, value, 1);
@@ -85,33 +96,35 @@ export function transfer(
 }
 
 function forwardTask(factors: Factors, task: i32, first: usize, end: usize, step: usize): void {
-  const slotStart = factors.slotStart;
+  const L = factors.forward;
+  const slotStart = L.slotStart;
   for (let x = first; x !== end; x += step) {
     const slots = x + 16 * factors.size;
     memory.fill(slots + 16 * slotStart[task], 0, 16 * (slotStart[task + 1] - slotStart[task]));
-    for (let k = factors.collectStart[task]; k < factors.collectStart[task + 1]; k++) {
-      const slot = factors.collect[k];
-      const target = x + 16 * factors.slotStep[slot];
+    for (let k = L.collectStart[task]; k < L.collectStart[task + 1]; k++) {
+      const slot = L.collect[k];
+      const target = x + 16 * L.slotStep[slot];
       v128.store(target, f64x2.add(v128.load(target), v128.load(slots + 16 * slot)));
     }
   }
   // LDLᴴx = b is Lᵀ conj(x) = conj(D⁻¹L⁻¹b), so the way back is the same for every kind of factor.
   const conjugate = conjugator(factors.symmetry);
-  for (let f = factors.panelStart[task], last = factors.panelStart[task + 1]; f < last; f++) {
-    if (factors.entry === 16) forwardPanel<v128>(panelAt(factors.lower, f), first, end, step, conjugate);
-    else forwardPanel<f64>(panelAt(factors.lower, f), first, end, step, f64x2.splat(0));
+  for (let f = factors.schedule.panelStart[task], last = factors.schedule.panelStart[task + 1]; f < last; f++) {
+    if (factors.entry === 16) forwardPanel<v128>(panelAt(L.panels, f), first, end, step, conjugate);
+    else forwardPanel<f64>(panelAt(L.panels, f), first, end, step, f64x2.splat(0));
   }
 }
 
 function backwardTask(factors: Factors, task: i32, first: usize, end: usize, step: usize): void {
+  const U = factors.backward;
   for (let x = first; x !== end; x += step) {
-    for (let slot = factors.slotStart[task]; slot < factors.slotStart[task + 1]; slot++) {
-      v128.store(x + 16 * (factors.size + slot), v128.load(x + 16 * factors.slotStep[slot]));
+    for (let slot = U.slotStart[task]; slot < U.slotStart[task + 1]; slot++) {
+      v128.store(x + 16 * (factors.size + slot), v128.load(x + 16 * U.slotStep[slot]));
     }
   }
-  for (let f = factors.panelStart[task + 1] - 1, last = factors.panelStart[task]; f >= last; f--) {
-    if (factors.entry === 16) backwardPanel<v128>(panelAt(factors.upper, f), first, end, step);
-    else backwardPanel<f64>(panelAt(factors.upper, f), first, end, step);
+  for (let f = factors.schedule.panelStart[task + 1] - 1, last = factors.schedule.panelStart[task]; f >= last; f--) {
+    if (factors.entry === 16) backwardPanel<v128>(panelAt(U.panels, f), first, end, step);
+    else backwardPanel<f64>(panelAt(U.panels, f), first, end, step);
   }
 }
 
@@ -128,17 +141,18 @@ export function substitute(
   step: usize,
 ): void {
   const factors = changetype<Factors>(factorsAt);
+  const schedule = factors.schedule;
   const forward = (sweep & 1) !== 0;
   const end = vectors + step * count;
-  const start = forward ? factors.inputStart : factors.consumerStart;
-  const before = forward ? factors.inputs : factors.consumers;
+  const start = forward ? schedule.inputStart : schedule.consumerStart;
+  const before = forward ? schedule.inputs : schedule.consumers;
   for (let k = nextTask(); k < to - from; k = nextTask()) {
-    const task = factors.sequence[forward ? from + k : to - 1 - k];
+    const task = schedule.sequence[forward ? from + k : to - 1 - k];
     for (let p = start[task]; p < start[task + 1]; p++) {
-      waitFor(changetype<usize>(factors.finished.from(before[p])), sweep, thread);
+      waitFor(changetype<usize>(schedule.finished.from(before[p])), sweep, thread);
     }
     if (forward) forwardTask(factors, task, vectors, end, step);
     else backwardTask(factors, task, vectors, end, step);
-    atomic.store<i32>(changetype<usize>(factors.finished.from(task)), sweep);
+    atomic.store<i32>(changetype<usize>(schedule.finished.from(task)), sweep);
   }
 }
