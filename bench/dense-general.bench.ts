@@ -4,7 +4,7 @@ import eigen from 'eigen';
 import { complex, eigs as mathjsEigs } from 'mathjs';
 import { EigenvalueDecomposition, Matrix } from 'ml-matrix';
 import { PackedMatrix } from '../src/matrix/packed-matrix.js';
-import { eig } from '../src/solve/eig.js';
+import { eig } from '../src/solve/eig/eig.js';
 import { randomMatrix, structures, tabulate, worstBackwardError } from '../test/support/dense.js';
 import { bestSeconds, formatSeconds, printTable } from './measure.js';
 import { runPython } from './peers/python.js';

@@ -2,8 +2,8 @@
 import { DenseMatrix } from '../src/matrix/dense-matrix.js';
 import { interleave } from '../src/matrix/packed-matrix.js';
 import { Random } from '../src/run/random.js';
-import { eig } from '../src/solve/eig.js';
-import { eigBatch, type MatrixBatch } from '../src/solve/eig-batch.js';
+import { eig } from '../src/solve/eig/eig.js';
+import { eigBatch, type MatrixBatch } from '../src/solve/eig-batch/eig-batch.js';
 import { bestSeconds, formatSeconds, printTable } from './measure.js';
 import { runPython } from './peers/python.js';
 

@@ -5,8 +5,12 @@ import { readFileSync } from 'node:fs';
 import { deserialize, serialize } from 'node:v8';
 import { SparseMatrix } from '../src/matrix/sparse-matrix.js';
 import { cavityFlow, obstacleFlow } from '../src/models/flow.js';
-import { findHopf, LyapunovInverseIteration, type LyapunovInverseIterationOptions } from '../src/solve/hopf.js';
-import type { HopfProblem, HopfResult } from '../src/solve/hopf-problem.js';
+import {
+  findHopf,
+  LyapunovInverseIteration,
+  type LyapunovInverseIterationOptions,
+} from '../src/solve/hopf/find-hopf.js';
+import type { HopfProblem, HopfResult } from '../src/solve/hopf/problem.js';
 import { bestSeconds, formatSeconds, printTable } from './measure.js';
 import { runPython } from './peers/python.js';
 

@@ -58,8 +58,8 @@ async function load(sources: Source[], { signal, report }: Context<Preview>): Pr
 /** Where only some pairs converged, they are worth showing, with the reason as a warning. */
 function salvage(error: unknown): EigenResult & { isPartial: true } {
   if (!(error instanceof EigenError && error.partial?.values.length)) throw error;
-  const { code, message, partial } = error;
-  return { ...partial, warnings: [{ code, message }, ...partial.warnings], isPartial: true };
+  const { message, partial } = error;
+  return { ...partial, warnings: [{ code: 'fewer-eigenvalues', message }, ...partial.warnings], isPartial: true };
 }
 
 /** The eigenpairs of the transposed problem, which symmetry may give for nothing. */

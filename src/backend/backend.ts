@@ -7,3 +7,5 @@ export interface Backend {
   /** @internal The workspace of one solve. Its reads share the thread, and heed an abort, through `pacer`. */
   open(pacer?: Pacer): Promise<Workspace>;
 }
+
+export type BackendOption = 'auto' | 'cpu' | 'webgpu' | Backend;

@@ -1,8 +1,8 @@
 // Turns the `backend` option into a device's back end, or nothing for the CPU.
 // WebGPU's code is not imported lazily: Vite's default format for workers cannot hold a dynamic import.
+
 import { EigenError } from '../run/error.js';
-import type { RunOptions } from '../run/types.js';
-import type { Backend } from './backend.js';
+import type { Backend, BackendOption } from './backend.js';
 import { hasHardwareAdapter, sharedWebGpuBackend } from './gpu/default-device.js';
 
 /** What a core streams through the CPU kernels in a second (`npm run bench -- kernels`, rounded down). */
@@ -50,7 +50,10 @@ async function autoBackend(bytesPerRead: number): Promise<Backend | undefined> {
  * `bytesPerRead` is the memory traffic that the work could keep on a device between two readbacks; 0 if it needs the
  * host at every step. `'auto'` takes a hardware adapter when that much work outweighs a round trip.
  */
-export async function selectDevice(option: RunOptions['backend'], bytesPerRead: number): Promise<Backend | undefined> {
+export async function selectDevice(
+  option: BackendOption | undefined,
+  bytesPerRead: number,
+): Promise<Backend | undefined> {
   if (typeof option === 'object') return option;
   if (option === 'cpu') return undefined;
   if (option !== 'webgpu') return autoBackend(bytesPerRead);

@@ -1,8 +1,10 @@
 // readMatrix: gets a file's bytes, unpacks them, and hands them to the format that knows them.
+
+import { checkRunOptions } from '../call/options.js';
 import type { DenseMatrix } from '../matrix/dense-matrix.js';
 import type { Matrix } from '../matrix/matrix-like.js';
 import type { SparseMatrix } from '../matrix/sparse-matrix.js';
-import { checkChoice, checkKeys, checkRunOptions } from '../run/checks.js';
+import { checkChoice, checkKeys } from '../run/checks.js';
 import { describe, EigenError, invalidInput } from '../run/error.js';
 import { Pacer, type Steps } from '../run/pacer.js';
 import { type Contents, chooseVariable } from './contents.js';

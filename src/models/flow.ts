@@ -1,10 +1,11 @@
 // Two incompressible flows that lose their stability at a Hopf point (Elman, Meerbergen, Spence and Wu 2012, section 5).
 import { Heap } from '../backend/cpu/heap.js';
+import type { RunOptions } from '../call/options.js';
+import { checkRunOptions } from '../call/options.js';
 import { DIRECT_MODULES } from '../factor/direct.js';
-import { checkChoice, checkInteger, checkKeys, checkPositive, checkRunOptions } from '../run/checks.js';
+import { checkChoice, checkInteger, checkKeys, checkPositive } from '../run/checks.js';
 import { describe, EigenError, invalidInput } from '../run/error.js';
 import { Pacer } from '../run/pacer.js';
-import type { RunOptions } from '../run/types.js';
 import { FlowAssembler } from './flow-assembly.js';
 import { FlowBranch, type SteadyState } from './flow-branch.js';
 import { buildMesh, type Geometry } from './flow-mesh.js';

@@ -1,6 +1,7 @@
 // All that `ritzkit/node` takes from below the public entries. Exporting these would fix them for ever, and copies
 // would drift from the library's own behaviour.
 
+export { checkRunOptions } from '../call/options.js';
 // A file is refused by the library's own limit, before it is read.
 export { checkFileSize } from '../io/input-file.js';
 // The SLEPc engine is a second front for `eigs` and `polyeigs`. It must take the same input with the same defaults and
@@ -10,7 +11,7 @@ export { isLinearOperator } from '../matrix/linear-operator.js';
 export { toDense, toSparse } from '../matrix/matrix-like.js';
 export { norm1, sparseIdentity, symmetryOf } from '../matrix/sparse-algebra.js';
 export { type End, Goal } from '../problem/goal.js';
-export { checkChoice, checkInteger, checkKeys, checkRunOptions } from '../run/checks.js';
+export { checkChoice, checkInteger, checkKeys } from '../run/checks.js';
 export { describe, invalidInput } from '../run/error.js';
 export { Pacer, type Steps } from '../run/pacer.js';
 export { DEFAULT_SEED } from '../run/random.js';

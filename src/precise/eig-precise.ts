@@ -1,8 +1,9 @@
 // eigPrecise: raises the working precision until the estimated errors leave every requested digit standing.
+
+import type { Progress } from '../call/options.js';
 import { checkChoice, checkKeys } from '../run/checks.js';
 import { EigenError } from '../run/error.js';
 import type { Steps } from '../run/pacer.js';
-import type { Progress } from '../run/types.js';
 import { BigFloats } from './big-float.js';
 import { BITS_PER_DIGIT, bitsFor, checkDigits } from './digits.js';
 import { DoubleDoubles } from './double-double.js';

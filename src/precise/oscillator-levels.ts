@@ -1,10 +1,12 @@
 // oscillatorLevels: a dense solve in a small basis finds the levels, and Rayleigh quotient iteration on the banded
 // matrix refines each. A level is accepted when two bases that differ in size, scale, angle and precision agree on it.
+
+import type { Progress } from '../call/options.js';
+import type { Warning } from '../call/result.js';
 import { checkInteger, checkKeys } from '../run/checks.js';
 import { EigenError, invalidInput } from '../run/error.js';
 import type { Steps } from '../run/pacer.js';
 import { Random } from '../run/random.js';
-import type { Progress, Warning } from '../run/types.js';
 import type { Arithmetic } from './arithmetic.js';
 import { type BigFloat, BigFloats } from './big-float.js';
 import { decompose } from './decompose.js';

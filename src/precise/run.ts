@@ -1,7 +1,9 @@
 // What the functions of `ritzkit/precise` share: options, the result, and a paced run with progress.
-import { checkRunOptions } from '../run/checks.js';
+
+import type { Progress } from '../call/options.js';
+import { checkRunOptions } from '../call/options.js';
+import type { Warning } from '../call/result.js';
 import { Pacer, type Steps } from '../run/pacer.js';
-import type { Progress, Warning } from '../run/types.js';
 import type { PreciseValue } from './digits.js';
 
 export interface PreciseOptions {

@@ -1,6 +1,8 @@
 // Whether estimated eigenpairs keep the promise of `digits`, and the result that is made of them if they do.
+
+import type { Progress } from '../call/options.js';
+import type { Warning } from '../call/result.js';
 import type { Steps } from '../run/pacer.js';
-import type { Progress, Warning } from '../run/types.js';
 import { ZERO_SIZE } from './arithmetic.js';
 import { bitsFor, type PreciseValue, printDecimals, printValue, shortfall } from './digits.js';
 import type { Estimate } from './estimate.js';

@@ -3,6 +3,7 @@
 import type { CpuWorkspace } from '../backend/cpu/workspace.js';
 import { callerOperator, type Operator } from '../backend/operator.js';
 import type { Block, StoredMatrix, Workspace } from '../backend/workspace.js';
+import type { Monitor } from '../call/monitor.js';
 import { abs, type Complex, complex, ONE, reciprocalPowerOfTwo, scale, ZERO } from '../matrix/complex.js';
 import type { LinearOperator } from '../matrix/linear-operator.js';
 import type { Field } from '../matrix/packed-matrix.js';
@@ -16,7 +17,6 @@ import {
 import { SparseMatrix } from '../matrix/sparse-matrix.js';
 import type { Steps } from '../run/pacer.js';
 import { MatrixPolynomial } from './matrix-polynomial.js';
-import type { Monitor } from './monitor.js';
 
 /** A or B, with what is known of it. */
 export interface Side {

@@ -1,12 +1,12 @@
 // What an iterative eigensolver is given, and what it gives back. All values are those of the scaled pencil.
 import type { Block, Workspace } from '../backend/workspace.js';
+import type { Monitor } from '../call/monitor.js';
 import type { Eigenpairs } from '../dense/partial-schur.js';
 import type { Complex } from '../matrix/complex.js';
 import type { Field, PackedMatrix } from '../matrix/packed-matrix.js';
 import type { Random } from '../run/random.js';
 import type { Goal } from './goal.js';
 import type { MatrixPolynomial } from './matrix-polynomial.js';
-import type { Monitor } from './monitor.js';
 import type { Pencil } from './pencil.js';
 
 export interface Accuracy {

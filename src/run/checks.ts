@@ -1,6 +1,5 @@
 // Checks of a caller's options. Each lets `undefined` through, and otherwise throws an error that names the option.
 import { describe, invalidInput } from './error.js';
-import type { RunOptions } from './types.js';
 
 export function checkInteger(name: string, value: unknown, least: number): void {
   if (value !== undefined && !(Number.isSafeInteger(value) && (value as number) >= least)) {
@@ -29,23 +28,5 @@ export function checkKeys(name: string, options: unknown, known: readonly string
     if (value !== undefined && !known.includes(key)) {
       throw invalidInput(`${name} has no option ${describe(key)}. Its options are ${known.join(', ')}.`);
     }
-  }
-}
-
-export const RUN_OPTIONS: readonly string[] = ['backend', 'threads', 'seed', 'signal', 'onProgress'];
-
-export function checkRunOptions({ backend, threads, seed, signal, onProgress }: RunOptions): void {
-  if (!(typeof backend === 'object' && typeof backend?.open === 'function')) {
-    checkChoice('backend', backend, ['auto', 'cpu', 'webgpu']);
-  }
-  checkInteger('threads', threads, 1);
-  if (seed !== undefined && !Number.isSafeInteger(seed)) {
-    throw invalidInput(`seed must be an integer, but it is ${describe(seed)}.`);
-  }
-  if (signal !== undefined && typeof signal?.aborted !== 'boolean') {
-    throw invalidInput(`signal must be an AbortSignal, but it is ${describe(signal)}.`);
-  }
-  if (onProgress !== undefined && typeof onProgress !== 'function') {
-    throw invalidInput(`onProgress must be a function, but it is ${describe(onProgress)}.`);
   }
 }

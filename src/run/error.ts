@@ -1,19 +1,19 @@
-import type { EigenResult } from './types.js';
-
 export type EigenErrorCode =
   'invalid-input' | 'parse' | 'too-large' | 'singular-pencil' | 'unsupported' | 'backend-unavailable' | 'not-converged';
+
+export interface ErrorDetails {
+  cause?: unknown;
+}
 
 /** Every failure of the library. The message names the cause and what to try. */
 export class EigenError extends Error {
   override readonly name: string = 'EigenError';
   readonly code: EigenErrorCode;
-  /** With `'not-converged'`: the pairs that did converge. */
-  readonly partial?: EigenResult;
 
-  constructor(code: EigenErrorCode, message: string, details: { partial?: EigenResult; cause?: unknown } = {}) {
+  constructor(code: EigenErrorCode, message: string, details: ErrorDetails = {}) {
     super(message, 'cause' in details ? { cause: details.cause } : undefined);
     this.code = code;
-    if (details.partial) this.partial = details.partial;
+    if ('partial' in details) Object.assign(this, { partial: details.partial });
   }
 }
 

@@ -4,11 +4,11 @@ import type { CpuBlock } from '../backend/cpu/block.js';
 import type { CpuMatrix, CpuWorkspace } from '../backend/cpu/workspace.js';
 import { hostOperator, type Operator } from '../backend/operator.js';
 import type { Block, Workspace } from '../backend/workspace.js';
+import type { Monitor } from '../call/monitor.js';
 import { abs, complex, ONE, reciprocalPowerOfTwo } from '../matrix/complex.js';
 import { PackedMatrix, widthOf } from '../matrix/packed-matrix.js';
 import { largestModulus, symmetrySteps } from '../matrix/sparse-algebra.js';
 import type { SparseMatrix } from '../matrix/sparse-matrix.js';
-import type { Monitor } from '../problem/monitor.js';
 import type { Steps } from '../run/pacer.js';
 import {
   Combinations,

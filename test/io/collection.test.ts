@@ -1,7 +1,7 @@
 import { gunzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
 import { readMatrix } from '../../src/io/read-matrix.js';
-import { eig } from '../../src/solve/eig.js';
+import { eig } from '../../src/solve/eig/eig.js';
 import { hasShared, sharedBytes, sharedJson } from '../support/shared.js';
 
 const sum = (values) => values.reduce((total, value) => total + value, 0);

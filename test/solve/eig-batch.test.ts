@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { eigSync } from '../../src/solve/eig.js';
-import { eigBatch } from '../../src/solve/eig-batch.js';
+import { eigSync } from '../../src/solve/eig/eig.js';
+import { eigBatch } from '../../src/solve/eig-batch/eig-batch.js';
 import { isAccurate, judgeBatch, toBatch, valuesOf } from '../support/batches.js';
 import { matchingDistance, orthogonalityLoss, scaled, structures, tabulate } from '../support/dense.js';
 import { randomSymmetric, symmetric } from '../support/symmetric.js';

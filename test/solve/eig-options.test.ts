@@ -2,7 +2,7 @@ import { describe, expect, test } from 'vitest';
 import { DeviceFault } from '../../src/backend/workspace.js';
 import { DenseMatrix } from '../../src/matrix/dense-matrix.js';
 import { SparseMatrix } from '../../src/matrix/sparse-matrix.js';
-import { eig, eigSync } from '../../src/solve/eig.js';
+import { eig, eigSync } from '../../src/solve/eig/eig.js';
 import { matchingDistance, randomMatrix, structures } from '../support/dense.js';
 
 const A = [

@@ -4,7 +4,7 @@ import { qr, svd } from '../../src/dense/projected.js';
 import { readMatrix } from '../../src/io/read-matrix.js';
 import { scale } from '../../src/matrix/complex.js';
 import { PackedMatrix } from '../../src/matrix/packed-matrix.js';
-import { eig, eigSync } from '../../src/solve/eig.js';
+import { eig, eigSync } from '../../src/solve/eig/eig.js';
 import {
   adjoint,
   disguise,

@@ -4,9 +4,9 @@ import { type Gemm, gemm } from '../../backend/cpu/gemm.js';
 import { htdqlsModule, type Kernels } from '../../backend/cpu/generated/htdqls.js';
 import type { Heap, Pointer } from '../../backend/cpu/heap.js';
 import type { Workspace } from '../../backend/workspace.js';
+import type { Progress } from '../../call/options.js';
 import type { Steps } from '../../run/pacer.js';
 import type { Random } from '../../run/random.js';
-import type { Progress } from '../../run/types.js';
 import { inPass } from '../passes.js';
 
 /** The choices that Noble, Lubasch, Stevens and Jentschura (2017) study, and two more. */

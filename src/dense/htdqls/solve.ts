@@ -4,12 +4,12 @@
 // their rows and columns reversed, and the vectors are turned round at the end.
 import type { Heap, Pointer } from '../../backend/cpu/heap.js';
 import type { Workspace } from '../../backend/workspace.js';
+import type { Progress } from '../../call/options.js';
 import { reciprocalPowerOfTwo } from '../../matrix/complex.js';
 import type { DenseMatrix } from '../../matrix/dense-matrix.js';
 import { PackedMatrix } from '../../matrix/packed-matrix.js';
 import type { Pacer, Steps } from '../../run/pacer.js';
 import { Random } from '../../run/random.js';
-import type { Progress } from '../../run/types.js';
 import { inPass, largestMagnitude, largestPart } from '../passes.js';
 import { type Context, type DeviceSteps, ENTRY, type HtdqlsChoices, scoped } from './context.js';
 import { diagonalize, diagonalizePencil, inverseRoot } from './diagonalize.js';

@@ -8,11 +8,11 @@ import { hasOwnCoordinates } from '../../precond/options.js';
 import { Goal } from '../../problem/goal.js';
 import { MatrixPolynomial } from '../../problem/matrix-polynomial.js';
 import type { Accuracy } from '../../problem/problem.js';
+import { scalingAt, tropicalRoots } from '../../problem/tropical.js';
 import { invalidInput } from '../../run/error.js';
 import type { Pacer } from '../../run/pacer.js';
 import { equilibration, normalizeColumns } from '../sparse/posing.js';
 import type { PolynomialInput } from './input.js';
-import { scalingAt, tropicalRoots } from './scaling.js';
 
 export interface PosedPolynomial {
   input: PolynomialInput;

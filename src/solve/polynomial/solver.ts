@@ -1,6 +1,6 @@
+import type { EigenResult } from '../../call/result.js';
 import type { MatrixLike } from '../../matrix/matrix-like.js';
 import { checkChoice } from '../../run/checks.js';
-import type { EigenResult } from '../../run/types.js';
 import { checkDavidsonOptions, DAVIDSON_OPTIONS } from '../solvers/davidson-solver.js';
 import { checkPolynomialInput, type PolyeigsOptions } from './input.js';
 import type { PolynomialChoices } from './parts.js';

@@ -4,12 +4,12 @@ import { combineWith, norm } from '../../backend/blocks.js';
 import type { CpuWorkspace } from '../../backend/cpu/workspace.js';
 import { Scope } from '../../backend/scope.js';
 import type { Block } from '../../backend/workspace.js';
+import type { Monitor } from '../../call/monitor.js';
 import { weightColumns } from '../../davidson/polynomial/correction.js';
 import type { RitzPair } from '../../davidson/polynomial/ritz.js';
 import { abs, type Complex, complex, conj, sub } from '../../matrix/complex.js';
 import { PackedMatrix } from '../../matrix/packed-matrix.js';
 import { magnitudeOf, powersOf } from '../../problem/matrix-polynomial.js';
-import type { Monitor } from '../../problem/monitor.js';
 import { gather, type Pairs, type Verdict } from '../sparse/verify.js';
 import type { PosedPolynomial } from './posing.js';
 

@@ -1,9 +1,9 @@
+import type { EigenResult } from '../../call/result.js';
 import type { LinearOperator } from '../../matrix/linear-operator.js';
 import type { MatrixLike } from '../../matrix/matrix-like.js';
 import type { Pencil } from '../../problem/pencil.js';
 import type { Outcome, Problem } from '../../problem/problem.js';
 import { checkKeys } from '../../run/checks.js';
-import type { EigenResult } from '../../run/types.js';
 import type { PartialSchur } from '../sparse/conclusion.js';
 import { checkSparseInput, SPARSE_OPTIONS, type SparseInput, type SparseOptions } from '../sparse/input.js';
 import type { Means } from '../sparse/method.js';

@@ -4,14 +4,16 @@ import type { Backend } from '../../backend/backend.js';
 import { transfer } from '../../backend/blocks.js';
 import type { Heap } from '../../backend/cpu/heap.js';
 import { CpuWorkspace } from '../../backend/cpu/workspace.js';
+import type { GpuStats } from '../../backend/workspace.js';
 import { type Block, DeviceFault, type Workspace } from '../../backend/workspace.js';
+import { Monitor } from '../../call/monitor.js';
+import type { RunOptions } from '../../call/options.js';
+import type { Stats } from '../../call/result.js';
 import { beside } from '../../dense/packed-algebra.js';
 import type { PackedMatrix } from '../../matrix/packed-matrix.js';
 import type { PreconditionerFactory } from '../../precond/factory.js';
-import { Monitor } from '../../problem/monitor.js';
 import type { Task } from '../../problem/problem.js';
 import { Random } from '../../run/random.js';
-import type { GpuStats, RunOptions, Stats } from '../../run/types.js';
 import type { Attempt } from './conclusion.js';
 
 /** When a pair fails its check, the iteration goes on from its vectors with a tolerance this much tighter. */

@@ -1,10 +1,11 @@
 // What the caller hears of an attempt: a result, a result with warnings, or an error with advice.
+
+import type { Monitor } from '../../call/monitor.js';
+import { type EigenResult, LARGE_CONDITION, type Stats } from '../../call/result.js';
 import { abs } from '../../matrix/complex.js';
 import type { DenseMatrix } from '../../matrix/dense-matrix.js';
-import type { Monitor } from '../../problem/monitor.js';
 import type { Outcome } from '../../problem/problem.js';
 import { EigenError } from '../../run/error.js';
-import { type EigenResult, LARGE_CONDITION, type Stats } from '../../run/types.js';
 import type { SparseInput } from './input.js';
 import type { Posed } from './posing.js';
 import type { Verdict } from './verify.js';

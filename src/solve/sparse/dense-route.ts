@@ -6,7 +6,7 @@ import { DenseMatrix } from '../../matrix/dense-matrix.js';
 import { PackedMatrix } from '../../matrix/packed-matrix.js';
 import { SparseMatrix } from '../../matrix/sparse-matrix.js';
 import { Goal } from '../../problem/goal.js';
-import { eig } from '../eig.js';
+import { eig } from '../eig/eig.js';
 import type { Attempt } from './conclusion.js';
 import type { Source } from './input.js';
 import { finiteGoal } from './posing.js';

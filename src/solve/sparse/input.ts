@@ -1,4 +1,7 @@
 // The arguments of `eigs` and of the sparse solver classes, and their checks.
+
+import type { RunOptions } from '../../call/options.js';
+import { checkRunOptions, RUN_OPTIONS } from '../../call/options.js';
 import { type Complex, type Scalar, toComplex, ZERO } from '../../matrix/complex.js';
 import type { DenseMatrix } from '../../matrix/dense-matrix.js';
 import { abortable, checkLinearOperator, isLinearOperator, type LinearOperator } from '../../matrix/linear-operator.js';
@@ -14,10 +17,9 @@ import { SparseMatrix } from '../../matrix/sparse-matrix.js';
 import { type PreconditionerChoice, toPreconditionerChoice } from '../../precond/options.js';
 import type { PreconditionerOption } from '../../precond/preconditioner.js';
 import type { End, Which } from '../../problem/goal.js';
-import { checkChoice, checkInteger, checkPositive, checkRunOptions, RUN_OPTIONS } from '../../run/checks.js';
+import { checkChoice, checkInteger, checkPositive } from '../../run/checks.js';
 import { invalidInput } from '../../run/error.js';
 import { Pacer, type Steps } from '../../run/pacer.js';
-import type { RunOptions } from '../../run/types.js';
 
 export interface SparseOptions extends RunOptions {
   /** The pencil is A − λB. B may be indefinite or singular. Default: the identity. */

@@ -1,5 +1,6 @@
 // From the caller's problem to the scaled one that the solvers work on.
 import type { Workspace } from '../../backend/workspace.js';
+import type { Monitor } from '../../call/monitor.js';
 import { abs, type Complex, complex, scale } from '../../matrix/complex.js';
 import type { DenseMatrix } from '../../matrix/dense-matrix.js';
 import { interleave, PackedMatrix, widthOf } from '../../matrix/packed-matrix.js';
@@ -14,7 +15,6 @@ import {
 } from '../../matrix/sparse-algebra.js';
 import { SparseMatrix } from '../../matrix/sparse-matrix.js';
 import { type End, FINITE_LIMIT, Goal } from '../../problem/goal.js';
-import type { Monitor } from '../../problem/monitor.js';
 import { Pencil, type Side } from '../../problem/pencil.js';
 import type { Accuracy } from '../../problem/problem.js';
 import { invalidInput } from '../../run/error.js';

@@ -4,6 +4,7 @@ import { combineWith, innerProducts, norm } from '../../backend/blocks.js';
 import type { CpuWorkspace } from '../../backend/cpu/workspace.js';
 import { Scope } from '../../backend/scope.js';
 import type { Block } from '../../backend/workspace.js';
+import type { EigenResult } from '../../call/result.js';
 import { product } from '../../dense/gemm.js';
 import type { Eigenpairs } from '../../dense/partial-schur.js';
 import { solveLinear } from '../../dense/projected.js';
@@ -12,7 +13,6 @@ import { DenseMatrix } from '../../matrix/dense-matrix.js';
 import { deinterleave, PackedMatrix } from '../../matrix/packed-matrix.js';
 import type { Goal } from '../../problem/goal.js';
 import type { Pacer, Steps } from '../../run/pacer.js';
-import type { EigenResult } from '../../run/types.js';
 import type { Posed } from './posing.js';
 
 export type Pairs = Required<Pick<EigenResult, 'values' | 'vectors' | 'residuals'>> & Pick<EigenResult, 'conditions'>;

@@ -2,8 +2,8 @@
 import { gemmModule } from '../../../src/backend/cpu/generated/gemm.js';
 import { Heap } from '../../../src/backend/cpu/heap.js';
 import { WebGpuBackend } from '../../../src/backend/gpu/webgpu-backend.js';
-import { eig, eigSync } from '../../../src/solve/eig.js';
-import { eigBatch } from '../../../src/solve/eig-batch.js';
+import { eig, eigSync } from '../../../src/solve/eig/eig.js';
+import { eigBatch } from '../../../src/solve/eig-batch/eig-batch.js';
 import { judgeBatch, toBatch } from '../../support/batches.js';
 import { scaled, structures } from '../../support/dense.js';
 import { randomSymmetric, symmetric, worstError } from '../../support/symmetric.js';

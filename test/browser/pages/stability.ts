@@ -1,7 +1,7 @@
 // lyapunov and findHopf with their bases on the device.
 import { olmstead } from '../../../src/models/reaction-diffusion.js';
-import { findHopf } from '../../../src/solve/hopf.js';
-import { lyapunov } from '../../../src/solve/lyapunov.js';
+import { findHopf } from '../../../src/solve/hopf/find-hopf.js';
+import { lyapunov } from '../../../src/solve/lyapunov/lyapunov.js';
 import { diagonal, range } from '../../support/stability.js';
 
 export async function solveLyapunov(n) {

@@ -1,24 +1,27 @@
 // Low-rank solutions of large Lyapunov equations A X Mᵀ + M X Aᵀ + F Fᵀ = 0.
-import { product } from '../dense/gemm.js';
-import { frobenius, minus, scaled } from '../dense/packed-algebra.js';
-import { reciprocalPowerOfTwo } from '../matrix/complex.js';
-import { DenseMatrix } from '../matrix/dense-matrix.js';
-import { type MatrixLike, toDense, toMatrix } from '../matrix/matrix-like.js';
-import { PackedMatrix } from '../matrix/packed-matrix.js';
-import { sparseIdentity } from '../matrix/sparse-algebra.js';
-import { SparseMatrix } from '../matrix/sparse-matrix.js';
-import { checkChoice, checkInteger, checkKeys, checkPositive, checkRunOptions, RUN_OPTIONS } from '../run/checks.js';
-import { EigenError, invalidInput } from '../run/error.js';
-import type { RunOptions, Warning } from '../run/types.js';
-import { ONLY_A, ONLY_M } from '../stability/combinations.js';
-import { type Context, withBasis } from '../stability/context.js';
-import type { Family } from '../stability/family.js';
-import { KrylovSpace } from '../stability/krylov-space.js';
-import { GalerkinLyapunov, LYAPUNOV_METHODS, type LyapunovMethod } from '../stability/low-rank.js';
-import type { LowRank } from '../stability/ritz.js';
-import { symmetricProduct } from '../stability/small-matrices.js';
-import { shortForm } from '../stability/tall.js';
-import { checkReal, StabilityRun, type StabilityStats, toRealSquare } from './lyapunov-run.js';
+
+import type { RunOptions } from '../../call/options.js';
+import { checkRunOptions, RUN_OPTIONS } from '../../call/options.js';
+import type { Warning } from '../../call/result.js';
+import { product } from '../../dense/gemm.js';
+import { frobenius, minus, scaled } from '../../dense/packed-algebra.js';
+import { reciprocalPowerOfTwo } from '../../matrix/complex.js';
+import { DenseMatrix } from '../../matrix/dense-matrix.js';
+import { type MatrixLike, toDense, toMatrix } from '../../matrix/matrix-like.js';
+import { PackedMatrix } from '../../matrix/packed-matrix.js';
+import { sparseIdentity } from '../../matrix/sparse-algebra.js';
+import { SparseMatrix } from '../../matrix/sparse-matrix.js';
+import { checkChoice, checkInteger, checkKeys, checkPositive } from '../../run/checks.js';
+import { EigenError, invalidInput } from '../../run/error.js';
+import { ONLY_A, ONLY_M } from '../../stability/combinations.js';
+import { type Context, withBasis } from '../../stability/context.js';
+import type { Family } from '../../stability/family.js';
+import { KrylovSpace } from '../../stability/krylov-space.js';
+import { GalerkinLyapunov, LYAPUNOV_METHODS, type LyapunovMethod } from '../../stability/low-rank.js';
+import type { LowRank } from '../../stability/ritz.js';
+import { symmetricProduct } from '../../stability/small-matrices.js';
+import { shortForm } from '../../stability/tall.js';
+import { checkReal, StabilityRun, type StabilityStats, toRealSquare } from '../stability/run.js';
 
 export interface LyapunovOptions extends RunOptions {
   /** Nonsingular. Default: the identity. */

@@ -1,8 +1,11 @@
 // The eigenvalues of many small matrices of one size, as in a parameter sweep.
-import { batchModule } from '../backend/cpu/generated/batch.js';
-import { Heap } from '../backend/cpu/heap.js';
-import { selectDevice } from '../backend/select.js';
-import { DeviceFault, type Workspace } from '../backend/workspace.js';
+import { batchModule } from '../../backend/cpu/generated/batch.js';
+import { Heap } from '../../backend/cpu/heap.js';
+import { selectDevice } from '../../backend/select.js';
+import { DeviceFault, type Workspace } from '../../backend/workspace.js';
+import type { RunOptions } from '../../call/options.js';
+import { checkRunOptions, RUN_OPTIONS } from '../../call/options.js';
+import type { Stats, Warning } from '../../call/result.js';
 import {
   isSymmetricBatch,
   MAX_BATCH_ORDER,
@@ -12,17 +15,16 @@ import {
   runOf,
   solveRun,
   solveRunOnDevice,
-} from '../dense/batch/runs.js';
-import { inPass, transposeInto } from '../dense/passes.js';
-import type { ComplexVector } from '../matrix/complex.js';
-import { DenseMatrix } from '../matrix/dense-matrix.js';
-import { checkArray, MAX_ENTRIES } from '../matrix/entries.js';
-import { checkChoice, checkInteger, checkKeys, checkRunOptions, RUN_OPTIONS } from '../run/checks.js';
-import { describe, EigenError, invalidInput } from '../run/error.js';
-import { Pacer, type Steps } from '../run/pacer.js';
-import type { RunOptions, Stats, Warning } from '../run/types.js';
-import { DenseSolve, startDenseThreads } from './eig-dispatch.js';
-import { type EigResult, toDenseProblem } from './eig-problem.js';
+} from '../../dense/batch/runs.js';
+import { inPass, transposeInto } from '../../dense/passes.js';
+import type { ComplexVector } from '../../matrix/complex.js';
+import { DenseMatrix } from '../../matrix/dense-matrix.js';
+import { checkArray, MAX_ENTRIES } from '../../matrix/entries.js';
+import { checkChoice, checkInteger, checkKeys } from '../../run/checks.js';
+import { describe, EigenError, invalidInput } from '../../run/error.js';
+import { Pacer, type Steps } from '../../run/pacer.js';
+import { DenseSolve, startDenseThreads } from '../eig/dispatch.js';
+import { type EigResult, toDenseProblem } from '../eig/input.js';
 
 /** `count` matrices of order `size`. Entry (i, j) of matrix k is at index (k · size + i) · size + j. */
 export interface MatrixBatch {

@@ -1,22 +1,22 @@
 // One solve of a dense problem: HTDQLS where it applies, else or if it fails the unitary methods, and then the result.
-import { denseModule } from '../backend/cpu/generated/dense.js';
-import { gemmModule } from '../backend/cpu/generated/gemm.js';
-import { htdqlsModule } from '../backend/cpu/generated/htdqls.js';
-import type { Heap } from '../backend/cpu/heap.js';
-import { ascending, type DenseSolution, fieldOf, solveUnitary } from '../dense/checked.js';
-import type { HtdqlsChoices } from '../dense/htdqls/context.js';
+import { denseModule } from '../../backend/cpu/generated/dense.js';
+import { gemmModule } from '../../backend/cpu/generated/gemm.js';
+import { htdqlsModule } from '../../backend/cpu/generated/htdqls.js';
+import type { Heap } from '../../backend/cpu/heap.js';
+import { LARGE_CONDITION, type Warning } from '../../call/result.js';
+import { ascending, type DenseSolution, fieldOf, solveUnitary } from '../../dense/checked.js';
+import type { HtdqlsChoices } from '../../dense/htdqls/context.js';
 import {
   type ComplexSymmetricOptions,
   type ComplexSymmetricSolution,
   solveComplexSymmetric,
-} from '../dense/htdqls/solve.js';
-import { inPass, largestPart } from '../dense/passes.js';
-import { DenseMatrix } from '../matrix/dense-matrix.js';
-import type { PackedMatrix } from '../matrix/packed-matrix.js';
-import { EigenError } from '../run/error.js';
-import type { Steps } from '../run/pacer.js';
-import { LARGE_CONDITION, type Warning } from '../run/types.js';
-import type { DenseProblem, EigOptions, EigResult } from './eig-problem.js';
+} from '../../dense/htdqls/solve.js';
+import { inPass, largestPart } from '../../dense/passes.js';
+import { DenseMatrix } from '../../matrix/dense-matrix.js';
+import type { PackedMatrix } from '../../matrix/packed-matrix.js';
+import { EigenError } from '../../run/error.js';
+import type { Steps } from '../../run/pacer.js';
+import type { DenseProblem, EigOptions, EigResult } from './input.js';
 
 /** From this order, a second thread gains more than it takes to start one. */
 const LEAST_THREADED_ORDER = 256;

@@ -1,10 +1,11 @@
 // The Hopf point of a nonlinear model: Newton's method on the parameter, with a linear problem for each step.
-import { checkPositive } from '../run/checks.js';
-import { describe, EigenError, invalidInput } from '../run/error.js';
-import type { Context } from '../stability/context.js';
-import { CrossingSearch, type SearchSettings } from '../stability/crossing-search.js';
-import { polish } from '../stability/newton.js';
-import { LyapunovInverseIteration } from './hopf.js';
+import { checkPositive } from '../../run/checks.js';
+import { describe, EigenError, invalidInput } from '../../run/error.js';
+import type { Context } from '../../stability/context.js';
+import { CrossingSearch, type SearchSettings } from '../../stability/crossing-search.js';
+import { polish } from '../../stability/newton.js';
+import { StabilityRun } from '../stability/run.js';
+import { LyapunovInverseIteration } from './find-hopf.js';
 import {
   checkHopfOptions,
   DEFAULT_ITERATIONS,
@@ -16,8 +17,7 @@ import {
   type Units,
   verifiedResult,
   withBalanced,
-} from './hopf-problem.js';
-import { StabilityRun } from './lyapunov-run.js';
+} from './problem.js';
 
 export interface TrackHopfOptions extends HopfOptions {
   /** The parameter has settled when a step is under this share of |p|, or of |p − p0| if that is more. Default 1e-8. */

@@ -1,19 +1,22 @@
 // What findHopf and trackHopf take and give: validation on the way in, and the check on the way out.
-import { frobenius, scaled } from '../dense/packed-algebra.js';
-import { type ComplexVector, complex } from '../matrix/complex.js';
-import type { MatrixLike } from '../matrix/matrix-like.js';
-import { deinterleave, PackedMatrix } from '../matrix/packed-matrix.js';
-import { norm1, sparseIdentity } from '../matrix/sparse-algebra.js';
-import type { SparseMatrix } from '../matrix/sparse-matrix.js';
-import { checkInteger, checkKeys, checkPositive, checkRunOptions, RUN_OPTIONS } from '../run/checks.js';
-import { describe, EigenError, invalidInput } from '../run/error.js';
-import type { RunOptions, Warning } from '../run/types.js';
-import { balance } from '../stability/balance.js';
-import type { Triple } from '../stability/combinations.js';
-import type { Context } from '../stability/context.js';
-import type { Family } from '../stability/family.js';
-import type { Crossing } from '../stability/newton.js';
-import { type StabilityRun, type StabilityStats, toRealSquare } from './lyapunov-run.js';
+
+import type { RunOptions } from '../../call/options.js';
+import { checkRunOptions, RUN_OPTIONS } from '../../call/options.js';
+import type { Warning } from '../../call/result.js';
+import { frobenius, scaled } from '../../dense/packed-algebra.js';
+import { type ComplexVector, complex } from '../../matrix/complex.js';
+import type { MatrixLike } from '../../matrix/matrix-like.js';
+import { deinterleave, PackedMatrix } from '../../matrix/packed-matrix.js';
+import { norm1, sparseIdentity } from '../../matrix/sparse-algebra.js';
+import type { SparseMatrix } from '../../matrix/sparse-matrix.js';
+import { checkInteger, checkKeys, checkPositive } from '../../run/checks.js';
+import { describe, EigenError, invalidInput } from '../../run/error.js';
+import { balance } from '../../stability/balance.js';
+import type { Triple } from '../../stability/combinations.js';
+import type { Context } from '../../stability/context.js';
+import type { Family } from '../../stability/family.js';
+import type { Crossing } from '../../stability/newton.js';
+import { type StabilityRun, type StabilityStats, toRealSquare } from '../stability/run.js';
 
 /** The linear system M u′ = (A + pB)u, with real matrices. It is stable where every eigenvalue has Re μ < 0. */
 export interface HopfProblem {

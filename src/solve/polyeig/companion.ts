@@ -2,6 +2,8 @@
 // polynomial only near the |λ| that it was scaled for (Higham, Li and Tisseur 2007), so where one scaling does not
 // serve all eigenvalues, as under heavy damping, several are solved and each gives the range of moduli that it does best.
 import { Heap } from '../../backend/cpu/heap.js';
+import type { RunOptions } from '../../call/options.js';
+import type { EigenResult } from '../../call/result.js';
 import { normalizeVectors } from '../../dense/eigenvectors.js';
 import { type Scope, scoped } from '../../dense/heap-matrix.js';
 import { inPass } from '../../dense/passes.js';
@@ -9,11 +11,10 @@ import { polynomialBackwardErrors } from '../../dense/residual.js';
 import { abs, type Complex, complex } from '../../matrix/complex.js';
 import { DenseMatrix } from '../../matrix/dense-matrix.js';
 import { deinterleave, interleave, type PackedMatrix } from '../../matrix/packed-matrix.js';
+import { scalingAt, tropicalRoots } from '../../problem/tropical.js';
 import { EigenError } from '../../run/error.js';
 import type { Pacer, Steps } from '../../run/pacer.js';
-import type { EigenResult, RunOptions } from '../../run/types.js';
-import { eig } from '../eig.js';
-import { scalingAt, tropicalRoots } from './scaling.js';
+import { eig } from '../eig/eig.js';
 
 export interface DensePair {
   value: Complex;

@@ -1,13 +1,15 @@
 // All eigenvalues of a dense matrix polynomial.
-import { selectDevice } from '../backend/select.js';
-import { ascending } from '../dense/checked.js';
-import { type MatrixLike, toDense } from '../matrix/matrix-like.js';
-import { checkChoice, checkKeys, checkRunOptions, RUN_OPTIONS } from '../run/checks.js';
-import { EigenError } from '../run/error.js';
-import { Pacer } from '../run/pacer.js';
-import type { EigenResult, RunOptions, Warning } from '../run/types.js';
-import { DensePolynomialSolve, densePolynomial, gatherVectors } from './polynomial/dense.js';
-import { toCoefficients } from './polynomial/input.js';
+import { selectDevice } from '../../backend/select.js';
+import type { RunOptions } from '../../call/options.js';
+import { checkRunOptions, RUN_OPTIONS } from '../../call/options.js';
+import type { EigenResult, Warning } from '../../call/result.js';
+import { ascending } from '../../dense/checked.js';
+import { type MatrixLike, toDense } from '../../matrix/matrix-like.js';
+import { checkChoice, checkKeys } from '../../run/checks.js';
+import { EigenError } from '../../run/error.js';
+import { Pacer } from '../../run/pacer.js';
+import { toCoefficients } from '../polynomial/input.js';
+import { DensePolynomialSolve, densePolynomial, gatherVectors } from './companion.js';
 
 export interface PolyeigOptions extends RunOptions {
   /** Default true. */

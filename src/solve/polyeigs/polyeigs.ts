@@ -1,16 +1,17 @@
 // A few eigenvalues of a large matrix polynomial.
-import { abs } from '../matrix/complex.js';
-import { type MatrixLike, toDense } from '../matrix/matrix-like.js';
-import { Goal } from '../problem/goal.js';
-import { magnitudeOf } from '../problem/matrix-polynomial.js';
-import type { EigenResult } from '../run/types.js';
-import { DensePolynomialSolve, gatherVectors } from './polynomial/dense.js';
-import { checkPolynomialInput, type PolyeigsOptions } from './polynomial/input.js';
-import { normsOf } from './polynomial/posing.js';
-import { PolynomialRun } from './polynomial/run.js';
-import { type Attempt, isAnswer } from './sparse/conclusion.js';
 
-export type { PolyeigsOptions } from './polynomial/input.js';
+import type { EigenResult } from '../../call/result.js';
+import { abs } from '../../matrix/complex.js';
+import { type MatrixLike, toDense } from '../../matrix/matrix-like.js';
+import { Goal } from '../../problem/goal.js';
+import { magnitudeOf } from '../../problem/matrix-polynomial.js';
+import { DensePolynomialSolve, gatherVectors } from '../polyeig/companion.js';
+import { checkPolynomialInput, type PolyeigsOptions } from '../polynomial/input.js';
+import { normsOf } from '../polynomial/posing.js';
+import { PolynomialRun } from '../polynomial/run.js';
+import { type Attempt, isAnswer } from '../sparse/conclusion.js';
+
+export type { PolyeigsOptions } from '../polynomial/input.js';
 
 /** Up to this many eigenvalues in all, the dense solve takes some tens of milliseconds and cannot miss anything. */
 const DENSE_ORDER = 150;

@@ -1,13 +1,13 @@
-import type { LinearOperator } from '../matrix/linear-operator.js';
-import type { MatrixLike } from '../matrix/matrix-like.js';
-import { hasOwnCoordinates } from '../precond/options.js';
-import { checkChoice, checkKeys } from '../run/checks.js';
-import type { EigenResult } from '../run/types.js';
-import { type EigsMethod, METHODS, tryStages } from './sparse/choice.js';
-import { type Attempt, isAnswer } from './sparse/conclusion.js';
-import { solveWhole } from './sparse/dense-route.js';
-import { checkSparseInput, SPARSE_OPTIONS, type SparseOptions } from './sparse/input.js';
-import { SparseRun } from './sparse/run.js';
+import type { EigenResult } from '../../call/result.js';
+import type { LinearOperator } from '../../matrix/linear-operator.js';
+import type { MatrixLike } from '../../matrix/matrix-like.js';
+import { hasOwnCoordinates } from '../../precond/options.js';
+import { checkChoice, checkKeys } from '../../run/checks.js';
+import { type EigsMethod, METHODS, tryStages } from '../sparse/choice.js';
+import { type Attempt, isAnswer } from '../sparse/conclusion.js';
+import { solveWhole } from '../sparse/dense-route.js';
+import { checkSparseInput, SPARSE_OPTIONS, type SparseOptions } from '../sparse/input.js';
+import { SparseRun } from '../sparse/run.js';
 
 export interface EigsOptions extends SparseOptions {
   /** Default `'auto'`: from the structure, the size and the predicted fill. `stats.method` tells what ran. */

@@ -1,7 +1,8 @@
 // The parameter at which a linear system starts to oscillate.
-import { checkChoice, checkInteger, checkKeys, checkPositive } from '../run/checks.js';
-import { CrossingSearch, type SearchSettings } from '../stability/crossing-search.js';
-import { LYAPUNOV_METHODS, type LyapunovMethod } from '../stability/low-rank.js';
+import { checkChoice, checkInteger, checkKeys, checkPositive } from '../../run/checks.js';
+import { CrossingSearch, type SearchSettings } from '../../stability/crossing-search.js';
+import { LYAPUNOV_METHODS, type LyapunovMethod } from '../../stability/low-rank.js';
+import { StabilityRun } from '../stability/run.js';
 import {
   checkHopfOptions,
   DEFAULT_ITERATIONS,
@@ -11,8 +12,7 @@ import {
   toTriple,
   verifiedResult,
   withBalanced,
-} from './hopf-problem.js';
-import { StabilityRun } from './lyapunov-run.js';
+} from './problem.js';
 
 export interface LyapunovInverseIterationOptions {
   /** The inner solver. Default `'block-krylov'`, which needs no factors but those of A. */

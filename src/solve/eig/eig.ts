@@ -1,23 +1,17 @@
 // All eigenvalues of a dense matrix or pencil.
-import type { Backend } from '../backend/backend.js';
-import { Heap, withHeap } from '../backend/cpu/heap.js';
-import { selectDevice } from '../backend/select.js';
-import { DeviceFault } from '../backend/workspace.js';
-import type { HtdqlsChoices } from '../dense/htdqls/context.js';
-import { solveComplexSymmetric, solveComplexSymmetricOnDevice } from '../dense/htdqls/solve.js';
-import type { MatrixLike } from '../matrix/matrix-like.js';
-import { RUN_OPTIONS } from '../run/checks.js';
-import { finish, Pacer } from '../run/pacer.js';
-import { DenseSolve, startDenseThreads } from './eig-dispatch.js';
-import {
-  checkEigOptions,
-  type EigOptions,
-  type EigResult,
-  type EigSyncOptions,
-  toDenseProblem,
-} from './eig-problem.js';
+import type { Backend } from '../../backend/backend.js';
+import { Heap, withHeap } from '../../backend/cpu/heap.js';
+import { selectDevice } from '../../backend/select.js';
+import { DeviceFault } from '../../backend/workspace.js';
+import { RUN_OPTIONS } from '../../call/options.js';
+import type { HtdqlsChoices } from '../../dense/htdqls/context.js';
+import { solveComplexSymmetric, solveComplexSymmetricOnDevice } from '../../dense/htdqls/solve.js';
+import type { MatrixLike } from '../../matrix/matrix-like.js';
+import { finish, Pacer } from '../../run/pacer.js';
+import { DenseSolve, startDenseThreads } from './dispatch.js';
+import { checkEigOptions, type EigOptions, type EigResult, type EigSyncOptions, toDenseProblem } from './input.js';
 
-export type { EigMethod, EigOptions, EigResult, EigSyncOptions } from './eig-problem.js';
+export type { EigMethod, EigOptions, EigResult, EigSyncOptions } from './input.js';
 
 /**
  * All eigenvalues of A, or of the pencil (A, B), ascending by real and then imaginary part; infinite ones come last.

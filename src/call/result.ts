@@ -1,41 +1,30 @@
-// The options and the result that all solvers share.
-import type { Backend } from '../backend/backend.js';
+// The result that all solvers share.
+import type { GpuStats } from '../backend/workspace.js';
 import type { Complex } from '../matrix/complex.js';
 import type { DenseMatrix } from '../matrix/dense-matrix.js';
 
-export interface Progress {
-  iteration: number;
-  converged: number;
-  residual: number;
-}
-
-export interface RunOptions {
-  /** `'auto'` (the default) falls back to the CPU quietly; `'webgpu'` fails if there is no adapter. */
-  backend?: 'auto' | 'cpu' | 'webgpu' | Backend;
-  /** Default: the cores on offer, or 1 where shared memory is not allowed. */
-  threads?: number;
-  /** Seeds the start vectors. Fixed by default, so the same call gives the same answer. */
-  seed?: number;
-  /** Aborting it rejects the call with `signal.reason`. */
-  signal?: AbortSignal;
-  onProgress?: (progress: Progress) => void;
-}
+export type WarningCode =
+  | 'backend-fallback'
+  | 'fewer-eigenvalues'
+  | 'ill-conditioned'
+  | 'method-fallback'
+  | 'near-defective'
+  | 'nearest-unconfirmed'
+  | 'neutral-start'
+  | 'option-ignored'
+  | 'order-unconfirmed'
+  | 'preconditioner-fallback'
+  | 'rounding-limited'
+  | 'unstable-start'
+  | 'width-unresolved';
 
 export interface Warning {
-  code: string;
+  code: WarningCode;
   message: string;
 }
 
 /** A condition number above this draws a warning. A Jordan block of order 2 that is disturbed by rounding has 10⁷. */
 export const LARGE_CONDITION = 1e6;
-
-export interface GpuStats {
-  dispatches: number;
-  submissions: number;
-  readbacks: number;
-  bytesUploaded: number;
-  bytesRead: number;
-}
 
 export interface Stats {
   method: string;
@@ -62,4 +51,15 @@ export interface EigenResult {
   conditions?: number[];
   warnings: Warning[];
   stats: Stats;
+}
+
+// Errors are thrown by layers that know nothing of results, so the field that holds one is declared here.
+declare module '../run/error.js' {
+  interface ErrorDetails {
+    partial?: EigenResult;
+  }
+  interface EigenError {
+    /** With `'not-converged'`: the pairs that did converge. */
+    readonly partial?: EigenResult;
+  }
 }

@@ -1,7 +1,8 @@
 import type { Block } from '../backend/workspace.js';
 import { type Field, widthOf } from '../matrix/packed-matrix.js';
 import { Pacer } from '../run/pacer.js';
-import type { RunOptions, Warning } from '../run/types.js';
+import type { RunOptions } from './options.js';
+import type { Warning, WarningCode } from './result.js';
 
 /** What one call has spent and has to say, through all the methods and back ends that it tries. */
 export class Monitor {
@@ -10,6 +11,9 @@ export class Monitor {
   matvecs: number = 0;
   realMatvecs: number = 0;
   preconditionerCalls: number = 0;
+  /** The name of the preconditioner that was applied last. */
+  preconditioner: string = 'none';
+  factorizations: number = 0;
 
   constructor(
     private readonly options: RunOptions,
@@ -28,7 +32,7 @@ export class Monitor {
     await this.pacer.breathe();
   }
 
-  warn(code: string, message: string): void {
+  warn(code: WarningCode, message: string): void {
     if (!this.warnings.some((warning) => warning.message === message)) this.warnings.push({ code, message });
   }
 }

@@ -1,19 +1,21 @@
 // One call of lyapunov, findHopf or trackHopf: owns its memory and its device, and keeps its counts.
-import type { Backend } from '../backend/backend.js';
-import { Heap } from '../backend/cpu/heap.js';
-import { CpuWorkspace } from '../backend/cpu/workspace.js';
-import { selectDevice } from '../backend/select.js';
-import { DeviceFault, type Workspace } from '../backend/workspace.js';
-import { type Matrix, toSparse, toSquareMatrix } from '../matrix/matrix-like.js';
-import type { SparseMatrix } from '../matrix/sparse-matrix.js';
-import { Monitor } from '../problem/monitor.js';
-import { EigenError, invalidInput } from '../run/error.js';
-import { Random } from '../run/random.js';
-import type { GpuStats, RunOptions, Stats } from '../run/types.js';
-import type { Triple } from '../stability/combinations.js';
-import type { Context } from '../stability/context.js';
-import type { Work } from '../stability/factor-store.js';
-import { Family } from '../stability/family.js';
+import type { Backend } from '../../backend/backend.js';
+import { Heap } from '../../backend/cpu/heap.js';
+import { CpuWorkspace } from '../../backend/cpu/workspace.js';
+import { selectDevice } from '../../backend/select.js';
+import type { GpuStats } from '../../backend/workspace.js';
+import { DeviceFault, type Workspace } from '../../backend/workspace.js';
+import { Monitor } from '../../call/monitor.js';
+import type { RunOptions } from '../../call/options.js';
+import type { Stats } from '../../call/result.js';
+import { type Matrix, toSparse, toSquareMatrix } from '../../matrix/matrix-like.js';
+import type { SparseMatrix } from '../../matrix/sparse-matrix.js';
+import { EigenError, invalidInput } from '../../run/error.js';
+import { Random } from '../../run/random.js';
+import type { Triple } from '../../stability/combinations.js';
+import type { Context } from '../../stability/context.js';
+import type { Work } from '../../stability/factor-store.js';
+import { Family } from '../../stability/family.js';
 
 export interface StabilityStats extends Stats {
   /** Right-hand sides solved with sparse factors. A complex one counts twice. */

@@ -1,8 +1,9 @@
+import { checkRunOptions, RUN_OPTIONS } from '../../call/options.js';
 import type { HtdqlsChoices } from '../../dense/htdqls/context.js';
 import type { MatrixLike } from '../../matrix/matrix-like.js';
-import { checkChoice, checkKeys, checkRunOptions, RUN_OPTIONS } from '../../run/checks.js';
-import { runDense } from '../eig.js';
-import type { EigOptions, EigResult } from '../eig-problem.js';
+import { checkChoice, checkKeys } from '../../run/checks.js';
+import { runDense } from './eig.js';
+import type { EigOptions, EigResult } from './input.js';
 
 export type HtdqlsOptions = HtdqlsChoices;
 

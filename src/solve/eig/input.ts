@@ -1,15 +1,17 @@
 // The options and the result of `eig`, and the checks that turn a caller's arguments into a problem with a method.
 
-import { fieldOf } from '../dense/checked.js';
-import { inPass } from '../dense/passes.js';
-import type { Pencil } from '../dense/residual.js';
-import { DenseMatrix } from '../matrix/dense-matrix.js';
-import { MIRROR_TOLERANCE } from '../matrix/entries.js';
-import { checkSameOrder, type Matrix, type MatrixLike, toDense, toSquareMatrix } from '../matrix/matrix-like.js';
-import { checkChoice, checkKeys, checkRunOptions } from '../run/checks.js';
-import { EigenError, invalidInput } from '../run/error.js';
-import type { Steps } from '../run/pacer.js';
-import type { EigenResult, RunOptions } from '../run/types.js';
+import type { RunOptions } from '../../call/options.js';
+import { checkRunOptions } from '../../call/options.js';
+import type { EigenResult } from '../../call/result.js';
+import { fieldOf } from '../../dense/checked.js';
+import { inPass } from '../../dense/passes.js';
+import type { Pencil } from '../../dense/residual.js';
+import { DenseMatrix } from '../../matrix/dense-matrix.js';
+import { MIRROR_TOLERANCE } from '../../matrix/entries.js';
+import { checkSameOrder, type Matrix, type MatrixLike, toDense, toSquareMatrix } from '../../matrix/matrix-like.js';
+import { checkChoice, checkKeys } from '../../run/checks.js';
+import { EigenError, invalidInput } from '../../run/error.js';
+import type { Steps } from '../../run/pacer.js';
 
 export type EigMethod = 'auto' | 'hermitian' | 'htdqls' | 'qr' | 'qz';
 

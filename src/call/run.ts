@@ -1,0 +1,81 @@
+// What one call of an iterative solver owns, through all the methods that it tries: its device and its counts.
+import type { Backend } from '../backend/backend.js';
+import type { Heap } from '../backend/cpu/heap.js';
+import { CpuWorkspace } from '../backend/cpu/workspace.js';
+import { selectDevice } from '../backend/select.js';
+import { DeviceFault, type GpuStats, type Workspace } from '../backend/workspace.js';
+import { Random } from '../run/random.js';
+import { Monitor } from './monitor.js';
+import type { RunOptions } from './options.js';
+import type { Stats } from './result.js';
+
+export class Run {
+  readonly monitor: Monitor;
+  readonly random: Random;
+  private readonly started: number = performance.now();
+  private device: Backend | undefined;
+  private gpu: GpuStats | undefined;
+
+  private constructor(readonly options: RunOptions) {
+    this.monitor = new Monitor(options);
+    this.random = new Random(options.seed);
+  }
+
+  /** `bytesPerRead` is as for `selectDevice`. */
+  static async start(options: RunOptions, bytesPerRead: number = 0): Promise<Run> {
+    const run = new Run(options);
+    await run.monitor.pacer.breathe();
+    run.device = await run.monitor.pacer.race(selectDevice(options.backend, bytesPerRead));
+    return run;
+  }
+
+  get usesDevice(): boolean {
+    return this.device !== undefined;
+  }
+
+  /** Goes on without a device, saying why. False if there was none. */
+  leaveDevice(reason: string): boolean {
+    if (!this.device) return false;
+    this.monitor.warn('backend-fallback', `${reason}, so the solve went on on the CPU.`);
+    this.device = undefined;
+    return true;
+  }
+
+  /**
+   * Lends a workspace on the heap, and one on the device if there is a device, and frees both. If the device fails, it
+   * is left and the answer is nothing, so that the caller can do the work again.
+   */
+  async withWorkspaces<T>(
+    heap: Heap,
+    work: (host: CpuWorkspace, device: Workspace | undefined) => Promise<T>,
+  ): Promise<T | undefined> {
+    const host = new CpuWorkspace(heap);
+    let device: Workspace | undefined;
+    try {
+      device = await this.device?.open(this.monitor.pacer);
+      return await work(host, device);
+    } catch (error) {
+      if (error instanceof DeviceFault && this.leaveDevice(`The WebGPU device failed (${error.message})`)) return;
+      throw error;
+    } finally {
+      if (device?.traffic) this.addTraffic(device.traffic);
+      device?.release();
+      host.release();
+    }
+  }
+
+  stats(method: string): Stats {
+    const { iterations: outerIterations, matvecs, realMatvecs, preconditionerCalls } = this.monitor;
+    return {
+      ...{ method, backend: this.device ? 'webgpu' : 'cpu', seconds: (performance.now() - this.started) / 1000 },
+      ...{ outerIterations, matvecs, realMatvecs, preconditionerCalls },
+      ...(this.gpu && { gpu: this.gpu }),
+    };
+  }
+
+  private addTraffic(traffic: GpuStats): void {
+    const before = this.gpu;
+    this.gpu = { ...traffic };
+    for (const key of Object.keys(traffic) as (keyof GpuStats)[]) this.gpu[key] += before?.[key] ?? 0;
+  }
+}
