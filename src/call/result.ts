@@ -43,10 +43,12 @@ export interface Stats {
 
 export interface EigenResult {
   values: Complex[];
-  /** Column j belongs to `values[j]`, and has 2-norm 1. */
+  /** Column j belongs to `values[j]`, and has 2-norm 1 unless `normalize` says otherwise. */
   vectors?: DenseMatrix;
   /** Backward errors ‖Ax − λBx‖₂ / ((‖A‖₁ + |λ|‖B‖₁)‖x‖₂), computed in f64 from the caller's matrices. */
   residuals?: number[];
+  /** An estimate of |value − true eigenvalue| for each value; present with vectors. */
+  errors?: number[];
   /** Eigenvalue condition numbers ‖x‖₂‖y‖₂ / |yᴴBx|, with y the left vector. */
   conditions?: number[];
   warnings: Warning[];
