@@ -40,7 +40,7 @@ export function singularPencilError(
   finding: string = 'The pencil is singular for every λ',
 ): EigenError {
   const sizes = Array.from(moduli);
-  const largest = sizes.reduce((most, size) => (size > most ? size : most), 0);
+  const largest = sizes.reduce((most, size) => Math.max(most, size), 0);
   const unknowns = [...sizes.keys()].filter((i) => sizes[i] > LEAST_SHARE * largest);
   const advice =
     unknowns.length === 0
