@@ -3,6 +3,7 @@ export { WebGpuBackend, type WebGpuOptions } from './backend/gpu/webgpu-backend.
 export type { GpuStats } from './backend/workspace.js';
 export type { Progress, RunOptions } from './call/options.js';
 export type { EigenResult, Stats, Warning, WarningCode } from './call/result.js';
+export type { Inertia } from './factor/factorization.js';
 export { type FileListing, listVariables, type MatrixSource, type ReadOptions, readMatrix } from './io/read-matrix.js';
 export { type WriteFormat, type WriteOptions, writeMatrix } from './io/write-matrix.js';
 export {
@@ -15,6 +16,7 @@ export {
   ToleranceStopping,
   type ToleranceStoppingOptions,
 } from './krylov/stopping.js';
+export type { VectorLike } from './matrix/columns.js';
 export type { Complex, ComplexVector, Scalar } from './matrix/complex.js';
 export { type DenseArrays, DenseMatrix } from './matrix/dense-matrix.js';
 export type { Triplets } from './matrix/entries.js';
@@ -25,10 +27,13 @@ export type { PreconditionerOption, PreconditionerSpec } from './precond/precond
 export type { CoarseProblem, SchwarzSpec } from './precond/schwarz/options.js';
 export type { Which } from './problem/goal.js';
 export { EigenError, type EigenErrorCode } from './run/error.js';
+export { adjoint, kron, linearCombination, multiply, transpose } from './solve/algebra/algebra.js';
 export { type EigMethod, type EigOptions, type EigResult, type EigSyncOptions, eig, eigSync } from './solve/eig/eig.js';
 export { Htdqls, type HtdqlsOptions } from './solve/eig/htdqls.js';
 export { type EigBatchOptions, type EigBatchResult, eigBatch, type MatrixBatch } from './solve/eig-batch/eig-batch.js';
 export { type EigsOptions, eigs } from './solve/eigs/eigs.js';
+export { factorize } from './solve/factorize/factorize.js';
+export type { Factors, FactorsSolveOptions } from './solve/factorize/factors.js';
 export { findHopf, LyapunovInverseIteration, type LyapunovInverseIterationOptions } from './solve/hopf/find-hopf.js';
 export type { HopfOptions, HopfProblem, HopfResult } from './solve/hopf/problem.js';
 export { type TrackHopfOptions, trackHopf } from './solve/hopf/track-hopf.js';

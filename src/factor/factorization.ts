@@ -4,6 +4,7 @@ import type { Field } from '../matrix/packed-matrix.js';
 import type { SparseMatrix } from '../matrix/sparse-matrix.js';
 import { describe, invalidInput } from '../run/error.js';
 import type { Steps } from '../run/pacer.js';
+import type { Scaling } from './scaling.js';
 
 /** LDLᵀ, LDLᴴ or LU, in the order of the kernels' codes for them. */
 export const SYMMETRIES = ['symmetric', 'hermitian', 'general'] as const;
@@ -44,6 +45,8 @@ export interface Determinant {
 
 /** Each method passes over the pivots, so it must be called before `free`. */
 export interface CompleteFactorization extends Factorization {
+  /** What equilibrated M before it was factored. */
+  readonly scaling: Scaling;
   /** Nothing unless M was factored as Hermitian or real symmetric. */
   inertia(): Inertia | undefined;
   /** If pivots were perturbed, that of the matrix near M. */

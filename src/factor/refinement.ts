@@ -8,6 +8,7 @@ import { inSlices } from '../run/slices.js';
 import { Allocations } from './allocations.js';
 import type { CompleteFactorization, Determinant, Inertia } from './factorization.js';
 import type { ScaledMatrix } from './multifrontal.js';
+import type { Scaling } from './scaling.js';
 
 /** The backward error that a solve should have: well under the 1e-12 that eigenpairs are held to. */
 export const ACCURATE = 1e-13;
@@ -19,6 +20,7 @@ export class RefinedFactors implements CompleteFactorization {
   readonly field: Field;
   readonly nonzeros: number;
   readonly perturbedPivots: number;
+  readonly scaling: Scaling;
   private readonly heap: Heap;
 
   /** `allocations` is for the matrix, whose ∞-norm is `norm`. */
@@ -30,6 +32,7 @@ export class RefinedFactors implements CompleteFactorization {
     private readonly allocations: Allocations,
   ) {
     ({ size: this.size, field: this.field, nonzeros: this.nonzeros, perturbedPivots: this.perturbedPivots } = factors);
+    this.scaling = factors.scaling;
     this.heap = allocations.heap;
   }
 

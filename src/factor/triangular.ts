@@ -66,7 +66,7 @@ export class TriangularFactors implements CompleteFactorization {
     kept: Allocations,
     private readonly format: Format,
     private readonly layout: Layout,
-    private readonly scaling: Scaling,
+    readonly scaling: Scaling,
     readonly perturbedPivots: number,
   ) {
     const { heap } = kept;

@@ -1,5 +1,6 @@
 // The arrays from which matrices are built, and their checks.
 import { describe, EigenError, invalidInput } from '../run/error.js';
+import { isFiniteScalar } from './complex.js';
 
 /** A matrix as a list of its entries. Indices start at 0; `im` is absent for a real matrix. */
 export interface Triplets {
@@ -51,6 +52,24 @@ export function checkArray(name: string, array: unknown, length?: number): asser
   if (length !== undefined && actual !== length) {
     throw invalidInput(`${name} must have ${length} entries, but it has ${actual}.`);
   }
+}
+
+/** The real and imaginary parts of a caller's list of numbers. */
+export function splitScalars(name: string, values: unknown): [re: Float64Array, im: Float64Array | undefined] {
+  checkArray(name, values);
+  const re = new Float64Array(values.length);
+  let im: Float64Array | undefined;
+  for (let i = 0; i < re.length; i++) {
+    const value: unknown = values[i];
+    if (!isFiniteScalar(value))
+      throw invalidInput(`${name}[${i}] must be a finite number, but it is ${describe(value)}.`);
+    if (typeof value === 'number') re[i] = value;
+    else {
+      im ??= new Float64Array(re.length);
+      [re[i], im[i]] = [value.re, value.im];
+    }
+  }
+  return [re, im];
 }
 
 export function checkPosition(matrix: { rows: number; cols: number }, i: number, j: number): void {

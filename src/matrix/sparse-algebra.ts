@@ -8,6 +8,8 @@ import { PackedMatrix } from './packed-matrix.js';
 import { type Csr, SparseMatrix } from './sparse-matrix.js';
 import { accumulate } from './starts.js';
 
+export { sparseProduct } from './products.js';
+
 export interface Symmetry {
   /** M = Mᵀ. */
   symmetric: boolean;
@@ -236,29 +238,4 @@ export function* transposeSteps(M: SparseMatrix, conjugate: boolean): Steps<Spar
     }
   });
   return SparseMatrix.adopt(M.cols, M.rows, { rowPtr, colIndex, re, im });
-}
-
-/** AB, a row at a time (Gustavson 1978). */
-export function sparseProduct(A: SparseMatrix, B: SparseMatrix): SparseMatrix {
-  const [row, col, re, im]: number[][] = [[], [], [], []];
-  const position = new Int32Array(B.cols).fill(-1);
-  for (let i = 0; i < A.rows; i++) {
-    const start = row.length;
-    for (let p = A.rowPtr[i]; p < A.rowPtr[i + 1]; p++) {
-      const k = A.colIndex[p];
-      for (let q = B.rowPtr[k]; q < B.rowPtr[k + 1]; q++) {
-        const j = B.colIndex[q];
-        if (position[j] < start) {
-          position[j] = row.push(i) - 1;
-          col.push(j);
-          re.push(0);
-          im.push(0);
-        }
-        const [ai, bi] = [A.im?.[p] ?? 0, B.im?.[q] ?? 0];
-        re[position[j]] += A.re[p] * B.re[q] - ai * bi;
-        im[position[j]] += A.re[p] * bi + ai * B.re[q];
-      }
-    }
-  }
-  return SparseMatrix.fromTriplets(A.rows, B.cols, { row, col, re, im });
 }

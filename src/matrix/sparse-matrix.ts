@@ -1,6 +1,15 @@
 import { describe, invalidInput } from '../run/error.js';
-import type { Complex } from './complex.js';
-import { checkArray, checkPosition, checkShape, notFinite, rowIndices, type Triplets, unlessZero } from './entries.js';
+import type { Complex, Scalar } from './complex.js';
+import {
+  checkArray,
+  checkPosition,
+  checkShape,
+  notFinite,
+  rowIndices,
+  splitScalars,
+  type Triplets,
+  unlessZero,
+} from './entries.js';
 
 interface Values {
   re: ArrayLike<number>;
@@ -90,6 +99,19 @@ export class SparseMatrix {
     }
     checkArray('colIndex', colIndex, rowPtr[rows]);
     return SparseMatrix.fromTriplets(rows, cols, { row: rowIndices(rowPtr), col: colIndex, re, im });
+  }
+
+  static identity(order: number): SparseMatrix {
+    checkShape(order, order);
+    return SparseMatrix.diagonal(new Float64Array(order).fill(1));
+  }
+
+  /** The square matrix with these numbers on its diagonal. */
+  static diagonal(values: ArrayLike<Scalar>): SparseMatrix {
+    const [re, im] = splitScalars('values', values);
+    const rowPtr = new Int32Array(re.length + 1);
+    for (let i = 0; i < rowPtr.length; i++) rowPtr[i] = i;
+    return new SparseMatrix(re.length, re.length, { rowPtr, colIndex: rowPtr.subarray(0, re.length), re, im });
   }
 
   /** Whether any entry has an imaginary part other than zero. */

@@ -15,6 +15,7 @@ import {
   backwardError,
   build,
   eachEntry,
+  KINDS,
   laplacian,
   largest,
   multiply,
@@ -27,17 +28,10 @@ import {
   shuffle,
   solveDirectly,
   solveWith,
+  star,
   stokes,
   withFactors,
 } from './support.js';
-
-const KINDS = [
-  ['symmetric', false],
-  ['symmetric', true],
-  ['hermitian', true],
-  ['general', false],
-  ['general', true],
-];
 
 describe.each(KINDS)('%s factors (complex: %s)', (symmetry, complex) => {
   test('solve random indefinite matrices, with full, partial and empty diagonals', () => {
@@ -212,12 +206,7 @@ describe('a singular matrix is factored as a matrix near it', () => {
 
   test.each(['symmetric', 'general'])('a star, whose leaves would all be delayed to one front, as %s', (symmetry) => {
     const n = 20_000;
-    const M = build(n, (put) => {
-      for (let i = 1; i < n; i++) {
-        put(0, i, 1);
-        put(i, 0, 1);
-      }
-    });
+    const M = star(n);
     const { error, factors, leaked } = solveDirectly(M, symmetry);
     expect(factors.nonzeros).toBeLessThan(4 * n);
     expect(factors.perturbedPivots).toBeGreaterThanOrEqual(n - 2);

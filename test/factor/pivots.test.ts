@@ -2,11 +2,13 @@ import { describe, expect, test } from 'vitest';
 import {
   build,
   eachEntry,
+  freeLaplacian,
   laplacian,
   randomVector,
   renumbered,
   rescaled,
   shifted,
+  star,
   stokes,
   withFactors,
 } from './support.js';
@@ -32,18 +34,6 @@ function twisted(M) {
   );
 }
 
-/** The Laplacian with free ends, whose null vector is constant. */
-const free = (...sides) =>
-  build(
-    sides.reduce((product, side) => product * side),
-    (put) =>
-      eachEntry(laplacian(...sides), (i, j, value) => {
-        if (i === j) return;
-        put(i, j, value);
-        put(i, i, -value);
-      }),
-  );
-
 describe('the inertia', () => {
   test.each([-1, 0.31, 2.1, 3.99, 4, 6.5, 9])('of a grid shifted by %d is that of its closed form', (shift) => {
     const negative = spectrum(40, 31).filter((value) => value < shift).length;
@@ -61,7 +51,7 @@ describe('the inertia', () => {
   test('counts the null space of a singular matrix as zero', () => {
     expect(inertia(shifted(laplacian(20, 20), 4))).toEqual({ negative: 190, zero: 20, positive: 190 });
     expect(inertia(build(7, () => {}))).toEqual({ negative: 0, zero: 7, positive: 0 });
-    for (const M of [free(5), free(120, 120), twisted(free(12, 13, 14))]) {
+    for (const M of [freeLaplacian(5), freeLaplacian(120, 120), twisted(freeLaplacian(12, 13, 14))]) {
       expect(inertia(M)).toEqual({ negative: 0, zero: 1, positive: M.rows - 1 });
     }
   });
@@ -73,13 +63,7 @@ describe('the inertia', () => {
   });
 
   test('claims no sign for pivots that static pivoting has raised', () => {
-    const star = build(8000, (put) => {
-      for (let i = 1; i < 8000; i++) {
-        put(0, i, 1);
-        put(i, 0, 1);
-      }
-    });
-    const { negative, positive } = inertia(star);
+    const { negative, positive } = inertia(star(8000));
     expect(Math.max(negative, positive)).toBeLessThanOrEqual(1);
   });
 

@@ -9,6 +9,15 @@ import { finish } from '../../src/run/pacer.js';
 import { Random } from '../../src/run/random.js';
 import { sharedBytes } from '../support/shared.js';
 
+/** Each symmetry, and whether the entries are complex. */
+export const KINDS = [
+  ['symmetric', false],
+  ['symmetric', true],
+  ['hermitian', true],
+  ['general', false],
+  ['general', true],
+];
+
 /** `fill` is handed put(i, j, re, im). */
 export function build(n, fill) {
   const triplets = { row: [], col: [], re: [], im: [] };
@@ -48,6 +57,27 @@ export function laplacian(...sides) {
     }
   });
 }
+
+/** The Laplacian with free ends, whose null vector is constant. */
+export const freeLaplacian = (...sides) =>
+  build(
+    sides.reduce((product, side) => product * side),
+    (put) =>
+      eachEntry(laplacian(...sides), (i, j, value) => {
+        if (i === j) return;
+        put(i, j, value);
+        put(i, i, -value);
+      }),
+  );
+
+/** Vertex 0 joined to all others, with an empty diagonal. Its rank is 2. */
+export const star = (n) =>
+  build(n, (put) => {
+    for (let i = 1; i < n; i++) {
+      put(0, i, 1);
+      put(i, 0, 1);
+    }
+  });
 
 export function shuffle(n, seed = 1) {
   const random = new Random(seed);
