@@ -1,10 +1,14 @@
-// Runs the examples of the manual against the installed package: in Chrome if they name WebGPU, else in Node.
+// Runs the examples of the manual, and of the release's manual, against the installed package: in Chrome if they name
+// WebGPU, else in Node.
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { openTab, type Tab } from '../browser/harness.js';
-import { CLUSTER_PAGE, PAGES, programsOf, sessionsOf, writeSamples } from '../support/manual.js';
+import { CLUSTER_PAGE, PAGES, programsOf, RELEASED_PAGE, sessionsOf, writeSamples } from '../support/manual.js';
 import { Project } from '../support/project.js';
 
-const pages = PAGES.filter((page) => page !== CLUSTER_PAGE);
+const pages = [...PAGES.filter((page) => page !== CLUSTER_PAGE), RELEASED_PAGE];
+/** An example that has not changed since the release runs once. Those that need SLEPc have their own suite. */
+const runnable = (examples) =>
+  examples.filter(({ code }, k) => !/new Slepc/.test(code) && k === examples.findIndex((other) => other.code === code));
 
 let project: Project;
 let tab: Tab;
@@ -17,7 +21,7 @@ afterAll(async () => {
   await tab.close();
 });
 
-test.each(programsOf(pages))('$name runs', async ({ code }) => {
+test.each(runnable(programsOf(pages)))('$name runs', async ({ code }) => {
   if (!/webgpu/i.test(code)) return expect(project.runModule(code)).toMatch(/ran\n$/);
   const located = `${code}\nexport default 'ran';`.replace(
     /from 'ritzkit(?:\/(\w+))?'/g,
@@ -27,7 +31,7 @@ test.each(programsOf(pages))('$name runs', async ({ code }) => {
   expect(await tab.page.evaluate(`${load}.then((module) => module.default)`)).toBe('ran');
 });
 
-test.each(sessionsOf(pages))('the commands of $name run', ({ code }) => {
+test.each(runnable(sessionsOf(pages)))('the commands of $name run', ({ code }) => {
   writeSamples(project);
   expect(project.runShell(code)).toMatch(/^# +eigenvalue/m);
 });

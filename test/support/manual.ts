@@ -13,6 +13,9 @@ export const PAGES = ['README.md', ...readdirSync(join(ROOT, 'docs')).map((name)
 /** Its examples need SLEPc, and so run under `npm run test:slepc`. */
 export const CLUSTER_PAGE = 'docs/cluster.md';
 
+/** The exports and the examples of the release. */
+export const RELEASED_PAGE = 'test/package/released.md';
+
 export const textOf = (page) => readFileSync(join(ROOT, page), 'utf8');
 
 const blocks = (pages, pattern) =>
