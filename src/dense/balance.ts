@@ -2,7 +2,7 @@
 import type { DenseMatrix } from '../matrix/dense-matrix.js';
 import type { Steps } from '../run/pacer.js';
 import type { RowMap } from './eigenvectors.js';
-import type { HeapMatrix, Scope } from './heap-matrix.js';
+import type { Arena, HeapMatrix } from './heap-matrix.js';
 import { inPass, largestPart } from './passes.js';
 import type { Pencil } from './residual.js';
 
@@ -140,11 +140,11 @@ export function isScaled({ left, right }: Balance): boolean {
 }
 
 export function* loadBalanced(
-  scope: Scope,
+  arena: Arena,
   { rows: n, re, im }: DenseMatrix,
   { left, right }: Balance,
 ): Steps<HeapMatrix> {
-  const M = scope.zeros(n);
+  const M = arena.zeros(n);
   const { data } = M;
   const width = M.bytes / 8;
   yield* inPass(n, n, (from, to) => {

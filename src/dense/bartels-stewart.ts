@@ -7,28 +7,28 @@ import type { Complex } from '../matrix/complex.js';
 import type { PackedMatrix } from '../matrix/packed-matrix.js';
 import type { Steps } from '../run/pacer.js';
 import { type Form, formValues } from './form.js';
-import { type HeapMatrix, type Scope, scoped } from './heap-matrix.js';
+import { type Arena, type HeapMatrix, inArena } from './heap-matrix.js';
 import { completeSchur, hessenbergForm } from './schur.js';
 
 /** The entries that one step updates: about 10 ms. */
 const STEP_ENTRIES: number = 2 ** 24;
 const WORK_BYTES = 160;
 
-/** op(A) op(B), in `scope`. */
+/** op(A) op(B), in `arena`. */
 export function* heapProduct(
-  scope: Scope,
+  arena: Arena,
   A: HeapMatrix,
   B: HeapMatrix,
   opA: Op = 'none',
   opB: Op = 'none',
 ): Steps<HeapMatrix> {
   const [m, k] = opA === 'none' ? [A.rows, A.cols] : [A.cols, A.rows];
-  const C = scope.zeros(m, opB === 'none' ? B.cols : B.rows);
-  yield* gemm(scope.heap, { field: scope.field, m, n: C.cols, k, A: A.at, B: B.at, C: C.at, opA, opB });
+  const C = arena.zeros(m, opB === 'none' ? B.cols : B.rows);
+  yield* gemm(arena.heap, { field: arena.field, m, n: C.cols, k, A: A.at, B: B.at, C: C.at, opA, opB });
   return C;
 }
 
-/** factor · H = Q T Qᵀ with T of norm near 1, for any number of right-hand sides. It lives as long as its scope. */
+/** factor · H = Q T Qᵀ with T of norm near 1, for any number of right-hand sides. It lives as long as its arena. */
 export class BartelsStewart {
   private constructor(
     readonly form: Form,
@@ -36,18 +36,18 @@ export class BartelsStewart {
     private readonly work: Pointer,
   ) {}
 
-  static *of(scope: Scope, H: PackedMatrix): Steps<BartelsStewart> {
-    const T = scope.load(H);
+  static *of(arena: Arena, H: PackedMatrix): Steps<BartelsStewart> {
+    const T = arena.load(H);
     const factor = T.normalize();
-    const form = yield* hessenbergForm(scope, T);
+    const form = yield* hessenbergForm(arena, T);
     yield* completeSchur(form);
-    return new BartelsStewart(form, factor, scope.allocate(WORK_BYTES));
+    return new BartelsStewart(form, factor, arena.allocate(WORK_BYTES));
   }
 
-  /** QᵀCQ, in `scope`. */
-  *toSchurBasis(scope: Scope, C: PackedMatrix): Steps<HeapMatrix> {
+  /** QᵀCQ, in `arena`. */
+  *toSchurBasis(arena: Arena, C: PackedMatrix): Steps<HeapMatrix> {
     const { Q } = this.form;
-    return yield* heapProduct(scope, Q, yield* heapProduct(scope, scope.load(C), Q), 'transpose');
+    return yield* heapProduct(arena, Q, yield* heapProduct(arena, arena.load(C), Q), 'transpose');
   }
 
   /**
@@ -71,12 +71,12 @@ export function solveDenseLyapunov(
   H: PackedMatrix,
   C: PackedMatrix,
 ): Steps<{ Y: PackedMatrix; values: Complex[] }> {
-  return scoped({ heap, field: 'real' }, function* (scope) {
-    const solver = yield* BartelsStewart.of(scope, H);
+  return inArena({ heap, field: 'real' }, function* (arena) {
+    const solver = yield* BartelsStewart.of(arena, H);
     const { form, factor } = solver;
-    const core = yield* solver.toSchurBasis(scope, C);
+    const core = yield* solver.toSchurBasis(arena, C);
     yield* solver.solveTriangular(core);
-    const Y = yield* heapProduct(scope, yield* heapProduct(scope, form.Q, core), form.Q, 'none', 'transpose');
+    const Y = yield* heapProduct(arena, yield* heapProduct(arena, form.Q, core), form.Q, 'none', 'transpose');
     return { Y: Y.read(1 / factor), values: formValues(form, factor) };
   });
 }

@@ -8,7 +8,7 @@ import type { Steps } from '../run/pacer.js';
 import { findBalance, isScaled } from './balance.js';
 import { exportVectors } from './eigenvectors.js';
 import type { Monitor } from './form.js';
-import { type Scope, scoped } from './heap-matrix.js';
+import { type Arena, inArena } from './heap-matrix.js';
 import { backwardErrors, conditionNumbers, type Pencil } from './residual.js';
 import { type Eigensystem, repairVectors, solveBySchur, solveHermitian } from './unitary.js';
 
@@ -100,11 +100,11 @@ export function* solveUnitary(heap: Heap, pencil: Pencil, options: UnitaryOption
   const attempt = (
     method: string,
     isLast: boolean,
-    solve: (scope: Scope) => Steps<Eigensystem | undefined>,
+    solve: (arena: Arena) => Steps<Eigensystem | undefined>,
   ): Steps<DenseSolution | undefined> =>
-    scoped({ heap, field: fieldOf(pencil) }, function* (scope) {
+    inArena({ heap, field: fieldOf(pencil) }, function* (arena) {
       try {
-        const system = yield* solve(scope);
+        const system = yield* solve(arena);
         if (system && method === 'hermitian') isDefinite = true;
         const checked = system && (yield* check(pencil, system, options, isLast));
         return checked && { ...checked, method, isDefinite };
@@ -116,15 +116,15 @@ export function* solveUnitary(heap: Heap, pencil: Pencil, options: UnitaryOption
 
   const method = pencil.B ? 'qz' : 'qr';
   let solution = hermitian
-    ? yield* attempt('hermitian', !pencil.B, (scope) => solveHermitian(scope, pencil, monitor))
+    ? yield* attempt('hermitian', !pencil.B, (arena) => solveHermitian(arena, pencil, monitor))
     : undefined;
   for (const scale of [true, false]) {
     if (solution) break;
     const balance = yield* findBalance(pencil, scale);
     const isLast = !isScaled(balance);
     const diagnose = scale && !isDefinite;
-    solution = yield* attempt(method, isLast, (scope) =>
-      solveBySchur(scope, pencil, { balance, diagnose, isDefinite, monitor }),
+    solution = yield* attempt(method, isLast, (arena) =>
+      solveBySchur(arena, pencil, { balance, diagnose, isDefinite, monitor }),
     );
     if (isLast) break;
   }

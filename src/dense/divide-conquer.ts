@@ -6,7 +6,7 @@ import { gemm } from '../backend/cpu/gemm.js';
 import type { Pointer } from '../backend/cpu/heap.js';
 import type { Steps } from '../run/pacer.js';
 import { type Monitor, notConverged } from './form.js';
-import { type HeapMatrix, type Scope, scoped } from './heap-matrix.js';
+import { type Arena, type HeapMatrix, inArena } from './heap-matrix.js';
 import { inPass } from './passes.js';
 
 /** Up to this order the QR iteration is faster. */
@@ -69,14 +69,14 @@ function deflate(
 
 /** Joins the solved halves first…middle − 1 and middle…end − 1. */
 function* merge(
-  scope: Scope,
+  arena: Arena,
   matrix: Tridiagonal,
   first: number,
   middle: number,
   end: number,
   coupling: number,
 ): Steps {
-  const { heap, field, kernels } = scope;
+  const { heap, field, kernels } = arena;
   const { Z, spare } = matrix;
   const [n, order] = [Z.rows, end - first];
   const [halves, vectors] = [heap.f64(matrix.d, n), Z.data];
@@ -101,7 +101,7 @@ function* merge(
   if (k === 0) return;
 
   const rows = k + (k % 2);
-  const [U, work] = [scope.zeros(rows, k), scope.zeros(rows, 3)];
+  const [U, work] = [arena.zeros(rows, k), arena.zeros(rows, 3)];
   const [d, z, exact] = [work.cell(0, 0), work.cell(0, 1), work.cell(0, 2)];
   heap
     .f64(d, rows)
@@ -109,7 +109,7 @@ function* merge(
     .set(active.map(({ value }) => value));
   heap.f64(z, rows).set(active.map(({ weight }) => weight * Math.sqrt(coupling)));
   yield* inPass(k, k, (from, to) =>
-    scope.spread(64 * k * (to - from), 'secularRoots', k, d, z, matrix.d + 8 * first, U.at, from, to),
+    arena.spread(64 * k * (to - from), 'secularRoots', k, d, z, matrix.d + 8 * first, U.at, from, to),
   );
   yield* inPass(k, k, (from, to) => kernels.secularWeights(k, d, z, U.at, exact, from, to));
   yield* inPass(k, k, (from, to) => kernels.secularVectors(k, U.at, exact, from, to));
@@ -133,23 +133,23 @@ function* merge(
 }
 
 /** Overwrites d with the eigenvalues, in no order, and a zero Z with the vectors. */
-export function* divideAndConquer(scope: Scope, matrix: Tridiagonal, monitor?: Monitor): Steps {
+export function* divideAndConquer(arena: Arena, matrix: Tridiagonal, monitor?: Monitor): Steps {
   const { d, e, Z } = matrix;
   const n = Z.rows;
   function* solve(first: number, end: number): Steps {
     if (end - first <= LEAF_ORDER) {
-      const isDone = scope.kernels.tridiagonalQr(end - first, d + 8 * first, e + 8 * first, Z.cell(first, first), n);
+      const isDone = arena.kernels.tridiagonalQr(end - first, d + 8 * first, e + 8 * first, Z.cell(first, first), n);
       if (!isDone) throw notConverged('tridiagonal QR');
       return;
     }
     const middle = (first + end) >> 1;
-    const [diagonal, coupling] = [scope.heap.f64(d, n), scope.heap.f64(e, n)[middle - 1]];
+    const [diagonal, coupling] = [arena.heap.f64(d, n), arena.heap.f64(e, n)[middle - 1]];
     diagonal[middle - 1] -= coupling;
     diagonal[middle] -= coupling;
     yield* solve(first, middle);
     yield* solve(middle, end);
     monitor?.(0, coupling);
-    yield* scoped(Z, (inner) => merge(inner, matrix, first, middle, end, coupling));
+    yield* inArena(Z, (inner) => merge(inner, matrix, first, middle, end, coupling));
   }
   yield* solve(0, n);
   monitor?.(n, 0);

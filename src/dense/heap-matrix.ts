@@ -1,4 +1,4 @@
-// Dense matrices in a heap, and the scopes that own them.
+// Dense matrices in a heap, and the arenas that own them.
 import { denseModule, type Kernels } from '../backend/cpu/generated/dense.js';
 import type { Heap, Pointer } from '../backend/cpu/heap.js';
 import { type Complex, reciprocalPowerOfTwo } from '../matrix/complex.js';
@@ -106,7 +106,7 @@ export class HeapMatrix {
 }
 
 /** Allocates matrices of one field, and frees them together. */
-export class Scope {
+export class Arena {
   readonly kernels: Kernels;
   private readonly owned: Pointer[] = [];
 
@@ -131,7 +131,7 @@ export class Scope {
     return this.zeros(order).withUnitDiagonal();
   }
 
-  /** A copy, widened if this scope is complex. */
+  /** A copy, widened if this arena is complex. */
   load(source: PackedMatrix): HeapMatrix {
     const copy = this.zeros(source.rows, source.cols);
     copy.data.set((this.field === 'complex' ? source.toComplex() : source).data);
@@ -179,12 +179,12 @@ export class Scope {
   }
 }
 
-/** Runs `work` in a scope of its own, on the heap and in the field of `like`. */
-export function* scoped<T>(like: { heap: Heap; field: Field }, work: (scope: Scope) => Steps<T>): Steps<T> {
-  const scope = new Scope(like.heap, like.field);
+/** Runs `work` in an arena of its own, on the heap and in the field of `like`. */
+export function* inArena<T>(like: { heap: Heap; field: Field }, work: (arena: Arena) => Steps<T>): Steps<T> {
+  const arena = new Arena(like.heap, like.field);
   try {
-    return yield* work(scope);
+    return yield* work(arena);
   } finally {
-    scope.release();
+    arena.release();
   }
 }

@@ -2,7 +2,7 @@
 import type { Steps } from '../run/pacer.js';
 import { divideAndConquer } from './divide-conquer.js';
 import type { Monitor } from './form.js';
-import { HeapMatrix, scoped } from './heap-matrix.js';
+import { HeapMatrix, inArena } from './heap-matrix.js';
 import { applyReflectors, reduceBySimilarity } from './householder.js';
 import { inPass } from './passes.js';
 
@@ -14,19 +14,19 @@ const STEP_BYTES: number = 2 ** 28;
  * vectors.
  */
 export function diagonalizeHermitian(A: HeapMatrix, X: HeapMatrix, monitor?: Monitor): Steps<Float64Array> {
-  return scoped(A, function* (scope) {
-    const { kernels, heap } = scope;
+  return inArena(A, function* (arena) {
+    const { kernels, heap } = arena;
     const { rows: n, bytes } = A;
-    const [d, e, phases] = [scope.allocate(8 * n), scope.allocate(8 * n), scope.allocate(bytes * n)];
-    const V = yield* reduceBySimilarity(scope, A, true);
+    const [d, e, phases] = [arena.allocate(8 * n), arena.allocate(8 * n), arena.allocate(bytes * n)];
+    const V = yield* reduceBySimilarity(arena, A, true);
     kernels.extractTridiagonal(bytes, n, A.at, d, e, phases);
     const [Z, spare] = [A, X].map(({ at }) => new HeapMatrix(heap, at, n, n, 'real'));
     Z.data.fill(0);
-    yield* divideAndConquer(scope, { d, e, Z, spare }, monitor);
+    yield* divideAndConquer(arena, { d, e, Z, spare }, monitor);
     yield* inPass(n, n, (from, to) =>
       kernels.restorePhases(bytes, n, to - from, phases, Z.cell(0, from), X.cell(0, from)),
     );
-    yield* applyReflectors(scope, V, 1, X, false);
+    yield* applyReflectors(arena, V, 1, X, false);
     return heap.f64(d, n).slice();
   });
 }
@@ -59,19 +59,19 @@ export function diagonalizeDefinite(
   X: HeapMatrix,
   monitor?: Monitor,
 ): Steps<Float64Array | undefined> {
-  return scoped(A, function* (scope) {
+  return inArena(A, function* (arena) {
     const { rows: n, bytes } = A;
     const { packed } = B;
     const diagonal = Float64Array.from({ length: n }, (_, i) => packed.get(i, i).re);
     for (let j = 0; j < n; j++) {
-      if (!scope.kernels.choleskyColumn(bytes, n, B.at, j)) return undefined;
+      if (!arena.kernels.choleskyColumn(bytes, n, B.at, j)) return undefined;
       yield;
     }
     function* solve(M: HeapMatrix, adjoint: number): Steps {
-      const count = 8 * scope.heap.threads * Math.ceil(STEP_BYTES / (8 * n * n * bytes));
+      const count = 8 * arena.heap.threads * Math.ceil(STEP_BYTES / (8 * n * n * bytes));
       for (let from = 0; from < n; from += count) {
         const to = Math.min(n, from + count);
-        scope.spread((to - from) * n * n * bytes, 'solveTriangular', bytes, n, B.at, adjoint, M.at, from, to);
+        arena.spread((to - from) * n * n * bytes, 'solveTriangular', bytes, n, B.at, adjoint, M.at, from, to);
         yield;
       }
     }

@@ -4,20 +4,20 @@ import { gemm } from '../backend/cpu/gemm.js';
 import type { Pointer } from '../backend/cpu/heap.js';
 import { abs } from '../matrix/complex.js';
 import type { Steps } from '../run/pacer.js';
-import { type HeapMatrix, type Scope, scoped } from './heap-matrix.js';
+import { type Arena, type HeapMatrix, inArena } from './heap-matrix.js';
 
 /** The reflectors that are applied as one product of matrices. */
 const PANEL = 32;
 
 /** Overwrites A with R and returns the reflectors. With `pivoted`, these matrices follow A's exchanges of columns. */
-function* reflectColumns(scope: Scope, A: HeapMatrix, pivoted?: HeapMatrix[]): Steps<HeapMatrix> {
+function* reflectColumns(arena: Arena, A: HeapMatrix, pivoted?: HeapMatrix[]): Steps<HeapMatrix> {
   const { rows, cols, bytes } = A;
-  const V = scope.zeros(rows, cols);
-  const norms = pivoted ? scope.allocate(8 * cols) : 0;
+  const V = arena.zeros(rows, cols);
+  const norms = pivoted ? arena.allocate(8 * cols) : 0;
   for (let k = 0; k < cols; k++) {
-    const pivot = scope.kernels.qrColumn(bytes, rows, cols, A.at, V.at, k, norms);
+    const pivot = arena.kernels.qrColumn(bytes, rows, cols, A.at, V.at, k, norms);
     for (const follower of pivoted ?? []) follower.exchangeColumns(k, pivot);
-    scope.spread((rows - k) * (cols - k) * bytes, 'qrUpdate', bytes, rows, cols, A.at, V.at, k, norms);
+    arena.spread((rows - k) * (cols - k) * bytes, 'qrUpdate', bytes, rows, cols, A.at, V.at, k, norms);
     yield;
   }
   return V;
@@ -48,18 +48,18 @@ function* reflectRows(
  * known to be the identity.
  */
 export function* applyReflectors(
-  scope: Scope,
+  arena: Arena,
   V: HeapMatrix,
   offset: number,
   C: HeapMatrix,
   isIdentity: boolean,
 ): Steps {
   const total = Math.min(V.cols, V.rows - offset - 1);
-  const W = scope.zeros(V.rows, Math.min(PANEL, V.cols));
-  const work = scope.zeros(W.cols, C.cols);
+  const W = arena.zeros(V.rows, Math.min(PANEL, V.cols));
+  const work = arena.zeros(W.cols, C.cols);
   for (let first = PANEL * Math.floor((total - 1) / PANEL); first >= 0; first -= PANEL) {
     const [count, top] = [Math.min(PANEL, total - first), first + offset];
-    scope.kernels.blockReflector(V.bytes, V.rows, top, V.cell(0, first), count, W.at);
+    arena.kernels.blockReflector(V.bytes, V.rows, top, V.cell(0, first), count, W.at);
     yield* reflectRows(C, top, isIdentity ? top : 0, W.at, V.cell(0, first), count, work.at);
   }
 }
@@ -69,9 +69,9 @@ export function* applyReflectors(
  * given, with Q. P is the identity unless `pivoted` lists matrices to multiply by it.
  */
 export function factorQr(A: HeapMatrix, Q?: HeapMatrix, pivoted?: HeapMatrix[]): Steps {
-  return scoped(A, function* (scope) {
-    const V = yield* reflectColumns(scope, A, pivoted);
-    if (Q) yield* applyReflectors(scope, V, 0, Q.withUnitDiagonal(), true);
+  return inArena(A, function* (arena) {
+    const V = yield* reflectColumns(arena, A, pivoted);
+    if (Q) yield* applyReflectors(arena, V, 0, Q.withUnitDiagonal(), true);
   });
 }
 
@@ -88,12 +88,12 @@ export function truncateRank(R: HeapMatrix, floor: number): number {
  * Overwrites a scaled A with Qᴴ A Q in Hessenberg form, and returns the reflectors of Q. Of a Hermitian matrix only the
  * lower triangle is used, and it becomes tridiagonal.
  */
-export function* reduceBySimilarity(scope: Scope, A: HeapMatrix, hermitian: boolean): Steps<HeapMatrix> {
-  const { heap, field, kernels } = scope;
+export function* reduceBySimilarity(arena: Arena, A: HeapMatrix, hermitian: boolean): Steps<HeapMatrix> {
+  const { heap, field, kernels } = arena;
   const { rows: n, bytes } = A;
-  const V = scope.zeros(n);
-  const [Y, W] = [scope.zeros(n, Math.min(n, PANEL)), scope.zeros(n, Math.min(n, PANEL))];
-  const sums = scope.zeros(n, heap.threads).at;
+  const V = arena.zeros(n);
+  const [Y, W] = [arena.zeros(n, Math.min(n, PANEL)), arena.zeros(n, Math.min(n, PANEL))];
+  const sums = arena.zeros(n, heap.threads).at;
   /** The rows × cols block of A at (i, j) −= L Rᴴ, for `count` columns of L and R. */
   const subtract = (i: number, j: number, rows: number, cols: number, L: Pointer, R: Pointer, count: number): Steps => {
     const operands = { A: L + i * bytes, lda: n, B: R + j * bytes, ldb: n, C: A.cell(i, j), ldc: n };
@@ -113,7 +113,7 @@ export function* reduceBySimilarity(scope: Scope, A: HeapMatrix, hermitian: bool
     const end = Math.min(n, first + PANEL);
     for (let k = first; k < end; k++) {
       kernels.panelColumn(bytes, hermitian, n, A.at, V.at, Y.at, first, k);
-      scope.spread((n - k) ** 2 * bytes, 'panelProduct', bytes, Number(hermitian), n, A.at, V.at, first, k, sums);
+      arena.spread((n - k) ** 2 * bytes, 'panelProduct', bytes, Number(hermitian), n, A.at, V.at, first, k, sums);
       kernels.panelImage(bytes, hermitian, n, V.at, Y.at, first, k, sums, heap.threads);
       yield;
     }

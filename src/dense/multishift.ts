@@ -16,7 +16,7 @@ import {
   SWAP_BYTES,
   select,
 } from './form.js';
-import { HeapMatrix, type Scope, scoped } from './heap-matrix.js';
+import { type Arena, HeapMatrix, inArena } from './heap-matrix.js';
 
 /** Up to this order, one bulge at a time is the faster way. */
 const SMALL_ORDER = 100;
@@ -36,23 +36,23 @@ function iterateDirectly(form: Form): void {
 }
 
 /** A copy of `order` rows and columns from `start` on, as a form of its own. */
-function copyWindow(scope: Scope, form: Form, start: number, order: number): Form {
+function copyWindow(arena: Arena, form: Form, start: number, order: number): Form {
   const copy = (M: HeapMatrix): HeapMatrix => {
-    const window = scope.zeros(order);
+    const window = arena.zeros(order);
     window.copy(window.at, M, M.cell(start, start), order, order);
     return window;
   };
-  const Q = scope.identity(order);
-  return { ...form, S: copy(form.S), T: form.T && copy(form.T), Q, Z: form.T ? scope.identity(order) : Q };
+  const Q = arena.identity(order);
+  return { ...form, S: copy(form.S), T: form.T && copy(form.T), Q, Z: form.T ? arena.identity(order) : Q };
 }
 
 /** Puts a transformed window back, and applies its Q and Z to the rest of the form. */
-function* restoreWindow(scope: Scope, form: Form, start: number, window: Form): Steps {
-  const { heap, field } = scope;
+function* restoreWindow(arena: Arena, form: Form, start: number, window: Form): Steps {
+  const { heap, field } = arena;
   const n = form.S.rows;
   const k = window.S.rows;
   const rest = n - start - k;
-  const [tall, wide] = [scope.zeros(n, k), scope.zeros(k, rest)];
+  const [tall, wide] = [arena.zeros(n, k), arena.zeros(k, rest)];
   function* timesBasis(M: HeapMatrix, m: number, basis: HeapMatrix): Steps {
     yield* gemm(heap, { field, m, n: k, k, A: M.cell(0, start), lda: n, B: basis.at, C: tall.at, ldc: n });
     M.copy(M.cell(0, start), tall, tall.at, m, k);
@@ -73,42 +73,42 @@ function* restoreWindow(scope: Scope, form: Form, start: number, window: Form): 
 
 /** Takes the whole unreduced block first…last to Schur form. */
 function finishBlock(form: Form, first: number, last: number): Steps {
-  return scoped(form.S, (scope) => {
-    const window = copyWindow(scope, form, first, last - first + 1);
+  return inArena(form.S, (arena) => {
+    const window = copyWindow(arena, form, first, last - first + 1);
     iterateDirectly(window);
-    return restoreWindow(scope, form, first, window);
+    return restoreWindow(arena, form, first, window);
   });
 }
 
 /** Deflates what it can of the `order` rows that end at `last`, and returns the eigenvalues of the others. */
 function deflateEarly(form: Form, last: number, order: number): Steps<Complex[]> {
-  return scoped(form.S, function* (scope) {
+  return inArena(form.S, function* (arena) {
     // The window has one more row and column in front, which receives the spike.
     const start = last - order;
-    const window = copyWindow(scope, form, start, order + 1);
+    const window = copyWindow(arena, form, start, order + 1);
     window.S.packed.set(1, 0, { re: 0, im: 0 });
     iterateDirectly(window);
-    const [values, work] = [scope.allocate(16 * (order + 1)), scope.allocate(SWAP_BYTES)];
+    const [values, work] = [arena.allocate(16 * (order + 1)), arena.allocate(SWAP_BYTES)];
     const remaining = select(window).deflateEarly(form.S.cell(start + 1, start), values, work);
-    if (remaining < order) yield* restoreWindow(scope, form, start, window);
+    if (remaining < order) yield* restoreWindow(arena, form, start, window);
     return readComplex(form.S, values + 16, remaining);
   });
 }
 
 /** Chases one chain of bulges through the block first…last. */
-function* chaseChain(scope: Scope, form: Form, first: number, last: number, shifts: Complex[]): Steps {
+function* chaseChain(arena: Arena, form: Form, first: number, last: number, shifts: Complex[]): Steps {
   const { S, T, Q, Z } = form;
   const { rows: n, bytes } = S;
   const spacing = S.field === 'real' ? 3 : 2;
   const length = spacing * (shifts.length - 1);
-  const chain = scope.loadComplex(shifts);
+  const chain = arena.loadComplex(shifts);
   const logBytes = 2 * shifts.length * CHAIN_ADVANCE * RECORD_BYTES;
-  const rightLog = scope.allocate(logBytes);
-  const leftLog = T ? scope.allocate(logBytes) : rightLog;
+  const rightLog = arena.allocate(logBytes);
+  const leftLog = T ? arena.allocate(logBytes) : rightLog;
   const widest = length + CHAIN_ADVANCE + 4;
-  const strips = scope.allocate(scope.heap.threads * widest * STRIP_BYTES);
+  const strips = arena.allocate(arena.heap.threads * widest * STRIP_BYTES);
   const matrices = T ? [S, T] : [S];
-  const buffers = matrices.map(() => scope.zeros(widest).at);
+  const buffers = matrices.map(() => arena.zeros(widest).at);
 
   for (let head = first - 1; head - length < last - 1; head += CHAIN_ADVANCE) {
     const start = Math.max(first, head - length);
@@ -117,13 +117,13 @@ function* chaseChain(scope: Scope, form: Form, first: number, last: number, shif
     // The chase runs along rows, which in place would all fall on one set of the cache if n is a power of two.
     const windows = matrices.map((M, i) => new HeapMatrix(M.heap, buffers[i], order, order, M.field));
     for (const [i, M] of matrices.entries()) windows[i].copy(buffers[i], M, M.cell(start, start), order, order);
-    scope.kernels.selectForm(bytes, order, buffers[0], buffers[1] ?? 0, rightLog, leftLog, form.normS, form.normT);
+    arena.kernels.selectForm(bytes, order, buffers[0], buffers[1] ?? 0, rightLog, leftLog, form.normS, form.normT);
     const from = head - start;
     const range = [first - start, last - start, from, from + CHAIN_ADVANCE] as const;
-    const count = scope.kernels.chaseChain(chain, shifts.length, spacing, ...range);
+    const count = arena.kernels.chaseChain(chain, shifts.length, spacing, ...range);
 
     const replay = (log: Pointer, block: Pointer, extent: number, onRows: number = 0): void =>
-      scope.spread(count * extent * bytes, 'replay', bytes, log, count, order, block, n, extent, onRows, strips);
+      arena.spread(count * extent * bytes, 'replay', bytes, log, count, order, block, n, extent, onRows, strips);
     for (const [i, M] of matrices.entries()) {
       M.copy(M.cell(start, start), windows[i], buffers[i], order, order);
       replay(rightLog, M.cell(0, start), start);
@@ -139,7 +139,7 @@ function* sweepWithShifts(form: Form, first: number, last: number, values: Compl
   const shifts = values.filter(({ re, im }) => Number.isFinite(re) && (im >= 0 || form.S.field === 'complex'));
   const perChain = Math.ceil(shifts.length / Math.ceil(shifts.length / CHAIN_BULGES));
   for (let next = 0; next < shifts.length; next += perChain) {
-    yield* scoped(form.S, (scope) => chaseChain(scope, form, first, last, shifts.slice(next, next + perChain)));
+    yield* inArena(form.S, (arena) => chaseChain(arena, form, first, last, shifts.slice(next, next + perChain)));
   }
 }
 

@@ -6,7 +6,7 @@ import { PackedMatrix } from '../matrix/packed-matrix.js';
 import { finish } from '../run/pacer.js';
 import { normalizeVectors, readVector } from './eigenvectors.js';
 import { type Form, formOf, formValues, notConverged, SWAP_BYTES, select } from './form.js';
-import { Scope } from './heap-matrix.js';
+import { Arena } from './heap-matrix.js';
 import { diagonalizeHermitian } from './hermitian.js';
 import { factorQr } from './householder.js';
 import { completeSchur, hessenbergForm, triangularForm } from './schur.js';
@@ -26,10 +26,10 @@ export interface SchurForm {
 /** Jacobi's method converges quadratically, and takes about ten. */
 const MAX_JACOBI_SWEEPS = 60;
 
-/** Lends a scope that is complex if any of the matrices is. */
-function withScope<T>(matrices: (PackedMatrix | undefined)[], work: (scope: Scope) => T): T {
+/** Lends an arena that is complex if any of the matrices is. */
+function withArena<T>(matrices: (PackedMatrix | undefined)[], work: (arena: Arena) => T): T {
   const field = matrices.some((M) => M?.field === 'complex') ? 'complex' : 'real';
-  return withHeap((heap) => work(new Scope(heap, field)));
+  return withHeap((heap) => work(new Arena(heap, field)));
 }
 
 function readForm(form: Form, factorS: number, factorT?: number): SchurForm {
@@ -38,11 +38,11 @@ function readForm(form: Form, factorS: number, factorT?: number): SchurForm {
 }
 
 /** Lends a scaled copy of a form, with the factors of its S and T. */
-function withForm<T>(source: SchurForm, work: (form: Form, factors: [number, number], scope: Scope) => T): T {
-  return withScope([source.S, source.T, source.Q], (scope) => {
-    const [S, T] = [scope.load(source.S), source.T && scope.load(source.T)];
+function withForm<T>(source: SchurForm, work: (form: Form, factors: [number, number], arena: Arena) => T): T {
+  return withArena([source.S, source.T, source.Q], (arena) => {
+    const [S, T] = [arena.load(source.S), source.T && arena.load(source.T)];
     const factors: [number, number] = [S.normalize(), T?.normalize() ?? 1];
-    return work(formOf(S, T, scope.load(source.Q), T && scope.load(source.Z)), factors, scope);
+    return work(formOf(S, T, arena.load(source.Q), T && arena.load(source.Z)), factors, arena);
   });
 }
 
@@ -53,10 +53,10 @@ function pickColumns(M: PackedMatrix, order: number[]): PackedMatrix {
 }
 
 export function schur(A: PackedMatrix): SchurForm {
-  return withScope([A], (scope) => {
-    const S = scope.load(A);
+  return withArena([A], (arena) => {
+    const S = arena.load(A);
     const factor = S.normalize();
-    const form = finish(hessenbergForm(scope, S));
+    const form = finish(hessenbergForm(arena, S));
     finish(completeSchur(form));
     return readForm(form, factor);
   });
@@ -64,10 +64,10 @@ export function schur(A: PackedMatrix): SchurForm {
 
 /** A singular pencil has a form too, with some diagonal entries of both S and T near zero. */
 export function generalizedSchur(A: PackedMatrix, B: PackedMatrix): SchurForm {
-  return withScope([A, B], (scope) => {
-    const [S, T] = [scope.load(A), scope.load(B)];
+  return withArena([A, B], (arena) => {
+    const [S, T] = [arena.load(A), arena.load(B)];
     const [factorS, factorT] = [S.normalize(), T.normalize()];
-    const form = finish(triangularForm(scope, S, T));
+    const form = finish(triangularForm(arena, S, T));
     finish(completeSchur(form));
     return readForm(form, factorS, factorT);
   });
@@ -87,13 +87,13 @@ export function schurValues(source: SchurForm): Complex[] {
  * close to its own for a stable swap.
  */
 export function sortSchur(source: SchurForm, key: (value: Complex) => number, count: number = Infinity): SchurForm {
-  return withForm(source, (form, factors, scope) => {
+  return withForm(source, (form, factors, arena) => {
     const n = form.S.rows;
     const keys = formValues(form, ...factors).map((value) => {
       const rank = key(value);
       return Number.isNaN(rank) ? Infinity : rank;
     });
-    const work = scope.allocate(SWAP_BYTES);
+    const work = arena.allocate(SWAP_BYTES);
     const S = form.S.packed;
     const rowsAt = (k: number): number => (k + 1 < n && S.get(k + 1, k).re !== 0 ? 2 : 1);
     for (let k = 0; k < n; k++) if (rowsAt(k) === 2) keys[k] = keys[k + 1] = Math.min(keys[k], keys[k + 1]);
@@ -115,8 +115,8 @@ export function sortSchur(source: SchurForm, key: (value: Complex) => number, co
 
 /** Complex right eigenvectors of 2-norm 1, in diagonal order. Those of a semisimple eigenvalue are independent. */
 export function schurVectors(source: SchurForm): PackedMatrix {
-  return withForm(source, (form, _, scope) => {
-    const X = scope.zeros(form.S.rows);
+  return withForm(source, (form, _, arena) => {
+    const X = arena.zeros(form.S.rows);
     const values = formValues(form);
     finish(rightVectors(form, values, X));
     finish(normalizeVectors(X, values));
@@ -128,8 +128,8 @@ export function schurVectors(source: SchurForm): PackedMatrix {
 
 /** Ascending eigenvalues and orthonormal vectors. Only the lower triangle of A counts. */
 export function hermitianEigen(A: PackedMatrix): { values: Float64Array; vectors: PackedMatrix } {
-  return withScope([A], (scope) => {
-    const [M, X] = [scope.load(A), scope.zeros(A.rows)];
+  return withArena([A], (arena) => {
+    const [M, X] = [arena.load(A), arena.zeros(A.rows)];
     const { packed } = M;
     for (let j = 0; j < A.rows; j++) packed.set(j, j, { re: packed.get(j, j).re, im: 0 });
     const factor = M.normalize();
@@ -141,17 +141,17 @@ export function hermitianEigen(A: PackedMatrix): { values: Float64Array; vectors
 
 /** Descending singular values, accurate to ε‖A‖, and right singular vectors. A has no more columns than rows. */
 export function svd(A: PackedMatrix): { values: Float64Array; V: PackedMatrix } {
-  return withScope([A], (scope) => {
+  return withArena([A], (arena) => {
     const n = A.cols;
-    const [M, R, V] = [scope.load(A), scope.zeros(n), scope.identity(n)];
+    const [M, R, V] = [arena.load(A), arena.zeros(n), arena.identity(n)];
     const factor = M.normalize();
     finish(factorQr(M, undefined, [V]));
     R.copy(R.at, M, M.at, n, n);
-    const norms = scope.allocate(8 * n);
-    for (let sweeps = 0; scope.kernels.jacobiSweep(R.bytes, n, R.at, V.at, norms); sweeps++) {
+    const norms = arena.allocate(8 * n);
+    for (let sweeps = 0; arena.kernels.jacobiSweep(R.bytes, n, R.at, V.at, norms); sweeps++) {
       if (sweeps === MAX_JACOBI_SWEEPS) throw notConverged('Jacobi');
     }
-    const squares = scope.heap.f64(norms, n);
+    const squares = arena.heap.f64(norms, n);
     const order = [...squares.keys()].sort((i, j) => squares[j] - squares[i]);
     return { values: Float64Array.from(order, (j) => Math.sqrt(squares[j]) / factor), V: pickColumns(V.packed, order) };
   });
@@ -159,8 +159,8 @@ export function svd(A: PackedMatrix): { values: Float64Array; V: PackedMatrix } 
 
 /** A = Q R, with orthonormal columns in Q and a square upper triangular R. A has no more columns than rows. */
 export function qr(A: PackedMatrix): { Q: PackedMatrix; R: PackedMatrix } {
-  return withScope([A], (scope) => {
-    const [R, Q] = [scope.load(A), scope.zeros(A.rows, A.cols)];
+  return withArena([A], (arena) => {
+    const [R, Q] = [arena.load(A), arena.zeros(A.rows, A.cols)];
     const factor = R.normalize();
     finish(factorQr(R, Q));
     return { Q: Q.read(), R: R.read(factor).part(0, 0, A.cols, A.cols) };
@@ -169,10 +169,10 @@ export function qr(A: PackedMatrix): { Q: PackedMatrix; R: PackedMatrix } {
 
 /** A⁻¹B by elimination with row pivoting; nothing if a pivot is zero or the solution overflows. */
 export function solveLinear(A: PackedMatrix, B: PackedMatrix): PackedMatrix | undefined {
-  return withScope([A, B], (scope) => {
-    const [LU, X] = [scope.load(A), scope.load(B)];
+  return withArena([A, B], (arena) => {
+    const [LU, X] = [arena.load(A), arena.load(B)];
     const ratio = X.normalize() / LU.normalize();
-    const smallestPivot = scope.kernels.solveInPlace(X.bytes, X.rows, LU.at, X.cols, X.at, 0);
+    const smallestPivot = arena.kernels.solveInPlace(X.bytes, X.rows, LU.at, X.cols, X.at, 0);
     const solution = X.read(ratio);
     return smallestPivot > 0 && solution.data.every(Number.isFinite) ? solution : undefined;
   });

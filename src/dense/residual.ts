@@ -7,7 +7,7 @@ import { abs, type Complex, conj, mul, ONE, reciprocalPowerOfTwo, scale, ZERO } 
 import type { DenseMatrix } from '../matrix/dense-matrix.js';
 import type { Steps } from '../run/pacer.js';
 import { mapVectors } from './eigenvectors.js';
-import { type HeapMatrix, type Scope, scoped } from './heap-matrix.js';
+import { type Arena, type HeapMatrix, inArena } from './heap-matrix.js';
 
 /** A x = λ B x, or A x = λ x. */
 export interface Pencil {
@@ -27,11 +27,11 @@ interface Operand {
   times(j: number, isPair: boolean): Steps<Pointer>;
 }
 
-function* operandOf(scope: Scope, source: DenseMatrix | undefined, op: Op, X: HeapMatrix): Steps<Operand> {
+function* operandOf(arena: Arena, source: DenseMatrix | undefined, op: Op, X: HeapMatrix): Steps<Operand> {
   const { rows: n, field, heap } = X;
-  const matrix = source && (yield* scope.loadDense(source));
+  const matrix = source && (yield* arena.loadDense(source));
   const factor = matrix ? yield* matrix.normalizeInSteps() : 1;
-  const panel = matrix ? scope.zeros(n, Math.min(X.cols, PANEL)) : X;
+  const panel = matrix ? arena.zeros(n, Math.min(X.cols, PANEL)) : X;
   // The vectors whose products are in the panel.
   let [first, end] = [0, 0];
   function* times(j: number, isPair: boolean): Steps<Pointer> {
@@ -74,12 +74,12 @@ function errorsOf(
   values: readonly Complex[],
   X: HeapMatrix,
 ): Steps<number[]> {
-  return scoped(X, function* (scope) {
-    const { kernels, heap } = scope;
+  return inArena(X, function* (arena) {
+    const { kernels, heap } = arena;
     const { rows: n, bytes } = X;
     const terms: Operand[] = [];
-    for (const A of coefficients) terms.push(yield* operandOf(scope, A, op, X));
-    const r = scope.allocate(16 * n);
+    for (const A of coefficients) terms.push(yield* operandOf(arena, A, op, X));
+    const r = arena.allocate(16 * n);
     return yield* mapVectors(X, values, function* (j, isPair) {
       let magnitude = 0;
       heap.f64(r, 2 * n).fill(0);
@@ -87,14 +87,14 @@ function errorsOf(
         kernels.addVector(bytes, n, isPair, weight.re, weight.im, yield* terms[i].times(j, isPair), r);
         magnitude += abs(weight) * terms[i].norm;
       }
-      const residual = kernels.euclideanNorm(2 * n, r) / lengthOf(scope, X, j, isPair);
+      const residual = kernels.euclideanNorm(2 * n, r) / lengthOf(arena, X, j, isPair);
       const error = residual === 0 ? 0 : residual / magnitude;
       return Number.isNaN(error) ? Infinity : error;
     });
   });
 }
 
-function lengthOf({ kernels }: Scope, X: HeapMatrix, j: number, isPair: boolean): number {
+function lengthOf({ kernels }: Arena, X: HeapMatrix, j: number, isPair: boolean): number {
   return kernels.euclideanNorm(X.rows * (isPair ? 2 : X.bytes / 8), X.cell(0, j));
 }
 
@@ -130,11 +130,11 @@ export function conditionNumbers(
   X: HeapMatrix,
   Y: HeapMatrix,
 ): Steps<number[]> {
-  return scoped(X, function* (scope) {
-    const B = yield* operandOf(scope, pencil.B, 'none', X);
+  return inArena(X, function* (arena) {
+    const B = yield* operandOf(arena, pencil.B, 'none', X);
     return yield* mapVectors(X, values, function* (j, isPair) {
-      const overlap = scope.kernels.overlap(X.bytes, X.rows, isPair, Y.cell(0, j), yield* B.times(j, isPair));
-      const lengths = lengthOf(scope, X, j, isPair) * lengthOf(scope, Y, j, isPair);
+      const overlap = arena.kernels.overlap(X.bytes, X.rows, isPair, Y.cell(0, j), yield* B.times(j, isPair));
+      const lengths = lengthOf(arena, X, j, isPair) * lengthOf(arena, Y, j, isPair);
       return values[j].re === Infinity ? Infinity : (lengths / overlap) * B.factor;
     });
   });

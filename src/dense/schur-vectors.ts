@@ -4,7 +4,7 @@ import { gemm } from '../backend/cpu/gemm.js';
 import { type Complex, conj } from '../matrix/complex.js';
 import type { Steps } from '../run/pacer.js';
 import { type Form, select } from './form.js';
-import { type HeapMatrix, scoped } from './heap-matrix.js';
+import { type HeapMatrix, inArena } from './heap-matrix.js';
 import { inPass } from './passes.js';
 
 /** The vectors that are multiplied by Q at once. */
@@ -14,13 +14,13 @@ const STEP_ENTRIES: number = 2 ** 23;
 
 /** Overwrites X with the right eigenvectors, not normalised, of the `values` that `formValues` gives. */
 export function rightVectors(form: Form, values: readonly Complex[], X: HeapMatrix): Steps {
-  return scoped(X, function* (scope) {
+  return inArena(X, function* (arena) {
     const { S, T, Q, normS, normT } = form;
     const { rows: n, bytes, field, heap } = S;
-    const lambdas = scope.loadComplex(values);
-    const work = scope.allocate(16 * n * heap.threads);
+    const lambdas = arena.loadComplex(values);
+    const work = arena.allocate(16 * n * heap.threads);
     const pencil = [bytes, n, S.at, T?.at ?? 0, normS, normT];
-    const Y = scope.zeros(n, Math.min(n, PANEL + 1));
+    const Y = arena.zeros(n, Math.min(n, PANEL + 1));
     for (let from = 0, to = 0; from < n; from = to) {
       to = Math.min(n, from + PANEL);
       if (to < n && S.packed.get(to, to - 1).re !== 0) to++;
@@ -28,7 +28,7 @@ export function rightVectors(form: Form, values: readonly Complex[], X: HeapMatr
       const count = 2 * heap.threads * Math.ceil(STEP_ENTRIES / to ** 2);
       for (let first = from; first < to; first += count) {
         const end = Math.min(to, first + count);
-        scope.spread(
+        arena.spread(
           8 * to * to * (end - first),
           'triangularVectors',
           ...pencil,
@@ -71,13 +71,13 @@ export function* leftVectors(form: Form, values: readonly Complex[], Y: HeapMatr
 
 /** One step of inverse iteration: vector j of X becomes a multiple of (A − λB)⁻¹ times vector j of `start`. */
 export function inverseIterate(form: Form, value: Complex, start: HeapMatrix, j: number, X: HeapMatrix): Steps {
-  return scoped(X, function* (scope) {
+  return inArena(X, function* (arena) {
     const { rows: n, field, heap } = X;
     const isPair = field === 'real' && value.im !== 0;
-    const b = scope.zeros(n, isPair ? 2 : 1);
+    const b = arena.zeros(n, isPair ? 2 : 1);
     const shape = { field, m: n, n: b.cols, k: n };
     yield* gemm(heap, { ...shape, A: form.Z.at, opA: 'adjoint', B: start.cell(0, j), C: b.at });
-    select(form).solveShifted(value.re, value.im, b.at, isPair, scope.allocate(16 * n));
+    select(form).solveShifted(value.re, value.im, b.at, isPair, arena.allocate(16 * n));
     yield* gemm(heap, { ...shape, A: form.Q.at, B: b.at, C: X.cell(0, j) });
     yield;
   });

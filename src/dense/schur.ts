@@ -3,7 +3,7 @@
 import { gemm } from '../backend/cpu/gemm.js';
 import type { Steps } from '../run/pacer.js';
 import { type Form, formOf, type Monitor, RECORD_BYTES, select } from './form.js';
-import { type HeapMatrix, type Scope, scoped } from './heap-matrix.js';
+import { type Arena, type HeapMatrix, inArena } from './heap-matrix.js';
 import { applyReflectors, factorQr, reduceBySimilarity, truncateRank } from './householder.js';
 import { iterateToSchur } from './multishift.js';
 
@@ -11,9 +11,9 @@ import { iterateToSchur } from './multishift.js';
 const RANK_TOLERANCE: number = 4 * Number.EPSILON;
 
 /** The Hessenberg form of a scaled A, which becomes its S. */
-export function* hessenbergForm(scope: Scope, A: HeapMatrix): Steps<Form> {
-  const Q = scope.identity(A.rows);
-  yield* scoped(A, function* (inner) {
+export function* hessenbergForm(arena: Arena, A: HeapMatrix): Steps<Form> {
+  const Q = arena.identity(A.rows);
+  yield* inArena(A, function* (inner) {
     yield* applyReflectors(inner, yield* reduceBySimilarity(inner, A, false), 1, Q, true);
   });
   return formOf(A, undefined, Q);
@@ -23,12 +23,12 @@ export function* hessenbergForm(scope: Scope, A: HeapMatrix): Steps<Form> {
  * The form of a scaled pencil, which becomes its S and T, with T triangular. Pivoting reveals the rank of B,
  * so that the infinite eigenvalues start from exact zeros rather than from rounding errors.
  */
-export function* triangularForm(scope: Scope, A: HeapMatrix, B: HeapMatrix): Steps<Form> {
+export function* triangularForm(arena: Arena, A: HeapMatrix, B: HeapMatrix): Steps<Form> {
   const { rows: n, field, heap } = A;
-  const [Q, Z] = [scope.identity(n), scope.zeros(n)];
+  const [Q, Z] = [arena.identity(n), arena.zeros(n)];
   yield* factorQr(B, Z, [A, Q]);
   truncateRank(B, RANK_TOLERANCE * B.norm);
-  yield* scoped(A, function* (inner) {
+  yield* inArena(A, function* (inner) {
     const copy = yield* inner.clone(A);
     yield* gemm(heap, { field, m: n, n, k: n, A: Z.at, opA: 'adjoint', B: copy.at, C: A.at });
   });
@@ -39,8 +39,8 @@ export function* triangularForm(scope: Scope, A: HeapMatrix, B: HeapMatrix): Ste
 export function* completeSchur(form: Form, monitor?: Monitor): Steps {
   const n = form.S.rows;
   if (form.T) {
-    yield* scoped(form.S, function* (scope) {
-      const log = scope.allocate(n * RECORD_BYTES);
+    yield* inArena(form.S, function* (arena) {
+      const log = arena.allocate(n * RECORD_BYTES);
       for (let j = 0; j < n - 2; j++) {
         select(form).reduceColumn(j, log);
         yield;

@@ -4,7 +4,7 @@ import { abs } from '../matrix/complex.js';
 import { EigenError } from '../run/error.js';
 import type { Steps } from '../run/pacer.js';
 import type { Form } from './form.js';
-import { type HeapMatrix, scoped } from './heap-matrix.js';
+import { type HeapMatrix, inArena } from './heap-matrix.js';
 import { factorQr, truncateRank } from './householder.js';
 import { inPass } from './passes.js';
 
@@ -14,8 +14,8 @@ const PROBES = [0.98371, -0.031273, 29.417, 1.1743e-5, -8.6129e4];
 const CLEARLY_REGULAR = 1e-10;
 
 function rankAt(S: HeapMatrix, T: HeapMatrix, z: number): Steps<number> {
-  return scoped(S, function* (scope) {
-    const M = yield* scope.clone(S);
+  return inArena(S, function* (arena) {
+    const M = yield* arena.clone(S);
     const [m, t] = [M.data, T.data];
     yield* inPass(m.length, 1, (from, to) => {
       for (let p = from; p < to; p++) m[p] -= z * t[p];

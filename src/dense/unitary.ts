@@ -7,7 +7,7 @@ import type { Steps } from '../run/pacer.js';
 import { type Balance, loadBalanced } from './balance.js';
 import { normalizeVectors } from './eigenvectors.js';
 import { formValues, type Monitor, unscale } from './form.js';
-import { type HeapMatrix, type Scope, scoped } from './heap-matrix.js';
+import { type Arena, type HeapMatrix, inArena } from './heap-matrix.js';
 import { diagonalizeDefinite, diagonalizeHermitian } from './hermitian.js';
 import type { Pencil } from './residual.js';
 import { completeSchur, hessenbergForm, triangularForm } from './schur.js';
@@ -49,10 +49,10 @@ function unscaleAll(values: Complex[], factorA: number, factorB: number): Comple
   });
 }
 
-/** By QR, or by QZ if there is a B. The vectors belong to `scope`. */
-export function solveBySchur(scope: Scope, pencil: Pencil, options: SchurOptions): Steps<Eigensystem> {
+/** By QR, or by QZ if there is a B. The vectors belong to `arena`. */
+export function solveBySchur(arena: Arena, pencil: Pencil, options: SchurOptions): Steps<Eigensystem> {
   const { balance, monitor } = options;
-  return scoped(scope, function* (inner) {
+  return inArena(arena, function* (inner) {
     const { S, T, factorA, factorB } = yield* loadScaled(pencil, (M) => loadBalanced(inner, M, balance));
     const form = yield* T ? triangularForm(inner, S, T) : hessenbergForm(inner, S);
     if (options.diagnose) yield* checkRegular(form);
@@ -62,7 +62,7 @@ export function solveBySchur(scope: Scope, pencil: Pencil, options: SchurOptions
     const values = unscaleAll(scaledValues, factorA, factorB);
     // Of a real pair u ± iv with a negligible imaginary part, u and v are both eigenvectors.
     if (options.isDefinite) for (const value of values) value.im = 0;
-    const [right, left] = [scope.zeros(S.rows), scope.zeros(S.rows)];
+    const [right, left] = [arena.zeros(S.rows), arena.zeros(S.rows)];
     yield* rightVectors(form, scaledValues, right);
     yield* normalizeVectors(right, values, balance.right);
     yield* leftVectors(form, scaledValues, left);
@@ -81,9 +81,9 @@ export function repairVectors(
   { values, right, left }: Eigensystem,
   isSpoilt: (side: 'right' | 'left', j: number) => boolean,
 ): Steps {
-  return scoped(right, function* (scope) {
-    const { S, T, factorA, factorB } = yield* loadScaled(pencil, (M) => scope.loadDense(M));
-    let form = yield* T ? triangularForm(scope, S, T) : hessenbergForm(scope, S);
+  return inArena(right, function* (arena) {
+    const { S, T, factorA, factorB } = yield* loadScaled(pencil, (M) => arena.loadDense(M));
+    let form = yield* T ? triangularForm(arena, S, T) : hessenbergForm(arena, S);
     yield* completeSchur(form);
     for (const [side, X, start] of [
       ['right', right, left],
@@ -99,10 +99,10 @@ export function repairVectors(
   });
 }
 
-/** For Hermitian A and B. The vectors belong to `scope`. Returns nothing if B is not positive definite. */
-export function solveHermitian(scope: Scope, pencil: Pencil, monitor?: Monitor): Steps<Eigensystem | undefined> {
-  const X = scope.zeros(pencil.A.rows);
-  return scoped(scope, function* (inner) {
+/** For Hermitian A and B. The vectors belong to `arena`. Returns nothing if B is not positive definite. */
+export function solveHermitian(arena: Arena, pencil: Pencil, monitor?: Monitor): Steps<Eigensystem | undefined> {
+  const X = arena.zeros(pencil.A.rows);
+  return inArena(arena, function* (inner) {
     const { S, T, factorA, factorB } = yield* loadScaled(pencil, (M) => inner.loadDense(M));
     const found = yield* T ? diagonalizeDefinite(S, T, X, monitor) : diagonalizeHermitian(S, X, monitor);
     if (!found) return undefined;

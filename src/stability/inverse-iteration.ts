@@ -99,7 +99,7 @@ async function reduce(
 
 /**
  * Orthonormal columns for `start` and a short Krylov space of T. A well damped mode can only cross soon if the parameter
- * moves it fast. It may then return as soon, and no survey would see that it had crossed.
+ * moves it fast. It may then return as soon, and no count would see that it had crossed.
  */
 async function withFastModes({ family, random }: Context, start: PackedMatrix): Promise<PackedMatrix> {
   const x = await family.overA(ONLY_B, randomMatrix(family.size, 1, random));

@@ -5,7 +5,7 @@ import type { CpuBlock } from '../backend/cpu/block.js';
 import { hostOperator } from '../backend/operator.js';
 import { BartelsStewart, heapProduct } from '../dense/bartels-stewart.js';
 import { product } from '../dense/gemm.js';
-import { HeapMatrix, Scope, scoped } from '../dense/heap-matrix.js';
+import { Arena, HeapMatrix, inArena } from '../dense/heap-matrix.js';
 import { frobenius, minus, realParts } from '../dense/packed-algebra.js';
 import { generalizedSchur, schurValues, schurVectors } from '../dense/projected.js';
 import { abs, complex } from '../matrix/complex.js';
@@ -35,8 +35,8 @@ const SINGULAR = 1e-12;
 
 /** Z ← −L⁻¹(S Z Tᵀ + T Z Sᵀ), where L is the Lyapunov operator of S. All is in S's Schur basis. */
 function inverseStep(lyapunov: BartelsStewart, T: HeapMatrix, Z: HeapMatrix): Steps {
-  return scoped(Z, function* (scope) {
-    const half = yield* heapProduct(scope, yield* heapProduct(scope, lyapunov.form.S, Z), T, 'none', 'transpose');
+  return inArena(Z, function* (arena) {
+    const half = yield* heapProduct(arena, yield* heapProduct(arena, lyapunov.form.S, Z), T, 'none', 'transpose');
     const [k, source, target] = [Z.rows, half.data, Z.data];
     for (let j = 0; j < k; j++) for (let i = 0; i <= j; i++) target[i + j * k] = -source[i + j * k] - source[j + i * k];
     yield* lyapunov.solveTriangular(Z, SINGULAR);
@@ -75,10 +75,10 @@ export async function projectedCrossings(
   const k = S.rows;
   const dimension = (k * (k + 1)) / 2;
   const isComplete = dimension <= COMPLETE_STEPS;
-  const scope = new Scope(heap, 'real');
+  const arena = new Arena(heap, 'real');
   try {
-    const lyapunov = await pacer.run(BartelsStewart.of(scope, S));
-    const rotatedT = await pacer.run(lyapunov.toSchurBasis(scope, T));
+    const lyapunov = await pacer.run(BartelsStewart.of(arena, S));
+    const rotatedT = await pacer.run(lyapunov.toSchurBasis(arena, T));
     const Q = lyapunov.form.Q.read();
     const operator = hostOperator(host, 'real', (block) =>
       pacer.run(inverseStep(lyapunov, rotatedT, new HeapMatrix(heap, (block as CpuBlock).pointer, k, k, 'real'))),
@@ -115,6 +115,6 @@ export async function projectedCrossings(
       }
     });
   } finally {
-    scope.release();
+    arena.release();
   }
 }

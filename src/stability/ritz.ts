@@ -4,7 +4,7 @@ import { BartelsStewart } from '../dense/bartels-stewart.js';
 import { normalizeVectors, readVector } from '../dense/eigenvectors.js';
 import { formValues, unscale } from '../dense/form.js';
 import { product } from '../dense/gemm.js';
-import { scoped } from '../dense/heap-matrix.js';
+import { inArena } from '../dense/heap-matrix.js';
 import { diagonalizeHermitian } from '../dense/hermitian.js';
 import { frobenius } from '../dense/packed-algebra.js';
 import { rightVectors } from '../dense/schur-vectors.js';
@@ -28,10 +28,10 @@ export interface LowRank {
 }
 
 export function ritzPairs(heap: Heap, space: KrylovSpace): Steps<RitzPair[]> {
-  return scoped({ heap, field: 'real' }, function* (scope) {
-    const { form, factor } = yield* BartelsStewart.of(scope, space.projection);
+  return inArena({ heap, field: 'real' }, function* (arena) {
+    const { form, factor } = yield* BartelsStewart.of(arena, space.projection);
     const values = formValues(form);
-    const X = scope.zeros(space.order);
+    const X = arena.zeros(space.order);
     yield* rightVectors(form, values, X);
     yield* normalizeVectors(X, values);
     const vectors = new PackedMatrix(X.rows, X.cols, 'complex');
@@ -47,8 +47,8 @@ export function ritzPairs(heap: Heap, space: KrylovSpace): Steps<RitzPair[]> {
 
 /** The eigenpairs of a real symmetric matrix, the dominant first. */
 export function dominantPairs(heap: Heap, Y: PackedMatrix): Steps<LowRank> {
-  return scoped({ heap, field: 'real' }, function* (scope) {
-    const [copy, X] = [scope.load(Y), scope.zeros(Y.rows)];
+  return inArena({ heap, field: 'real' }, function* (arena) {
+    const [copy, X] = [arena.load(Y), arena.zeros(Y.rows)];
     const factor = yield* copy.normalizeInSteps();
     const values = yield* diagonalizeHermitian(copy, X);
     const order = [...values.keys()].sort((i, j) => Math.abs(values[j]) - Math.abs(values[i]));

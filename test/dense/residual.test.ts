@@ -1,13 +1,13 @@
 import { expect, test } from 'vitest';
 import { withHeap } from '../../src/backend/cpu/heap.js';
-import { Scope } from '../../src/dense/heap-matrix.js';
+import { Arena } from '../../src/dense/heap-matrix.js';
 import { backwardErrors } from '../../src/dense/residual.js';
 import { finish } from '../../src/run/pacer.js';
 import { randomMatrix, scaled, tabulate, worstBackwardError } from '../support/dense.js';
 
 const errorsOf = (A, B, values, X) =>
   withHeap((heap) =>
-    finish(backwardErrors({ A: A.toDense(), B: B?.toDense() }, values, new Scope(heap, X.field).load(X))),
+    finish(backwardErrors({ A: A.toDense(), B: B?.toDense() }, values, new Arena(heap, X.field).load(X))),
   );
 
 test.each([1, 1e-150, 1e150])('wrong pairs have the backward error of the definition, at scale %d', (scale) => {

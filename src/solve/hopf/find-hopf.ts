@@ -1,7 +1,7 @@
 // The parameter at which a linear system starts to oscillate.
 import { checkChoice, checkInteger, checkKeys, checkPositive } from '../../run/checks.js';
-import { CrossingSearch, type SearchSettings } from '../../stability/crossing-search.js';
 import { LYAPUNOV_METHODS, type LyapunovMethod } from '../../stability/low-rank.js';
+import { type CrossingSettings, NearestCrossing } from '../../stability/nearest-crossing.js';
 import { StabilityRun } from '../stability/run.js';
 import {
   checkHopfOptions,
@@ -32,7 +32,7 @@ const DEFAULTS = { lyapunovMethod: 'block-krylov', delta: 1e-3, handover: 0.1, m
 /** Inexact Lyapunov inverse iteration with rank reduction (Elman, Meerbergen, Spence and Wu 2012). */
 export class LyapunovInverseIteration {
   /** @internal */
-  readonly settings: SearchSettings;
+  readonly settings: CrossingSettings;
 
   constructor(options: LyapunovInverseIterationOptions = {}) {
     checkKeys('LyapunovInverseIteration', options, Object.keys(DEFAULTS));
@@ -52,7 +52,7 @@ export class LyapunovInverseIteration {
     const settings = { ...this.settings, maxIterations: options.maxIterations ?? DEFAULT_ITERATIONS };
     const run = await StabilityRun.start(options);
     const point = await withBalanced(run, matrices, async (context, units) =>
-      units.toPoint(await new CrossingSearch(context, settings).find()),
+      units.toPoint(await new NearestCrossing(context, settings).find()),
     );
     return verifiedResult(run, matrices, point, options.tol);
   }

@@ -2,7 +2,7 @@
 import { checkPositive } from '../../run/checks.js';
 import { describe, EigenError, invalidInput } from '../../run/error.js';
 import type { Context } from '../../stability/context.js';
-import { CrossingSearch, type SearchSettings } from '../../stability/crossing-search.js';
+import { type CrossingSettings, NearestCrossing } from '../../stability/nearest-crossing.js';
 import { polish } from '../../stability/newton.js';
 import { StabilityRun } from '../stability/run.js';
 import { LyapunovInverseIteration } from './find-hopf.js';
@@ -34,23 +34,23 @@ class Tracker {
   /** Parameters from which the step led up, and down. Once there are both, the crossing lies between them. */
   private bracket: { up?: number; down?: number } = {};
 
-  constructor(private readonly settings: SearchSettings) {}
+  constructor(private readonly settings: CrossingSettings) {}
 
   /** The crossing of this linearisation. It has `settled` if it is within `small` and no other eigenvalue is ahead. */
   async step(context: Context, units: Units, small: number): Promise<{ point: Point; settled: boolean }> {
     const { family } = context;
     const isFirst = !this.point;
-    // Only the caller's own start is surveyed: later ones may well lie a little past the crossing.
-    const search = new CrossingSearch(context, { ...this.settings, confirm: isFirst });
+    // Only at the caller's own start are unstable eigenvalues counted: later ones may well lie a little past the crossing.
+    const nearest = new NearestCrossing(context, { ...this.settings, confirm: isFirst });
     const last = this.point?.vector.rows === family.size ? this.point : undefined;
     let crossing = last && (await polish(family, units.toCrossing({ ...last, parameter: 0 })));
     if (!crossing) this.bracket = {};
-    crossing ??= await search.find();
-    if (isFirst) this.startsUnstable = search.startsUnstable;
+    crossing ??= await nearest.find();
+    if (isFirst) this.startsUnstable = nearest.startsUnstable;
     let settled = Math.abs(crossing.parameter * family.parameterUnit) <= small;
 
     if (settled && !isFirst && !this.startsUnstable) {
-      const { rightmost, isComplete } = await search.survey(crossing.parameter, crossing);
+      const { rightmost, isComplete } = await nearest.countAt(crossing.parameter, crossing);
       const earlier = rightmost.length > 0 ? await polish(family, rightmost[0]) : undefined;
       if (earlier && Math.abs(earlier.parameter * family.parameterUnit) > small) {
         [crossing, settled, this.bracket] = [earlier, false, {}];

@@ -5,7 +5,7 @@ import { Heap } from '../../backend/cpu/heap.js';
 import type { RunOptions } from '../../call/options.js';
 import type { EigenResult } from '../../call/result.js';
 import { normalizeVectors } from '../../dense/eigenvectors.js';
-import { type Scope, scoped } from '../../dense/heap-matrix.js';
+import { type Arena, inArena } from '../../dense/heap-matrix.js';
 import { inPass } from '../../dense/passes.js';
 import { polynomialBackwardErrors } from '../../dense/residual.js';
 import { abs, type Complex, complex } from '../../matrix/complex.js';
@@ -36,11 +36,11 @@ const CLEAR_GAP = 1e-3;
 /** The vectors that are checked at once. */
 const PANEL = 512;
 
-/** Lends a complex scope on a heap of its own. */
-function* withScope<T>(work: (scope: Scope) => Steps<T>): Steps<T> {
+/** Lends a complex arena on a heap of its own. */
+function* withArena<T>(work: (arena: Arena) => Steps<T>): Steps<T> {
   const heap = Heap.acquire();
   try {
-    return yield* scoped({ heap, field: 'complex' }, work);
+    return yield* inArena({ heap, field: 'complex' }, work);
   } finally {
     heap.release();
   }
@@ -50,8 +50,8 @@ function* withScope<T>(work: (scope: Scope) => Steps<T>): Steps<T> {
 export function* densePolynomial(coefficients: DenseMatrix[]): Steps<DensePolynomial> {
   const norms: number[] = [];
   for (const A of coefficients) {
-    yield* withScope(function* (scope) {
-      const copy = yield* scope.loadDense(A);
+    yield* withArena(function* (arena) {
+      const copy = yield* arena.loadDense(A);
       const factor = yield* copy.normalizeInSteps();
       norms.push(Math.min(Number.MAX_VALUE, copy.oneNorm / factor));
     });
@@ -87,9 +87,9 @@ function checkedPairs(
   row: number,
   first: number,
 ): Steps<DensePair[]> {
-  return withScope(function* (scope) {
+  return withArena(function* (arena) {
     const n = coefficients[0].rows;
-    const X = scope.zeros(n, values.length);
+    const X = arena.zeros(n, values.length);
     for (let j = 0, start = row + first * Z.rows; j < X.cols; j++, start += Z.rows) {
       interleave(Z.re.subarray(start, start + n), Z.im?.subarray(start, start + n), X.packed.columns(j).data);
       yield;

@@ -16,7 +16,7 @@ import type { Crossing } from './newton.js';
 import { type RitzPair, ritzPairs } from './ritz.js';
 import { randomMatrix } from './small-matrices.js';
 
-export interface Survey {
+export interface UnstableCount {
   /** The distinct eigenvalues that were found right of the axis, and on it. A conjugate pair counts twice. */
   unstable: number;
   neutral: number;
@@ -29,13 +29,13 @@ export interface Survey {
   leastDamped: PackedMatrix;
 }
 
-export interface SurveySettings {
+export interface CountSettings {
   /** About the least modulus of an eigenvalue at p = 0. */
   slowest: number;
   maxSize: number;
 }
 
-/** A survey ends once it has found more unstable eigenvalues than this. */
+/** A count ends once it has found more unstable eigenvalues than this. */
 export const MOST_UNSTABLE = 24;
 /** ‖r‖√n must fall below this. The chance that |wᴴv|√n is smaller still is about its square for a complex w. */
 const CERTAINTY = 0.02;
@@ -46,7 +46,7 @@ const SAME = 1e-6;
 const ON_AXIS = 1e-10;
 /** A second value this near a known crossing is a copy of it. One farther off may have crossed before. */
 const COPY = 1e-8;
-/** The axis is surveyed up to this multiple of the fastest row's rate. */
+/** The axis is covered up to this multiple of the fastest row's rate. */
 const REACH = 8;
 /** Past these multiples of s, rounding errors in K hide an eigenvalue, or make one out of an infinite one. */
 const RESOLVED = 1e10;
@@ -68,7 +68,7 @@ interface Mode extends RitzPair {
   side: 'stable' | 'neutral' | 'unstable';
 }
 
-/** A shift between the slowest and the typical rate resolves both. The survey covers |μ| up to the horizon. */
+/** A shift between the slowest and the typical rate resolves both. The count covers |μ| up to the horizon. */
 function rangeOf(family: Family, p: number, slowest: number, known?: Crossing): { shift: number; horizon: number } {
   const { typical, fastest } = family.ratesAt(p);
   const shift = nearestRung(
@@ -107,7 +107,12 @@ function countDistinct(modes: Mode[]): number {
 }
 
 /** `known` is a crossing at this very parameter, if there is one. */
-export function survey(context: Context, p: number, settings: SurveySettings, known?: Crossing): Promise<Survey> {
+export function countUnstable(
+  context: Context,
+  p: number,
+  settings: CountSettings,
+  known?: Crossing,
+): Promise<UnstableCount> {
   const { family, random } = context;
   const { shift, horizon } = rangeOf(family, p, settings.slowest, known);
   const threshold = Math.log(CERTAINTY / Math.sqrt(family.size));

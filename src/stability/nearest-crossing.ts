@@ -1,4 +1,4 @@
-// The crossing nearest to p = 0. Inverse iteration proposes it, Newton's method polishes it, and surveys at 0 and ±p
+// The crossing nearest to p = 0. Inverse iteration proposes it, Newton's method polishes it, and counts at 0 and ±p
 // confirm it: if another eigenvalue has crossed by then, the search follows that one instead.
 import { frobenius } from '../dense/packed-algebra.js';
 import { abs, complex, scale } from '../matrix/complex.js';
@@ -7,9 +7,9 @@ import type { Context } from './context.js';
 import { type IterationSettings, inverseIteration, powerIterate } from './inverse-iteration.js';
 import { type Crossing, polish } from './newton.js';
 import { checkRegular } from './regularity.js';
-import { MOST_UNSTABLE, type Survey, survey } from './survey.js';
+import { countUnstable, MOST_UNSTABLE, type UnstableCount } from './unstable-count.js';
 
-export interface SearchSettings extends IterationSettings {
+export interface CrossingSettings extends IterationSettings {
   confirm: boolean;
 }
 
@@ -19,23 +19,23 @@ const TIE = 1e-9;
 /** How often a nearer crossing may replace the last, and how often an interval may be halved to find one. */
 const MOST_REPLACEMENTS = 20;
 const MOST_BISECTIONS = 16;
-/** Without an estimate, ±p are surveyed over this range, in the family's units, at this ratio. */
+/** Without an estimate, ±p are tried over this range, in the family's units, at this ratio. */
 const SCAN = { from: 2 ** -10, to: 2 ** 20, ratio: 4 };
 /** A real part this small, beside the typical rate, is rounding error. */
 const ROUNDING: number = 16 * Number.EPSILON;
 
 const rough = (value: number): string => String(Number(value.toPrecision(4)));
 
-export class CrossingSearch {
+export class NearestCrossing {
   private slowest: number | undefined;
-  private start: Survey | undefined;
+  private start: UnstableCount | undefined;
 
   constructor(
     private readonly context: Context,
-    private readonly settings: SearchSettings,
+    private readonly settings: CrossingSettings,
   ) {}
 
-  /** Whether a survey has found the state at p = 0 unstable. */
+  /** Whether a count has found the state at p = 0 unstable. */
   get startsUnstable(): boolean {
     return (this.start?.unstable ?? 0) > 0;
   }
@@ -50,18 +50,23 @@ export class CrossingSearch {
   }
 
   /** The unstable eigenvalues at a parameter. `known` is a crossing there, if there is one. */
-  async survey(p: number, known?: Crossing): Promise<Survey> {
+  async countAt(p: number, known?: Crossing): Promise<UnstableCount> {
     this.slowest ??= 1 / frobenius(await powerIterate(this.context, POWER_STEPS)) || 0;
-    const found = await survey(this.context, p, { slowest: this.slowest, maxSize: this.settings.maxSize }, known);
+    const found = await countUnstable(
+      this.context,
+      p,
+      { slowest: this.slowest, maxSize: this.settings.maxSize },
+      known,
+    );
     // Far from normality, rounding errors alone can put a Ritz value right of the axis. Then the count says nothing.
     const refined = found.unstable > 0 ? await polish(this.context.family, found.rightmost[0], true) : undefined;
     return refined && refined.value.re <= 0 ? { ...found, unstable: 0, rightmost: [], isComplete: false } : found;
   }
 
-  /** The survey at p = 0, made once. It says so if the state is unstable. */
-  private async surveyStart(): Promise<Survey> {
+  /** The count at p = 0, made once. It says so if the state is unstable. */
+  private async countAtStart(): Promise<UnstableCount> {
     if (this.start) return this.start;
-    this.start = await this.survey(0);
+    this.start = await this.countAt(0);
     if (this.start.unstable > MOST_UNSTABLE) {
       throw invalidInput(
         `${this.instability()}. Start from a stable state. If the system is M u′ + A u = 0 rather than M u′ = A u, negate M.`,
@@ -75,7 +80,7 @@ export class CrossingSearch {
   }
 
   private instability(): string {
-    const { unstable, rightmost, isComplete } = this.start as Survey;
+    const { unstable, rightmost, isComplete } = this.start as UnstableCount;
     const { re, im } = scale(rightmost[0].value, this.context.family.rateUnit);
     const count = `${isComplete ? '' : 'at least '}${unstable} ${unstable > 1 ? 'eigenvalues have' : 'eigenvalue has'}`;
     const example = im === 0 ? rough(re) : `${rough(re)} ± ${rough(im)}i`;
@@ -85,7 +90,7 @@ export class CrossingSearch {
   /** p = 0 itself, if an eigenvalue lies on the axis there. */
   private async crossingAtStart(): Promise<Crossing | undefined> {
     const { family } = this.context;
-    const { neutral, nearest } = await this.surveyStart();
+    const { neutral, nearest } = await this.countAtStart();
     for (const mode of neutral > 0 ? nearest : []) {
       const pair = await polish(family, mode, true);
       if (!pair || Math.abs(pair.value.re) > ROUNDING * (1 + abs(pair.value))) continue;
@@ -117,26 +122,26 @@ export class CrossingSearch {
   }
 
   /** Whether the number of unstable eigenvalues must differ from that at the start. */
-  private differs(here: Survey): boolean {
-    const start = this.start as Survey;
-    const exceeds = (a: Survey, b: Survey): boolean => a.unstable > b.unstable + b.neutral;
+  private differs(here: UnstableCount): boolean {
+    const start = this.start as UnstableCount;
+    const exceeds = (a: UnstableCount, b: UnstableCount): boolean => a.unstable > b.unstable + b.neutral;
     if (exceeds(here, start)) return start.isComplete || start.unstable === 0;
     return here.isComplete && exceeds(start, here);
   }
 
-  /** A crossing no farther than p, given that the survey there differs from the start's. */
-  private async locate(p: number, atP: Survey): Promise<Crossing | undefined> {
+  /** A crossing no farther than p, given that the count there differs from the start's. */
+  private async locate(p: number, atP: UnstableCount): Promise<Crossing | undefined> {
     let [same, changed, latest] = [0, p, atP];
     for (let bisections = 0; bisections < MOST_BISECTIONS; bisections++) {
       const isFirstLoss = !this.startsUnstable && latest.unstable > 0;
       for (const [i, start] of (isFirstLoss ? latest.rightmost : latest.nearest).entries()) {
         const found = await polish(this.context.family, start);
-        // A tie explains the survey only if it is the rightmost eigenvalue that crosses there.
+        // A tie explains the count only if it is the rightmost eigenvalue that crosses there.
         const limit = Math.abs(changed) * (isFirstLoss && i === 0 ? 1 + TIE : 1 - TIE);
         if (found && Math.abs(found.parameter) <= limit) return found;
       }
       const middle = (same + changed) / 2;
-      latest = await this.survey(middle);
+      latest = await this.countAt(middle);
       if (this.differs(latest)) changed = middle;
       else if (latest.isComplete) same = middle;
       else break;
@@ -148,10 +153,10 @@ export class CrossingSearch {
     const { monitor, parameterUnit } = this.context.family;
     let best = found;
     let doubt: string | undefined = 'ever nearer crossings kept turning up';
-    search: for (let replacements = 0; replacements < MOST_REPLACEMENTS; replacements++) {
+    replace: for (let replacements = 0; replacements < MOST_REPLACEMENTS; replacements++) {
       let reason = this.start?.isComplete ? undefined : this.crowded(0);
       for (const p of [best.parameter, -best.parameter]) {
-        const here = await this.survey(p, p === best.parameter ? best : undefined);
+        const here = await this.countAt(p, p === best.parameter ? best : undefined);
         if (!this.differs(here)) {
           if (!here.isComplete) reason = this.crowded(p);
           continue;
@@ -161,7 +166,7 @@ export class CrossingSearch {
           reason = `the stability at p = ${rough(p * parameterUnit)} differs from that at 0. An eigenvalue may have passed through infinity, or be moved by rounding errors`;
         } else if (Math.abs(other.parameter) < (1 - TIE) * Math.abs(p)) {
           best = other;
-          continue search;
+          continue replace;
         }
       }
       doubt = reason;
@@ -176,10 +181,10 @@ export class CrossingSearch {
     return `at p = ${at} the eigenvalues near the imaginary axis are too many for maxSize = ${this.settings.maxSize}, or too sensitive to rounding errors`;
   }
 
-  /** Surveys ever farther parameters until the stability changes. */
+  /** Counts at ever farther parameters until the stability changes. */
   private async scan(): Promise<Crossing> {
     const { family } = this.context;
-    await this.surveyStart();
+    await this.countAtStart();
     const fail = (what: string): EigenError => {
       const start = this.startsUnstable ? `${this.instability()}. ` : '';
       return new EigenError('not-converged', `${start}No crossing of the imaginary axis was found${what}`);
@@ -188,7 +193,7 @@ export class CrossingSearch {
       let isComplete = true;
       let unexplained: number | undefined;
       for (const p of [size, -size]) {
-        const here = await this.survey(p);
+        const here = await this.countAt(p);
         isComplete &&= here.isComplete;
         if (!this.differs(here)) continue;
         const found = await this.locate(p, here);
