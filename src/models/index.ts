@@ -14,3 +14,4 @@ export {
   olmstead,
 } from './reaction-diffusion.js';
 export { type Resonator, type ResonatorGrid, type ResonatorParameters, resonator } from './resonator.js';
+export { type SteelBlock, type SteelBlockParameters, steelBlock } from './steel-block.js';
