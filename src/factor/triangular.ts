@@ -57,7 +57,8 @@ export class TriangularFactors implements CompleteFactorization {
   private readonly records: Pointer[];
   /** The entries of L in each task, in the order of the way forward. */
   private readonly entries: number[];
-  private readonly vectorBytes: number;
+  /** The rows of a vector: the steps, then the slots. */
+  private readonly rows: number;
   private readonly vector: Pointer;
   private sweeps: number = 0;
 
@@ -106,8 +107,8 @@ export class TriangularFactors implements CompleteFactorization {
       kept.record({ ...shared, forward: L, backward: U, conjugated: 0 }),
       kept.record({ ...shared, forward: U, backward: L, conjugated: Number(format.entry === 16 && !format.hermitian) }),
     ];
-    this.vectorBytes = 16 * (this.size + Math.max(lower.slotStep.length, upper.slotStep.length) + 1);
-    this.vector = kept.bytes(this.vectorBytes);
+    this.rows = this.size + Math.max(lower.slotStep.length, upper.slotStep.length) + 1;
+    this.vector = kept.bytes(16 * this.rows);
     this.allocations = new Allocations(heap);
     kept.handTo(this.allocations);
   }
@@ -116,17 +117,20 @@ export class TriangularFactors implements CompleteFactorization {
     if (field === 'real' && this.field === 'complex') throw new RangeError('Complex factors need complex columns.');
     const record = this.records[Number(adjoint)];
     const bytes = 8 * widthOf(field);
-    // A vector holds one complex column or two real ones.
-    const perVector = 16 / bytes;
-    const block = Math.min(BLOCK_VECTORS, Math.ceil(count / perVector));
+    // A row of a vector holds one complex entry or two real ones, and for a block with real factors twice as many.
+    const row = this.field === 'real' && count * bytes > 16 ? 32 : 16;
+    const perVector = row / bytes;
+    const passes = Math.ceil(count / perVector / BLOCK_VECTORS);
+    const block = Math.ceil(count / perVector / passes);
     const scratch = new Allocations(this.allocations.heap);
     try {
-      const vectors = block > 1 ? scratch.bytes(block * this.vectorBytes) : this.vector;
+      const step = row * this.rows;
+      const vectors = [block * row > 16 ? scratch.unset(block * step) : this.vector, step, row];
       for (let done = 0; done < count; done += block * perVector) {
         const columns = Math.min(block * perVector, count - done);
-        const where = [X + done * stride * bytes, columns, stride * bytes, bytes, vectors, this.vectorBytes];
+        const where = [X + done * stride * bytes, columns, stride * bytes, bytes, ...vectors];
         scratch.heap.share(triangularModule, 'transfer', record, 1, ...where);
-        yield* this.substitute(record, vectors, Math.ceil(columns / perVector));
+        yield* this.substitute(record, Math.ceil(columns / perVector), vectors);
         scratch.heap.share(triangularModule, 'transfer', record, 0, ...where);
       }
     } finally {
@@ -147,7 +151,8 @@ export class TriangularFactors implements CompleteFactorization {
     this.allocations.free();
   }
 
-  private *substitute(record: Pointer, vectors: Pointer, count: number): Steps {
+  /** `vectors` is where they start, the bytes between them, and the bytes in a row. */
+  private *substitute(record: Pointer, count: number, vectors: number[]): Steps {
     const { heap } = this.allocations;
     const ranges = this.ranges(count);
     // Even after an abandoned solve, the way forward has an odd number that no task has seen.
@@ -155,7 +160,7 @@ export class TriangularFactors implements CompleteFactorization {
     for (const [way, order] of [ranges, ranges.toReversed()].entries()) {
       const sweep = this.sweeps + way + 1;
       for (const [from, to] of order) {
-        heap.share(triangularModule, 'substitute', record, sweep, from, to, count, vectors, this.vectorBytes);
+        heap.share(triangularModule, 'substitute', record, sweep, from, to, count, ...vectors);
         yield;
       }
     }

@@ -81,6 +81,22 @@ describe.each(KINDS)('%s factors (complex: %s)', (symmetry, complex) => {
     });
   });
 
+  test('give each column of a block the bits that it gets alone', () => {
+    const M = randomMatrix({ n: 1200, perRow: 2, symmetry, complex, diagonal: 0.7 });
+    withFactors(M, symmetry, (factors, heap) => {
+      const length = (complex ? 2 : 1) * M.rows;
+      for (const count of [2, 3, 4, 6, 16, 19]) {
+        const B = randomVector(length * count);
+        const [X, adjoint] = [heap.copyIn(B), count % 3 === 0];
+        finish(factors.solve(X, count, M.rows, factors.field, adjoint));
+        for (let c = 0; c < count; c++) {
+          const alone = solveWith(heap, factors, B.subarray(c * length, (c + 1) * length), adjoint);
+          expect(heap.f64(X + 8 * length * c, length).every((value, i) => value === alone[i])).toBe(true);
+        }
+      }
+    });
+  });
+
   test('read no block before they have written it, unless they asked for zeros', () => {
     const M = randomMatrix({ n: 1201, perRow: 2, symmetry, complex, diagonal: 0.7 });
     const { x } = solveDirectly(M, symmetry, { ordering: 'nested-dissection' });

@@ -6,7 +6,7 @@ import { Doubles, Ints } from '../shared/arrays';
 import { pack, times } from '../shared/complex';
 import { conjugator, HERMITIAN, panelAt } from '../shared/factor';
 import { nextTask, waitFor } from '../shared/threads';
-import { backwardPanel, forwardPanel } from './strips';
+import { backwardPanel, forwardPanel, rowBytes, Wide } from './strips';
 
 export { listPivots, renumberPanels } from './renumber';
 export { residual } from './residual';
@@ -18,7 +18,7 @@ class Triangle {
   /** The row or column of the matrix that each step eliminates, and its scale. */
   order: Ints;
   scale: Doubles;
-  /** Slot s is entry size + s of a vector, and stands for the row of step slotStep[s]. */
+  /** Slot s is row size + s of a vector, and stands for the row of step slotStep[s]. */
   slotStart: Ints;
   slotStep: Ints;
   collectStart: Ints;
@@ -56,8 +56,9 @@ const CHUNK: i32 = 8192;
 
 /**
  * Copies `count` columns, `stride` bytes apart, into the vectors, `step` bytes apart, or back, with permutation and
- * scaling. A vector takes one column with entries of 16 `bytes`, or two with entries of 8. This is a pass of its own
- * because the columns are read out of order, and would be evicted from the cache while the factors stream through it.
+ * scaling. A vector's rows have `row` bytes, and so take one, two or four columns with entries of `bytes` bytes; the
+ * last column is repeated to fill them. This is a pass of its own because the columns are read out of order, and would
+ * be evicted from the cache while the factors stream through it.
  */
 export function transfer(
   _thread: i32,
@@ -70,6 +71,7 @@ export function transfer(
   bytes: usize,
   vectors: usize,
   step: usize,
+  row: usize,
 ): void {
   const factors = changetype<Factors>(factorsAt);
   const order = (inward ? factors.forward : factors.backward).order;
@@ -77,16 +79,18 @@ export function transfer(
   const conjugate = pack(0, factors.conjugated || (!inward && factors.symmetry === HERMITIAN) ? -0.0 : 0);
   for (let from = CHUNK * nextTask(); from < factors.size; from = CHUNK * nextTask()) {
     const to = min(from + CHUNK, factors.size);
-    for (let c = 0, x = vectors; c < count; c += bytes === 16 ? 1 : 2, x += step) {
+    for (let offset: usize = 0; offset < bytes * count || offset % row !== 0; offset += 16) {
+      const x = vectors + step * (offset / row) + (offset % row);
+      const c = min(<i32>(offset / bytes), count - 1);
       const column = X + stride * c;
       const gap: usize = bytes === 16 ? 8 : c + 1 < count ? stride : 0;
       for (let j = from; j < to; j++) {
         const address = column + bytes * order[j];
         if (inward) {
           const value = v128.load64_lane(address + gap, v128.load64_zero(address), 1);
-          v128.store(x + 16 * j, times(v128.xor(value, conjugate), scale[j]));
+          v128.store(x + row * j, times(v128.xor(value, conjugate), scale[j]));
         } else {
-          const value = times(v128.xor(v128.load(x + 16 * j), conjugate), scale[j]);
+          const value = times(v128.xor(v128.load(x + row * j), conjugate), scale[j]);
           v128.store64_lane(address + gap, value, 1);
           v128.store64_lane(address, value, 0);
         }
@@ -95,37 +99,47 @@ export function transfer(
   }
 }
 
-function forwardTask(factors: Factors, task: i32, first: usize, end: usize, step: usize): void {
+function forwardTask<Entry>(factors: Factors, task: i32, first: usize, end: usize, step: usize): void {
   const L = factors.forward;
   const slotStart = L.slotStart;
+  const row = rowBytes<Entry>();
   for (let x = first; x !== end; x += step) {
-    const slots = x + 16 * factors.size;
-    memory.fill(slots + 16 * slotStart[task], 0, 16 * (slotStart[task + 1] - slotStart[task]));
+    const slots = x + row * factors.size;
+    memory.fill(slots + row * slotStart[task], 0, row * (slotStart[task + 1] - slotStart[task]));
     for (let k = L.collectStart[task]; k < L.collectStart[task + 1]; k++) {
-      const slot = L.collect[k];
-      const target = x + 16 * L.slotStep[slot];
-      v128.store(target, f64x2.add(v128.load(target), v128.load(slots + 16 * slot)));
+      const source = slots + row * L.collect[k];
+      const target = x + row * L.slotStep[L.collect[k]];
+      v128.store(target, f64x2.add(v128.load(target), v128.load(source)));
+      if (row > 16) v128.store(target, f64x2.add(v128.load(target, 16), v128.load(source, 16)), 16);
     }
   }
   // LDLᴴx = b is Lᵀ conj(x) = conj(D⁻¹L⁻¹b), so the way back is the same for every kind of factor.
-  const conjugate = conjugator(factors.symmetry);
+  const conjugate = isVector<Entry>() ? conjugator(factors.symmetry) : f64x2.splat(0);
   for (let f = factors.schedule.panelStart[task], last = factors.schedule.panelStart[task + 1]; f < last; f++) {
-    if (factors.entry === 16) forwardPanel<v128>(panelAt(L.panels, f), first, end, step, conjugate);
-    else forwardPanel<f64>(panelAt(L.panels, f), first, end, step, f64x2.splat(0));
+    forwardPanel<Entry>(panelAt(L.panels, f), first, end, step, conjugate);
   }
 }
 
-function backwardTask(factors: Factors, task: i32, first: usize, end: usize, step: usize): void {
+function backwardTask<Entry>(factors: Factors, task: i32, first: usize, end: usize, step: usize): void {
   const U = factors.backward;
+  const row = rowBytes<Entry>();
   for (let x = first; x !== end; x += step) {
     for (let slot = U.slotStart[task]; slot < U.slotStart[task + 1]; slot++) {
-      v128.store(x + 16 * (factors.size + slot), v128.load(x + 16 * U.slotStep[slot]));
+      const source = x + row * U.slotStep[slot];
+      const target = x + row * (factors.size + slot);
+      v128.store(target, v128.load(source));
+      if (row > 16) v128.store(target, v128.load(source, 16), 16);
     }
   }
   for (let f = factors.schedule.panelStart[task + 1] - 1, last = factors.schedule.panelStart[task]; f >= last; f--) {
-    if (factors.entry === 16) backwardPanel<v128>(panelAt(U.panels, f), first, end, step);
-    else backwardPanel<f64>(panelAt(U.panels, f), first, end, step);
+    backwardPanel<Entry>(panelAt(U.panels, f), first, end, step);
   }
+}
+
+// @inline
+function runTask<Entry>(factors: Factors, task: i32, forward: bool, first: usize, end: usize, step: usize): void {
+  if (forward) forwardTask<Entry>(factors, task, first, end, step);
+  else backwardTask<Entry>(factors, task, first, end, step);
 }
 
 /** Runs the tasks at places from … to − 1 of the sequence: forward if `sweep` is odd, and else backward. */
@@ -139,6 +153,7 @@ export function substitute(
   count: i32,
   vectors: usize,
   step: usize,
+  row: usize,
 ): void {
   const factors = changetype<Factors>(factorsAt);
   const schedule = factors.schedule;
@@ -151,8 +166,9 @@ export function substitute(
     for (let p = start[task]; p < start[task + 1]; p++) {
       waitFor(changetype<usize>(schedule.finished.from(before[p])), sweep, thread);
     }
-    if (forward) forwardTask(factors, task, vectors, end, step);
-    else backwardTask(factors, task, vectors, end, step);
+    if (factors.entry === 16) runTask<v128>(factors, task, forward, vectors, end, step);
+    else if (row === 16) runTask<f64>(factors, task, forward, vectors, end, step);
+    else runTask<Wide>(factors, task, forward, vectors, end, step);
     atomic.store<i32>(changetype<usize>(schedule.finished.from(task)), sweep);
   }
 }

@@ -1,5 +1,6 @@
-// Substitution with one panel of a factor. An entry of x is 16 bytes: a complex number, or two real ones that belong to
-// different columns. `Entry` is v128 for a complex factor and f64 for a real one.
+// Substitution with one panel of a factor. A value of x is 16 bytes: a complex number, or two real ones that belong to
+// different columns. `Entry` is v128 for a complex factor and f64 for a real one, and a row of x then holds one value.
+// With `Wide`, the factor is real and a row holds two, which makes the inner loops those of gemm's 4 × 4 tile.
 import { Ints } from '../shared/arrays';
 import { addProduct, swap } from '../shared/complex';
 import { Panel, STRIP, stripEntries } from '../shared/factor';
@@ -9,6 +10,12 @@ type One = u8;
 type Two = u16;
 type Three = u32;
 type Four = u64;
+export type Wide = i64;
+
+// @inline
+export function rowBytes<Entry>(): usize {
+  return isInteger<Entry>() ? 32 : 16;
+}
 
 /** Entry k from `address`. A real one fills both lanes. */
 // @inline
@@ -38,36 +45,59 @@ function crossed(x: v128): v128 {
   return v128.shuffle<f64>(x, f64x2.neg(x), 1, 3);
 }
 
-/** Solves for the strip's own entries of x, scales them by D⁻¹, and takes its columns from the rows below. */
+/** Solves with the strip's unit triangle, for one value in each of its own rows. */
+// @inline
+function forwardTriangle<Entry, Width>(L: usize, own: usize): void {
+  const width = <i32>alignof<Width>() + 1;
+  const row = rowBytes<Entry>();
+  if (width === 1) return;
+  const x0 = v128.load(own);
+  const x1 = less<Entry>(v128.load(own + row), L, 1, x0);
+  v128.store(own + row, x1);
+  if (width === 2) return;
+  const x2 = less<Entry>(less<Entry>(v128.load(own + 2 * row), L, 3, x0), L, 4, x1);
+  v128.store(own + 2 * row, x2);
+  if (width === 3) return;
+  v128.store(
+    own + 3 * row,
+    less<Entry>(less<Entry>(less<Entry>(v128.load(own + 3 * row), L, 6, x0), L, 7, x1), L, 8, x2),
+  );
+}
+
+/** Returns the value at `address`, and leaves there its product with entry k of L, which is one of D⁻¹. */
+// @inline
+function divide<Entry>(address: usize, L: usize, k: i32, conjugate: v128): v128 {
+  const x = v128.load(address);
+  v128.store(address, v128.xor(times<Entry>(L, k, x), conjugate));
+  return x;
+}
+
+/** What the second sum of a row multiplies: the row's other value, or the crossed form of its only one. */
+// @inline
+function second<Entry>(x: v128, address: usize, L: usize, k: i32): v128 {
+  return isInteger<Entry>() ? divide<Entry>(address + 16, L, k, f64x2.splat(0)) : crossed(x);
+}
+
+/** Solves for the strip's own rows of x, scales them by D⁻¹, and takes its columns from the rows below. */
 // @inline
 function forwardStrip<Entry, Width>(L: usize, index: Ints, rows: i32, x: usize, conjugate: v128): void {
   const width = <i32>alignof<Width>() + 1;
-  const own = x + 16 * index[0];
-  const x0 = v128.load(own);
-  let x1 = x0;
-  let x2 = x0;
-  let x3 = x0;
-  v128.store(own, v128.xor(times<Entry>(L, 0, x0), conjugate));
-  if (width > 1) {
-    x1 = less<Entry>(v128.load(own, 16), L, 1, x0);
-    v128.store(own, v128.xor(times<Entry>(L, 2, x1), conjugate), 16);
-  }
-  if (width > 2) {
-    x2 = less<Entry>(less<Entry>(v128.load(own, 32), L, 3, x0), L, 4, x1);
-    v128.store(own, v128.xor(times<Entry>(L, 5, x2), conjugate), 32);
-  }
-  if (width > 3) {
-    x3 = less<Entry>(less<Entry>(less<Entry>(v128.load(own, 48), L, 6, x0), L, 7, x1), L, 8, x2);
-    v128.store(own, v128.xor(times<Entry>(L, 9, x3), conjugate), 48);
-  }
+  const next = rowBytes<Entry>();
+  const own = x + next * index[0];
+  forwardTriangle<Entry, Width>(L, own);
+  if (isInteger<Entry>()) forwardTriangle<Entry, Width>(L, own + 16);
+  const x0 = divide<Entry>(own, L, 0, conjugate);
+  const x1 = width > 1 ? divide<Entry>(own + next, L, 2, conjugate) : x0;
+  const x2 = width > 2 ? divide<Entry>(own + 2 * next, L, 5, conjugate) : x0;
+  const x3 = width > 3 ? divide<Entry>(own + 3 * next, L, 9, conjugate) : x0;
   const s0 = straight<Entry>(x0);
   const s1 = straight<Entry>(x1);
   const s2 = straight<Entry>(x2);
   const s3 = straight<Entry>(x3);
-  const c0 = crossed(x0);
-  const c1 = crossed(x1);
-  const c2 = crossed(x2);
-  const c3 = crossed(x3);
+  const c0 = second<Entry>(x0, own, L, 0);
+  const c1 = width > 1 ? second<Entry>(x1, own + next, L, 2) : c0;
+  const c2 = width > 2 ? second<Entry>(x2, own + 2 * next, L, 5) : c0;
+  const c3 = width > 3 ? second<Entry>(x3, own + 3 * next, L, 9) : c0;
   L += sizeof<Entry>() * stripEntries(width, width);
   const end = changetype<usize>(index.from(rows));
   for (let row = changetype<usize>(index.from(width)); row !== end; row += 4, L += sizeof<Entry>() * width) {
@@ -89,7 +119,8 @@ function forwardStrip<Entry, Width>(L: usize, index: Ints, rows: i32, x: usize, 
       sum = addProduct(sum, l, s3);
       cross = addProduct(cross, l, c3);
     }
-    const target = x + 16 * load<usize>(row);
+    const target = x + next * load<usize>(row);
+    if (isInteger<Entry>()) v128.store(target, f64x2.sub(v128.load(target, 16), cross), 16);
     v128.store(target, f64x2.sub(v128.load(target), isVector<Entry>() ? f64x2.add(sum, swap(cross)) : sum));
   }
 }
@@ -102,10 +133,34 @@ function remainder<Entry>(address: usize, sum: v128, cross: v128): v128 {
   );
 }
 
+/** Solves with the transpose of the strip's unit triangle, for these right-hand sides. */
+// @inline
+function backwardTriangle<Entry, Width>(L: usize, own: usize, s0: v128, s1: v128, s2: v128, s3: v128): void {
+  const width = <i32>alignof<Width>() + 1;
+  const row = rowBytes<Entry>();
+  if (width > 3) {
+    v128.store(own + 3 * row, s3);
+    s2 = less<Entry>(s2, L, 8, s3);
+    s1 = less<Entry>(s1, L, 7, s3);
+    s0 = less<Entry>(s0, L, 6, s3);
+  }
+  if (width > 2) {
+    v128.store(own + 2 * row, s2);
+    s1 = less<Entry>(s1, L, 4, s2);
+    s0 = less<Entry>(s0, L, 3, s2);
+  }
+  if (width > 1) {
+    v128.store(own + row, s1);
+    s0 = less<Entry>(s0, L, 1, s1);
+  }
+  v128.store(own, s0);
+}
+
 /** Solves with the strip's transpose. It reads from the end, so that a whole sweep runs down through the memory. */
 // @inline
 function backwardStrip<Entry, Width>(L: usize, index: Ints, rows: i32, x: usize): void {
   const width = <i32>alignof<Width>() + 1;
+  const next = rowBytes<Entry>();
   let s0 = f64x2.splat(0);
   let s1 = s0;
   let s2 = s0;
@@ -118,9 +173,9 @@ function backwardStrip<Entry, Width>(L: usize, index: Ints, rows: i32, x: usize)
   const end = changetype<usize>(index.from(width - 1));
   for (let row = changetype<usize>(index.from(rows - 1)); row !== end; row -= 4) {
     at -= sizeof<Entry>() * width;
-    const source = x + 16 * load<usize>(row);
+    const source = x + next * load<usize>(row);
     const re = isVector<Entry>() ? v128.load64_splat(source) : v128.load(source);
-    const im = isVector<Entry>() ? v128.load64_splat(source, 8) : re;
+    const im = isVector<Entry>() ? v128.load64_splat(source, 8) : isInteger<Entry>() ? v128.load(source, 16) : re;
     let l = factorAt<Entry>(at, 0);
     s0 = addProduct(s0, l, re);
     c0 = addProduct(c0, l, im);
@@ -140,27 +195,18 @@ function backwardStrip<Entry, Width>(L: usize, index: Ints, rows: i32, x: usize)
       c3 = addProduct(c3, l, im);
     }
   }
-  const own = x + 16 * index[0];
+  const own = x + next * index[0];
   s0 = remainder<Entry>(own, s0, c0);
-  if (width > 1) s1 = remainder<Entry>(own + 16, s1, c1);
-  if (width > 2) s2 = remainder<Entry>(own + 32, s2, c2);
-  if (width > 3) {
-    s3 = remainder<Entry>(own + 48, s3, c3);
-    v128.store(own, s3, 48);
-    s2 = less<Entry>(s2, L, 8, s3);
-    s1 = less<Entry>(s1, L, 7, s3);
-    s0 = less<Entry>(s0, L, 6, s3);
-  }
-  if (width > 2) {
-    v128.store(own, s2, 32);
-    s1 = less<Entry>(s1, L, 4, s2);
-    s0 = less<Entry>(s0, L, 3, s2);
-  }
-  if (width > 1) {
-    v128.store(own, s1, 16);
-    s0 = less<Entry>(s0, L, 1, s1);
-  }
-  v128.store(own, s0);
+  if (width > 1) s1 = remainder<Entry>(own + next, s1, c1);
+  if (width > 2) s2 = remainder<Entry>(own + 2 * next, s2, c2);
+  if (width > 3) s3 = remainder<Entry>(own + 3 * next, s3, c3);
+  backwardTriangle<Entry, Width>(L, own, s0, s1, s2, s3);
+  if (!isInteger<Entry>()) return;
+  c0 = remainder<Entry>(own + 16, c0, c0);
+  if (width > 1) c1 = remainder<Entry>(own + 16 + next, c1, c1);
+  if (width > 2) c2 = remainder<Entry>(own + 16 + 2 * next, c2, c2);
+  if (width > 3) c3 = remainder<Entry>(own + 16 + 3 * next, c3, c3);
+  backwardTriangle<Entry, Width>(L, own + 16, c0, c1, c2, c3);
 }
 
 /** Multiplies the panel's own entries of x by a D⁻¹ that has 2 × 2 blocks. */
@@ -168,11 +214,11 @@ function backwardStrip<Entry, Width>(L: usize, index: Ints, rows: i32, x: usize)
 function applyPairs<Entry>(panel: Panel, x: usize, conjugate: v128): void {
   let D = panel.values + sizeof<Entry>() * stripEntries(panel.pivots, panel.size);
   let carried = f64x2.splat(0);
-  x += 16 * panel.index[0];
-  for (let left = panel.pivots; left > 0; left--, x += 16, D += 2 * sizeof<Entry>()) {
+  x += rowBytes<Entry>() * panel.index[0];
+  for (let left = panel.pivots; left > 0; left--, x += rowBytes<Entry>(), D += 2 * sizeof<Entry>()) {
     const y = v128.load(x);
     const sum = f64x2.add(carried, times<Entry>(D, 0, y));
-    v128.store(x, left > 1 ? f64x2.add(sum, times<Entry>(D, 1, v128.load(x, 16))) : sum);
+    v128.store(x, left > 1 ? f64x2.add(sum, times<Entry>(D, 1, v128.load(x + rowBytes<Entry>()))) : sum);
     carried = v128.xor(times<Entry>(D, 1, v128.xor(y, conjugate)), conjugate);
   }
 }
@@ -192,7 +238,11 @@ export function forwardPanel<Entry>(panel: Panel, first: usize, end: usize, step
       else forwardStrip<Entry, Three>(L, index, rows, x, conjugate);
     }
   }
-  if (panel.paired) for (let x = first; x !== end; x += step) applyPairs<Entry>(panel, x, conjugate);
+  if (!panel.paired) return;
+  for (let x = first; x !== end; x += step) {
+    applyPairs<Entry>(panel, x, conjugate);
+    if (isInteger<Entry>()) applyPairs<Entry>(panel, x + 16, conjugate);
+  }
 }
 
 /** x ← L⁻ᵀx, for the same vectors. */
