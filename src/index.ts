@@ -25,7 +25,7 @@ export type { MathjsMatrix, MatrixLike, MlMatrix } from './matrix/matrix-like.js
 export { type CsrArrays, SparseMatrix, type TripletArrays } from './matrix/sparse-matrix.js';
 export type { PreconditionerOption, PreconditionerSpec } from './precond/preconditioner.js';
 export type { CoarseProblem, SchwarzSpec } from './precond/schwarz/options.js';
-export type { Which } from './problem/goal.js';
+export type { Which } from './problem/selection.js';
 export { EigenError, type EigenErrorCode } from './run/error.js';
 export { adjoint, kron, linearCombination, multiply, transpose } from './solve/algebra/algebra.js';
 export { type EigMethod, type EigOptions, type EigResult, type EigSyncOptions, eig, eigSync } from './solve/eig/eig.js';
@@ -40,18 +40,19 @@ export { type TrackHopfOptions, trackHopf } from './solve/hopf/track-hopf.js';
 export { type LyapunovOptions, type LyapunovResult, lyapunov } from './solve/lyapunov/lyapunov.js';
 export { type PolyeigOptions, polyeig } from './solve/polyeig/polyeig.js';
 export { type PolyeigsOptions, polyeigs } from './solve/polyeigs/polyeigs.js';
-export { PolynomialJd, type PolynomialJdOptions } from './solve/polynomial/solver.js';
 export { Jdcg, type JdcgOptions } from './solve/solvers/jdcg.js';
 export { Jdcs, type JdcsOptions } from './solve/solvers/jdcs.js';
 export { Jdqz, type JdqzOptions, Rjdqz, type RjdqzOptions } from './solve/solvers/jdqz.js';
 export { KrylovSchur, type KrylovSchurOptions } from './solve/solvers/krylov-schur.js';
+export { PolynomialJd, type PolynomialJdOptions } from './solve/solvers/polynomial-jd.js';
 export {
   InverseIteration,
   RayleighQuotientIteration,
   type SingleVectorOptions,
 } from './solve/solvers/single-vector.js';
 export type { SchurResult } from './solve/solvers/sparse-solver.js';
-export type { EigsMethod } from './solve/sparse/choice.js';
-export type { PartialSchur } from './solve/sparse/conclusion.js';
+export type { SparseResult } from './solve/sparse/conclusion.js';
 export type { SparseOptions } from './solve/sparse/input.js';
+export type { EigsMethod } from './solve/sparse/methods.js';
 export type { StabilityStats } from './solve/stability/run.js';
+export type { PartialSchur } from './verify/verify.js';

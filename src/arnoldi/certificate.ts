@@ -6,7 +6,7 @@
 // random v₀, a large enough norm leaves no room for an eigenvalue at μ.
 import { abs, add, type Complex, complex, mul, ONE, scale, sub } from '../matrix/complex.js';
 import type { PackedMatrix } from '../matrix/packed-matrix.js';
-import type { Goal } from '../problem/goal.js';
+import type { Selection } from '../problem/selection.js';
 import type { Decomposition } from './decomposition.js';
 import type { Transform } from './transform.js';
 
@@ -30,18 +30,18 @@ function polynomialNorm(H: PackedMatrix, mu: Complex): number {
 }
 
 /** Where a missed eigenvalue could lie: from a random start only on one that was found, after a warm start anywhere. */
-export function suspectsOf(found: Complex[], goal: Goal, bar: number, isWarm: boolean): Complex[] {
-  const copies = found.filter((value) => goal.beats(value, bar));
+export function suspectsOf(found: Complex[], selection: Selection, bar: number, isWarm: boolean): Complex[] {
+  const copies = found.filter((value) => selection.beats(value, bar));
   if (!isWarm) return copies;
-  const last = found.find((value) => goal.key(value) === bar) as Complex;
-  if (goal.end !== undefined && goal.end !== 'LM') return [...copies, last];
-  const centre = goal.target ?? complex(0);
+  const last = found.find((value) => selection.key(value) === bar) as Complex;
+  if (selection.end !== undefined && selection.end !== 'LM') return [...copies, last];
+  const centre = selection.target ?? complex(0);
   const turns = Array.from({ length: EDGE_POINTS }, (_, i) => (2 * Math.PI * i) / EDGE_POINTS);
   return [...copies, ...turns.map((t) => add(centre, mul(sub(last, centre), complex(Math.cos(t), Math.sin(t)))))];
 }
 
 export interface Claim {
-  goal: Goal;
+  selection: Selection;
   /** No eigenvalue outside the decomposition's locked part has a key below this. */
   bar: number;
   /** Where such an eigenvalue could be. */
@@ -52,7 +52,7 @@ export interface Claim {
 export async function certify(
   krylov: Decomposition,
   transform: Transform,
-  { goal, bar, suspects }: Claim,
+  { selection, bar, suspects }: Claim,
   steps: number,
   stride: number,
 ): Promise<boolean> {
@@ -63,7 +63,7 @@ export async function certify(
     const { locked, activeSize } = krylov;
     const H = krylov.H.part(locked, locked, activeSize + 1, activeSize);
     if (suspects.every((value) => polynomialNorm(H, transform.image(value)) >= needed)) {
-      return !goal.beats(krylov.ritz(transform, goal).entries[0].value, bar);
+      return !selection.beats(krylov.ritz(transform, selection).entries[0].value, bar);
     }
   }
   return krylov.isExhausted && krylov.activeSize === 0;

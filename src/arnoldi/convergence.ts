@@ -3,8 +3,8 @@
 import { norm } from '../backend/blocks.js';
 import { wholeBlocks } from '../dense/partial-schur.js';
 import { abs, sub } from '../matrix/complex.js';
-import type { Goal } from '../problem/goal.js';
-import type { Problem } from '../problem/problem.js';
+import type { Selection } from '../problem/selection.js';
+import type { Task } from '../problem/task.js';
 import type { Decomposition, Ritz } from './decomposition.js';
 import type { Transform } from './transform.js';
 
@@ -22,9 +22,9 @@ function leading(entries: Entry[], test: (entry: Entry) => boolean): number {
  * all pass the first: a count below `most` is an upper bound.
  */
 export async function countConverged(
-  { accuracy, pencil, workspace }: Problem,
+  { accuracy, problem, workspace }: Task,
   krylov: Decomposition,
-  { transform, goal }: { transform: Transform; goal: Goal },
+  { transform, selection }: { transform: Transform; selection: Selection },
   { form, entries }: Ritz,
   most: number,
   isSlow: boolean,
@@ -33,21 +33,21 @@ export async function countConverged(
   const largest = Math.max(...entries.map(({ mu }) => abs(mu)));
   // Rounding in A splits a multiple eigenvalue by this much. The cluster is not worth resolving, but most problems do
   // better than this bound, so it applies only once the iteration is slow.
-  const blur = isSlow ? (ROUNDOFF * pencil.A.norm) / pencil.normB : 0;
+  const blur = isSlow ? (ROUNDOFF * problem.norms[0]) / problem.norms[1] : 0;
   const sharp = leading(entries.slice(0, wholeBlocks(form, most)), ({ mu, value, residual }) => {
     const size = pole ? Math.max(abs(sub(value, pole)), abs(value) / 100) : abs(value);
     const allowed = Math.max(Math.min(1, accuracy.relative) * size, blur);
     const isAtFloor = residual <= ROUNDOFF * (pole ? abs(mu) : largest);
-    return Number.isFinite(goal.key(value)) && (isAtFloor || residual * transform.stretch(mu) <= allowed);
+    return Number.isFinite(selection.key(value)) && (isAtFloor || residual * transform.stretch(mu) <= allowed);
   });
   if (sharp === 0 || sharp < most || krylov.isExhausted) return sharp;
 
-  const image = workspace.allocate(pencil.size, 1, krylov.field, 'wide');
+  const image = workspace.allocate(problem.size, 1, krylov.field, 'wide');
   await transform.applyInverted(workspace, krylov.v, image);
   const gauge = await norm(workspace, image);
   workspace.free(image);
   return leading(entries.slice(0, sharp), ({ mu, value, residual }) => {
-    const floor = Number.EPSILON * pencil.magnitude(value);
+    const floor = Number.EPSILON * problem.magnitude(value);
     return residual * transform.weight(mu) * gauge <= Math.max(floor, accuracy.residual(value));
   });
 }

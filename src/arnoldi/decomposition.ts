@@ -10,8 +10,8 @@ import { blockSize } from '../dense/partial-schur.js';
 import { type SchurForm, schur, schurValues, sortSchur } from '../dense/projected.js';
 import type { Complex } from '../matrix/complex.js';
 import { type Field, PackedMatrix } from '../matrix/packed-matrix.js';
-import type { Goal } from '../problem/goal.js';
-import type { Problem } from '../problem/problem.js';
+import type { Selection } from '../problem/selection.js';
+import type { Task } from '../problem/task.js';
 import { EigenError } from '../run/error.js';
 import type { Transform } from './transform.js';
 
@@ -40,11 +40,11 @@ export class Decomposition {
   private readonly orthonormalizer: Orthonormalizer;
 
   constructor(
-    private readonly problem: Problem,
+    private readonly task: Task,
     readonly field: Field,
   ) {
-    this.scope = new Scope(problem.workspace, field, 'wide');
-    this.V = this.scope.allocate(problem.pencil.size, 0);
+    this.scope = new Scope(task.workspace, field, 'wide');
+    this.V = this.scope.allocate(task.problem.size, 0);
     this.H = new PackedMatrix(1, 0, field);
     this.orthonormalizer = new Orthonormalizer(this.scope, BREAKDOWN * this.scope.roundoff);
   }
@@ -67,8 +67,8 @@ export class Decomposition {
 
   /** Makes room for this many active vectors. */
   async reserve(active: number): Promise<void> {
-    const cols = Math.min(this.problem.pencil.size, this.locked + active) + 1;
-    this.V = await this.problem.monitor.pacer.run(this.scope.widen(this.V, cols, this.size + 1));
+    const cols = Math.min(this.task.problem.size, this.locked + active) + 1;
+    this.V = await this.task.monitor.pacer.run(this.scope.widen(this.V, cols, this.size + 1));
   }
 
   /** Takes an orthonormal basis of an invariant subspace as the locked part. Its block of H stays unknown. */
@@ -87,8 +87,8 @@ export class Decomposition {
 
   /** Sets v to what `fill` writes, or to a random vector if there is no `fill` or it adds nothing. */
   async begin(transform: Transform, fill?: (v: Block) => void): Promise<void> {
-    const { workspace, random, pencil } = this.problem;
-    this.isExhausted = this.size === pencil.size;
+    const { workspace, random, problem } = this.task;
+    this.isExhausted = this.size === problem.size;
     if (this.isExhausted) return;
     if (fill) fill(this.v);
     else randomize(workspace, this.v, random);
@@ -104,7 +104,7 @@ export class Decomposition {
 
   /** Takes Arnoldi steps, with one readback for them all. */
   async extend(transform: Transform, wanted: number): Promise<void> {
-    const { workspace } = this.problem;
+    const { workspace } = this.task;
     const { size: first, V } = this;
     const steps = this.isExhausted ? 0 : Math.min(wanted, V.cols - 1 - first);
     const columns = this.scope.allocate(first + steps + 1, steps);
@@ -123,12 +123,12 @@ export class Decomposition {
     this.size += done;
     this.H = padded(this.H, this.size + 1, this.size);
     this.H.place(0, first, read.part(0, 0, this.size + 1, done));
-    if (isInvariant || this.size === this.problem.pencil.size) await this.begin(transform);
+    if (isInvariant || this.size === this.task.problem.size) await this.begin(transform);
   }
 
-  ritz(transform: Transform, goal: Goal): Ritz {
+  ritz(transform: Transform, selection: Selection): Ritz {
     const { locked, size, activeSize: m, H } = this;
-    const form = sortSchur(schur(H.part(locked, locked, m, m)), (mu) => goal.key(transform.eigenvalue(mu)));
+    const form = sortSchur(schur(H.part(locked, locked, m, m)), (mu) => selection.key(transform.eigenvalue(mu)));
     const b = product(H.part(size, locked, 1, m), form.Q);
     const entries = schurValues(form).map((mu) => ({ mu, value: transform.eigenvalue(mu), residual: 0 }));
     for (let i = 0, width = 1; i < m; i += width) {
@@ -142,7 +142,7 @@ export class Decomposition {
   async truncate({ form, b }: Ritz, count: number): Promise<void> {
     const { locked, size, activeSize: m, V } = this;
     const Q = form.Q.columns(0, count);
-    await this.problem.monitor.pacer.run(transformWith(this.scope.workspace, V.columns(locked, m), Q));
+    await this.task.monitor.pacer.run(transformWith(this.scope.workspace, V.columns(locked, m), Q));
     if (count < m) this.scope.workspace.copy(V.columns(size), V.columns(locked + count));
     const H = padded(this.H.part(0, 0, locked, locked), locked + count + 1, locked + count);
     H.place(0, locked, product(this.H.part(0, locked, locked, m), Q));

@@ -1,10 +1,11 @@
 // The operator whose Krylov space is built, and how its eigenvalues μ stand for the pencil's λ.
+
 import { norm } from '../backend/blocks.js';
 import type { Block, Workspace } from '../backend/workspace.js';
 import { abs, add, type Complex, complex, div, ONE, reciprocalPowerOfTwo, sub } from '../matrix/complex.js';
 import type { Field } from '../matrix/packed-matrix.js';
-import type { Preconditioner } from '../precond/preconditioner.js';
-import type { Problem } from '../problem/problem.js';
+import type { Inverse } from '../problem/factors.js';
+import type { Task } from '../problem/task.js';
 
 /** (A − σB)⁻¹B for a pole σ, with μ = 1/(λ − σ); without a pole B⁻¹A, with μ = λ. */
 export class Transform {
@@ -13,21 +14,21 @@ export class Transform {
 
   /** `inverse` solves with A − σB, or with B, and may do so in place. A standard problem with no pole needs none. */
   constructor(
-    private readonly problem: Pick<Problem, 'pencil' | 'monitor'>,
+    private readonly task: Pick<Task, 'problem' | 'monitor'>,
     readonly pole: Complex | undefined,
-    readonly inverse: Preconditioner | undefined,
+    readonly inverse: Inverse | undefined,
   ) {}
 
   get field(): Field {
-    return this.problem.pencil.field === 'complex' || (this.pole?.im ?? 0) !== 0 ? 'complex' : 'real';
+    return this.task.problem.field === 'complex' || (this.pole?.im ?? 0) !== 0 ? 'complex' : 'real';
   }
 
   async apply(workspace: Workspace, x: Block, y: Block): Promise<void> {
-    const { pencil, monitor } = this.problem;
+    const { problem, monitor } = this.task;
     await monitor.pacer.breathe();
-    if (!this.inverse) return pencil.applyA(workspace, x, y);
-    if (this.pole) monitor.countMatvecs(pencil.field, x);
-    await (this.pole ? pencil.applyB(workspace, x, y) : pencil.applyA(workspace, x, y));
+    if (!this.inverse) return problem.applyA(workspace, x, y);
+    if (this.pole) monitor.countMatvecs(problem.field, x);
+    await (this.pole ? problem.applyB(workspace, x, y) : problem.applyA(workspace, x, y));
     await this.inverse.apply(workspace, y, y);
   }
 
@@ -42,8 +43,8 @@ export class Transform {
 
   /** y ← Mv for the matrix M that is inverted. If Op x − μx = bv, then ‖Ax − λBx‖ = |b| · weight(μ) · ‖Mv‖. */
   applyInverted(workspace: Workspace, v: Block, y: Block): Promise<void> {
-    const { pencil } = this.problem;
-    return this.pole ? pencil.applyShifted(workspace, this.pole, v, y) : pencil.applyB(workspace, v, y);
+    const { problem } = this.task;
+    return this.pole ? problem.applyShifted(workspace, this.pole, v, y) : problem.applyB(workspace, v, y);
   }
 
   weight(mu: Complex): number {

@@ -13,6 +13,8 @@ export interface Operator {
   readonly isResident: boolean;
   /** Y ← Op X. */
   apply(workspace: Workspace, X: Block, Y: Block): void | Promise<void>;
+  /** Y ← Opᴴ X, if it can. */
+  applyAdjoint?: Operator['apply'];
 }
 
 /** An operator that works in place on blocks of a heap. `host` is a workspace on that heap. */
@@ -44,7 +46,7 @@ export function callerOperator(operator: LinearOperator, name: string, scale: nu
   const vector = (): ComplexVector => ({ re: new Float64Array(size), im: new Float64Array(size) });
   const [x, y] = [vector(), vector()];
 
-  async function applyToColumn(column: PackedMatrix): Promise<void> {
+  async function applyToColumn(way: 'apply' | 'applyAdjoint', column: PackedMatrix): Promise<void> {
     if (column.field === 'complex') {
       deinterleave(column.data, x.re, x.im);
     } else {
@@ -53,12 +55,12 @@ export function callerOperator(operator: LinearOperator, name: string, scale: nu
     }
     y.re.fill(0);
     y.im.fill(0);
-    await operator.apply(x, y);
+    await operator[way]?.(x, y);
     for (let i = 0; i < size; i++) {
       y.re[i] *= scale;
       y.im[i] *= scale;
       if (!(Number.isFinite(y.re[i]) && Number.isFinite(y.im[i]))) {
-        throw invalidInput(`${name}.apply gave a value that is not finite, in entry ${i} of y.`);
+        throw invalidInput(`${name}.${way} gave a value that is not finite, in entry ${i} of y.`);
       }
       if (column.field === 'real' && y.im[i] !== 0) {
         throw invalidInput(`${name} has isComplex: false, but gave a complex y for a real x, in entry ${i}.`);
@@ -68,15 +70,19 @@ export function callerOperator(operator: LinearOperator, name: string, scale: nu
     else column.data.set(y.re);
   }
 
-  return {
-    field: operator.isComplex === false ? 'real' : 'complex',
-    isResident: false,
-    async apply(workspace, X, Y) {
+  const applying =
+    (way: 'apply' | 'applyAdjoint'): Operator['apply'] =>
+    async (workspace, X, Y) => {
       const [values] = await workspace.read(X);
       // Only a breakdown of the solver's own gives such input, and it is not the operator's fault.
       const isUsable = areFinite(values.data);
-      if (isUsable) for (let j = 0; j < X.cols; j++) await applyToColumn(values.columns(j));
+      if (isUsable) for (let j = 0; j < X.cols; j++) await applyToColumn(way, values.columns(j));
       workspace.write(Y, isUsable ? values : new PackedMatrix(X.rows, X.cols, X.field));
-    },
+    };
+  return {
+    field: operator.isComplex === false ? 'real' : 'complex',
+    isResident: false,
+    apply: applying('apply'),
+    applyAdjoint: operator.applyAdjoint && applying('applyAdjoint'),
   };
 }

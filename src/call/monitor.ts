@@ -1,3 +1,4 @@
+import type { Operator } from '../backend/operator.js';
 import type { Block } from '../backend/workspace.js';
 import { type Field, widthOf } from '../matrix/packed-matrix.js';
 import { Pacer } from '../run/pacer.js';
@@ -16,13 +17,24 @@ export class Monitor {
   factorizations: number = 0;
 
   constructor(
-    private readonly options: RunOptions,
+    readonly options: RunOptions,
     readonly pacer: Pacer = new Pacer(options.signal),
   ) {}
 
   countMatvecs(matrixField: Field, X: Pick<Block, 'cols' | 'field'>): void {
     this.matvecs += X.cols;
     this.realMatvecs += X.cols * widthOf(matrixField) * widthOf(X.field);
+  }
+
+  /** The operator, with its uses counted as those of the preconditioner of that name. Its adjoint's are not. */
+  counted<T extends Operator>(name: string, operator: T): T {
+    const apply: Operator['apply'] = async (workspace, X, Y) => {
+      this.preconditioner = name;
+      this.preconditionerCalls += X.cols;
+      await this.pacer.breathe();
+      await operator.apply(workspace, X, Y);
+    };
+    return { ...operator, apply };
   }
 
   /** Counts an outer iteration and reports it. `residual` is the backward error of the pair being sought. */

@@ -1,7 +1,5 @@
 // What one call of an iterative solver owns, through all the methods that it tries: its device and its counts.
 import type { Backend } from '../backend/backend.js';
-import type { Heap } from '../backend/cpu/heap.js';
-import { CpuWorkspace } from '../backend/cpu/workspace.js';
 import { selectDevice } from '../backend/select.js';
 import { DeviceFault, type GpuStats, type Workspace } from '../backend/workspace.js';
 import { Random } from '../run/random.js';
@@ -41,27 +39,19 @@ export class Run {
     return true;
   }
 
-  /**
-   * Lends a workspace on the heap, and one on the device if there is a device, and frees both. If the device fails, it
-   * is left and the answer is nothing, so that the caller can do the work again.
-   */
-  async withWorkspaces<T>(
-    heap: Heap,
-    work: (host: CpuWorkspace, device: Workspace | undefined) => Promise<T>,
-  ): Promise<T | undefined> {
-    const host = new CpuWorkspace(heap);
-    let device: Workspace | undefined;
-    try {
-      device = await this.device?.open(this.monitor.pacer);
-      return await work(host, device);
-    } catch (error) {
-      if (error instanceof DeviceFault && this.leaveDevice(`The WebGPU device failed (${error.message})`)) return;
-      throw error;
-    } finally {
-      if (device?.traffic) this.addTraffic(device.traffic);
-      device?.release();
-      host.release();
-    }
+  /** A workspace on the device, if there is one. It must go back to `close`. */
+  async open(): Promise<Workspace | undefined> {
+    return this.device?.open(this.monitor.pacer);
+  }
+
+  close(workspace: Workspace | undefined): void {
+    if (workspace?.traffic) this.addTraffic(workspace.traffic);
+    workspace?.release();
+  }
+
+  /** Whether the error is a failure of the device. That is then left, so that the work can be done again. */
+  survives(error: unknown): boolean {
+    return error instanceof DeviceFault && this.leaveDevice(`The WebGPU device failed (${error.message})`);
   }
 
   stats(method: string): Stats {

@@ -36,7 +36,7 @@ export interface Candidate extends Choice {
   /** An orthonormal basis of B · span. */
   images: PackedMatrix;
   /** ‖Bu‖. */
-  mass: number;
+  derivativeNorm: number;
   /** The residual that locking would leave in the Schur form. */
   residualNorm: number;
   /** ‖r‖ / ‖Bu‖: the residual in units of the eigenvalue. */
@@ -54,10 +54,10 @@ const ISOTROPIC = 1e-5;
 export function assess({ A, B, galerkin }: Projection, choice: Choice): Candidate {
   const { vector, span } = choice;
   const [Au, Bu] = [product(A, vector), product(B, vector)];
-  const mass = frobenius(Bu);
-  const image = scaled(mass > 0 ? 1 / mass : 0, Bu);
+  const derivativeNorm = frobenius(Bu);
+  const image = scaled(derivativeNorm > 0 ? 1 / derivativeNorm : 0, Bu);
   const along = dot(image, Au);
-  const leastSquaresValue = mass > 0 ? scale(along, 1 / mass) : complex(Number.POSITIVE_INFINITY);
+  const leastSquaresValue = derivativeNorm > 0 ? scale(along, 1 / derivativeNorm) : complex(Number.POSITIVE_INFINITY);
   const residual = minus(Au, along, image);
   const images = orthonormalBasis(product(B, span));
 
@@ -65,11 +65,22 @@ export function assess({ A, B, galerkin }: Projection, choice: Choice): Candidat
   let isRegular = false;
   if (galerkin && span.cols === 1) {
     const [uAu, uBu] = [galerkin.A, galerkin.B].map((M) => product(vector, product(M, vector), galerkin.star).get(0));
-    isRegular = abs(uBu) > ISOTROPIC * mass;
+    isRegular = abs(uBu) > ISOTROPIC * derivativeNorm;
     if (isRegular) value = div(uAu, uBu);
     if (isRegular && galerkin.star === 'adjoint') value = complex(value.re);
   }
   const residualNorm = frobenius(span.cols === 1 ? residual : projectOut(images, product(A, span)));
-  const uncertainty = frobenius(residual) / mass;
-  return { ...choice, value, leastSquaresValue, image, residual, images, mass, residualNorm, uncertainty, isRegular };
+  const uncertainty = frobenius(residual) / derivativeNorm;
+  return {
+    ...choice,
+    value,
+    leastSquaresValue,
+    image,
+    residual,
+    images,
+    derivativeNorm,
+    residualNorm,
+    uncertainty,
+    isRegular,
+  };
 }

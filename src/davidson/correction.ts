@@ -1,135 +1,147 @@
-// Solves correction equations: picks their field, precision, form and inner solver, and hands the result back wide.
+// Solves correction equations, for pencils and polynomials alike: picks their field, precision and inner solver, and
+// hands the result back wide. On a device the inner solves run in its narrow precision until the iteration stalls.
 import { transfer } from '../backend/blocks.js';
+import { Scope } from '../backend/scope.js';
 import type { Block } from '../backend/workspace.js';
-import { product } from '../dense/gemm.js';
-import { KRYLOV_FAMILIES, type KrylovName } from '../krylov/inner-solver.js';
-import type { KrylovFamily } from '../krylov/method.js';
-import type { StoppingRule } from '../krylov/stopping.js';
-import { type Complex, complex, ONE } from '../matrix/complex.js';
+import { InnerSolver, KRYLOV_FAMILIES, type KrylovName } from '../krylov/inner-solver.js';
+import type { Iterate, KrylovFamily, LinearSystem } from '../krylov/method.js';
+import type { Outlook, StoppingRule } from '../krylov/stopping.js';
+import { type Field, widthOf } from '../matrix/packed-matrix.js';
 import type { Preconditioner } from '../precond/preconditioner.js';
-import type { Problem } from '../problem/problem.js';
-import type { Candidate } from './candidate.js';
-import type { DeflatedSpace } from './deflation.js';
-import { ProjectedSystem } from './projected-system.js';
-import { RealForm } from './real-form.js';
-import { type Request, relativeError } from './search.js';
-import { escalated, MOST_ESCALATIONS, Stations } from './stations.js';
-
-/** The three ways to write the equation of a conjugate pair in a real space (van Noorden and Rommes 2007, §4). */
-export type PairEquation = 'complex' | 'real' | 'sylvester';
+import type { Task } from '../problem/task.js';
+import { type Estimate, type Request, relativeError } from './steps.js';
 
 export interface CorrectionParts {
-  /** 'skew' applies while the candidate is regular; the orthogonal projection takes over where it is not. */
-  projection: 'skew' | 'orthogonal';
   /** One that needs symmetry gives way to GMRES where the equation has none. */
   innerSolver: KrylovName;
   stopping: StoppingRule;
-  pairEquation: PairEquation;
-  preconditioner: Preconditioner | undefined;
+  /** Multiplies the inner solver's own limit on steps. */
+  stepFactor: number;
+}
+
+/** A correction equation as the inner solver takes it, with a right-hand side of norm 1. */
+export interface LinearForm {
+  system: LinearSystem & { scope: Scope; rightHandSide: Block };
+  /** The norm that the right-hand side had. */
+  length: number;
+  /** Whether the system and its preconditioner are self-adjoint in the system's form. */
+  isSelfAdjoint: boolean;
+  measure(iterate: Iterate): Promise<Outlook>;
+  /** t / length, for a solution x of the system. */
+  directionOf(x: Block): Block;
+}
+
+/** The correction equations of one method, in the field and precision of its scope. */
+export interface CorrectionEquation<Candidate extends Estimate> {
+  prepare(request: Request<Candidate>, K: Preconditioner | undefined): Promise<LinearForm>;
+  release?(): void;
 }
 
 /** The correction t = length · direction, for the unit u. */
-export interface Step {
+export interface Correction {
   direction: Block;
   length: number;
 }
 
-/** The equation and its solver in one field and precision. */
-interface Station {
-  system: ProjectedSystem;
-  realForm?: RealForm;
+/** What is kept for the equations of one field. */
+interface Held<Candidate extends Estimate> {
+  equation: CorrectionEquation<Candidate>;
+  inner: Scope;
   /** The correction, in the outer workspace. */
   result: Block;
 }
 
-export class Correction {
-  private readonly stations: Stations<Station>;
+/** Each stall doubles the inner solver's own limit on steps and tightens its rule, this many times at most. */
+const MOST_ESCALATIONS = 3;
+/** GMRES keeps two vectors a step. Stalls do not raise its limit past so many bytes of them. */
+const MOST_BASIS_BYTES: number = 2 ** 30;
+
+export class CorrectionSolver<Candidate extends Estimate> {
+  private held: Partial<Record<Field, Held<Candidate>>> = {};
+  private readonly solvers: Map<Scope, InnerSolver> = new Map();
+  private isWide: boolean = false;
 
   constructor(
-    private readonly problem: Problem,
-    deflated: DeflatedSpace,
+    private readonly task: Task,
     private readonly parts: CorrectionParts,
-  ) {
-    this.stations = new Stations(problem, (inner, outer) => ({
-      system: new ProjectedSystem(problem, deflated, parts.preconditioner, inner),
-      result: outer.allocate(problem.pencil.size),
-    }));
-  }
+    private readonly equationIn: (scope: Scope) => CorrectionEquation<Candidate>,
+  ) {}
 
-  /** The step is valid until the next call. It is complex if anything in the equation is. */
-  async solve(request: Request<Candidate>): Promise<Step> {
-    const { candidate, shift } = request;
-    const { preconditioner: K, projection, pairEquation } = this.parts;
-    const isReal = candidate.vector.field === 'real' && shift.im === 0 && K?.field !== 'complex';
-    if (request.stalls > 0) this.stations.widen();
-    const station = this.stations.at(isReal ? 'real' : 'complex');
-    const { system } = station;
-    const asReal = request.iterates && candidate.span.cols === 2 && pairEquation !== 'complex';
-    const isSkew = projection === 'skew' && candidate.isRegular;
-    await system.prepare({ candidate, shift, isSkew, projectsSpan: asReal && pairEquation === 'sylvester' });
-
-    const t = await (request.iterates
-      ? this.iterate(station, request, asReal, isSkew)
-      : system.preconditionedResidual());
-    await transfer(system.scope.workspace, t, this.problem.workspace, station.result);
-    return { direction: station.result, length: system.residualNorm };
+  /** `field` is that of u. The correction is valid until the next call, and complex if anything in the equation is. */
+  async solve(request: Request<Candidate>, field: Field, K: Preconditioner | undefined): Promise<Correction> {
+    const { roundoff } = this.task.innerWorkspace;
+    if (request.stalls > 0 && !this.isWide && roundoff.narrow !== roundoff.wide) {
+      this.release();
+      this.isWide = true;
+    }
+    const { equation, inner, result } = this.heldFor(
+      request.shift.im === 0 && K?.field !== 'complex' ? field : 'complex',
+    );
+    const linear = await equation.prepare(request, K);
+    const { system } = linear;
+    const x = request.iterates ? await this.iterate(linear, request, K) : inner.allocate(result.rows);
+    if (!request.iterates) await system.precondition(system.rightHandSide, x); // Davidson's method, with Olsen's projection
+    await transfer(inner.workspace, linear.directionOf(x), this.task.workspace, result);
+    if (!request.iterates) inner.free(x);
+    return { direction: result, length: linear.length };
   }
 
   release(): void {
-    this.stations.release();
+    for (const solver of this.solvers.values()) solver.release();
+    for (const { equation, inner, result } of Object.values(this.held)) {
+      equation.release?.();
+      inner.release();
+      this.task.workspace.free(result);
+    }
+    this.solvers.clear();
+    this.held = {};
   }
 
-  private async iterate(
-    station: Station,
-    request: Request<Candidate>,
-    asReal: boolean,
-    isSkew: boolean,
-  ): Promise<Block> {
-    const { pencil } = this.problem;
-    const { preconditioner: K, stopping, pairEquation } = this.parts;
-    const { system } = station;
-    const { candidate, tolerance, step } = request;
-    const stalls = Math.min(request.stalls, MOST_ESCALATIONS);
-    if (asReal && !station.realForm) {
-      station.realForm = new RealForm(system);
-      this.stations.adopt(station.realForm.scope);
-    }
-    const real = asReal ? station.realForm : undefined;
-    let length = system.residualNorm;
-    if (real) {
-      const y = product(candidate.span, candidate.vector, 'adjoint');
-      length *= await (pairEquation === 'real' ? real.prepare(ONE, complex(0, 1)) : real.prepare(y.get(0), y.get(1)));
-    }
+  private heldFor(field: Field): Held<Candidate> {
+    const { workspace, innerWorkspace, problem } = this.task;
+    if (this.held[field]) return this.held[field];
+    const inner = this.isWide ? new Scope(workspace, field, 'wide') : new Scope(innerWorkspace, field, 'narrow');
+    const result = workspace.allocate(problem.size, 1, field, 'wide');
+    this.held[field] = { equation: this.equationIn(inner), inner, result };
+    return this.held[field];
+  }
 
-    const family = this.familyFor(system, request.shift, isSkew);
-    const { scope, rightHandSide } = real ?? system;
-    const maxSteps = stopping.maxSteps ?? escalated(family.defaultSteps, stalls, family, rightHandSide);
-    const solver = this.stations.solver(scope, rightHandSide, family, maxSteps);
-    const stop = stopping.begin({
-      outerStep: step,
-      outerTolerance: tolerance / length,
-      outerError: relativeError(candidate, this.problem.goal),
+  private iterate(linear: LinearForm, request: Request<Candidate>, K: Preconditioner | undefined): Promise<Block> {
+    const { problem, selection } = this.task;
+    const { system } = linear;
+    const asked = KRYLOV_FAMILIES[this.parts.innerSolver];
+    const family = asked.needsSymmetry && !linear.isSelfAdjoint ? KRYLOV_FAMILIES.gmres : asked;
+    const stalls = Math.min(request.stalls, MOST_ESCALATIONS);
+    const solver = this.solverFor(system, family, stalls);
+    const stop = this.parts.stopping.begin({
+      outerStep: request.step,
+      outerTolerance: request.tolerance / linear.length,
+      outerError: relativeError(request.candidate, selection),
       stalls,
       minimizesNorm: family.minimizesNorm,
       isLongRecurrence: family === KRYLOV_FAMILIES.gmres,
-      isGalerkin: family === KRYLOV_FAMILIES.cg && system.form === 'sesquilinear' && !pencil.hasB,
-      measure: async () => {
-        const iterate = solver.iterate();
-        return system.measure(real ? await real.complexIterate(iterate.x) : iterate, length);
-      },
+      isGalerkin: family === KRYLOV_FAMILIES.cg && system.form === 'sesquilinear' && !problem.hasB,
+      measure: () => linear.measure(solver.iterate()),
     });
-    const isResident = pencil.hasEntries && (K?.isResident ?? true);
-    const x = await solver.solve(real ?? system, rightHandSide, stop, isResident ? scope.workspace.stepsPerRead : 1);
-    if (!real) return x;
-    scope.workspace.axpby(length / system.residualNorm, x, 0, x);
-    return real.toComplex(x);
+    const isResident = problem.hasEntries && (K?.isResident ?? true);
+    return solver.solve(system, system.rightHandSide, stop, isResident ? system.scope.workspace.stepsPerRead : 1);
   }
 
-  private familyFor(system: ProjectedSystem, shift: Complex, isSkew: boolean): KrylovFamily {
-    const { innerSolver, preconditioner: K } = this.parts;
-    const family = KRYLOV_FAMILIES[innerSolver];
-    const keepsSymmetry =
-      system.form === 'bilinear' ? (K?.symmetry.symmetric ?? true) : shift.im === 0 && (K?.symmetry.hermitian ?? true);
-    return family.needsSymmetry && !(isSkew && keepsSymmetry) ? KRYLOV_FAMILIES.gmres : family;
+  /** It is kept until another family or limit on steps is asked for. */
+  private solverFor(
+    { scope, rightHandSide: b }: LinearForm['system'],
+    family: KrylovFamily,
+    stalls: number,
+  ): InnerSolver {
+    const usual = this.parts.stepFactor * family.defaultSteps;
+    const fitting = family === KRYLOV_FAMILIES.gmres ? MOST_BASIS_BYTES / (16 * widthOf(b.field) * b.rows) : Infinity;
+    const maxSteps =
+      this.parts.stopping.maxSteps ?? Math.max(usual, Math.min(usual * 2 ** stalls, Math.floor(fitting)));
+    const known = this.solvers.get(scope);
+    if (known?.family === family && known.maxSteps === maxSteps) return known;
+    known?.release();
+    const solver = new InnerSolver(scope, family, b.rows, maxSteps, this.task.monitor.pacer);
+    this.solvers.set(scope, solver);
+    return solver;
   }
 }

@@ -4,13 +4,13 @@ import type { Block, Workspace } from '../backend/workspace.js';
 import { product } from '../dense/gemm.js';
 import { frobenius, scaled } from '../dense/packed-algebra.js';
 import type { Field, PackedMatrix } from '../matrix/packed-matrix.js';
-import type { Problem } from '../problem/problem.js';
+import type { Task } from '../problem/task.js';
 import type { Candidate } from './candidate.js';
-import type { Step } from './correction.js';
+import type { Correction } from './correction.js';
 import type { DeflatedSpace } from './deflation.js';
 
 /** Improves a random vector in place, for instance by removing its part along the infinite eigenvalues. */
-export type Filter = (x: Block) => Promise<void>;
+export type Purifier = (x: Block) => Promise<void>;
 
 /** Expands a space of that field by t. A real one takes a complex vector's two parts (van Noorden and Rommes 2007, §3.1). */
 export async function expandByParts<Result>(
@@ -29,30 +29,30 @@ export async function expandByParts<Result>(
 }
 
 export class Expansion {
-  /** Whether the filter last left nothing new: no finite eigenvalue is left, or its pole is on a converged one. */
-  isFilterDry: boolean = false;
+  /** Whether purification last left nothing new: no finite eigenvalue is left, or its pole is on a converged one. */
+  hasNoFiniteLeft: boolean = false;
 
   constructor(
-    private readonly problem: Problem,
+    private readonly task: Task,
     private readonly deflated: DeflatedSpace,
-    private readonly filter: Filter | undefined,
+    private readonly purify: Purifier | undefined,
   ) {}
 
   /** False if nothing is left outside the space. */
   async atRandom(): Promise<boolean> {
-    const { workspace, random } = this.problem;
-    const expand = (filter?: Filter): Promise<boolean> =>
+    const { workspace, random } = this.task;
+    const expand = (purify?: Purifier): Promise<boolean> =>
       this.deflated.expand(async (v) => {
         randomize(workspace, v, random);
-        await filter?.(v);
+        await purify?.(v);
       });
-    if (!this.filter) return expand();
-    this.isFilterDry = !(await expand(this.filter));
-    return !this.isFilterDry || expand();
+    if (!this.purify) return expand();
+    this.hasNoFiniteLeft = !(await expand(this.purify));
+    return !this.hasNoFiniteLeft || expand();
   }
 
   async byColumns(columns: PackedMatrix): Promise<void> {
-    const { workspace } = this.problem;
+    const { workspace } = this.task;
     for (let j = 0; j < columns.cols; j++) {
       const x = workspace.allocate(columns.rows, 1, columns.field, 'wide');
       upload(workspace, x, columns.columns(j));
@@ -64,24 +64,24 @@ export class Expansion {
   async byVector(t: Block): Promise<boolean> {
     const { deflated } = this;
     return (
-      await expandByParts(this.problem.workspace, deflated.space.field, t, (fill) => deflated.expand(fill))
+      await expandByParts(this.task.workspace, deflated.space.field, t, (fill) => deflated.expand(fill))
     ).includes(true);
   }
 
   /** By the correction; if the inner solver broke down, by the residual or at random (Arbenz and Hochstenbach, §6). */
-  async byCorrection(candidate: Candidate, { direction }: Step): Promise<boolean> {
+  async byCorrection(candidate: Candidate, { direction }: Correction): Promise<boolean> {
     if (await this.byVector(direction)) return true;
     const r = scaled(1 / frobenius(candidate.residual), candidate.residual);
     return (await this.withVector(r, (x) => this.deflated.space.formImages(r, x))) || this.atRandom();
   }
 
   /** No subspace acceleration: the active space becomes u + t alone. */
-  async replaceBy(candidate: Candidate, { direction, length }: Step): Promise<boolean> {
+  async replaceBy(candidate: Candidate, { direction, length }: Correction): Promise<boolean> {
     const { deflated } = this;
     const u = product(deflated.active, candidate.vector);
     const grew = await this.withVector(direction, async (x) => {
       deflated.space.formVectors(u, x);
-      this.problem.workspace.axpby(length, direction, 1, x);
+      this.task.workspace.axpby(length, direction, 1, x);
       await deflated.keep();
     });
     return grew || this.atRandom();
@@ -89,9 +89,9 @@ export class Expansion {
 
   /** By the conjugate of the last converged vector q, which a real pencil has for free: q and Re q span it. */
   async byConjugate(): Promise<void> {
-    const { workspace, pencil } = this.problem;
+    const { workspace, problem } = this.task;
     await this.deflated.expand((v) => {
-      const parts = workspace.allocate(pencil.size, 2, 'real', 'wide');
+      const parts = workspace.allocate(problem.size, 2, 'real', 'wide');
       this.deflated.formLast(v);
       workspace.split(v, parts.columns(0), parts.columns(1));
       workspace.copy(parts.columns(0), v);
@@ -100,8 +100,8 @@ export class Expansion {
   }
 
   private async withVector(like: Block | PackedMatrix, fill: (x: Block) => void | Promise<void>): Promise<boolean> {
-    const { workspace, pencil } = this.problem;
-    const x = workspace.allocate(pencil.size, 1, like.field, 'wide');
+    const { workspace, problem } = this.task;
+    const x = workspace.allocate(problem.size, 1, like.field, 'wide');
     await fill(x);
     const grew = await this.byVector(x);
     workspace.free(x);

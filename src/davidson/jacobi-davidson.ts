@@ -1,69 +1,114 @@
-// The one Jacobi–Davidson loop. A method is a `Search`: pencil-search.ts for A − λB, polynomial/ for any degree.
-import type { Outcome, Task } from '../problem/problem.js';
-import { Pursuit, type ShiftParts } from './pursuit.js';
-import type { Check, Estimate, Search } from './search.js';
+// The one Jacobi–Davidson loop (Fokkema, Sleijpen and van der Vorst 1998; Zhao, Hwang and Cai 2016, Algorithm 1).
+// A method supplies its steps: pencil.ts for A − λB, polynomial/ for any degree.
+import type { Iteration, RoundEnd } from '../problem/missed.js';
+import type { Status, Task } from '../problem/task.js';
+import { type ShiftParts, ShiftStrategy } from './shift-strategy.js';
+import type { Check, DavidsonSteps, Estimate } from './steps.js';
 
 export interface LoopParts extends ShiftParts {
   checksMissed: boolean;
   /** Gives up after this many stalls on one eigenpair. */
-  patience: number;
+  stallLimit: number;
 }
 
 /** After this many iterations in a row without a finite candidate, no finite eigenvalue is taken to be left. */
-const BARREN_STEPS = 12;
+const INFINITE_STEPS = 12;
 
-export async function jacobiDavidson<Candidate extends Estimate>(
-  task: Task,
-  search: Search<Candidate>,
-  parts: LoopParts,
-): Promise<Outcome['status']> {
-  const { goal, count, monitor, pencil } = task;
-  let pursuit = new Pursuit(task, parts);
-  let barren = 0;
-  // Once enough pairs have converged, the search looks for a missed one, as a rule afresh from a random vector. The
-  // old space could not show it: a Krylov space holds only one vector of a multiple eigenvalue.
-  let check: Check | undefined;
+/** The default limit on outer iterations for `count` eigenvalues near a target. */
+export const defaultIterations = (count: number): number => 500 + 150 * count;
 
-  for (;;) {
-    if (search.isEmpty && !(await search.expandAtRandom())) return 'complete';
-    let candidate = await search.extract(pursuit.isSlow);
-    const hasConverged = pursuit.hasConverged(candidate);
-    const bar = goal.bar(search.values, count);
-    const isWanted = goal.beats(candidate.value, bar, hasConverged ? 2 * candidate.uncertainty : 0);
+export class JacobiDavidson<Candidate extends Estimate> implements Iteration {
+  private shifts!: ShiftStrategy;
+  /** Set during a search for a missed eigenvalue. */
+  private check: Check | undefined;
+  private dismissed: Candidate | undefined;
 
-    if (isWanted && hasConverged) {
-      await search.lock(candidate);
-      [check, pursuit] = [undefined, new Pursuit(task, parts)];
-      continue;
-    }
-    if (!isWanted && Number.isFinite(bar)) {
-      if (!parts.checksMissed) return 'complete';
-      const margin = goal.key(candidate.value) - bar;
-      if (!check || hasConverged || (Number.isFinite(margin) && candidate.uncertainty <= check.dismissal * margin)) {
-        const isInDoubt = check?.isFresh && pursuit.mayHaveMissed(candidate, bar);
-        [check, pursuit] = [await search.beginCheck(bar, check && candidate), new Pursuit(task, parts)];
-        if (!check) return isInDoubt ? 'unconfirmed' : 'complete';
+  constructor(
+    private readonly task: Task,
+    private readonly steps: DavidsonSteps<Candidate>,
+    private readonly parts: LoopParts,
+  ) {}
+
+  get hasEnough(): boolean {
+    return Number.isFinite(this.bar);
+  }
+
+  async round(): Promise<RoundEnd | Status> {
+    const { task, steps } = this;
+    this.shifts = new ShiftStrategy(task, this.parts);
+    for (;;) {
+      let candidate = await this.extract(); // (θ, u) and r = T(θ)u
+      if (candidate && this.isWanted(candidate) && this.shifts.hasConverged(candidate)) {
+        await steps.lock(candidate);
+        [this.check, this.shifts] = [undefined, new ShiftStrategy(task, this.parts)];
         continue;
       }
+      const end = this.endAt(candidate);
+      if (end || !candidate) return end ?? 'complete';
+      if (steps.isFull) {
+        await steps.restart(candidate);
+        candidate = await steps.extract(this.shifts.isSlow);
+      }
+      await this.expand(candidate); // by a t ⊥ u with ΠT(θ)t ≈ −r
     }
-    if (search.isDry && pursuit.stalls > 1 && !Number.isFinite(bar)) return 'complete';
-    if (monitor.iterations >= task.iterationLimit || pursuit.stalls > parts.patience) {
-      return Number.isFinite(bar) && !isWanted ? 'unconfirmed' : 'incomplete';
-    }
+  }
 
-    if (search.isFull) {
-      await search.restart(candidate);
-      candidate = await search.extract(pursuit.isSlow);
+  async startAgain(last: RoundEnd): Promise<boolean> {
+    this.check = await this.steps.beginCheck(this.bar, last === 'dismissed' ? this.dismissed : undefined);
+    return this.check !== undefined;
+  }
+
+  /** The key that a value must beat. */
+  private get bar(): number {
+    return this.task.selection.bar(this.steps.values, this.task.count);
+  }
+
+  private isWanted(candidate: Candidate): boolean {
+    const error = this.shifts.hasConverged(candidate) ? 2 * candidate.uncertainty : 0;
+    return this.task.selection.beats(candidate.value, this.bar, error);
+  }
+
+  /** The best pair that has not converged, or nothing if no direction is left. */
+  private async extract(): Promise<Candidate | undefined> {
+    const { steps } = this;
+    return steps.isEmpty && !(await steps.expandAtRandom()) ? undefined : steps.extract(this.shifts.isSlow);
+  }
+
+  /** Why the round ends at a candidate that is not to be locked, if it does. */
+  private endAt(candidate: Candidate | undefined): RoundEnd | Status | undefined {
+    const { task, check, shifts, bar, hasEnough } = this;
+    const isExhausted =
+      shifts.infiniteSteps > INFINITE_STEPS || (this.steps.hasNoFiniteLeft && shifts.stalls > 1 && !hasEnough);
+    if (!candidate || isExhausted) return 'complete';
+    const isLosing = hasEnough && !this.isWanted(candidate);
+    if (isLosing && !check) return 'found';
+    if (isLosing && check) {
+      const margin = task.selection.key(candidate.value) - bar;
+      if (
+        shifts.hasConverged(candidate) ||
+        (Number.isFinite(margin) && candidate.uncertainty <= check.dismissal * margin)
+      ) {
+        this.dismissed = candidate;
+        return check.isFresh && shifts.mayHaveMissed(candidate, bar) ? 'unconfirmed' : 'dismissed';
+      }
     }
-    const converged = Math.min(count, search.values.length);
-    if (!Number.isFinite(goal.key(candidate.value))) {
+    if (task.isSpent() || shifts.stalls > this.parts.stallLimit) return isLosing ? 'unconfirmed' : 'incomplete';
+    return undefined;
+  }
+
+  /** By the correction, or at random where the space holds no finite candidate. */
+  private async expand(candidate: Candidate): Promise<void> {
+    const { steps, shifts, check } = this;
+    const { selection, count, monitor, problem } = this.task;
+    const converged = Math.min(count, steps.values.length);
+    if (!Number.isFinite(selection.key(candidate.value))) {
       await monitor.iterate(converged, 1);
-      if (++barren > BARREN_STEPS || !(await search.expandAtRandom())) return 'complete';
-      continue;
+      shifts.infiniteSteps += (await steps.expandAtRandom()) ? 1 : Number.POSITIVE_INFINITY;
+      return;
     }
-    barren = 0;
-    await monitor.iterate(converged, candidate.residualNorm / pencil.magnitude(candidate.value));
-    const request = pursuit.next(candidate, check?.isFresh === true && !isWanted);
-    if (!(await search.expandByCorrection(request, check !== undefined))) pursuit.stalls++;
+    shifts.infiniteSteps = 0;
+    await monitor.iterate(converged, candidate.residualNorm / problem.magnitude(candidate.value));
+    const request = shifts.next(candidate, check?.isFresh === true && !this.isWanted(candidate));
+    if (!(await steps.expandByCorrection(request, check !== undefined))) shifts.stalls++;
   }
 }

@@ -1,26 +1,30 @@
 // Keeps the search out of a known invariant subspace, typically the null space of A that edge elements have
 // (Arbenz and Hochstenbach 2004, §5.1). The other eigenvectors are orthogonal to it in x*By, and so is the search
 // space once each new vector has passed through I − Y(Y*BY)⁻¹Y*B. Y stays sparse, and Y*BY is factored once.
+
 import type { Block, Form } from '../backend/workspace.js';
+import { inverseOf } from '../factor/inverse.js';
 import { complex, ONE } from '../matrix/complex.js';
 import { sparseProduct, transposed } from '../matrix/sparse-algebra.js';
 import type { SparseMatrix } from '../matrix/sparse-matrix.js';
-import type { PreconditionerFactory } from '../precond/factory.js';
-import type { Problem } from '../problem/problem.js';
+import type { Task } from '../problem/task.js';
 import { invalidInput } from '../run/error.js';
 import type { Constraint } from './search-space.js';
 
 export async function nullSpaceConstraint(
-  { pencil, workspace }: Problem,
-  factory: PreconditionerFactory,
+  { problem, workspace, factors, monitor }: Task,
   Y: SparseMatrix,
   form: Form,
 ): Promise<Constraint> {
   const starred = transposed(Y, form === 'sesquilinear');
-  const B = pencil.B?.matrix;
-  const dual = B ? sparseProduct(starred, B) : starred;
-  const inverse = await factory.invert(sparseProduct(dual, Y), form === 'bilinear' ? 'symmetric' : 'hermitian');
-  if (!inverse) {
+  const { host, coefficients } = problem.form;
+  const dual = problem.hasB ? sparseProduct(starred, coefficients[1]) : starred;
+  const symmetry = form === 'bilinear' ? 'symmetric' : 'hermitian';
+  const gram = await monitor.pacer.run(
+    factors.factorizer.factor(host.heap, sparseProduct(dual, Y), symmetry, 'minimum-degree'),
+  );
+  const inverse = inverseOf(gram, host, monitor.pacer);
+  if (gram.perturbedPivots > 0) {
     throw invalidInput('The columns Y of nullSpace make YᵀBY singular. They must be independent, and not isotropic.');
   }
   const [range, functionals] = [workspace.store(Y, 1), workspace.store(dual, 1)];

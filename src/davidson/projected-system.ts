@@ -17,7 +17,7 @@ import type { Outlook } from '../krylov/stopping.js';
 import { abs, add, type Complex, ONE, scale, sub } from '../matrix/complex.js';
 import { PackedMatrix } from '../matrix/packed-matrix.js';
 import type { Preconditioner } from '../precond/preconditioner.js';
-import type { Problem } from '../problem/problem.js';
+import type { Task } from '../problem/task.js';
 import type { Steps } from '../run/pacer.js';
 import type { Candidate } from './candidate.js';
 import type { DeflatedSpace } from './deflation.js';
@@ -72,15 +72,15 @@ export class ProjectedSystem implements LinearSystem {
   private right: Projector | undefined;
 
   constructor(
-    private readonly problem: Problem,
+    private readonly task: Task,
     private readonly deflated: DeflatedSpace,
     private readonly K: Preconditioner | undefined,
     readonly scope: Scope,
   ) {
-    const { size } = problem.pencil;
+    const { size } = task.problem;
     [this.rightHandSide, this.p, this.work] = [0, 1, 2].map(() => scope.allocate(size));
-    [this.Q, this.Z] = [0, 1].map(() => scope.reserve(size, problem.count + 2));
-    this.Y = K ? scope.reserve(size, problem.count + 2) : this.Z;
+    [this.Q, this.Z] = [0, 1].map(() => scope.reserve(size, task.count + 2));
+    this.Y = K ? scope.reserve(size, task.count + 2) : this.Z;
     [this.small, this.deferred] = [0, 1].map(() => scope.allocate(0, 0));
     this.gram = new PackedMatrix(0, 0, scope.field);
   }
@@ -97,7 +97,7 @@ export class ProjectedSystem implements LinearSystem {
     const Q = beside(deflated.Q, product(deflated.active, projectsSpan ? candidate.span : candidate.vector));
     const Z = beside(deflated.Z, projectsSpan ? candidate.images : candidate.image);
     const count = Q.cols;
-    await this.problem.monitor.pacer.run(this.reserve(count));
+    await this.task.monitor.pacer.run(this.reserve(count));
     const fresh = [this.settled, count - this.settled] as const;
     await this.bring('formVectors', Q.columns(...fresh), this.Q.columns(...fresh));
     await this.bring('formImages', Z.columns(...fresh), this.Z.columns(...fresh));
@@ -122,7 +122,7 @@ export class ProjectedSystem implements LinearSystem {
 
     // With K = B = I the constraint is the range of Π, where every Krylov vector lies already.
     this.right = undefined;
-    if (this.K || this.problem.pencil.hasB) {
+    if (this.K || this.task.problem.hasB) {
       const dual = isSkew ? Zn : Qn;
       this.right = { range: Yn, dual, form: this.form, inverse: this.hold(1, inverseOf(await this.gramOf(dual, Yn))) };
     }
@@ -141,12 +141,6 @@ export class ProjectedSystem implements LinearSystem {
     if (this.right) this.project(this.right, z);
   }
 
-  /** The correction of Davidson's method, with Olsen's projection. Valid until the next operation. */
-  async preconditionedResidual(): Promise<Block> {
-    await this.precondition(this.rightHandSide, this.work);
-    return this.work;
-  }
-
   /**
    * α, s and β for t = `length` · x (Hochstenbach and Notay 2009, Eqs. 2.29 to 2.31 and 2.38 to 2.40, which agree for
    * p = Bu), on the deflated pencil. β is relative to `length`, as the inner residual is.
@@ -157,13 +151,13 @@ export class ProjectedSystem implements LinearSystem {
     const { range } = this.left;
     const along = this.small.part(0, this.small.cols - 2, range.cols, 1);
     const sums = this.small.part(0, this.small.cols - 1, 2, 1);
-    await this.problem.pencil.applyB(workspace, x, this.work);
+    await this.task.problem.applyB(workspace, x, this.work);
     workspace.inner(range, this.work, along, 'sesquilinear');
     workspace.inner(this.p, this.work, sums.part(0, 0, 1, 1), 'sesquilinear');
     workspace.inner(this.work, this.work, sums.part(1, 0, 1, 1), 'sesquilinear');
     const [ZBx, read, pAx] = await workspace.read(along, sums, probe);
 
-    const unit = length / candidate.mass;
+    const unit = length / candidate.derivativeNorm;
     const alpha = abs(add(ONE, scale(read.get(0), unit)));
     const s = (unit * Math.sqrt(Math.max(0, read.get(1).re - frobenius(ZBx) ** 2))) / alpha;
     return { alpha, s, beta: abs(add(scale(sub(candidate.leastSquaresValue, shift), 1 / unit), pAx.get(0))) };
@@ -171,8 +165,8 @@ export class ProjectedSystem implements LinearSystem {
 
   private async applyUnprojected(x: Block, y: Block, probe: Block): Promise<void> {
     const { workspace } = this.scope;
-    await this.problem.monitor.pacer.breathe();
-    await this.problem.pencil.applyShifted(workspace, this.equation.shift, x, y);
+    await this.task.monitor.pacer.breathe();
+    await this.task.problem.applyShifted(workspace, this.equation.shift, x, y);
     workspace.inner(this.p, y, probe, 'sesquilinear');
   }
 
@@ -257,7 +251,7 @@ export class ProjectedSystem implements LinearSystem {
 
   /** Forms vectors of the search space in wide precision, and brings them to this system's. */
   private async bring(kind: 'formVectors' | 'formImages', coordinates: PackedMatrix, X: Block): Promise<void> {
-    const { workspace, monitor } = this.problem;
+    const { workspace, monitor } = this.task;
     await monitor.pacer.breathe();
     const wide = workspace.allocate(X.rows, X.cols, X.field, 'wide');
     try {

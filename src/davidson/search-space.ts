@@ -10,7 +10,7 @@ import type { Block, Form } from '../backend/workspace.js';
 import { product } from '../dense/gemm.js';
 import { beside, frobenius, minus, orthonormalBasis, padded } from '../dense/packed-algebra.js';
 import { type Field, PackedMatrix } from '../matrix/packed-matrix.js';
-import type { Problem } from '../problem/problem.js';
+import type { Task } from '../problem/task.js';
 
 /** The star of V*W in a form. */
 export const starOf = (form: Form): Op => (form === 'bilinear' ? 'transpose' : 'adjoint');
@@ -40,15 +40,15 @@ export class SearchSpace {
   private readonly images: Orthonormalizer;
 
   constructor(
-    private readonly problem: Problem,
+    private readonly task: Task,
     readonly field: Field,
     readonly form: Form | undefined,
     capacity: number,
     private readonly constraint?: Constraint,
   ) {
-    this.scope = new Scope(problem.workspace, field, 'wide');
-    this.V = this.scope.reserve(problem.pencil.size, capacity);
-    this.P = this.scope.reserve(problem.pencil.size, 2 * capacity);
+    this.scope = new Scope(task.workspace, field, 'wide');
+    this.V = this.scope.reserve(task.problem.size, capacity);
+    this.P = this.scope.reserve(task.problem.size, 2 * capacity);
     this.vectors = new Orthonormalizer(this.scope, SEARCH_CUTOFF * this.scope.roundoff);
     this.images = new Orthonormalizer(this.scope, IMAGE_CUTOFF * this.scope.roundoff);
     this.A = this.B = new PackedMatrix(0, 0, field);
@@ -67,7 +67,7 @@ export class SearchSpace {
   /** Appends the vector that `fill` writes, at one matvec and one readback. False if it adds nothing, or is not finite. */
   async expand(fill: (v: Block) => void | Promise<void>): Promise<boolean> {
     const { size: m, rank: p, scope, form } = this;
-    const { pencil, workspace, monitor } = this.problem;
+    const { problem, workspace, monitor } = this.task;
     if (m === this.V.cols) {
       this.V = await monitor.pacer.run(scope.widen(this.V, m + 4));
       this.P = await monitor.pacer.run(scope.widen(this.P, 2 * (m + 4)));
@@ -82,8 +82,8 @@ export class SearchSpace {
       this.vectors.append(this.V, m, h);
     }
     await monitor.pacer.breathe();
-    await pencil.applyA(workspace, v, this.P.columns(p));
-    await pencil.applyB(workspace, v, this.P.columns(p + 1));
+    await problem.applyA(workspace, v, this.P.columns(p));
+    await problem.applyB(workspace, v, this.P.columns(p + 1));
     let { length, images, overlaps } = await this.appendImages(h);
     const isUsable = Number.isFinite(frobenius(images)) && length > 0;
 
@@ -118,7 +118,7 @@ export class SearchSpace {
     const { workspace } = scope;
     const [C, G] = [scope.allocate(p + 2, 2), scope.allocate(Math.max(m + 1, p), 3)];
     for (const j of [0, 1]) {
-      await this.problem.monitor.pacer.breathe();
+      await this.task.monitor.pacer.breathe();
       this.images.append(P, p + j, C.part(0, j, p + j + 1, 1));
     }
     if (form) {
@@ -133,7 +133,7 @@ export class SearchSpace {
 
   /** V ← VC for orthonormal C, and P ← PU to match. Returns U. */
   async compress(C: PackedMatrix): Promise<PackedMatrix> {
-    const { workspace, monitor } = this.problem;
+    const { workspace, monitor } = this.task;
     const [A, B] = [product(this.A, C), product(this.B, C)];
     const U = orthonormalBasis(beside(B, A));
     await monitor.pacer.run(transformWith(workspace, this.V.columns(0, this.size), C));

@@ -1,5 +1,5 @@
 import { checkChoice, checkInteger } from '../run/checks.js';
-import { invalidInput } from '../run/error.js';
+import { describe, invalidInput } from '../run/error.js';
 import type { Pacer } from '../run/pacer.js';
 import type { ComplexVector } from './complex.js';
 import { checkShape } from './entries.js';
@@ -14,6 +14,8 @@ export interface LinearOperator {
   isComplex?: boolean;
   /** y ← Op x. y arrives as zeros. Neither vector may be kept: both are used again. */
   apply(x: ComplexVector, y: ComplexVector): void | Promise<void>;
+  /** y ← Opᴴ x, in the same way. Left vectors need it, unless the operator has a structure. */
+  applyAdjoint?(x: ComplexVector, y: ComplexVector): void | Promise<void>;
 }
 
 export function isLinearOperator(value: unknown): value is LinearOperator {
@@ -31,6 +33,9 @@ export function checkLinearOperator(operator: LinearOperator, name: string): voi
   checkShape(operator.size, operator.size);
   checkChoice(`${name}.structure`, operator.structure, ['general', 'complex-symmetric', 'hermitian']);
   checkChoice(`${name}.isComplex`, operator.isComplex, [true, false]);
+  if (operator.applyAdjoint !== undefined && typeof operator.applyAdjoint !== 'function') {
+    throw invalidInput(`${name}.applyAdjoint must be a function, but it is ${describe(operator.applyAdjoint)}.`);
+  }
 }
 
 export function declaredSymmetry({ structure = 'general', isComplex }: LinearOperator): Symmetry {
@@ -44,10 +49,18 @@ export function declaredSymmetry({ structure = 'general', isComplex }: LinearOpe
 /** The same operator, except that it shares the thread between applications, and an abort does not wait for its answer. */
 export function abortable(operator: LinearOperator, pacer: Pacer): LinearOperator {
   const { size, structure, isComplex } = operator;
-  const apply: LinearOperator['apply'] = async (x, y) => {
-    await pacer.breathe();
-    await pacer.race(operator.apply(x, y));
-    await pacer.breathe();
+  const paced =
+    (way: 'apply' | 'applyAdjoint'): LinearOperator['apply'] =>
+    async (x, y) => {
+      await pacer.breathe();
+      await pacer.race(operator[way]?.(x, y));
+      await pacer.breathe();
+    };
+  return {
+    size,
+    structure,
+    isComplex,
+    apply: paced('apply'),
+    applyAdjoint: operator.applyAdjoint && paced('applyAdjoint'),
   };
-  return { size, structure, isComplex, apply };
 }

@@ -1,7 +1,7 @@
 // The branch of steady states of a flow, νKu + N(u)u + Dᵀp = 0 and Du = 0, followed in the viscosity ν.
+
 import type { Heap } from '../backend/cpu/heap.js';
-import { type Analysis, analyze } from '../factor/analysis.js';
-import { factorize } from '../factor/direct.js';
+import { Factorizer } from '../factor/factorizer.js';
 import type { SparseMatrix } from '../matrix/sparse-matrix.js';
 import type { Steps } from '../run/pacer.js';
 import type { FlowAssembler } from './flow-assembly.js';
@@ -25,7 +25,7 @@ const LEAST_FACTOR = 1.005;
 const largest = (values: Float64Array): number => values.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
 
 export class FlowBranch {
-  private analysis: Analysis | undefined;
+  private readonly factorizer: Factorizer = new Factorizer();
   /** The last state that was reached, from which the next is continued. */
   private last: SteadyState | undefined;
 
@@ -92,8 +92,7 @@ export class FlowBranch {
 
   private *solve(heap: Heap, matrix: SparseMatrix, columns: Float64Array[]): Steps<Float64Array[]> {
     const n = matrix.rows;
-    this.analysis ??= yield* analyze(heap, matrix);
-    const factors = yield* factorize(heap, matrix, this.analysis, 'general');
+    const factors = yield* this.factorizer.factor(heap, matrix, 'general');
     const X = heap.allocate(8 * n * columns.length);
     try {
       for (const [j, column] of columns.entries()) heap.f64(X + 8 * n * j, n).set(column);

@@ -1,4 +1,5 @@
 // Checks a caller's `preconditioner` option, and says what follows from it.
+import type { Ordering } from '../factor/factorization.js';
 import { checkOrdering } from '../factor/factorization.js';
 import { checkLinearOperator, isLinearOperator, type LinearOperator } from '../matrix/linear-operator.js';
 import { checkChoice, checkInteger, checkKeys, checkPositive } from '../run/checks.js';
@@ -21,6 +22,16 @@ const OPTIONS: Record<PreconditionerSpec['type'], string[]> = {
 
 /** The largest value of each count. They keep one step of work short. */
 const LIMITS: Record<string, number> = { blockSize: 256, degree: 64, sweeps: 64 };
+
+export type InexactChoice = Exclude<PreconditionerSpec, { type: 'direct' }> | LinearOperator;
+
+/** False for complete factors, which is what 'auto' means to an iteration. */
+export function isInexact(choice: PreconditionerChoice): choice is InexactChoice {
+  return choice !== 'auto' && (isLinearOperator(choice) || choice.type !== 'direct');
+}
+
+export const orderingOf = (choice: PreconditionerChoice): Ordering | undefined =>
+  choice === 'auto' || isInexact(choice) ? undefined : choice.ordering;
 
 /** Whether the preconditioner runs wholly on a device. */
 export function staysOnDevice(spec: PreconditionerSpec): boolean {

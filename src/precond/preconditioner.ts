@@ -9,10 +9,7 @@ import type { Schwarz } from './schwarz/preconditioner.js';
 
 /** K⁻¹, for some K near A − τB. */
 export interface Preconditioner extends Operator {
-  readonly name: string;
   readonly symmetry: Symmetry;
-  /** Whether K is A − τB to working precision. */
-  readonly isExact: boolean;
   /** If it is cheap to build anew: approximates the inverse at this shift from now on. Its field may change. */
   follow?(shift: Complex): Promise<void>;
   /** The hierarchy, of a Schwarz preconditioner. */

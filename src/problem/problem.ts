@@ -1,60 +1,168 @@
-// What an iterative eigensolver is given, and what it gives back. All values are those of the scaled pencil.
+// The problem that the iterations see: L·T(unit·μ)·R in split form, where T is the caller's, L and R balance it, and the
+// terms are scaled to a norm near 1. Every factor is a power of two, so nothing is rounded, and every quantity stays
+// inside the range of f32. A pencil A − λB is the case of degree 1.
+import { callerOperator, type Operator } from '../backend/operator.js';
 import type { Block, Workspace } from '../backend/workspace.js';
 import type { Monitor } from '../call/monitor.js';
-import type { Eigenpairs } from '../dense/partial-schur.js';
-import type { Complex } from '../matrix/complex.js';
-import type { Field, PackedMatrix } from '../matrix/packed-matrix.js';
-import type { Random } from '../run/random.js';
-import type { Goal } from './goal.js';
-import type { MatrixPolynomial } from './matrix-polynomial.js';
-import type { Pencil } from './pencil.js';
+import { abs, type Complex, complex, conj, ONE, scale, ZERO } from '../matrix/complex.js';
+import type { LinearOperator } from '../matrix/linear-operator.js';
+import type { Field } from '../matrix/packed-matrix.js';
+import type { Symmetry } from '../matrix/sparse-algebra.js';
+import { SparseMatrix } from '../matrix/sparse-matrix.js';
+import { magnitudeOf, type SplitForm } from './split-form.js';
 
-export interface Accuracy {
-  /** The most that ‖Ax − λBx‖₂ may be, for a unit x. */
-  residual(value: Complex): number;
+export type Source = SparseMatrix | LinearOperator;
+
+/** One matrix of a problem, with what is known of it. */
+export interface Term {
+  /** What an error calls it. */
+  name: string;
+  source: Source;
+  /** ‖·‖₁; for an operator, a lower bound, so that a backward error is never understated. */
+  norm: number;
+  symmetry: Symmetry;
+  /** Whether it is the identity that stands in for a missing B. */
+  isIdentity?: boolean;
+}
+
+/** The diagonals of L and R. They are one array where the problem has a symmetry to keep. */
+export interface Balance {
+  left: Float64Array;
+  right: Float64Array;
+}
+
+export interface Scaling {
+  /** The caller's λ is unit·μ. */
+  unit: number;
+  /** The caller's vector is Rx. Absent where L = R = I. */
+  balance: Balance | undefined;
+  /** The norms of the caller's own matrices, times the scales. */
+  givenNorms: number[];
+}
+
+export class Problem {
+  readonly size: number;
+  readonly degree: number;
+  readonly field: Field;
+  readonly symmetry: Symmetry;
+  /** False for a standard problem. */
+  readonly hasB: boolean;
+  /** Whether all terms are given by their entries: only then can it be factored, or applied on a device alone. */
+  readonly hasEntries: boolean;
+  readonly hasAdjoint: boolean;
+  /** Of the scaled terms. */
+  readonly norms: number[];
+  private readonly operators: (Operator | undefined)[];
+
   /**
-   * A bound on the residual relative to the eigenvalue itself. A small backward error alone says little of an
-   * eigenvalue that is much smaller than the matrix. Infinite when the caller fixes the absolute residual.
+   * `form` has an empty matrix in the place of each operator. `hasRealSpectrum` is for a Hermitian pencil whose B looks
+   * semidefinite; only its small minors are looked at, so this guides, no more.
    */
-  readonly relative: number;
+  constructor(
+    readonly kind: 'pencil' | 'polynomial',
+    readonly terms: readonly Term[],
+    readonly form: SplitForm,
+    readonly scaling: Scaling,
+    readonly hasRealSpectrum: boolean,
+    private readonly monitor: Monitor,
+  ) {
+    [this.size, this.degree] = [form.size, form.degree];
+    this.field = terms.every(({ source }) => source.isComplex === false) ? 'real' : 'complex';
+    this.symmetry = symmetryOfAll(terms);
+    this.hasB = !terms[this.degree].isIdentity;
+    this.norms = terms.map(({ norm }, i) => norm * Math.abs(form.scales[i]));
+    this.operators = terms.map(({ source, name }, i) =>
+      source instanceof SparseMatrix ? undefined : callerOperator(source, name, form.scales[i]),
+    );
+    this.hasEntries = !this.operators.some(Boolean);
+    this.hasAdjoint = this.operators.every((operator) => !operator || operator.applyAdjoint);
+  }
+
+  /** The modulus at which the first and the last term are equally large: ‖A‖/‖B‖ for a pencil. */
+  get typicalValue(): number {
+    const ratio = (this.norms[0] / this.norms[this.degree]) ** (1 / this.degree);
+    return ratio > 0 && Number.isFinite(ratio) ? ratio : 1;
+  }
+
+  /** The point at which T is its last term alone. */
+  get infinity(): Complex[] {
+    return this.terms.map((_, i) => (i === this.degree ? complex(-1) : ZERO));
+  }
+
+  /** Σ |λ|ⁱ‖Aᵢ‖₁: the denominator of a backward error. */
+  magnitude(value: Complex): number {
+    return magnitudeOf(this.norms, value);
+  }
+
+  /** Y ← ΣwᵢAᵢX, or with the adjoint of that sum. It counts as a matvec a column if it takes A₀, and is no adjoint. */
+  async apply(workspace: Workspace, weights: readonly Complex[], X: Block, Y: Block, adjoint = false): Promise<void> {
+    if (abs(weights[0]) > 0 && !adjoint) this.monitor.countMatvecs(this.field, X);
+    const used = [...weights.keys()].filter((i) => abs(weights[i]) > 0);
+    for (const [t, i] of (used.length > 0 ? used : [this.degree]).entries()) {
+      await this.applyTerm(workspace, i, weights[i], X, t === 0 ? 0 : 1, Y, adjoint);
+    }
+  }
+
+  /** Y ← T(σ)X, for a caller that stays at one shift for many products. */
+  async applyShifted(workspace: Workspace, shift: Complex, X: Block, Y: Block): Promise<void> {
+    if (!(this.hasEntries && this.hasB)) return this.apply(workspace, this.form.weightsAt(shift), X, Y);
+    this.monitor.countMatvecs(this.field, X);
+    if (workspace.name === 'cpu') await this.monitor.pacer.run(this.form.assemble(shift));
+    await this.monitor.pacer.breathe();
+    this.form.multiply(workspace, shift, 1, X, 0, Y);
+  }
+
+  /** For a pencil, Y ← AX. */
+  applyA(workspace: Workspace, X: Block, Y: Block): Promise<void> {
+    return this.apply(workspace, [ONE, ZERO], X, Y);
+  }
+
+  /** For a pencil, Y ← BX. */
+  applyB(workspace: Workspace, X: Block, Y: Block): Promise<void> {
+    return this.apply(workspace, this.infinity, X, Y);
+  }
+
+  /** Column i of Y ← Aᵢv, which counts as one matvec. */
+  async applyTerms(workspace: Workspace, v: Block, Y: Block): Promise<void> {
+    this.monitor.countMatvecs(this.field, v);
+    for (const i of this.terms.keys()) await this.applyTerm(workspace, i, ONE, v, 0, Y.columns(i), false);
+  }
+
+  /** Y ← [A₀v … A_dv  A₀ᴴw … A_dᴴw], for the caller to count. */
+  async applyTermsBothWays(workspace: Workspace, v: Block, w: Block, Y: Block): Promise<void> {
+    if (this.hasEntries) return this.monitor.pacer.run(this.form.applyTermsBothWays(workspace, v, w, Y));
+    for (const i of this.terms.keys()) {
+      await this.applyTerm(workspace, i, ONE, v, 0, Y.columns(i), false);
+      await this.applyTerm(workspace, i, ONE, w, 0, Y.columns(this.terms.length + i), true);
+    }
+  }
+
+  /** Y ← wAᵢX + βY, or with (wAᵢ)ᴴ. */
+  private async applyTerm(
+    workspace: Workspace,
+    i: number,
+    weight: Complex,
+    X: Block,
+    beta: 0 | 1,
+    Y: Block,
+    adjoint: boolean,
+  ): Promise<void> {
+    const { form } = this;
+    const [operator, alpha] = [this.operators[i], adjoint ? conj(weight) : weight];
+    await this.monitor.pacer.breathe();
+    if (this.terms[i].isIdentity) return workspace.axpby(scale(alpha, form.scales[i]), X, beta, Y);
+    if (!operator) return form[adjoint ? 'applyAdjointTerm' : 'applyTerm'](workspace, i, alpha, X, beta, Y);
+    const image = workspace.allocate(X.rows, X.cols, X.field, X.precision);
+    try {
+      await (adjoint ? operator.applyAdjoint : operator.apply)?.(workspace, X, image);
+      workspace.axpby(alpha, image, beta, Y);
+    } finally {
+      workspace.free(image);
+    }
+  }
 }
 
-export interface Task {
-  /** The matrix function whose eigenvalues are sought. */
-  readonly pencil: Pick<Pencil, 'size' | 'magnitude'>;
-  readonly goal: Goal;
-  /** How many eigenvalues are wanted. */
-  readonly count: number;
-  readonly accuracy: Accuracy;
-  /** Holds what decides the answer, in wide precision. */
-  readonly workspace: Workspace;
-  /** Runs the inner solves. It differs from `workspace` for a device that has no wide precision. */
-  readonly innerWorkspace: Workspace;
-  readonly random: Random;
-  readonly monitor: Monitor;
-  /** The value of `monitor.iterations` at which to give up. */
-  readonly iterationLimit: number;
-  /** On a device: saves the `cols` converged vectors that `form` writes, so that they survive its loss. */
-  checkpoint(form: (X: Block) => void, cols: number, field: Field): Promise<void>;
-}
-
-export interface Problem extends Task {
-  readonly pencil: Pencil;
-  /** Start vectors. */
-  readonly initial: PackedMatrix | undefined;
-}
-
-export interface PolynomialProblem extends Task {
-  readonly pencil: MatrixPolynomial;
-}
-
-export interface Outcome {
-  /** An orthonormal basis of the invariant subspace that was found, in the problem's workspace. */
-  basis: Block;
-  /** Its eigenvalues, and their vectors as coordinates in the basis. If absent, they are found by projection. */
-  pairs?: Eigenpairs;
-  /** With Q the basis: AQ = ZS and BQ = ZT. */
-  schur?: { Z: Block; S: PackedMatrix; T: PackedMatrix };
-  /** 'unconfirmed': enough pairs converged, but the search for better ones was cut short. */
-  status: 'complete' | 'unconfirmed' | 'incomplete';
-}
+export const symmetryOfAll = (terms: readonly Term[]): Symmetry => ({
+  symmetric: terms.every(({ symmetry }) => symmetry.symmetric),
+  hermitian: terms.every(({ symmetry }) => symmetry.hermitian),
+});

@@ -1,5 +1,5 @@
 import { describe, expect, test, vi } from 'vitest';
-import { Pursuit } from '../../src/davidson/pursuit.js';
+import { ShiftStrategy } from '../../src/davidson/shift-strategy.js';
 import { InverseIteration } from '../../src/index.js';
 import { AdaptiveStopping, estimatedResidual, StoppingRule } from '../../src/krylov/stopping.js';
 import { resonator } from '../../src/models/index.js';
@@ -75,7 +75,7 @@ describe('the estimate of the next outer residual', () => {
   ])('bounds the true one for the %s projection and %s', async (_, innerSolver, { A, B }, hasLowerBound) => {
     // Without a search space the next vector is u + t itself, so its residual is the one that the corollaries bound.
     const stopping = new Recorder(undefined);
-    const next = vi.spyOn(Pursuit.prototype, 'next');
+    const next = vi.spyOn(ShiftStrategy.prototype, 'next');
     const options = { B, k: 1, target: { re: 0, im: B ? 0.5 : 0 }, preconditioner: 'jacobi', maxIterations: 5 };
     await new InverseIteration({ innerSolver, stopping }).solve(A, options).catch((error) => error.partial);
     const requests = next.mock.results.map(({ value }) => value);

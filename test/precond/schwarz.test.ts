@@ -8,7 +8,7 @@ import { PackedMatrix } from '../../src/matrix/packed-matrix.js';
 import { quantumDot } from '../../src/models/index.js';
 import { axisByAxis, gridTransfer, multipliedOut } from '../../src/precond/schwarz/grid-transfer.js';
 import { Schwarz } from '../../src/precond/schwarz/preconditioner.js';
-import { MatrixPolynomial } from '../../src/problem/matrix-polynomial.js';
+import { SplitForm } from '../../src/problem/split-form.js';
 import { finish, Pacer } from '../../src/run/pacer.js';
 import { Random } from '../../src/run/random.js';
 import { byRows, levelError, membrane, membraneModes } from '../support/polynomials.js';
@@ -31,7 +31,7 @@ describe('one level on a tridiagonal matrix, where ILU(0) is exact,', () => {
       const host = new CpuWorkspace(heap);
       const spec = { subdomains: 3, overlap, subdomainSolver, levels: 1 };
       const setting = { spec, shift: { re: 9, im: 0 }, usesDevice: false, pacer: new Pacer() };
-      const schwarz = await Schwarz.build(new MatrixPolynomial([A, B], [1, 1], host), { grid: [n] }, setting);
+      const schwarz = await Schwarz.build(new SplitForm([A, B], [1, 1], host), { grid: [n] }, setting);
       await schwarz.follow({ re: 1, im });
       const b = new PackedMatrix(n, 1, field);
       new Random().fill(b.data);

@@ -6,7 +6,7 @@ import { startWorkMeter } from '../support/work-meter.js';
 const meter = startWorkMeter();
 const { DenseMatrix, SparseMatrix, eigs, readMatrix, writeMatrix } = await import('../../src/index.js');
 const { Pacer, STEP } = await import('../../src/run/pacer.js');
-const { PreconditionerFactory } = await import('../../src/precond/factory.js');
+const { Factors } = await import('../../src/problem/factors.js');
 
 afterEach(() => vi.restoreAllMocks());
 afterAll(() => meter.stop());
@@ -58,7 +58,7 @@ describe('the set-up of eigs pauses', () => {
     ],
     ['a dense matrix', full, {}],
   ])('for %s', async (_, A, options) => {
-    vi.spyOn(PreconditionerFactory.prototype, 'canFactor').mockRejectedValue({ isSetUp: true });
+    vi.spyOn(Factors.prototype, 'canFactor').mockRejectedValue({ isSetUp: true });
     await expectPaced(() => eigs(A, { ...options, k: 1, target: 1, threads: 1 }), { isSetUp: true });
   });
 });

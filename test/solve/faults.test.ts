@@ -3,7 +3,7 @@ import { afterEach, beforeEach, describe, expect, type MockInstance, test, vi } 
 import { Heap } from '../../src/backend/cpu/heap.js';
 import { EigenError, eig, eigBatch, eigs } from '../../src/index.js';
 import { resonator } from '../../src/models/index.js';
-import { PreconditionerFactory } from '../../src/precond/factory.js';
+import { Factors } from '../../src/problem/factors.js';
 import { Pacer } from '../../src/run/pacer.js';
 import { asOperator, expectEigenpairs } from '../support/eigenproblems.js';
 import { cc100, laplacian } from '../support/spectra.js';
@@ -116,7 +116,7 @@ describe('running out of WebAssembly memory', () => {
 });
 
 test("where the factors are predicted not to fit, 'auto' goes to Jacobi–Davidson with incomplete ones", async () => {
-  vi.spyOn(PreconditionerFactory.prototype, 'canFactor').mockResolvedValue(false);
+  vi.spyOn(Factors.prototype, 'canFactor').mockResolvedValue(false);
   const cube = laplacian(14, 3);
   const result = await eigs(cube.A, { k: 4, target: 0 });
   expectEigenpairs(result, cube, cube.values.slice(0, 4), 1e-12);

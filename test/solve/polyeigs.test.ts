@@ -96,7 +96,7 @@ describe('with default options', () => {
       );
       const all = (await polyeig(coefficients)).values.map(({ re, im }) => [re, im]);
       const { stats } = await expectNearest({ coefficients, all }, { k: 4, target: { re: 0.4, im: 0.3 } });
-      expect(stats.method).toBe('polynomial-jd');
+      expect(stats.method).toBe(degree === 1 ? 'krylov-schur' : 'polynomial-jd');
     },
   );
 

@@ -6,7 +6,7 @@ import { frobenius, minus, padded, realParts, scaled } from '../../dense/packed-
 import { schur, schurValues, schurVectors, solveLinear } from '../../dense/projected.js';
 import { abs, add, type Complex, complex, div, ONE, scale, sub, ZERO } from '../../matrix/complex.js';
 import { PackedMatrix } from '../../matrix/packed-matrix.js';
-import { powersOf, slopesOf } from '../../problem/matrix-polynomial.js';
+import { powersOf, slopesOf } from '../../problem/split-form.js';
 
 export interface RitzPair {
   value: Complex;

@@ -6,17 +6,17 @@
 //
 // and every xⱼ lies in the space, so the sequence is held as coordinates (Lu, Su and Bai 2016), and no vector of the
 // linearised problem is ever formed.
+
 import { randomize } from '../../backend/blocks.js';
 import { product } from '../../dense/gemm.js';
 import { beside, frobenius, padded, projectOut } from '../../dense/packed-algebra.js';
-import { type Complex, scale, sub } from '../../matrix/complex.js';
+import { type Complex, complex, scale, sub } from '../../matrix/complex.js';
 import { PackedMatrix } from '../../matrix/packed-matrix.js';
 import type { Preconditioner } from '../../precond/preconditioner.js';
-import { powersOf } from '../../problem/matrix-polynomial.js';
-import type { PolynomialProblem } from '../../problem/problem.js';
-import { weightColumns } from './correction.js';
+import { powersOf, weightColumns } from '../../problem/split-form.js';
+import type { Task } from '../../problem/task.js';
+import { spanOf } from './locking.js';
 import { type RitzPair, taylorWeights, unit } from './ritz.js';
-import { spanOf } from './selection.js';
 import type { PolynomialSpace } from './space.js';
 
 export interface Seed {
@@ -34,9 +34,9 @@ export interface Seed {
 /** Less than this of a step outside the earlier ones means that the sequence has run out. */
 const EXHAUSTED = 1e-13;
 
-export async function seedByKrylov(problem: PolynomialProblem, space: PolynomialSpace, seed: Seed): Promise<void> {
-  const { pencil, workspace, random, monitor } = problem;
-  const { degree } = pencil;
+export async function seedByKrylov(task: Task, space: PolynomialSpace, seed: Seed): Promise<void> {
+  const { problem, workspace, random, monitor } = task;
+  const { degree } = problem;
   const { inverse, pole, radius, count } = seed;
   const { field } = space;
   const rows = space.size + count + 1;
@@ -61,8 +61,9 @@ export async function seedByKrylov(problem: PolynomialProblem, space: Polynomial
     const first = await space.expand(async (v) => {
       const [inputs, sum] = [space.images.columns(0, degree), space.images.columns(degree)];
       space.formVectors(arguments_.columns(1, degree), inputs);
-      monitor.countMatvecs(pencil.field, sum);
-      for (let i = 1; i <= degree; i++) pencil.applyTerm(workspace, i, -1, inputs.columns(i - 1), i === 1 ? 0 : 1, sum);
+      monitor.countMatvecs(problem.field, sum);
+      for (let i = 1; i <= degree; i++)
+        problem.form.applyTerm(workspace, i, complex(-1), inputs.columns(i - 1), i === 1 ? 0 : 1, sum);
       await inverse.apply(workspace, sum, v);
     });
     next = stacked(beside(padded(first, rows), X.columns(0, degree - 1)));

@@ -11,8 +11,8 @@ import { frobenius, padded } from '../../dense/packed-algebra.js';
 import { qr } from '../../dense/projected.js';
 import type { Complex } from '../../matrix/complex.js';
 import { type Field, PackedMatrix } from '../../matrix/packed-matrix.js';
-import { powersOf } from '../../problem/matrix-polynomial.js';
-import type { PolynomialProblem } from '../../problem/problem.js';
+import { powersOf } from '../../problem/split-form.js';
+import type { Task } from '../../problem/task.js';
 import type { Steps } from '../../run/pacer.js';
 import { weightedSum } from './ritz.js';
 
@@ -31,13 +31,13 @@ export class PolynomialSpace {
 
   /** With `harmonicAt`, the test space is P(τ)V for that τ. */
   constructor(
-    private readonly problem: PolynomialProblem,
+    private readonly task: Task,
     readonly field: Field,
     capacity: number,
     private readonly harmonicAt?: Complex,
   ) {
-    const { size, degree } = problem.pencil;
-    this.scope = new Scope(problem.workspace, field, 'wide');
+    const { size, degree } = task.problem;
+    this.scope = new Scope(task.workspace, field, 'wide');
     this.V = this.scope.reserve(size, capacity);
     this.W = harmonicAt ? this.scope.reserve(size, capacity) : this.V;
     this.images = this.scope.reserve(size, 2 * (degree + 1));
@@ -59,8 +59,8 @@ export class PolynomialSpace {
    */
   async expand(fill: (v: Block) => void | Promise<void>): Promise<PackedMatrix> {
     const { size: m, scope, harmonicAt, images } = this;
-    const { pencil, workspace, monitor } = this.problem;
-    const terms = pencil.degree + 1;
+    const { problem, workspace, monitor } = this.task;
+    const terms = problem.degree + 1;
     if (m === this.V.cols) {
       this.V = await monitor.pacer.run(scope.widen(this.V, m + 8));
       this.W = harmonicAt ? await monitor.pacer.run(scope.widen(this.W, m + 8)) : this.V;
@@ -71,8 +71,8 @@ export class PolynomialSpace {
     await monitor.pacer.breathe();
     this.orthonormalizer.append(V, m, small.columns(2 * terms));
     if (harmonicAt) await this.appendTestVector(harmonicAt, small.columns(2 * terms + 1));
-    monitor.countMatvecs(pencil.field, { cols: 2, field: this.field });
-    await monitor.pacer.run(pencil.applyTermsBothWays(workspace, V.columns(m), W.columns(m), images));
+    monitor.countMatvecs(problem.field, { cols: 2, field: this.field });
+    await problem.applyTermsBothWays(workspace, V.columns(m), W.columns(m), images);
     workspace.inner(W, images.columns(0, terms), small.columns(0, terms), 'sesquilinear');
     workspace.inner(V, images.columns(terms, terms), small.columns(terms, terms), 'sesquilinear');
     const [read] = await workspace.read(small);
@@ -80,7 +80,7 @@ export class PolynomialSpace {
 
     const coordinates = read.columns(2 * terms);
     if (!Number.isFinite(frobenius(read))) return new PackedMatrix(m, 1, this.field);
-    if (!(coordinates.get(m).re > 0) || m === pencil.size) return coordinates.part(0, 0, m, 1);
+    if (!(coordinates.get(m).re > 0) || m === problem.size) return coordinates.part(0, 0, m, 1);
     const one = PackedMatrix.identity(1, this.field);
     this.projected = this.projected.map((M, i) => {
       const grown = padded(M, m + 1, m + 1);
@@ -94,10 +94,10 @@ export class PolynomialSpace {
   /** V ← VC, for orthonormal C. */
   *compress(C: PackedMatrix): Steps {
     const { harmonicAt, projected } = this;
-    const { workspace, pencil } = this.problem;
+    const { workspace, problem } = this.task;
     let U = C;
     if (harmonicAt && C.cols > 0) {
-      U = qr(product(weightedSum(projected, powersOf(harmonicAt, pencil.degree)), C)).Q;
+      U = qr(product(weightedSum(projected, powersOf(harmonicAt, problem.degree)), C)).Q;
       yield* transformWith(workspace, this.W.columns(0, this.size), U);
     }
     yield* transformWith(workspace, this.basis, C);
@@ -112,9 +112,8 @@ export class PolynomialSpace {
   /** Where τ is an eigenvalue, P(τ)v may bring nothing new, and v itself stands in. */
   private async appendTestVector(target: Complex, h: Block): Promise<void> {
     const { size: m, V, W } = this;
-    const { pencil, workspace, monitor } = this.problem;
-    monitor.countMatvecs(pencil.field, V.columns(m));
-    pencil.multiply(workspace, target, 1, V.columns(m), 0, W.columns(m));
+    const { problem, workspace } = this.task;
+    await problem.applyShifted(workspace, target, V.columns(m), W.columns(m));
     this.orthonormalizer.append(W, m, h);
     if ((await workspace.read(h))[0].get(m).re > 0) return;
     workspace.copy(V.columns(m), W.columns(m));

@@ -184,16 +184,26 @@ function toTask(input: SparseInput, matrices: SparseMatrix[], isPolynomial: bool
   return { job, matrices, initial };
 }
 
+const LOCAL_OPTIONS = ['left'];
+
+/** Refuses those of the options that only the library's own solvers have. */
+function refuseLocal(options: object, names: readonly string[]): void {
+  const [name] = Object.entries(options).find(([key, value]) => value && names.includes(key)) ?? [];
+  if (name) throw unsupported(`the option ${name}`, 'Leave it out, or solve without the engine.');
+}
+
 export async function pencilTask(A: MatrixLike, options: EigsOptions): Promise<Task> {
   checkKeys('eigs', options, [...SPARSE_OPTIONS, 'method']);
   const { method = 'auto' } = options;
   checkChoice('method on SLEPc', method, ['auto', 'krylov-schur', ...DAVIDSON_METHODS]);
   const input = await checkSparseInput(A, options);
+  refuseLocal(options, [...LOCAL_OPTIONS, 'filter']);
   if (!input.hasEntries) throw unsupported('a matrix-free operator', 'Other processes need the entries as a matrix.');
-  return toTask(input, (input.B ? [input.A, input.B] : [input.A]) as SparseMatrix[], false, method);
+  return toTask(input, input.sources as SparseMatrix[], false, method as string);
 }
 
 export async function polynomialTask(coefficients: readonly MatrixLike[], options: PolyeigsOptions): Promise<Task> {
   const input = await checkPolynomialInput('polyeigs', coefficients, options);
-  return { ...toTask(input, input.coefficients, true, 'auto'), filter: options.filter };
+  refuseLocal(options, LOCAL_OPTIONS);
+  return { ...toTask(input, input.sources as SparseMatrix[], true, 'auto'), filter: options.filter };
 }

@@ -12,11 +12,11 @@ import {
   abs,
   complex,
   conj,
-  Goal,
   mul,
   norm1,
   ONE,
   Pacer,
+  Selection,
   type Steps,
   scale,
   sparseIdentity,
@@ -132,7 +132,7 @@ export async function collect(folder: string, task: Task, signal?: AbortSignal):
   const { job, matrices } = task;
   const size = matrices[0].rows;
   const outcome = await readOutcome(folder);
-  const { compare } = new Goal(job.target ?? job.which ?? 'LM');
+  const { compare } = new Selection(job.target ?? job.which ?? 'LM');
   const best = [...outcome.pairs.entries()].sort(([, a], [, b]) => compare(a, b)).slice(0, job.count);
   const examine = examiner(task, new Pacer(signal));
   const isReal = !matrices.some(({ isComplex }) => isComplex);

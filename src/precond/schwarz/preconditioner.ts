@@ -5,7 +5,7 @@ import { Scope } from '../../backend/scope.js';
 import type { Block, Workspace } from '../../backend/workspace.js';
 import { abs, type Complex, sub } from '../../matrix/complex.js';
 import type { Field } from '../../matrix/packed-matrix.js';
-import type { MatrixPolynomial } from '../../problem/matrix-polynomial.js';
+import type { SplitForm } from '../../problem/split-form.js';
 import type { Mesh } from './options.js';
 import { type Coarse, coarseOf, type SchwarzLevel, type Setting, schwarzLevels } from './schwarz.js';
 
@@ -31,7 +31,7 @@ export class Schwarz implements Operator {
     this.factoredAt = setting.shift;
   }
 
-  static async build(polynomial: MatrixPolynomial, mesh: Mesh, setting: Setting): Promise<Schwarz> {
+  static async build(polynomial: SplitForm, mesh: Mesh, setting: Setting): Promise<Schwarz> {
     await setting.pacer.run(polynomial.load());
     const top = await schwarzLevels(polynomial, mesh, setting);
     await top.factorAt(setting.shift);

@@ -9,7 +9,7 @@ import { partition } from '../../factor/ordering.js';
 import { type Complex, ONE } from '../../matrix/complex.js';
 import { transposeSteps } from '../../matrix/sparse-algebra.js';
 import type { SparseMatrix } from '../../matrix/sparse-matrix.js';
-import { MatrixPolynomial } from '../../problem/matrix-polynomial.js';
+import { SplitForm } from '../../problem/split-form.js';
 import { invalidInput } from '../../run/error.js';
 import type { Pacer } from '../../run/pacer.js';
 import { heldMatrix } from '../held.js';
@@ -50,7 +50,7 @@ export class SchwarzLevel {
   private readonly spares: Spares = new Spares();
 
   constructor(
-    readonly polynomial: MatrixPolynomial,
+    readonly polynomial: SplitForm,
     readonly solver: ShiftedSolver,
     readonly coarse?: Coarse,
   ) {}
@@ -105,11 +105,7 @@ async function mappingOf(
   return (workspace, x, y) => workspace.multiply(ONE, stored, x, 0, y);
 }
 
-async function subdomainSolver(
-  polynomial: MatrixPolynomial,
-  grid: Mesh['grid'],
-  setting: Setting,
-): Promise<ShiftedSolver> {
+async function subdomainSolver(polynomial: SplitForm, grid: Mesh['grid'], setting: Setting): Promise<ShiftedSolver> {
   const { spec, shift, usesDevice, pacer } = setting;
   const { size, host } = polynomial;
   const isExact = spec.subdomainSolver === 'exact';
@@ -129,7 +125,7 @@ async function subdomainSolver(
 
 async function transferTo(
   coarse: Mesh,
-  polynomial: MatrixPolynomial,
+  polynomial: SplitForm,
   grid: Mesh['grid'],
   setting: Setting,
 ): Promise<Transfer> {
@@ -138,15 +134,11 @@ async function transferTo(
     return { ...gridTransfer(grid, coarse.grid), ...(restriction && { restriction: [restriction] }) };
   }
   const { pacer, shift } = setting;
-  const P = interpolation ?? (await pacer.run(aggregation(await pacer.run(polynomial.shiftedSteps(shift)))));
+  const P = interpolation ?? (await pacer.run(aggregation(await pacer.run(polynomial.entriesAt(shift)))));
   return { interpolation: [P], restriction: [restriction ?? (await pacer.run(transposeSteps(P, false)))] };
 }
 
-export async function coarseOf(
-  polynomial: MatrixPolynomial,
-  mesh: Mesh,
-  setting: Setting,
-): Promise<Coarse | undefined> {
+export async function coarseOf(polynomial: SplitForm, mesh: Mesh, setting: Setting): Promise<Coarse | undefined> {
   const { spec, pacer } = setting;
   const { levels = Number.POSITIVE_INFINITY } = spec;
   if (levels === 1) return undefined;
@@ -159,7 +151,7 @@ export async function coarseOf(
     const [R, P] = [await pacer.run(multipliedOut(restriction)), await pacer.run(multipliedOut(interpolation))];
     for (const A of polynomial.coefficients) coefficients.push(await pacer.run(galerkin(R, A, P)));
   }
-  const smaller = await pacer.run(new MatrixPolynomial(coefficients, polynomial.scales, polynomial.host).load());
+  const smaller = await pacer.run(new SplitForm(coefficients, polynomial.scales, polynomial.host).load());
   if (smaller.field === 'complex' && polynomial.field === 'real') {
     throw invalidInput('The coarse problem is complex, but the problem itself is real.');
   }
@@ -175,7 +167,7 @@ export async function coarseOf(
 }
 
 /** The hierarchy from this mesh down, not yet factored. */
-export async function schwarzLevels(polynomial: MatrixPolynomial, mesh: Mesh, setting: Setting): Promise<SchwarzLevel> {
+export async function schwarzLevels(polynomial: SplitForm, mesh: Mesh, setting: Setting): Promise<SchwarzLevel> {
   const solver = await subdomainSolver(polynomial, mesh.grid, setting);
   return new SchwarzLevel(polynomial, solver, await coarseOf(polynomial, mesh, setting));
 }

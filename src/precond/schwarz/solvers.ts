@@ -1,20 +1,22 @@
 // The parts of a Schwarz level that are factored anew when the shift moves: the subdomain solves, and the coarsest solve.
+
 import { upload } from '../../backend/blocks.js';
 import type { CpuBlock } from '../../backend/cpu/block.js';
 import { schwarzModule } from '../../backend/cpu/generated/schwarz.js';
 import type { Pointer } from '../../backend/cpu/heap.js';
-import type { CpuWorkspace } from '../../backend/cpu/workspace.js';
-import { hostOperator, type Operator } from '../../backend/operator.js';
+import type { Operator } from '../../backend/operator.js';
 import type { Block, SubdomainFactors, SubdomainSolver, Workspace } from '../../backend/workspace.js';
+import { Monitor } from '../../call/monitor.js';
 import { Allocations } from '../../factor/allocations.js';
-import { type Analysis, analyze } from '../../factor/analysis.js';
-import { factorize } from '../../factor/direct.js';
 import type { Factorization } from '../../factor/factorization.js';
+import { Factorizer } from '../../factor/factorizer.js';
+import { inverseOf } from '../../factor/inverse.js';
 import { type Complex, ONE } from '../../matrix/complex.js';
 import { type Field, PackedMatrix, widthOf } from '../../matrix/packed-matrix.js';
 import { transposed } from '../../matrix/sparse-algebra.js';
 import { SparseMatrix } from '../../matrix/sparse-matrix.js';
-import type { MatrixPolynomial } from '../../problem/matrix-polynomial.js';
+import { Factors } from '../../problem/factors.js';
+import type { SplitForm } from '../../problem/split-form.js';
 import type { Pacer, Steps } from '../../run/pacer.js';
 import { heldMatrix } from '../held.js';
 import { Spares } from './spares.js';
@@ -48,7 +50,7 @@ export class IncompleteSubdomains implements ShiftedSolver {
   private readonly onDevices: Map<Workspace, SubdomainSolver> = new Map();
 
   constructor(
-    private readonly polynomial: MatrixPolynomial,
+    private readonly polynomial: SplitForm,
     { count, firstRow, firstEntry, unknowns }: Subdomains,
     private readonly pacer: Pacer,
   ) {
@@ -131,34 +133,6 @@ export class IncompleteSubdomains implements ShiftedSolver {
   }
 }
 
-/** Complete factors of one matrix after another, all of one pattern. */
-class Refactoring {
-  private analysis: Analysis | undefined;
-  private factors: Factorization | undefined;
-
-  constructor(
-    private readonly host: CpuWorkspace,
-    private readonly pacer: Pacer,
-  ) {}
-
-  async inverseOf(M: SparseMatrix): Promise<Operator> {
-    const { host, pacer } = this;
-    this.free();
-    this.analysis ??= await pacer.run(analyze(host.heap, M));
-    const factors = await pacer.run(factorize(host.heap, M, this.analysis, 'general'));
-    this.factors = factors;
-    return hostOperator(host, factors.field, (block) => {
-      const { pointer, cols, stride, entry, field } = block as CpuBlock;
-      return pacer.run(factors.solve(pointer, cols, stride / entry, field));
-    });
-  }
-
-  free(): void {
-    this.factors?.free();
-    this.factors = undefined;
-  }
-}
-
 /** The subdomains' matrices RᵟM(Rᵟ)ᵀ along one diagonal. */
 function* blockDiagonal(M: SparseMatrix, { count, firstRow, firstEntry, unknowns }: Subdomains): Steps<SparseMatrix> {
   const [rowPtr, colIndex] = [new Int32Array(unknowns.length + 1), new Int32Array(firstEntry[count])];
@@ -184,34 +158,41 @@ function* blockDiagonal(M: SparseMatrix, { count, firstRow, firstEntry, unknowns
 }
 
 /** Exact subdomain solves. As one block-diagonal matrix they are a forest of fronts, which the threads share out. */
-export function exactSubdomains(polynomial: MatrixPolynomial, subdomains: Subdomains, pacer: Pacer): ShiftedSolver {
+export function exactSubdomains(polynomial: SplitForm, subdomains: Subdomains, pacer: Pacer): ShiftedSolver {
   const { unknowns } = subdomains;
   const rows = unknowns.length;
   const pattern = { rowPtr: Int32Array.from({ length: rows + 1 }, (_, i) => i), colIndex: unknowns.map(unknownOf) };
   const selection = (re: Float64Array): SparseMatrix => SparseMatrix.adopt(rows, polynomial.size, { ...pattern, re });
   const gather = heldMatrix(selection(new Float64Array(rows).fill(1)));
   const scatter = heldMatrix(transposed(selection(Float64Array.from(unknowns, (g) => +(g >= 0))), false));
-  const [factors, spares] = [new Refactoring(polynomial.host, pacer), new Spares()];
-  let inverse: Operator;
+  const [{ host }, factorizer, spares] = [polynomial, new Factorizer(), new Spares()];
+  let factors: Factorization | undefined;
   return {
     async factorAt(shift) {
-      const M = await pacer.run(polynomial.shiftedSteps(shift));
-      inverse = await factors.inverseOf(await pacer.run(blockDiagonal(M, subdomains)));
+      const M = await pacer.run(polynomial.entriesAt(shift));
+      factors?.free();
+      factors = await pacer.run(factorizer.factor(host.heap, await pacer.run(blockDiagonal(M, subdomains)), 'general'));
     },
     async apply(workspace, x, beta, y) {
       const local = spares.get(workspace, x, 'local', rows, 2);
       gather(workspace, ONE, x, 0, local.columns(0));
-      await inverse.apply(workspace, local.columns(0), local.columns(1));
+      await inverseOf(factors as Factorization, host, pacer).apply(workspace, local.columns(0), local.columns(1));
       scatter(workspace, ONE, local.columns(1), beta, y);
     },
-    free: () => factors.free(),
+    free: () => factors?.free(),
   };
 }
 
 /** P(σ)⁻¹. A device multiplies by the inverse, since a triangular solve would leave nearly all of it idle. */
-export function coarsestSolver(polynomial: MatrixPolynomial, pacer: Pacer): ShiftedSolver {
+export function coarsestSolver(polynomial: SplitForm, pacer: Pacer): ShiftedSolver {
   const { host, size } = polynomial;
-  const [factors, inverses, spares] = [new Refactoring(host, pacer), new Spares(), new Spares()];
+  const factors = new Factors(
+    polynomial,
+    { symmetric: false, hermitian: false },
+    new Monitor({}, pacer),
+    host.heap.threads,
+  );
+  const [inverses, spares] = [new Spares(), new Spares()];
   let inverse: Operator;
   let entries: PackedMatrix | undefined;
 
@@ -228,7 +209,8 @@ export function coarsestSolver(polynomial: MatrixPolynomial, pacer: Pacer): Shif
     async factorAt(shift) {
       inverses.free();
       entries = undefined;
-      inverse = await factors.inverseOf(await pacer.run(polynomial.shiftedSteps(shift)));
+      factors.freeAll();
+      inverse = await factors.at(shift);
     },
     async apply(workspace, x, beta, y) {
       if (workspace.name === 'cpu' || size > DENSE_INVERSE) {
@@ -243,6 +225,6 @@ export function coarsestSolver(polynomial: MatrixPolynomial, pacer: Pacer): Shif
       );
       workspace.combine(1, held, x, beta, y);
     },
-    free: () => factors.free(),
+    free: () => factors.freeAll(),
   };
 }

@@ -8,7 +8,7 @@ import { type MatrixLike, toDense } from '../../matrix/matrix-like.js';
 import { checkChoice, checkKeys } from '../../run/checks.js';
 import { EigenError } from '../../run/error.js';
 import { Pacer } from '../../run/pacer.js';
-import { toCoefficients } from '../polynomial/input.js';
+import { toCoefficients } from '../polyeigs/input.js';
 import { DensePolynomialSolve, densePolynomial, gatherVectors } from './companion.js';
 
 export interface PolyeigOptions extends RunOptions {

@@ -1,17 +1,11 @@
+import type { CorrectionOptions, SearchSpaceOptions } from '../../davidson/options.js';
+import { DAVIDSON_OPTIONS } from '../../davidson/options.js';
 import type { Preconditioner } from '../../precond/preconditioner.js';
-import type { Pencil } from '../../problem/pencil.js';
 import type { Problem } from '../../problem/problem.js';
+import type { Task } from '../../problem/task.js';
 import { invalidInput } from '../../run/error.js';
 import type { SparseInput } from '../sparse/input.js';
-import type { Means } from '../sparse/method.js';
-import {
-  type CorrectionOptions,
-  DAVIDSON_OPTIONS,
-  DavidsonSolver,
-  naturalField,
-  type OwnParts,
-  type SearchSpaceOptions,
-} from './davidson-solver.js';
+import { DavidsonSolver, naturalField, type OwnParts } from './davidson-solver.js';
 
 export interface JdcgOptions
   extends CorrectionOptions<'cg' | 'qmr' | 'gmres' | 'bicgstab'>,
@@ -30,8 +24,8 @@ export class Jdcg extends DavidsonSolver {
   }
 
   /** @internal */
-  check(_: SparseInput, pencil: Pencil): void {
-    if (!pencil.symmetry.hermitian) {
+  check(_: SparseInput, problem: Problem): void {
+    if (!problem.symmetry.hermitian) {
       throw invalidInput(
         "The method 'jdcg' needs A = Aᴴ and B = Bᴴ (for an operator, structure: 'hermitian'). Use 'auto' or 'jdqz'.",
       );
@@ -39,7 +33,7 @@ export class Jdcg extends DavidsonSolver {
   }
 
   /** @internal */
-  protected partsFor(problem: Problem, _: Means, K: Preconditioner | undefined): OwnParts {
-    return { field: naturalField(problem, K), form: 'sesquilinear', projection: 'skew', innerSolver: 'cg' };
+  protected partsFor(task: Task, K: Preconditioner | undefined): OwnParts {
+    return { field: naturalField(task, K), form: 'sesquilinear', projection: 'skew', innerSolver: 'cg' };
   }
 }

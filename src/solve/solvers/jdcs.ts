@@ -1,19 +1,14 @@
 import { nullSpaceConstraint } from '../../davidson/null-space.js';
+import type { CorrectionOptions, SearchSpaceOptions } from '../../davidson/options.js';
+import { DAVIDSON_OPTIONS } from '../../davidson/options.js';
 import { type MatrixLike, toMatrix, toSparse } from '../../matrix/matrix-like.js';
-import type { SparseMatrix } from '../../matrix/sparse-matrix.js';
-import type { Pencil } from '../../problem/pencil.js';
+import { SparseMatrix } from '../../matrix/sparse-matrix.js';
 import type { Problem } from '../../problem/problem.js';
+import type { Task } from '../../problem/task.js';
 import { checkChoice } from '../../run/checks.js';
 import { invalidInput } from '../../run/error.js';
 import type { SparseInput } from '../sparse/input.js';
-import type { Means } from '../sparse/method.js';
-import {
-  type CorrectionOptions,
-  DAVIDSON_OPTIONS,
-  DavidsonSolver,
-  type OwnParts,
-  type SearchSpaceOptions,
-} from './davidson-solver.js';
+import { DavidsonSolver, type OwnParts } from './davidson-solver.js';
 
 export interface JdcsOptions
   extends CorrectionOptions<'cocg' | 'qmr' | 'gmres' | 'bicgstab'>,
@@ -42,9 +37,9 @@ export class Jdcs extends DavidsonSolver {
   }
 
   /** @internal */
-  check({ size, count }: SparseInput, pencil: Pencil): void {
+  check({ size, count }: SparseInput, problem: Problem): void {
     const { nullSpace } = this;
-    if (!pencil.symmetry.symmetric) {
+    if (!problem.symmetry.symmetric) {
       throw invalidInput(
         "The method 'jdcs' needs A = Aᵀ and B = Bᵀ (for an operator, structure: 'complex-symmetric'). Use 'auto' or 'jdqz'.",
       );
@@ -54,13 +49,14 @@ export class Jdcs extends DavidsonSolver {
     if (count > size - nullSpace.cols) {
       throw invalidInput(`k is ${count}, but only ${size - nullSpace.cols} eigenvalues lie outside nullSpace.`);
     }
-    if (pencil.B && !pencil.B.matrix) throw invalidInput('nullSpace needs the entries of B, and an operator has none.');
+    if (!(problem.terms[1].source instanceof SparseMatrix))
+      throw invalidInput('nullSpace needs the entries of B, and an operator has none.');
   }
 
   /** @internal */
-  protected async partsFor(problem: Problem, { factory }: Means): Promise<OwnParts> {
+  protected async partsFor(task: Task): Promise<OwnParts> {
     const { nullSpace, projection } = this;
-    const constraint = nullSpace && (await nullSpaceConstraint(problem, factory, nullSpace, 'bilinear'));
+    const constraint = nullSpace && (await nullSpaceConstraint(task, nullSpace, 'bilinear'));
     return { field: 'complex', form: 'bilinear', projection, innerSolver: 'qmr', ...(constraint && { constraint }) };
   }
 }

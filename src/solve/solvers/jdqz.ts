@@ -1,16 +1,13 @@
 // The Jacobi–Davidson methods for pencils with no symmetry. Without B they are JDQR and RJDQR.
-import type { Pencil } from '../../problem/pencil.js';
+
+import type { CorrectionOptions, SearchSpaceOptions } from '../../davidson/options.js';
+import { DAVIDSON_OPTIONS } from '../../davidson/options.js';
 import type { Problem } from '../../problem/problem.js';
+import type { Task } from '../../problem/task.js';
 import { checkChoice } from '../../run/checks.js';
 import { invalidInput } from '../../run/error.js';
 import type { SparseInput } from '../sparse/input.js';
-import {
-  type CorrectionOptions,
-  DAVIDSON_OPTIONS,
-  DavidsonSolver,
-  type OwnParts,
-  type SearchSpaceOptions,
-} from './davidson-solver.js';
+import { DavidsonSolver, type OwnParts } from './davidson-solver.js';
 import type { SchurResult } from './sparse-solver.js';
 
 /** The test space is (A − τB)V for 'harmonic', BV for 'ritz' and AV for 'inverse'. */
@@ -41,8 +38,8 @@ export class Jdqz extends DavidsonSolver<SchurResult> {
   check(): void {}
 
   /** @internal */
-  protected partsFor({ pencil }: Problem): OwnParts {
-    const deflatesConjugates = this.deflateConjugates && pencil.field === 'real';
+  protected partsFor({ problem }: Task): OwnParts {
+    const deflatesConjugates = this.deflateConjugates && problem.field === 'real';
     return { field: 'complex', form: undefined, projection: 'orthogonal', innerSolver: 'gmres', deflatesConjugates };
   }
 }
@@ -66,8 +63,8 @@ export class Rjdqz extends DavidsonSolver<SchurResult> {
   }
 
   /** @internal */
-  check(_: SparseInput, pencil: Pencil): void {
-    if (pencil.field === 'complex') {
+  check(_: SparseInput, problem: Problem): void {
+    if (problem.field === 'complex') {
       throw invalidInput(
         "The method 'rjdqz' needs real A and B (for an operator, isComplex: false). Use 'auto' or 'jdqz'.",
       );

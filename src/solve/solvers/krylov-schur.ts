@@ -1,11 +1,12 @@
 import { findEnd } from '../../arnoldi/end.js';
-import { findNearest } from '../../arnoldi/nearest.js';
+import { findNearest, firstPole } from '../../arnoldi/nearest.js';
 import { isLinearOperator } from '../../matrix/linear-operator.js';
-import type { Outcome, Problem } from '../../problem/problem.js';
+import { isInexact, orderingOf } from '../../precond/options.js';
+import type { Outcome, Task } from '../../problem/task.js';
 import { checkChoice, checkInteger, checkKeys } from '../../run/checks.js';
 import { invalidInput } from '../../run/error.js';
 import type { SparseInput } from '../sparse/input.js';
-import type { Means } from '../sparse/method.js';
+import type { Amendment, Stage } from '../sparse/method.js';
 import { SparseSolver } from './sparse-solver.js';
 
 export interface KrylovSchurOptions {
@@ -15,10 +16,14 @@ export interface KrylovSchurOptions {
   checkMissed?: boolean;
 }
 
+/** The pole moves off an eigenvalue this often at most: each move is a factorisation. */
+const MOST_MOVES = 3;
+
 /** Why Krylov–Schur cannot take this input, or nothing if it can. */
-export function obstacleToKrylovSchur({ aim, B, hasEntries, preconditioner }: SparseInput): string | undefined {
+export function obstacleToKrylovSchur({ aim, sources, hasEntries, preconditioner }: SparseInput): string | undefined {
   const isEnd = typeof aim === 'string';
-  if (!hasEntries && (B || !isEnd)) return 'must factor a matrix for a target or a B, and an operator has no entries';
+  if (!hasEntries && (sources.length > 1 || !isEnd))
+    return 'must factor a matrix for a target or a B, and an operator has no entries';
   if (preconditioner === 'auto') return undefined;
   const type = isLinearOperator(preconditioner) ? undefined : preconditioner.type;
   return type === 'direct' || (type === 'none' && isEnd)
@@ -32,6 +37,8 @@ export function obstacleToKrylovSchur({ aim, B, hasEntries, preconditioner }: Sp
  */
 export class KrylovSchur extends SparseSolver {
   readonly method: string = 'krylov-schur';
+  /** @internal */
+  override readonly takesPreconditioner: boolean = false;
   private readonly options: KrylovSchurOptions;
 
   constructor(options: KrylovSchurOptions = {}) {
@@ -55,14 +62,11 @@ export class KrylovSchur extends SparseSolver {
   }
 
   /** @internal */
-  iterate(problem: Problem, { factory, preconditioner }: Means): Promise<Outcome> {
-    const spec = preconditioner === 'auto' || isLinearOperator(preconditioner) ? undefined : preconditioner;
-    const options = {
-      maxSize: this.options.maxSize,
-      checksMissed: this.options.checkMissed ?? true,
-      ordering: spec?.type === 'direct' ? spec.ordering : undefined,
-    };
-    if (problem.goal.target) return findNearest(problem, factory, options);
-    return findEnd(problem, factory, { ...options, mayFactor: spec?.type !== 'none' });
+  async iterate(task: Task, stage: Stage): Promise<Outcome | Amendment> {
+    const { preconditioner, pole, amendments } = stage;
+    const { maxSize, checkMissed: checksMissed = true } = this.options;
+    const options = { maxSize, checksMissed, ordering: orderingOf(preconditioner) };
+    if (!task.selection.target) return findEnd(task, { ...options, mayFactor: !isInexact(preconditioner) });
+    return findNearest(task, options, pole ?? firstPole(task), amendments < MOST_MOVES);
   }
 }

@@ -3,18 +3,13 @@
 // new vector keeps the inner work bounded as the iteration converges. The quotient is bilinear for a complex symmetric
 // pencil (Arbenz and Hochstenbach 2004, Algorithm 4.2), Hermitian for a Hermitian one, and else of least squares.
 import { EXTRACTIONS } from '../../davidson/extraction.js';
+import type { CorrectionOptions } from '../../davidson/options.js';
+import { CORRECTION_OPTIONS } from '../../davidson/options.js';
 import type { Preconditioner } from '../../precond/preconditioner.js';
-import type { Problem } from '../../problem/problem.js';
+import type { Task } from '../../problem/task.js';
 import { invalidInput } from '../../run/error.js';
 import type { SparseInput } from '../sparse/input.js';
-import type { Means } from '../sparse/method.js';
-import {
-  CORRECTION_OPTIONS,
-  type CorrectionOptions,
-  DavidsonSolver,
-  naturalField,
-  type OwnParts,
-} from './davidson-solver.js';
+import { DavidsonSolver, naturalField, type OwnParts } from './davidson-solver.js';
 
 export type SingleVectorOptions = CorrectionOptions<'cg' | 'cocg' | 'qmr' | 'gmres' | 'bicgstab'>;
 
@@ -36,8 +31,8 @@ abstract class SingleVectorSolver extends DavidsonSolver {
   }
 
   /** @internal */
-  protected partsFor(problem: Problem, _: Means, K: Preconditioner | undefined): OwnParts {
-    const { hasRealSpectrum, symmetry } = problem.pencil;
+  protected partsFor(task: Task, K: Preconditioner | undefined): OwnParts {
+    const { hasRealSpectrum, symmetry } = task.problem;
     const form = hasRealSpectrum ? 'sesquilinear' : symmetry.symmetric ? 'bilinear' : undefined;
     return {
       form,
@@ -46,7 +41,7 @@ abstract class SingleVectorSolver extends DavidsonSolver {
       holdsTarget: this.method !== 'rqi',
       projection: form ? 'skew' : 'orthogonal',
       innerSolver: form ? 'qmr' : 'gmres',
-      field: hasRealSpectrum ? naturalField(problem, K) : 'complex',
+      field: hasRealSpectrum ? naturalField(task, K) : 'complex',
     };
   }
 }

@@ -16,10 +16,13 @@ import {
 import { SparseMatrix } from '../../matrix/sparse-matrix.js';
 import { type PreconditionerChoice, toPreconditionerChoice } from '../../precond/options.js';
 import type { PreconditionerOption } from '../../precond/preconditioner.js';
-import type { End, Which } from '../../problem/goal.js';
+import type { Source } from '../../problem/problem.js';
+import type { Which } from '../../problem/selection.js';
+import type { GivenProblem } from '../../problem/set-up.js';
 import { checkChoice, checkInteger, checkPositive } from '../../run/checks.js';
-import { invalidInput } from '../../run/error.js';
+import { describe, invalidInput } from '../../run/error.js';
 import { Pacer, type Steps } from '../../run/pacer.js';
+import type { Demands } from '../../verify/verify.js';
 
 export interface SparseOptions extends RunOptions {
   /** The pencil is A − λB. B may be indefinite or singular. Default: the identity. */
@@ -30,6 +33,10 @@ export interface SparseOptions extends RunOptions {
   target?: Scalar;
   /** Asks instead for the largest or smallest in modulus, real part or imaginary part. Default `'LM'`. */
   which?: Which;
+  /** Only values that it accepts count. It also sees rough estimates, so leave room round the wanted ones. */
+  filter?: (value: Complex) => boolean;
+  /** Adds `leftVectors` and `conditions`. Default false. */
+  left?: boolean;
   /** The most that a backward error may be. Default 1e-12. */
   tol?: number;
   /** Instead of `tol`: the most that ‖Ax − λBx‖₂ may be for a unit x. */
@@ -46,6 +53,8 @@ export const SPARSE_OPTIONS: readonly string[] = /* @__PURE__ */ RUN_OPTIONS.con
   'k',
   'target',
   'which',
+  'filter',
+  'left',
   'tol',
   'absTol',
   'preconditioner',
@@ -53,23 +62,15 @@ export const SPARSE_OPTIONS: readonly string[] = /* @__PURE__ */ RUN_OPTIONS.con
   'maxIterations',
 ]);
 
-export type Source = SparseMatrix | LinearOperator;
-
-export interface SparseInput {
-  A: Source;
-  B: Source | undefined;
-  size: number;
+export interface SparseInput extends GivenProblem, Demands {
   hasEntries: boolean;
   count: number;
-  aim: Complex | End;
-  /** One of the two is set. */
-  tol: number | undefined;
-  absTol: number | undefined;
   preconditioner: PreconditionerChoice;
   initial: DenseMatrix | undefined;
   options: SparseOptions;
 }
 
+export const DEFAULT_COUNT = 6;
 const DEFAULT_TOL = 1e-12;
 
 function* toSource(value: unknown, name: string, pacer: Pacer): Steps<Source> {
@@ -78,7 +79,7 @@ function* toSource(value: unknown, name: string, pacer: Pacer): Steps<Source> {
   return abortable(value, pacer);
 }
 
-export const orderOf = (source: Source): number => (source instanceof SparseMatrix ? source.rows : source.size);
+const orderOf = (source: Source): number => (source instanceof SparseMatrix ? source.rows : source.size);
 
 /** The keys of `options` are the caller's to check. */
 export function checkSparseInput(matrix: unknown, options: SparseOptions): Promise<SparseInput> {
@@ -89,10 +90,14 @@ export function checkSparseInput(matrix: unknown, options: SparseOptions): Promi
 
 /** In steps, since a large dense matrix takes long to compress. */
 function* inputOf(matrix: unknown, options: SparseOptions, pacer: Pacer): Steps<SparseInput> {
-  const { k = 6, target, which, tol, absTol } = options;
+  const { k = DEFAULT_COUNT, filter, left = false, target, which, tol, absTol } = options;
   checkInteger('k', k, 1);
   checkInteger('maxIterations', options.maxIterations, 1);
   checkChoice('which', which, ['LM', 'SM', 'LR', 'SR', 'LI', 'SI']);
+  checkChoice('left', left, [true, false]);
+  if (filter !== undefined && typeof filter !== 'function') {
+    throw invalidInput(`filter must be a function, but it is ${describe(filter)}.`);
+  }
   checkPositive('tol', tol);
   checkPositive('absTol', absTol);
   if (tol !== undefined && !(tol >= Number.EPSILON && tol < 1)) {
@@ -117,7 +122,7 @@ function* inputOf(matrix: unknown, options: SparseOptions, pacer: Pacer): Steps<
     throw invalidInput(`initial holds start vectors as columns, so it needs ${size} rows, but it has ${initial.rows}.`);
   }
   return {
-    ...{ A, B, size, hasEntries, aim, absTol, options },
+    ...{ kind: 'pencil', sources: B ? [A, B] : [A], size, hasEntries, aim, absTol, left, options },
     count: Math.min(k, size),
     tol: absTol === undefined ? (tol ?? DEFAULT_TOL) : undefined,
     preconditioner: isLinearOperator(preconditioner) ? abortable(preconditioner, pacer) : preconditioner,

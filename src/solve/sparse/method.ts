@@ -1,27 +1,43 @@
-// What the run of a sparse solve asks of a method.
-import type { PreconditionerFactory } from '../../precond/factory.js';
+// What the loop of a sparse solve asks of a method, and what it hands to it.
+import type { Complex } from '../../matrix/complex.js';
+import type { PackedMatrix } from '../../matrix/packed-matrix.js';
 import type { PreconditionerChoice } from '../../precond/options.js';
-import type { Pencil } from '../../problem/pencil.js';
-import type { Outcome, Problem } from '../../problem/problem.js';
+import type { Problem } from '../../problem/problem.js';
+import type { Selection } from '../../problem/selection.js';
+import type { Outcome, Task } from '../../problem/task.js';
 import type { SparseInput } from './input.js';
-
-export interface Means {
-  factory: PreconditionerFactory;
-  preconditioner: PreconditionerChoice;
-  /** Whether another method will be tried if this one fails, so that it should give up early. */
-  hasSuccessor: boolean;
-}
 
 export interface Method {
   /** Its name in `stats.method`. */
   readonly method: string;
+  /** Whether it can do with a preconditioner in the place of complete factors. */
+  readonly takesPreconditioner: boolean;
   /** Throws if the method does not apply. */
-  check(input: SparseInput, pencil: Pencil): void;
+  check(input: SparseInput, problem: Problem): void;
   /** The default limit on outer iterations. */
   iterationsFor(input: SparseInput): number;
-  iterate(problem: Problem, means: Means): Promise<Outcome>;
+  iterate(task: Task, stage: Stage): Promise<Outcome | Amendment>;
 }
 
-export interface Stage extends Omit<Means, 'factory'> {
-  solver: Method;
+/** One run of a method. */
+export interface Stage {
+  method: Method;
+  /** 'auto' is complete factors, where the method needs any. */
+  preconditioner: PreconditionerChoice;
+  selection: Selection;
+  initial: PackedMatrix | undefined;
+  /** Whether another iteration follows if this one fails, so that it should give up early. */
+  hasSuccessor?: boolean;
+  /** What takes its place if memory runs out. */
+  ifTooLarge?: Stage[];
+  /** Where to factor, if not at the target. */
+  pole?: Complex;
+  /** How often the method has amended it, and how often its tolerance was tightened. */
+  amendments: number;
+  tightenings: number;
+  /** The count of outer iterations at which it gives up. It is set when the stage first runs. */
+  iterationLimit?: number;
 }
+
+/** How a method wants its stage changed and run again. */
+export type Amendment = Partial<Pick<Stage, 'method' | 'pole'>>;

@@ -7,7 +7,7 @@ import { DeviceState } from '../../../src/backend/gpu/device-state.js';
 import { GpuWorkspace } from '../../../src/backend/gpu/workspace.js';
 import { PackedMatrix } from '../../../src/matrix/packed-matrix.js';
 import { Schwarz } from '../../../src/precond/schwarz/preconditioner.js';
-import { MatrixPolynomial } from '../../../src/problem/matrix-polynomial.js';
+import { SplitForm } from '../../../src/problem/split-form.js';
 import { Pacer } from '../../../src/run/pacer.js';
 import { Random } from '../../../src/run/random.js';
 import { defaultLimitsDevice } from './devices.js';
@@ -21,7 +21,7 @@ export async function compareSchwarz({ im, field, precision, bindingBytes }) {
   const heap = Heap.acquire();
   const host = new CpuWorkspace(heap);
   const device = new GpuWorkspace(DeviceState.of(shared), true, bindingBytes);
-  const polynomial = new MatrixPolynomial(coefficients, [1, 1, 1, 1, 1, 1], host);
+  const polynomial = new SplitForm(coefficients, [1, 1, 1, 1, 1, 1], host);
   const setting = { spec: { subdomains: 6 }, shift: { re: 0.3, im }, usesDevice: true, pacer: new Pacer() };
   const schwarz = await Schwarz.build(polynomial, { grid: grid.shape }, setting);
   const b = new PackedMatrix(polynomial.size, 1, field);

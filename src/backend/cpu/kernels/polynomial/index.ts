@@ -1,8 +1,8 @@
-// The coefficients of a matrix polynomial, each in compressed sparse rows: their weighted sum, norms and products.
-import { Ints } from '../shared/arrays';
+// The coefficients of a matrix polynomial, each in compressed sparse rows: their weighted sum and their products.
+import type { Ints } from '../shared/arrays';
 import { addProduct, cmul, conj, real } from '../shared/complex';
 import { nextTask } from '../shared/threads';
-import { get, modulus, put } from '../vector/scalar';
+import { get, put } from '../vector/scalar';
 
 @unmanaged
 class Rows {
@@ -86,41 +86,6 @@ export function assemble(
       }
     }
   }
-}
-
-/** Adds the moduli in rows `first` to `last` of term t to the column sums in column t of `sums`, a term a task. */
-export function addModuli(
-  _thread: i32,
-  _threads: i32,
-  size: i32,
-  count: i32,
-  termsAt: usize,
-  first: i32,
-  last: i32,
-  sums: usize,
-): void {
-  for (let t = nextTask(); t < count; t = nextTask()) {
-    const term = termAt(changetype<Ints>(termsAt), t);
-    const own = sums + 8 * <usize>size * <usize>t;
-    const columns = term.colIndex;
-    const values = term.values;
-    const isComplex = term.isComplex !== 0;
-    for (let p = term.rowPtr[first], end = term.rowPtr[last]; p < end; p++) {
-      const at = own + 8 * <usize>columns[p];
-      const entry = isComplex ? modulus(v128.load(values + 16 * <usize>p)) : abs(load<f64>(values + 8 * <usize>p));
-      store<f64>(at, load<f64>(at) + entry);
-    }
-  }
-}
-
-/** The largest of `size` sums, which it sets back to zero. */
-export function takeLargest(size: i32, sums: usize): f64 {
-  let largest: f64 = 0;
-  for (let at = sums; at < sums + 8 * <usize>size; at += 8) {
-    if (load<f64>(at) > largest) largest = load<f64>(at);
-    store<f64>(at, 0);
-  }
-  return largest;
 }
 
 function realBothWays(size: i32, M: Rows, scale: f64, v: usize, w: usize, y: usize, z: usize): void {

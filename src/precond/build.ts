@@ -1,0 +1,114 @@
+// Builds a preconditioner from the entries of T(σ), or from a caller's operator. Complete factors are `Factors`' own.
+
+import { polynomialModule } from '../backend/cpu/generated/polynomial.js';
+import { schwarzModule } from '../backend/cpu/generated/schwarz.js';
+import { callerOperator, type Operator } from '../backend/operator.js';
+import { DIRECT_MODULES } from '../factor/direct.js';
+import type { Factorization } from '../factor/factorization.js';
+import { ilu0, ilut, incompleteLdl } from '../factor/incomplete.js';
+import { inverseOf } from '../factor/inverse.js';
+import type { Complex } from '../matrix/complex.js';
+import { declaredSymmetry, isLinearOperator } from '../matrix/linear-operator.js';
+import type { SparseMatrix } from '../matrix/sparse-matrix.js';
+import type { Task } from '../problem/task.js';
+import { chebyshev } from './chebyshev.js';
+import { blockJacobi, jacobi } from './jacobi.js';
+import type { InexactChoice } from './options.js';
+import type { Preconditioner } from './preconditioner.js';
+import { checkSchwarz, type SchwarzSpec } from './schwarz/options.js';
+import { Schwarz } from './schwarz/preconditioner.js';
+import { sweptIlu } from './swept-ilu.js';
+
+const DEFAULTS = { dropTolerance: 1e-3, blockSize: 8, degree: 4, sweeps: 3 };
+/** From this many unknowns, the subdomains' solves repay starting the threads. */
+const THREADED_SUBDOMAINS = 15_000;
+
+/** Nothing for 'none'. */
+export async function buildPreconditioner(
+  task: Task,
+  choice: InexactChoice,
+  shift: Complex,
+): Promise<Preconditioner | undefined> {
+  const { problem, factors, monitor } = task;
+  const [{ host, scales }, { pacer }] = [problem.form, monitor];
+  const named = (name: string, operator: Operator, free = (): void => {}): Preconditioner =>
+    monitor.counted(name, { ...operator, symmetry: factors.symmetryAt(shift), free });
+  if (isLinearOperator(choice)) {
+    // It inverts the caller's T(τ), which is this problem's divided by the first scale.
+    const operator = callerOperator(choice, 'preconditioner', 1 / scales[0]);
+    return { ...named('operator', operator), symmetry: declaredSymmetry(choice) };
+  }
+  if (choice.type === 'none') return undefined;
+  if (choice.type === 'schwarz') return schwarzAt(task, choice, shift);
+
+  const M = await factors.entriesAt(shift);
+  if (choice.type === 'block-jacobi') {
+    return named('block-jacobi', await pacer.run(blockJacobi(M, choice.blockSize ?? DEFAULTS.blockSize)));
+  }
+  if (choice.type === 'ilu0') {
+    const operator = withoutFill(task, M, choice.sweeps);
+    return named('ilu0', operator, operator.free);
+  }
+  if (choice.type === 'ilut') {
+    const { dropTolerance = DEFAULTS.dropTolerance, maxFill, ordering, balanced } = choice;
+    const [options, symmetry] = [{ dropTolerance, maxFill, ordering }, factors.kindAt(shift)];
+    const incomplete = await pacer.run(
+      symmetry === 'general'
+        ? ilut(host.heap, M, options)
+        : incompleteLdl(host.heap, M, { ...options, symmetry, balanced }),
+    );
+    return named('ilut', inverseOf(incomplete, host, pacer), () => incomplete.free());
+  }
+  if (choice.type === 'chebyshev') {
+    const options = { degree: choice.degree ?? DEFAULTS.degree, isHermitian: factors.symmetryAt(shift).hermitian };
+    const operator = await chebyshev(M, options, host, pacer);
+    if (operator) return named('chebyshev', operator);
+    monitor.warn(
+      'preconditioner-fallback',
+      "The spectrum of A − target·B surrounds the origin, where a Chebyshev polynomial cannot help, so 'jacobi' took its place. Try 'ilut' or 'direct'.",
+    );
+  }
+  return named('jacobi', await pacer.run(jacobi(M)));
+}
+
+async function schwarzAt(task: Task, spec: SchwarzSpec, shift: Complex): Promise<Preconditioner> {
+  const { problem, monitor } = task;
+  const { form } = problem;
+  const mesh = checkSchwarz(spec, problem.size, problem.kind === 'pencil' ? 'pencil' : problem.degree);
+  if (problem.size > THREADED_SUBDOMAINS) {
+    await form.host.heap.startThreads(task.factors.threads, [polynomialModule, schwarzModule, ...DIRECT_MODULES]);
+  }
+  const usesDevice = task.innerWorkspace.name !== 'cpu';
+  const schwarz = await Schwarz.build(form, mesh, { spec, shift, usesDevice, pacer: monitor.pacer });
+  const { isResident, field } = schwarz;
+  return {
+    ...monitor.counted('schwarz', { field, isResident, apply: schwarz.apply.bind(schwarz) }),
+    schwarz,
+    symmetry: { symmetric: false, hermitian: false },
+    get field() {
+      return schwarz.field;
+    },
+    follow: (to) => schwarz.follow(to),
+    free: () => schwarz.free(),
+  };
+}
+
+/** ILU(0): by sweeps on a device or if their number is given, else by substitution. Each is built on first use. */
+function withoutFill(
+  { problem, monitor }: Task,
+  M: SparseMatrix,
+  sweeps: number | undefined,
+): Operator & { free(): void } {
+  const [{ host }, { pacer }] = [problem.form, monitor];
+  let swept: Operator | undefined;
+  let factors: Factorization | undefined;
+  const apply: Operator['apply'] = async (workspace, X, Y) => {
+    if (sweeps === undefined && workspace.name === 'cpu') {
+      factors ??= await pacer.run(ilu0(host.heap, M));
+      return inverseOf(factors, host, pacer).apply(workspace, X, Y);
+    }
+    swept ??= await pacer.run(sweptIlu(M, sweeps ?? DEFAULTS.sweeps));
+    return swept.apply(workspace, X, Y);
+  };
+  return { field: M.isComplex ? 'complex' : 'real', isResident: true, apply, free: () => factors?.free() };
+}

@@ -1,0 +1,141 @@
+// The complete factors of T(σ) at one point after another. Those that have not been freed are kept for reuse.
+
+import type { Operator } from '../backend/operator.js';
+import type { Monitor } from '../call/monitor.js';
+import type { Prediction } from '../factor/analysis.js';
+import { DIRECT_MODULES } from '../factor/direct.js';
+import type { CompleteFactorization, FactorSymmetry, Ordering } from '../factor/factorization.js';
+import { Factorizer } from '../factor/factorizer.js';
+import { inverseOf } from '../factor/inverse.js';
+import { abs, add, type Complex, complex, sub } from '../matrix/complex.js';
+import { widthOf } from '../matrix/packed-matrix.js';
+import type { Symmetry } from '../matrix/sparse-algebra.js';
+import type { SparseMatrix } from '../matrix/sparse-matrix.js';
+import { EigenError } from '../run/error.js';
+import type { Problem } from './problem.js';
+import type { Point, SplitForm } from './split-form.js';
+
+/** T(σ)⁻¹. */
+export interface Inverse extends Operator {
+  readonly factorization: CompleteFactorization;
+  readonly symmetry: Symmetry;
+  /** False if T(σ) is singular to working precision, and these are the factors of a matrix near it. */
+  readonly isExact: boolean;
+  free(): void;
+}
+
+export interface ShiftedInverse extends Inverse {
+  readonly shift: Complex;
+}
+
+/** About 10 ms of factoring: less does not repay starting the threads. */
+const THREADED_FLOPS = 2e8;
+/** Of WebAssembly's 4 GiB, with room for gaps between allocations and for delayed pivots. */
+const MOST_BYTES: number = 3.4 * 2 ** 30;
+/** About three minutes on one core. */
+const MOST_FLOPS = 4e12;
+/** The moves off a singular shift, in the problem's unit. A defective eigenvalue needs the larger ones. */
+const NUDGES = [0, 1.1e-10, 1.3e-7, 1.7e-4, 0.019, 0.73];
+/** A solve's rounding errors scale with the nearest eigenvalue's part, so that may be only this many times nearer. */
+const LARGEST_SPREAD = 1e4;
+/** A shift that is too near an eigenvalue steps aside by this share of the distance that the iteration looks at. */
+const STEP_ASIDE = 0.0317;
+
+/** Whether one of the values is so near the shift that solves there bring little of what lies at the distance `reach`. */
+export function isTooNear(shift: Complex, values: readonly Complex[], reach: number): boolean {
+  return values.some((value) => LARGEST_SPREAD * abs(sub(value, shift)) < reach);
+}
+
+/** Where to go from such a shift: to the right, or for a negative `reach` to the left. */
+export const stepAside = (shift: Complex, reach: number): Complex => add(shift, complex(STEP_ASIDE * reach));
+
+export class Factors {
+  private readonly held: Map<string, Inverse> = new Map();
+  /** The matrix that was formed for a prediction, which is usually the next to be factored. */
+  private formed: { key: string; M: SparseMatrix } | undefined;
+
+  /** `symmetry` is what all the terms have. */
+  constructor(
+    private readonly form: SplitForm,
+    private readonly symmetry: Symmetry,
+    private readonly monitor: Monitor,
+    readonly threads: number | undefined,
+    readonly factorizer: Factorizer = new Factorizer(),
+  ) {}
+
+  symmetryAt(point: Point): Symmetry {
+    const { symmetric, hermitian } = this.symmetry;
+    return { symmetric, hermitian: hermitian && this.form.weightsAt(point).every(({ im }) => im === 0) };
+  }
+
+  kindAt(point: Point): FactorSymmetry {
+    const { symmetric, hermitian } = this.symmetryAt(point);
+    return symmetric ? 'symmetric' : hermitian ? 'hermitian' : 'general';
+  }
+
+  /** What the factors at this point will take. */
+  async predict(point: Point, ordering?: Ordering): Promise<Prediction> {
+    const { form } = this;
+    const M = await this.entriesAt(point);
+    const analysis = await this.monitor.pacer.run(this.factorizer.analysisOf(form.host.heap, M, ordering));
+    this.formed = { key: form.keyOf(point), M };
+    return analysis.predict(this.kindAt(point), form.fieldAt(point));
+  }
+
+  /** Whether so many copies of the factors fit in memory beside so many vectors, and so many are computed in time. */
+  async canFactor(point: Point, vectors: number, { copies = 1, uses = 1 } = {}): Promise<boolean> {
+    const { form } = this;
+    const { bytes, flops } = await this.predict(point);
+    const entries = form.coefficients.reduce((sum, { nnz }) => sum + nnz, 0);
+    const others = 8 * widthOf(form.fieldAt(point)) * (vectors * form.size + 2 * entries);
+    return copies * bytes + others <= MOST_BYTES && uses * flops <= MOST_FLOPS;
+  }
+
+  /** Asked again before it is freed, it gives the same factors. */
+  async at(point: Point, ordering?: Ordering): Promise<Inverse> {
+    const { form, monitor, held } = this;
+    const { host } = form;
+    const key = form.keyOf(point);
+    const known = held.get(key);
+    if (known) return known;
+    const { flops } = await this.predict(point, ordering);
+    if (flops > THREADED_FLOPS) await host.heap.startThreads(this.threads, DIRECT_MODULES);
+    const M = await this.entriesAt(point);
+    const factorization = await monitor.pacer.run(this.factorizer.factor(host.heap, M, this.kindAt(point), ordering));
+    monitor.factorizations++;
+    const inverse: Inverse = {
+      ...monitor.counted('direct', inverseOf(factorization, host, monitor.pacer)),
+      factorization,
+      symmetry: this.symmetryAt(point),
+      isExact: factorization.perturbedPivots === 0,
+      free: () => held.get(key) === inverse && held.delete(key) && factorization.free(),
+    };
+    held.set(key, inverse);
+    return inverse;
+  }
+
+  /** The factors at the shift or, if T is singular there, as near as it is not. */
+  async near(problem: Problem, wanted: Complex, ordering?: Ordering): Promise<ShiftedInverse> {
+    for (const nudge of NUDGES) {
+      const shift = add(wanted, complex(-nudge * (abs(wanted) + problem.typicalValue)));
+      const inverse = await this.at(shift, ordering);
+      if (inverse.isExact || (!problem.hasB && nudge === NUDGES.at(-1))) return { ...inverse, shift };
+      inverse.free();
+    }
+    throw new EigenError(
+      'singular-pencil',
+      'The problem is singular at every λ tried, so its eigenvalues are not determined. Remove the null vectors that its matrices share, for instance by fixing a boundary value.',
+    );
+  }
+
+  /** The entries of T at the point. */
+  async entriesAt(point: Point): Promise<SparseMatrix> {
+    const { formed, form } = this;
+    this.formed = undefined;
+    return formed?.key === form.keyOf(point) ? formed.M : this.monitor.pacer.run(form.entriesAt(point));
+  }
+
+  freeAll(): void {
+    for (const inverse of [...this.held.values()]) inverse.free();
+  }
+}

@@ -1,0 +1,84 @@
+// What can be learnt of a caller's operator from a few applications: its size in norm, and whether its claims hold.
+
+import { innerProducts, randomize } from '../backend/blocks.js';
+import { callerOperator } from '../backend/operator.js';
+import { Scope } from '../backend/scope.js';
+import type { Workspace } from '../backend/workspace.js';
+import type { Monitor } from '../call/monitor.js';
+import { abs, conj, ONE, reciprocalPowerOfTwo, sub } from '../matrix/complex.js';
+import { declaredSymmetry, type LinearOperator } from '../matrix/linear-operator.js';
+import { PackedMatrix } from '../matrix/packed-matrix.js';
+import { invalidInput } from '../run/error.js';
+import { inSteps, type Steps } from '../run/pacer.js';
+import { Random } from '../run/random.js';
+import type { Term } from './problem.js';
+
+/** Applications spent on an operator: two random vectors, two steps of the power method, and one column. */
+const PROBE_APPLICATIONS = 5;
+/** x*Ay and y*Ax differ by about ‖Ay‖ for an operator that is not self-adjoint, and by rounding for one that is. */
+const ASYMMETRY = 1e-6;
+
+/** ‖x‖₁, and the position of the largest entry. */
+function* measure(x: PackedMatrix): Steps<{ sum: number; peak: number }> {
+  let [sum, peak, largest] = [0, 0, 0];
+  yield* inSteps(x.rows, (start, end) => {
+    for (let i = start; i < end; i++) {
+      const size = abs(x.get(i));
+      sum += size;
+      if (size > largest) [largest, peak] = [size, i];
+    }
+  });
+  return { sum, peak };
+}
+
+export async function probeOperator(
+  source: LinearOperator,
+  name: string,
+  host: Workspace,
+  monitor: Monitor,
+): Promise<Term> {
+  const { pacer } = monitor;
+  const operator = callerOperator(source, name, 1);
+  const scope = new Scope(host, operator.field, 'wide');
+  const [X, Y] = [scope.allocate(source.size, 2), scope.allocate(source.size, 2)];
+  const [x, y] = [X.columns(0), Y.columns(0)];
+  const random = new Random();
+  let norm = 0;
+  /** Raises the bound ‖A‖₁ ≥ ‖Ax‖₁/‖x‖₁ by the first columns. */
+  const bound = async (): Promise<{ sum: number; peak: number }> => {
+    const [given, image] = await host.read(x, y);
+    const [before, after] = [await pacer.run(measure(given)), await pacer.run(measure(image))];
+    if (before.sum > 0) norm = Math.max(norm, after.sum / before.sum);
+    return after;
+  };
+
+  for (const j of [0, 1]) {
+    await pacer.breathe();
+    randomize(host, X.columns(j), random);
+  }
+  await pacer.breathe();
+  await operator.apply(host, X, Y);
+  let image = await bound();
+  const symmetry = declaredSymmetry(source);
+  if (symmetry.symmetric || symmetry.hermitian) {
+    const G = await innerProducts(host, X, Y, 'bilinear');
+    const mirror = symmetry.symmetric ? G.get(1, 0) : conj(G.get(1, 0));
+    if (abs(sub(G.get(0, 1), mirror)) > (ASYMMETRY * image.sum) / Math.sqrt(source.size)) {
+      throw invalidInput(`${name} declares the structure '${source.structure}', but does not have it.`);
+    }
+  }
+  for (let step = 0; step < 2; step++) {
+    host.copy(y, x, reciprocalPowerOfTwo(image.sum));
+    await operator.apply(host, x, y);
+    image = await bound();
+  }
+  // The power method has gathered on the heaviest columns.
+  const unit = new PackedMatrix(source.size, 1, operator.field);
+  unit.set(image.peak, 0, ONE);
+  host.write(x, unit);
+  await operator.apply(host, x, y);
+  await bound();
+  scope.release();
+  if (name === 'A') monitor.countMatvecs(operator.field, { cols: PROBE_APPLICATIONS, field: operator.field });
+  return { name, source, norm, symmetry };
+}

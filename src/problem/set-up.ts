@@ -1,0 +1,120 @@
+// From the caller's matrices to the balanced and scaled problem.
+
+import type { CpuWorkspace } from '../backend/cpu/workspace.js';
+import type { Monitor } from '../call/monitor.js';
+import { abs, type Complex, complex, reciprocalPowerOfTwo, ZERO } from '../matrix/complex.js';
+import type { Symmetry } from '../matrix/sparse-algebra.js';
+import {
+  combinationSteps,
+  identitySteps,
+  looksSemidefinite,
+  norm1Steps,
+  symmetrySteps,
+} from '../matrix/sparse-algebra.js';
+import { SparseMatrix } from '../matrix/sparse-matrix.js';
+import { invalidInput } from '../run/error.js';
+import type { Steps } from '../run/pacer.js';
+import { balanced, findBalance } from './balance.js';
+import { probeOperator } from './probe.js';
+import { Problem, type Source, symmetryOfAll, type Term } from './problem.js';
+import type { End } from './selection.js';
+import { SplitForm } from './split-form.js';
+import { scalingAt, tropicalRoots } from './tropical.js';
+
+/** The caller's problem: A − λB with B perhaps left out, or Σ λⁱAᵢ. */
+export interface GivenProblem {
+  kind: Problem['kind'];
+  sources: Source[];
+  size: number;
+  /** Where in the spectrum the solve will look. */
+  aim: Complex | End;
+}
+
+/** A target this far below the least tropical root says nothing of the eigenvalues' size. */
+const NEGLIGIBLE_TARGET = 1e-3;
+
+function* measured(name: string, source: SparseMatrix, known?: Symmetry): Steps<Term> {
+  return { name, source, norm: yield* norm1Steps(source), symmetry: known ?? (yield* symmetrySteps(source)) };
+}
+
+async function termsOf({ kind, sources, size }: GivenProblem, host: CpuWorkspace, monitor: Monitor): Promise<Term[]> {
+  const terms: Term[] = [];
+  for (const [i, source] of sources.entries()) {
+    const name = kind === 'pencil' ? 'AB'[i] : `A${i}`;
+    // One term with no symmetry settles it for all.
+    const known = Object.values(symmetryOfAll(terms)).some(Boolean) ? undefined : symmetryOfAll(terms);
+    const term = await (source instanceof SparseMatrix
+      ? monitor.pacer.run(measured(name, source, known))
+      : probeOperator(source, name, host, monitor));
+    if (!Number.isFinite(term.norm))
+      throw invalidInput(`The norm of ${name} overflows. Divide it by a large constant.`);
+    terms.push(term);
+  }
+  if (terms.length > 1) return terms;
+  const source = await monitor.pacer.run(identitySteps(size));
+  return [...terms, { name: 'B', source, norm: 1, symmetry: { symmetric: true, hermitian: true }, isIdentity: true }];
+}
+
+/** Each side of a pencil gets a norm near 1. A polynomial is scaled for the size of its target. */
+function scalesOf({ kind, aim }: GivenProblem, norms: number[]): { unit: number; scales: number[] } {
+  if (norms.length > 2) {
+    return scalingAt(norms, Math.max(abs(aim as Complex), NEGLIGIBLE_TARGET * (tropicalRoots(norms)[0] ?? 0)));
+  }
+  const [first, second] = norms.map(reciprocalPowerOfTwo);
+  return { unit: second / first, scales: [first, kind === 'pencil' ? -second : second] };
+}
+
+function* hasRealSpectrum(terms: Term[], scales: number[]): Steps<boolean> {
+  if (terms.length > 2 || !symmetryOfAll(terms).hermitian) return false;
+  const { source, isIdentity } = terms[1];
+  if (isIdentity || !(source instanceof SparseMatrix)) return true;
+  return yield* looksSemidefinite(scales[1] < 0 ? source : yield* combinationSteps(complex(-1), source, ZERO, source));
+}
+
+/** `mayBalance` is false where the solver must see the caller's own coordinates. */
+export async function setUpProblem(
+  given: GivenProblem,
+  mayBalance: boolean,
+  host: CpuWorkspace,
+  monitor: Monitor,
+): Promise<Problem> {
+  const { pacer } = monitor;
+  const { size } = given;
+  const own = await termsOf(given, host, monitor);
+  const hasEntries = own.every(({ source }) => source instanceof SparseMatrix);
+  const empty = {
+    rowPtr: new Int32Array(hasEntries ? 0 : size + 1),
+    colIndex: new Int32Array(),
+    re: new Float64Array(),
+  };
+  const entriesOf = ({ source }: Term): SparseMatrix =>
+    source instanceof SparseMatrix ? source : SparseMatrix.adopt(size, size, empty);
+
+  const balance = mayBalance && hasEntries ? await pacer.run(findBalance(own.map(entriesOf), given.aim)) : undefined;
+  const terms: Term[] = [];
+  for (const term of own) {
+    const matrix = balance && (await pacer.run(balanced(entriesOf(term), balance)));
+    terms.push(matrix ? await pacer.run(measured(term.name, matrix, term.symmetry)) : term);
+  }
+  const { unit, scales } = scalesOf(
+    given,
+    terms.map(({ norm }) => norm),
+  );
+  const form = await pacer.run(new SplitForm(terms.map(entriesOf), scales, host).load());
+  const givenNorms = own.map(({ norm }, i) => norm * Math.abs(scales[i]));
+  return new Problem(
+    given.kind,
+    terms,
+    form,
+    { unit, balance, givenNorms },
+    await pacer.run(hasRealSpectrum(terms, scales)),
+    monitor,
+  );
+}
+
+/** The problem of a split form that is scaled already, such as a coarse level's. */
+export function* problemOn(form: SplitForm, monitor: Monitor): Steps<Problem> {
+  const terms: Term[] = [];
+  for (const [i, A] of form.coefficients.entries()) terms.push(yield* measured(`A${i}`, A));
+  return new Problem('polynomial', terms, form, { unit: 1, balance: undefined, givenNorms: [] }, false, monitor);
+}

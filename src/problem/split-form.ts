@@ -1,0 +1,255 @@
+// T(z) = Σ fᵢ(z)sᵢAᵢ in split form, with scales sᵢ that bring it into f32's range. At a number z the fᵢ are its powers;
+// any other functions are given by their values. A device multiplies term by term. The CPU, whose products are bound
+// by memory, first adds the terms up.
+
+import type { CpuBlock } from '../backend/cpu/block.js';
+import { polynomialModule } from '../backend/cpu/generated/polynomial.js';
+import type { Pointer } from '../backend/cpu/heap.js';
+import type { CpuMatrix, CpuWorkspace } from '../backend/cpu/workspace.js';
+import type { Block, StoredMatrix, Workspace } from '../backend/workspace.js';
+import { Allocations } from '../factor/allocations.js';
+import { abs, add, type Complex, complex, mul, ONE, scale, ZERO } from '../matrix/complex.js';
+import { deinterleave, type Field, interleave, PackedMatrix, widthOf } from '../matrix/packed-matrix.js';
+import { combinationSteps, transposed } from '../matrix/sparse-algebra.js';
+import { SparseMatrix } from '../matrix/sparse-matrix.js';
+import { finish, inSteps, type Steps } from '../run/pacer.js';
+
+/** Entries that a thread multiplies by between two yields: about 10 ms. */
+const STEP_ENTRIES = 4_000_000;
+
+/** A value of z, or the values fᵢ(z) themselves. */
+export type Point = Complex | readonly Complex[];
+
+/** 1, λ, …, λᵈ. */
+export function powersOf(value: Complex, degree: number): Complex[] {
+  const powers = [ONE];
+  for (let i = 0; i < degree; i++) powers.push(mul(powers[i], value));
+  return powers;
+}
+
+/** The weights of the divided difference P[λ, σ] = (P(λ) − P(σ))/(λ − σ), which is P′(λ) for σ = λ. */
+export function slopesOf(value: Complex, shift: Complex, degree: number): Complex[] {
+  const slopes = [ZERO];
+  for (const power of powersOf(shift, degree - 1)) slopes.push(add(mul(slopes[slopes.length - 1], value), power));
+  return slopes;
+}
+
+/** Σ |λ|ⁱ‖Aᵢ‖: the denominator of a backward error. */
+export function magnitudeOf(norms: readonly number[], value: Complex): number {
+  return norms.reduceRight((sum, norm) => sum * abs(value) + norm, 0);
+}
+
+/** The weights as the columns of a matrix, which is real if they all are. */
+export function weightColumns(...columns: Complex[][]): PackedMatrix {
+  const C = new PackedMatrix(
+    columns[0].length,
+    columns.length,
+    columns.flat().some((w) => w.im !== 0) ? 'complex' : 'real',
+  );
+  for (const [j, weights] of columns.entries()) for (const [i, weight] of weights.entries()) C.set(i, j, weight);
+  return C;
+}
+
+export class SplitForm {
+  readonly size: number;
+  readonly degree: number;
+  readonly field: Field;
+  private readonly kept: Allocations;
+  /** Arrays in the heap. Coefficients often share their pattern. */
+  private readonly copies: Map<Int32Array, Pointer> = new Map();
+  /** Arrays that have their place in the heap, but are not yet there. */
+  private readonly pending: Steps[] = [];
+  private readonly terms: CpuMatrix[];
+  private readonly records: Pointer;
+  private readonly stored: WeakMap<Workspace, Record<'plain' | 'adjoint', StoredMatrix[]>> = new WeakMap();
+  /** Holds the entries of every coefficient. The largest one's pattern is tried first. */
+  private union: SparseMatrix;
+  private sum: { key: string; matrix: CpuMatrix; values: Allocations } | undefined;
+
+  /** It lives in the heap of `host`, from `load` until `free`. */
+  constructor(
+    readonly coefficients: readonly SparseMatrix[],
+    readonly scales: readonly number[],
+    readonly host: CpuWorkspace,
+  ) {
+    this.size = coefficients[0].rows;
+    this.degree = coefficients.length - 1;
+    this.field = coefficients.some((A) => A.isComplex) ? 'complex' : 'real';
+
+    this.kept = new Allocations(host.heap);
+    this.union = coefficients.reduce((largest, A) => (A.nnz > largest.nnz ? A : largest));
+    this.terms = coefficients.map((A) => this.inHeap(A, A.isComplex ? 'complex' : 'real', this.placeValues(A)));
+    this.records = this.kept.copy(Int32Array.from(this.terms, (term) => recordOf(this.kept, term)));
+  }
+
+  /** Copies the coefficients into the heap. It must come before any product. */
+  *load(): Steps<this> {
+    for (const copying of this.pending.splice(0)) yield* copying;
+    return this;
+  }
+
+  weightsAt(point: Point): readonly Complex[] {
+    return 're' in point ? powersOf(point, this.degree) : point;
+  }
+
+  /** The same for two points if and only if their sums are. */
+  keyOf(point: Point): string {
+    return this.weightsAt(point)
+      .map(({ re, im }) => `${re} ${im}`)
+      .join();
+  }
+
+  fieldAt(point: Point): Field {
+    return this.weightsAt(point).every(({ im }) => im === 0) ? this.field : 'complex';
+  }
+
+  /** Y ← αT(z)X + βY, for a caller that multiplies by one sum many times. */
+  multiply(workspace: Workspace, point: Point, alpha: number, X: Block, beta: 0 | 1, Y: Block): void {
+    if (workspace.name === 'cpu') {
+      workspace.multiply(complex(alpha), this.assembled(point), X, beta, Y);
+      return;
+    }
+    for (const [i, weight] of this.weightsAt(point).entries()) {
+      this.applyTerm(workspace, i, scale(weight, alpha), X, i === 0 ? beta : 1, Y);
+    }
+  }
+
+  /** Y ← αsᵢAᵢX + βY. */
+  applyTerm(workspace: Workspace, i: number, alpha: Complex, X: Block, beta: 0 | 1, Y: Block): void {
+    if (workspace.name === 'cpu') workspace.multiply(scale(alpha, this.scales[i]), this.terms[i], X, beta, Y);
+    else workspace.multiply(alpha, this.storedIn(workspace, 'plain', i), X, beta, Y);
+  }
+
+  /** Y ← αsᵢAᵢᴴX + βY. The first use makes a copy of Aᵢᴴ. */
+  applyAdjointTerm(workspace: Workspace, i: number, alpha: Complex, X: Block, beta: 0 | 1, Y: Block): void {
+    workspace.multiply(alpha, this.storedIn(workspace, 'adjoint', i), X, beta, Y);
+  }
+
+  /** Y ← [s₀A₀v … s_dA_dv  s₀A₀ᴴw … s_dA_dᴴw]. */
+  *applyTermsBothWays(workspace: Workspace, v: Block, w: Block, Y: Block): Steps {
+    const count = this.terms.length;
+    if (workspace.name !== 'cpu') {
+      for (let i = 0; i < count; i++) {
+        this.applyTerm(workspace, i, ONE, v, 0, Y.columns(i));
+        this.applyAdjointTerm(workspace, i, ONE, w, 0, Y.columns(count + i));
+      }
+      return;
+    }
+    const { heap } = this.host;
+    const images = Y as CpuBlock;
+    const [isComplex, vectors] = [+(Y.field === 'complex'), [(v as CpuBlock).pointer, (w as CpuBlock).pointer]];
+    const batch = heap.threads * Math.ceil(STEP_ENTRIES / (this.union.nnz + 1));
+    for (let from = 0; from < count; from += batch) {
+      const scales = this.scales.slice(from, from + batch);
+      const packed = heap.copyIn(Float64Array.from(scales));
+      const terms = [scales.length, this.records + 4 * from, packed];
+      const results = [images.at(from), images.at(count + from), images.stride];
+      heap.share(polynomialModule, 'bothWays', isComplex, this.size, ...terms, ...vectors, ...results);
+      heap.free(packed);
+      yield;
+    }
+  }
+
+  /** T(z) in the heap, valid until another point is asked for. Its pattern is the same for all. */
+  assembled(point: Point): CpuMatrix {
+    return finish(this.assemble(point));
+  }
+
+  /** `assembled` in steps, which it needs where it takes new memory. */
+  *assemble(point: Point): Steps<CpuMatrix> {
+    const key = this.keyOf(point);
+    if (this.sum?.key === key) return this.sum.matrix;
+    const { heap } = this.host;
+    const field = this.fieldAt(point);
+    let sum = this.sum;
+    if (sum?.matrix.field !== field) {
+      sum?.values.free();
+      this.sum = undefined;
+      const [values, bytes] = [this.kept.branch(), 8 * widthOf(field) * this.union.nnz];
+      sum = { key, values, matrix: this.inHeap(this.union, field, values.unset(bytes)) };
+      yield* this.load();
+      yield* this.host.touch(sum.matrix.values, bytes);
+    }
+    const scratch = new Allocations(heap);
+    const weights = this.weightsAt(point).map((weight, i) => scale(weight, this.scales[i]));
+    const [lacks, packed] = [scratch.ints(1), scratch.copy(Float64Array.from(weights.flatMap((w) => [w.re, w.im])))];
+    const target = recordOf(scratch, sum.matrix);
+    heap.share(polynomialModule, 'assemble', this.size, target, this.terms.length, this.records, packed, lacks);
+    const isWhole = heap.i32(lacks, 1)[0] === 0;
+    scratch.free();
+    this.sum = isWhole ? { ...sum, key } : undefined;
+    if (isWhole) return sum.matrix;
+    sum.values.free();
+    for (const A of this.coefficients)
+      if (A !== this.union) this.union = yield* combinationSteps(ZERO, this.union, ZERO, A);
+    return yield* this.assemble(point);
+  }
+
+  /** A matrix with the pattern of T(z), and values of no meaning. */
+  *patternAt(point: Point): Steps<SparseMatrix> {
+    yield* this.assemble(point);
+    return this.union;
+  }
+
+  /** The entries of T(z), on one pattern for all z. A later term alone keeps its own, which is often far sparser. */
+  *entriesAt(point: Point): Steps<SparseMatrix> {
+    const used = [...this.weightsAt(point).entries()].filter(([, weight]) => abs(weight) > 0);
+    if (used.length === 1 && used[0][0] > 0) {
+      const [[i, weight]] = used;
+      return yield* combinationSteps(scale(weight, this.scales[i]), this.coefficients[i], ZERO, this.coefficients[i]);
+    }
+    const { field, nnz, values } = yield* this.assemble(point);
+    const [re, im] = [new Float64Array(nnz), field === 'complex' ? new Float64Array(nnz) : undefined];
+    yield* inSteps(nnz, (from, to) => {
+      const packed = this.host.heap.f64(values + 8 * widthOf(field) * from, widthOf(field) * (to - from));
+      if (im) deinterleave(packed, re.subarray(from, to), im.subarray(from, to));
+      else re.set(packed, from);
+    });
+    return SparseMatrix.adopt(this.size, this.size, {
+      rowPtr: this.union.rowPtr,
+      colIndex: this.union.colIndex,
+      re,
+      im,
+    });
+  }
+
+  free(): void {
+    this.kept.free();
+  }
+
+  private place(array: Int32Array | Float64Array): Pointer {
+    const pointer = this.kept.unset(array.byteLength);
+    this.pending.push(this.host.fill(pointer, array));
+    return pointer;
+  }
+
+  private placeValues({ re, im, nnz }: SparseMatrix): Pointer {
+    if (!im) return this.place(re);
+    const pointer = this.kept.unset(16 * nnz);
+    const copy = (from: number, to: number): unknown =>
+      interleave(re.subarray(from, to), im.subarray(from), this.host.heap.f64(pointer + 16 * from, 2 * (to - from)));
+    this.pending.push(inSteps(nnz, copy));
+    return pointer;
+  }
+
+  private inHeap(pattern: SparseMatrix, field: Field, values: Pointer): CpuMatrix {
+    const [rowPtr, colIndex] = [pattern.rowPtr, pattern.colIndex].map((array) => {
+      if (!this.copies.has(array)) this.copies.set(array, this.place(array));
+      return this.copies.get(array) as Pointer;
+    });
+    return { rows: this.size, cols: this.size, field, nnz: pattern.nnz, rowPtr, colIndex, values };
+  }
+
+  private storedIn(workspace: Workspace, way: 'plain' | 'adjoint', i: number): StoredMatrix {
+    const stored = this.stored.get(workspace) ?? { plain: [], adjoint: [] };
+    this.stored.set(workspace, stored);
+    const A = this.coefficients[i];
+    stored[way][i] ??= workspace.store(way === 'plain' ? A : transposed(A, true), this.scales[i]);
+    return stored[way][i];
+  }
+}
+
+/** `Rows` of kernels/polynomial. */
+function recordOf(owner: Allocations, { field, rowPtr, colIndex, values }: CpuMatrix): Pointer {
+  return owner.record({ isComplex: +(field === 'complex'), rowPtr, colIndex, values });
+}

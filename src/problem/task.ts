@@ -1,0 +1,71 @@
+// What an iterative eigensolver is given, and what it gives back. All values are those of the scaled problem.
+
+import type { Operator } from '../backend/operator.js';
+import type { Block, Workspace } from '../backend/workspace.js';
+import type { Monitor } from '../call/monitor.js';
+import type { Eigenpairs } from '../dense/partial-schur.js';
+import type { Complex } from '../matrix/complex.js';
+import type { Field, PackedMatrix } from '../matrix/packed-matrix.js';
+import type { Random } from '../run/random.js';
+import type { Factors } from './factors.js';
+import type { Problem } from './problem.js';
+import type { Selection } from './selection.js';
+
+export interface Accuracy {
+  /** The most that ‖T(λ)x‖₂ may be, for a unit x. */
+  residual(value: Complex): number;
+  /**
+   * A bound on the residual relative to the eigenvalue itself. A small backward error alone says little of an
+   * eigenvalue that is much smaller than the matrix. Infinite when the caller fixes the absolute residual.
+   */
+  readonly relative: number;
+}
+
+export interface Task {
+  readonly problem: Problem;
+  readonly factors: Factors;
+  readonly selection: Selection;
+  /** How many eigenvalues are wanted. */
+  readonly count: number;
+  readonly accuracy: Accuracy;
+  /** Holds what decides the answer, in wide precision. */
+  readonly workspace: Workspace;
+  /** Runs the inner solves. It differs from `workspace` for a device that has no wide precision. */
+  readonly innerWorkspace: Workspace;
+  readonly random: Random;
+  readonly monitor: Monitor;
+  /** Whether it is time to give up. */
+  isSpent(): boolean;
+  /** On a device: saves the `cols` converged vectors that `form` writes, so that they survive its loss. */
+  checkpoint(form: (X: Block) => void, cols: number, field: Field): Promise<void>;
+  /** Start vectors. */
+  readonly initial: PackedMatrix | undefined;
+}
+
+/** 'unconfirmed': enough pairs converged, but the search for better ones was cut short. */
+export type Status = 'complete' | 'unconfirmed' | 'incomplete';
+
+export interface Outcome {
+  /** A basis of the vectors that were found, in the task's workspace. */
+  basis: Block;
+  /** Its eigenvalues, and their vectors as coordinates in the basis. If absent, they are found by projection. */
+  pairs?: Eigenpairs;
+  /** With Q the basis: AQ = ZS and BQ = ZT. */
+  schur?: { Z: Block; S: PackedMatrix; T: PackedMatrix };
+  /** About T(σ)⁻¹ for a σ near the values, if the iteration used such an operator and still holds it. */
+  inverse?: Operator;
+  status: Status;
+  /** Whether the values were chosen from the whole spectrum. */
+  isWhole?: boolean;
+}
+
+/** What an iteration aims at for a backward error of `tol`. */
+export function accuracyAt(problem: Problem, tol: number): Accuracy {
+  // An eigenvector is a combination of Schur vectors, so it gathers their residuals.
+  const aim = tol / 2;
+  const residual = (value: Complex): number => aim * problem.magnitude(value);
+  // The iteration for a polynomial locks eigenvectors, whose residuals in units of the eigenvalue do not add up.
+  if (problem.degree > 1) return { residual, relative: 100 * tol };
+  // Where left and right eigenvectors agree, the Rayleigh quotient's error is the square of the vector's.
+  return { residual, relative: problem.symmetry.symmetric || problem.hasRealSpectrum ? Math.sqrt(aim) / 100 : aim };
+}

@@ -1,0 +1,62 @@
+// What `preconditioner: 'auto'` and `backend: 'auto'` mean for a given method.
+
+import { firstPole } from '../../arnoldi/nearest.js';
+import { isLinearOperator } from '../../matrix/linear-operator.js';
+import { SparseMatrix } from '../../matrix/sparse-matrix.js';
+import type { PreconditionerChoice } from '../../precond/options.js';
+import { staysOnDevice } from '../../precond/options.js';
+import { invalidInput } from '../../run/error.js';
+import { DENSE } from './dense.js';
+import type { SparseInput } from './input.js';
+import type { Method, Stage } from './method.js';
+import type { Setting } from './setting.js';
+
+/** The long vectors of an iteration and its inner solver, beside four for each wanted eigenvalue. */
+const WORK_VECTORS = 40;
+/** Incomplete factors for when complete ones do not fit, each tried if the one before has stalled. */
+const INCOMPLETE: PreconditionerChoice[] = [
+  { type: 'ilut', dropTolerance: 1e-3, maxFill: 6, balanced: true },
+  { type: 'ilut', dropTolerance: 1e-5, maxFill: 18, balanced: true },
+];
+
+export function stageOf({ input: { preconditioner }, selection, initial }: Setting, method: Method): Stage {
+  return { method, preconditioner, selection, initial, amendments: 0, tightenings: 0 };
+}
+
+/** A method with complete factors, where it needs them and they fit. Otherwise `inexact`, if given, with incomplete ones. */
+export async function stagesOf(setting: Setting, method: Method, inexact: Method | undefined): Promise<Stage[]> {
+  const { input, problem, selection, factors } = setting;
+  if (problem.size === 0) return [stageOf(setting, DENSE)];
+  method.check(input, problem);
+  const best = stageOf(setting, method);
+  if (!(inexact && selection.target && input.preconditioner === 'auto' && problem.hasEntries)) return [best];
+  const incomplete = INCOMPLETE.map((preconditioner, i) => ({
+    ...{ ...best, method: inexact, preconditioner },
+    hasSuccessor: i + 1 < INCOMPLETE.length,
+  }));
+  // Delayed pivots, or a device with less than 4 GiB to give, can prove the prediction wrong.
+  const fits = await factors.canFactor(firstPole(setting), WORK_VECTORS + 4 * input.count);
+  return fits ? [{ ...best, ifTooLarge: incomplete }] : incomplete;
+}
+
+/** The memory traffic of the inner iterations between two readbacks, or 0 if they need the host at every step. */
+export function residentBytes({ sources, size, aim, preconditioner }: SparseInput): number {
+  const isResident =
+    preconditioner === 'auto'
+      ? typeof aim === 'string' && sources.length === 1
+      : !isLinearOperator(preconditioner) && staysOnDevice(preconditioner);
+  if (!(isResident && sources.every((source) => source instanceof SparseMatrix))) return 0;
+  const [steps, vectorsPerStep, entry] = [8, 20, sources[0].isComplex ? 16 : 8];
+  const counts = sources.map(({ nnz }) => nnz).sort((a, b) => b - a);
+  return steps * ((4 + entry) * (counts[0] + (counts[1] ?? 0)) + vectorsPerStep * entry * size);
+}
+
+/** The plan for a method that the caller has chosen. */
+export async function planFor(setting: Setting, method: Method): Promise<Stage[]> {
+  if (setting.problem.degree > 1 && method.method !== 'polynomial-jd') {
+    throw invalidInput(
+      `The method '${method.method}' is for pencils, but the degree is ${setting.problem.degree}. Use 'auto'.`,
+    );
+  }
+  return stagesOf(setting, method, method.takesPreconditioner ? method : undefined);
+}

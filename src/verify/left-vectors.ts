@@ -1,0 +1,152 @@
+// Left vectors for eigenvalues that are known, by the nonlinear Arnoldi method (Voss 2004) on the bordered system
+//
+//   T(λ)ᴴY + XC = 0,    Xᴴ T′(λ)ᴴ Y = I,
+//
+// where X holds the right vectors of λ. It is regular if λ is semisimple, and gives each y the length that is its
+// condition number. One space W serves all the values in turn: Y = WS by Galerkin's condition, and W grows by the
+// preconditioned residuals. With complete factors that is a rational Krylov space.
+
+import { innerProducts, randomize } from '../backend/blocks.js';
+import type { Operator } from '../backend/operator.js';
+import { Scope } from '../backend/scope.js';
+import type { Block } from '../backend/workspace.js';
+import { expandByParts } from '../davidson/expansion.js';
+import { weightedSum } from '../davidson/polynomial/ritz.js';
+import { PolynomialSpace } from '../davidson/polynomial/space.js';
+import { product } from '../dense/gemm.js';
+import { beside, frobenius, minus, orthonormalBasis, padded, realParts } from '../dense/packed-algebra.js';
+import { solveLinear } from '../dense/projected.js';
+import { type Complex, complex } from '../matrix/complex.js';
+import { PackedMatrix } from '../matrix/packed-matrix.js';
+import type { Inverse } from '../problem/factors.js';
+import { powersOf, slopesOf } from '../problem/split-form.js';
+import type { Task } from '../problem/task.js';
+
+export interface LeftSettings {
+  /** About T(σ)⁻¹ for a σ near the values. */
+  inverse: Operator | undefined;
+  /** Whether T may be factored at a value where that is too weak. */
+  mayFactor: boolean;
+  /** The most steps for one value. */
+  maxSteps: number;
+}
+
+/** The space is cut back to the present vectors at this size, or at three times theirs. */
+const MAX_SIZE = 40;
+/** In units of round-off: no backward error is asked to go below this. */
+const LEAST_ERROR = 4;
+
+export class LeftVectors {
+  private readonly space: PolynomialSpace;
+  private inverse: Operator | undefined;
+  private own: Inverse | undefined;
+
+  /** The task's workspace is the host. */
+  constructor(
+    private readonly task: Task,
+    private readonly settings: LeftSettings,
+  ) {
+    const isReal = task.problem.field === 'real' && settings.inverse?.field !== 'complex';
+    this.space = new PolynomialSpace(task, isReal ? 'real' : 'complex', Math.min(task.problem.size, MAX_SIZE) + 1);
+    this.inverse = settings.inverse;
+  }
+
+  /** Fills Y, until each residual is at most `goal(‖y‖)`. False if that was not reached. */
+  async solve(value: Complex, X: Block, Y: Block, goal: (length: number) => number): Promise<boolean> {
+    const { space, task } = this;
+    const { problem, workspace } = task;
+    const scope = new Scope(workspace, Y.field, 'wide');
+    const R = scope.allocate(X.rows, X.cols);
+    const floor = LEAST_ERROR * Number.EPSILON * problem.magnitude(value);
+    let [coordinates, isDone] = [await this.expandBy(X), false];
+    for (let step = 0, lastRestart = 0; step < this.settings.maxSteps; step++) {
+      const solution = this.galerkin(value, coordinates);
+      if (!solution) {
+        // xᴴT′x may vanish, and the first space is then blind.
+        if (step > 1 || !(await this.expandAtRandom())) break;
+        continue;
+      }
+      space.formVectors(solution.S, Y);
+      await problem.apply(workspace, problem.form.weightsAt(value), Y, R, true);
+      workspace.combine(1, X, scope.upload(solution.C), 1, R);
+      const gram = await innerProducts(workspace, R, R, 'sesquilinear');
+      const open = Array.from({ length: X.cols }, (_, j) => j).filter((j) => {
+        const length = frobenius(solution.S.columns(j));
+        return !(Math.sqrt(gram.get(j, j).re) <= Math.max(goal(length), floor * length));
+      });
+      isDone = open.length === 0;
+      if (isDone) break;
+      if (space.size + 2 * open.length > Math.max(MAX_SIZE, 6 * X.cols)) {
+        coordinates = await this.restart(coordinates, solution.S);
+        if (this.settings.mayFactor && (step - lastRestart > MAX_SIZE / 4 || lastRestart > 0))
+          await this.factorAt(value);
+        lastRestart = step + 1;
+      }
+      const before = space.size;
+      for (const j of open) await this.expandBy(await this.preconditioned(R.columns(j)));
+      if (space.size === before) break;
+    }
+    scope.release();
+    return isDone;
+  }
+
+  release(): void {
+    this.own?.free();
+    this.space.scope.release();
+  }
+
+  /** S and C, for X = W·coordinates. Nothing if the projected system is singular. */
+  private galerkin(value: Complex, coordinates: PackedMatrix): Record<'S' | 'C', PackedMatrix> | undefined {
+    const { projected, size: m } = this.space;
+    const [count, degree, X] = [coordinates.cols, projected.length - 1, padded(coordinates, m)];
+    const widened = (M: PackedMatrix): PackedMatrix => (X.field === 'complex' ? M.toComplex() : M);
+    const adjoint = (M: PackedMatrix): PackedMatrix =>
+      widened(product(M, PackedMatrix.identity(M.rows, 'real'), 'adjoint'));
+    const bordered = padded(adjoint(weightedSum(projected, powersOf(value, degree))), m + count, m + count);
+    bordered.place(0, m, X);
+    bordered.place(m, 0, adjoint(product(weightedSum(projected, slopesOf(value, value, degree)), X)));
+    const solution = solveLinear(bordered, PackedMatrix.identity(m + count, X.field).columns(m, count));
+    return solution && { S: solution.part(0, 0, m, count), C: solution.part(m, 0, count, count) };
+  }
+
+  /** Gives the columns' coordinates in the enlarged space. */
+  private async expandBy(X: Block): Promise<PackedMatrix> {
+    const { space } = this;
+    const columns: PackedMatrix[] = [];
+    for (let j = 0; j < X.cols; j++) {
+      const [re, im] = await expandByParts(this.task.workspace, space.field, X.columns(j), (fill) =>
+        space.expand(fill),
+      );
+      columns.push(im ? minus(padded(re, im.rows), complex(0, -1), im) : re);
+    }
+    return columns.map((column) => padded(column, space.size)).reduce(beside);
+  }
+
+  private async expandAtRandom(): Promise<boolean> {
+    const { space, task } = this;
+    const before = space.size;
+    await space.expand((v) => randomize(task.workspace, v, task.random));
+    return space.size > before;
+  }
+
+  private async preconditioned(r: Block): Promise<Block> {
+    if (this.inverse?.field === 'real' || r.field === 'complex')
+      await this.inverse?.applyAdjoint?.(this.task.workspace, r, r);
+    return r;
+  }
+
+  /** Keeps X and Y alone, and gives the new coordinates of X. */
+  private async restart(coordinates: PackedMatrix, S: PackedMatrix): Promise<PackedMatrix> {
+    const { space } = this;
+    const X = padded(coordinates, space.size);
+    const C = orthonormalBasis(space.field === 'real' ? realParts(beside(X, S)) : beside(X, S));
+    await this.task.monitor.pacer.run(space.compress(C));
+    return product(C, X, 'adjoint');
+  }
+
+  private async factorAt(value: Complex): Promise<void> {
+    this.task.factors.freeAll();
+    this.own = await this.task.factors.near(this.task.problem, value);
+    this.inverse = this.own;
+  }
+}
