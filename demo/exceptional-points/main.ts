@@ -25,6 +25,12 @@ function closedForm(spins: number, { re, im }: Complex): string {
   return re === 0 ? `${spins}i/${d} = ${(spins / d).toFixed(9)}i` : '';
 }
 
+/** The spectrum is the same at −z, and conjugate at z̄. A point on an axis has one image, and any other has three. */
+function imagesOf({ re, im }: Complex): Complex[] {
+  const opposite = { re: -re, im: -im };
+  return re === 0 || im === 0 ? [opposite] : [opposite, { re, im: -im }, { re: -re, im }];
+}
+
 function drawMap({ map, range, points }: GapMap, choice: Choice): void {
   const top = map.reduce((a, b) => Math.max(a, b));
   const axes = drawHeatMap(byId('map'), {
@@ -34,12 +40,8 @@ function drawMap({ map, range, points }: GapMap, choice: Choice): void {
     quantity: 'log₁₀ gap',
     description: 'The smallest gap between two eigenvalues, over the complex coupling',
   });
-  drawPoints(
-    byId('map'),
-    axes,
-    points.map(({ z }) => z),
-    choice,
-  );
+  const couplings = points.map(({ z }) => z);
+  drawPoints(byId('map'), axes, couplings, choice, { imagesOf });
 }
 
 function drawLevels({ points, fractions }: GapMap, chosen: number): void {

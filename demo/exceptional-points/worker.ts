@@ -1,7 +1,7 @@
 // Maps the smallest gap over the plane of couplings, and finds where it closes.
 import type { ComplexVector } from 'ritzkit';
 import { abs, scale } from '../math/complex.js';
-import type { Context } from '../run/protocol.js';
+import { type Context, InputError } from '../run/protocol.js';
 import { begin, serve } from '../run/serve.js';
 import { type BackendName, type Summary, summarise } from '../run/summary.js';
 import { formatCount } from '../ui/format.js';
@@ -29,6 +29,8 @@ export interface GapMap {
 const FRACTIONS = Array.from({ length: 121 }, (_, i) => 1 + (i / 60 - 1) * Math.abs(i / 60 - 1));
 /** In cells: how far from its dip a point may lie. */
 const REACH = 3;
+/** The entries of a batch of two gigabytes. */
+const MOST_ENTRIES = 2 ** 27;
 
 /** The spectrum is the same at −z, and conjugate at z̄, so one quadrant gives the plane. */
 function mirrored(quadrant: Float64Array, side: number): Float64Array {
@@ -41,6 +43,8 @@ function mirrored(quadrant: Float64Array, side: number): Float64Array {
 export async function solve({ range, pixels, backend, ...model }: Request, context: Context<never>): Promise<GapMap> {
   const { signal } = context;
   const [side, order] = [Math.ceil(pixels / 2), orderOf(model)];
+  if ((side * order) ** 2 > MOST_ENTRIES)
+    throw new InputError('Map: So many matrices do not fit in memory. Choose fewer pixels or spins.');
   const cell = range / side;
   const grid = Array.from({ length: side * side }, (_, p) =>
     scale(cell, { re: (p % side) + 0.5, im: Math.floor(p / side) + 0.5 }),

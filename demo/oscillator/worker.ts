@@ -36,7 +36,7 @@ export async function solve(request: Request, context: Context<never>): Promise<
   const summary = {
     headline: `Solved in ${formatSeconds(stats.seconds)} on the CPU (JavaScript).`,
     detail: `${stats.basis.size} basis functions at ${stats.workingDigits} working digits. No GPU has such arithmetic.`,
-    warnings: warnings.map(({ message }) => message),
+    warnings,
   };
   return { request, values, rounded, waves: rounded.map((energy) => waveOf(power, round(coupling), energy)), summary };
 }

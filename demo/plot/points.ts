@@ -10,24 +10,36 @@ const REACH = 14;
 /** Of more points than this, only the chosen one has a label. */
 const MOST_LABELS = 40;
 
-/** `onMiss` hears of a click inside the frame that is near no point. */
+interface PointOptions {
+  /** The other places at which a value is drawn, and can be chosen. */
+  imagesOf?(value: Complex): Complex[];
+  /** Hears of a click inside the frame that is near no point. */
+  onMiss?(at: Complex): void;
+}
+
 export function drawPoints(
   container: HTMLElement,
   { x, y, root, inside }: Axes,
   values: Complex[],
   { chosen, choose }: Choice,
-  onMiss?: (at: Complex) => void,
+  { imagesOf = () => [], onMiss }: PointOptions,
 ): void {
   const [[left, right], [bottom, top]] = [x.range(), y.range()];
   const isInside = (u: number, v: number): boolean => u >= left && u <= right && v >= top && v <= bottom;
-  const places = values.map(({ re, im }, j) => ({ j, u: x(re), v: y(im) })).filter(({ u, v }) => isInside(u, v));
-  const isMany = places.length > MOST_LABELS;
+  const places = values
+    .flatMap((value, j) =>
+      [value, ...imagesOf(value)].map(({ re, im }, k) => ({ j, u: x(re), v: y(im), isImage: k > 0 })),
+    )
+    .filter(({ u, v }) => isInside(u, v));
+  const originals = places.filter(({ isImage }) => !isImage);
+  const isMany = originals.length > MOST_LABELS;
   const d = places.map(({ u, v }) => `M${u.toFixed(1)} ${v.toFixed(1)}h0`).join('');
   inside.append(svg('path', { class: `markers eigenvalues ${isMany ? 'many' : ''}`, d }));
 
-  const labelled = places.filter(({ j }) => j === chosen);
-  for (const { u, v } of labelled) root.append(svg('circle', { class: 'chosen', cx: u, cy: v, r: 5.5 }));
-  for (const place of isMany ? [] : places) {
+  for (const { j, u, v } of places)
+    if (j === chosen) root.append(svg('circle', { class: 'chosen', cx: u, cy: v, r: 5.5 }));
+  const labelled = originals.filter(({ j }) => j === chosen);
+  for (const place of isMany ? [] : originals) {
     if (labelled.every(({ u, v }) => Math.hypot(u - place.u, v - place.v) > 1.4 * REACH)) labelled.push(place);
   }
   for (const { j, u, v } of labelled) {

@@ -109,6 +109,7 @@ export class Spectrum {
     if (target)
       inside.append(svg('path', { class: 'target', d: `M${x(target.re)} ${y(target.im)}m-6-6l12 12m-12 0l12-12` }));
     container.classList.toggle('aimable', aim !== undefined);
-    drawPoints(container, axes, values, view, ({ re, im }) => aim?.({ re: rounded(re, across), im: rounded(im, up) }));
+    const onMiss = ({ re, im }: Complex): void => aim?.({ re: rounded(re, across), im: rounded(im, up) });
+    drawPoints(container, axes, values, view, { onMiss });
   }
 }

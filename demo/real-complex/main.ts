@@ -40,9 +40,10 @@ function draw({ laps, request }: Race<Request>): void {
   const published = PUBLISHED[request.innerSolver].map((counts) => counts.map(formatCount).join(' and '));
   drawTable(byId('counts'), { ...workColumns(laps), ...(hasPublished && { Published: published }) });
   const [{ values }] = laps;
+  const errors = values.map((value) => Math.min(...EXACT.map((exact) => distance(exact, value))));
   drawTable(byId('eigenvalues'), {
-    λ: values.map((value) => formatComplex(value, 10)),
-    Error: values.map((value) => formatResidual(Math.min(...EXACT.map((exact) => distance(exact, value))))),
+    λ: values.map((value, j) => formatComplex(value, 10, errors[j])),
+    Error: errors.map(formatResidual),
   });
 }
 

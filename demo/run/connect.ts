@@ -24,7 +24,8 @@ export function connect<J extends Job<never, unknown, never>>(spawn: () => Worke
       };
       own.onmessage = ({ data }: MessageEvent<FromWorker>) => {
         if ('result' in data) resolve(data.result);
-        else if ('failure' in data) reject(new (data.isExpected ? InputError : Error)(data.failure));
+        else if ('failure' in data)
+          reject(data.isExpected ? new InputError(data.failure, data.code) : new Error(data.failure));
         else if (!signal.aborted) report(data.update);
       };
       own.onerror = ({ message = 'it could not be loaded' }) => discard(new Error(`The worker failed: ${message}.`));

@@ -1,5 +1,5 @@
 // What passes between a page and its worker. A worker runs one job at a time.
-import type { Progress } from 'ritzkit';
+import type { EigenErrorCode, Progress } from 'ritzkit';
 
 /** News from a job that is running. */
 export interface Update<Preview = unknown> {
@@ -20,7 +20,18 @@ export type Job<Request, Result, Preview = unknown> = (request: Request, context
 export type ToWorker = { request: unknown } | 'abort';
 
 /** `isExpected` tells a refused input or an unsolved problem from a fault in the code. */
-export type FromWorker = { update: Update } | { result: unknown } | { failure: string; isExpected: boolean };
+export type FromWorker =
+  { update: Update } | { result: unknown } | { failure: string; code?: EigenErrorCode; isExpected: boolean };
 
-/** A failure that the visitor can mend. */
-export class InputError extends Error {}
+/** A failure that the visitor can mend. It has a code if the library raised it. */
+export class InputError extends Error {
+  constructor(
+    message: string,
+    readonly code?: EigenErrorCode,
+  ) {
+    super(message);
+  }
+}
+
+/** Nothing is wrong, but the problem is not yet whole. */
+export class MissingInput extends InputError {}

@@ -18,7 +18,8 @@ export function serve<Request, Result extends object, Preview>(job: Job<Request,
       send({ result }, vectors && [vectors.re.buffer, vectors.im.buffer]);
     } catch (error) {
       const isExpected = signal.aborted || error instanceof EigenError || error instanceof InputError;
-      send({ failure: error instanceof Error ? error.message : String(error), isExpected });
+      const code = error instanceof EigenError ? error.code : undefined;
+      send({ failure: error instanceof Error ? error.message : String(error), code, isExpected });
     }
   };
 }

@@ -2,7 +2,10 @@
 import type { Progress } from 'ritzkit';
 import { button, byId, html } from '../ui/dom.js';
 import { formatResidual } from '../ui/format.js';
-import type { Summary } from './summary.js';
+import type { Message, Summary } from './summary.js';
+import { inPageWords } from './wording.js';
+
+const PARTIAL = 'What is shown is partial.';
 
 export class Status {
   private readonly bar: HTMLProgressElement = html('progress', { 'aria-label': 'Progress' });
@@ -10,6 +13,7 @@ export class Status {
   private readonly headline: HTMLElement = html('strong', { role: 'status' });
   private readonly detail: HTMLElement = html('span');
   private readonly warnings: HTMLElement = html('ul', { class: 'warnings' });
+  private readonly editNote: HTMLElement = html('p', { class: 'edited' });
   private readonly cancelButton: HTMLButtonElement;
   private wanted: number | undefined;
 
@@ -21,7 +25,7 @@ export class Status {
     element.replaceChildren(
       html('button', { type: 'submit', form: 'problem' }, byId('problem').dataset.verb ?? 'Solve'),
       this.cancelButton,
-      html('div', {}, this.bar, html('p', {}, this.headline, ' ', this.detail), this.warnings),
+      html('div', {}, this.bar, html('p', {}, this.headline, ' ', this.detail), this.editNote, this.warnings),
     );
   }
 
@@ -41,15 +45,24 @@ export class Status {
   }
 
   solved({ headline, detail, warnings }: Summary): void {
-    this.show('solved', headline, detail, warnings);
+    this.show('solved', headline, detail, warnings.map(inPageWords));
   }
 
-  cancelled(): void {
-    this.show('cancelled', 'Cancelled.', '');
+  cancelled(isPartial: boolean): void {
+    this.show('cancelled', 'Cancelled.', isPartial ? PARTIAL : '');
   }
 
-  failed(message: string): void {
-    this.show('failed', 'Not solved.', message);
+  failed(error: Message, isPartial: boolean): void {
+    this.show('failed', 'Not solved.', inPageWords(error), isPartial ? [PARTIAL] : []);
+  }
+
+  waiting(message: string): void {
+    this.show('waiting', 'Waiting.', message);
+  }
+
+  /** Whether a control holds a value that has not been entered. */
+  edited(isEdited: boolean): void {
+    this.editNote.textContent = isEdited ? 'That was for other settings: the new value has not been entered yet.' : '';
   }
 
   private show(state: string, headline: string, detail: string, warnings: string[] = []): void {

@@ -1,14 +1,20 @@
 // Puts a finished solve into words: how long it took, where it ran, and why there.
-import type { Stats, Warning } from 'ritzkit';
+import type { EigenErrorCode, Stats, Warning } from 'ritzkit';
 import { counted, formatSeconds } from '../ui/format.js';
 import { findAdapter } from './adapter.js';
 
 export type BackendName = 'auto' | 'cpu' | 'webgpu';
 
+/** It has a code if it is the library's. */
+export interface Message {
+  code?: EigenErrorCode | Warning['code'];
+  message: string;
+}
+
 export interface Summary {
   headline: string;
   detail: string;
-  warnings: string[];
+  warnings: Message[];
 }
 
 interface Run {
@@ -56,7 +62,7 @@ export async function summarise(run: Run, work: string, asked: BackendName = 'au
   return {
     headline: `Solved in ${formatSeconds(seconds)} on ${PLACES[backend]}.`,
     detail: `${work}, by ${METHODS[method] ?? method}. ${await whyThere(run, asked)}${threads}`,
-    warnings: run.warnings.map(({ message }) => message),
+    warnings: run.warnings,
   };
 }
 

@@ -45,12 +45,13 @@ function bars({ name, cpu, gpu }: Row): HTMLElement {
 
 /** In Markdown. */
 function reportOf(timings: Timings): string {
-  const { adapter, size, repeats, rows } = timings;
+  const { adapter, size, repeats, rows, planned, finished } = timings;
   const columns = Object.entries(columnsOf(timings)).map(([title, cells]) => {
     const width = Math.max(title.length, ...cells.map(({ length }) => length));
     return [title, '-'.repeat(width), ...cells].map((cell) => cell.padEnd(width));
   });
   return [
+    ...(finished < planned ? [`- Partial: only ${finished} of the ${planned} trials have finished`] : []),
     `- ${describe(adapter)[0]}`,
     `- CPU: ${navigator.hardwareConcurrency} logical cores, ${crossOriginIsolated ? 'threads allowed' : 'one thread'}`,
     `- Browser: ${navigator.userAgent}`,

@@ -22,6 +22,9 @@ export interface Timings {
   size: Size;
   repeats: number;
   rows: Row[];
+  /** How many trials there are, and how many of them are done on every back end. */
+  planned: number;
+  finished: number;
 }
 
 /** The largest difference, relative to the largest value. */
@@ -54,9 +57,10 @@ export async function solve(
   const adapter = await findAdapter();
   const suited = adapter ? (adapter.isSoftware ? 'tiny' : 'medium') : 'small';
   const [size, { repeats }] = [request.size === 'auto' ? suited : request.size, request];
-  const timings: Timings = { adapter, size, repeats, rows: [] };
-  const warmUps = trialsFor('tiny');
-  for (const [t, trial] of trialsFor(size).entries()) {
+  const [trials, warmUps] = [trialsFor(size), trialsFor('tiny')];
+  const timings: Timings = { adapter, size, repeats, rows: [], planned: trials.length, finished: 0 };
+  for (const [t, trial] of trials.entries()) {
+    timings.finished = t;
     report({ preview: timings, stage: { name: `${trial.name}, on the CPU` } });
     const cpu = await best(trial, warmUps[t], repeats, { backend: 'cpu', signal });
     const row: Row = { name: trial.name, size: trial.size, cpu: cpu.seconds };
@@ -71,12 +75,13 @@ export async function solve(
     }
   }
   const warnings = timings.rows.flatMap(({ name, gpu, failure }) => {
-    if (failure) return [`${name}: ${failure}`];
-    return gpu && !gpu.agrees ? [`${name}: the back ends disagree.`] : [];
+    if (failure) return [{ message: `${name}: ${failure}` }];
+    return gpu && !gpu.agrees ? [{ message: `${name}: the back ends disagree.` }] : [];
   });
   const verdict = warnings.length === 0 ? 'The back ends agree on every trial.' : '';
   const headline = `Timed in ${formatSeconds((performance.now() - started) / 1000)}.`;
-  return { ...timings, summary: { headline, detail: adapter ? verdict : 'Only the CPU could be timed.', warnings } };
+  const summary = { headline, detail: adapter ? verdict : 'Only the CPU could be timed.', warnings };
+  return { ...timings, finished: trials.length, summary };
 }
 
 serve(solve);

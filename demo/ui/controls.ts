@@ -6,6 +6,7 @@ type Control = HTMLInputElement | HTMLSelectElement;
 const STORE_DELAY_MS = 300;
 
 let storing: ReturnType<typeof setTimeout> | undefined;
+let lastStored = Number.NEGATIVE_INFINITY;
 const defaults = new Map<string, string>();
 
 const controlsNamed = (name: string): Control[] => [...document.querySelectorAll<Control>(`main [name="${name}"]`)];
@@ -23,7 +24,7 @@ function showValue(control: Control): void {
   if (output) output.value = control.value.replace('-', '−');
 }
 
-/** A value that is not on offer is ignored, except that a list marked `data-open` takes any whole number. */
+/** A value that is not on offer is ignored, except that a list with `data-min` and `data-max` takes any whole number. */
 export function setField(name: string, value: string): void {
   for (const control of controlsNamed(name)) {
     if (isRadio(control)) {
@@ -31,7 +32,7 @@ export function setField(name: string, value: string): void {
       continue;
     }
     if (control instanceof HTMLSelectElement && ![...control.options].some((option) => option.value === value)) {
-      if (!('open' in control.dataset && /^\d+$/.test(value))) return;
+      if (!('max' in control.dataset && /^\d+$/.test(value))) return;
       control.add(new Option(value, value));
     }
     control.value = value;
@@ -39,15 +40,40 @@ export function setField(name: string, value: string): void {
   }
 }
 
+/** Gives the form's controls their defaults, except those that are named in `kept`. */
+export function resetFields(form: HTMLElement, kept: URLSearchParams): void {
+  for (const { name } of form.querySelectorAll<Control>('[name]')) {
+    if (!kept.has(name)) setField(name, defaults.get(name) ?? '');
+  }
+}
+
 export function enable(names: string[], isEnabled: boolean): void {
   for (const control of names.flatMap(controlsNamed)) control.disabled = !isEnabled;
 }
 
+function faultOf(control: Control): string {
+  const { min, max } = control.dataset;
+  const isOutside = Number(control.value) < Number(min) || Number(control.value) > Number(max);
+  return isOutside ? `The size must be from ${min} to ${max}, but it is ${control.value}.` : control.validationMessage;
+}
+
+/** What is wrong with the first control of the form that has a fault, after its label. */
+export function firstInvalid(form: HTMLFormElement): string | undefined {
+  const control = [...form.querySelectorAll<Control>('[name]')].find(faultOf);
+  return control && `${control.labels?.[0].firstChild?.textContent?.trim()}: ${faultOf(control)}`;
+}
+
 export function restoreControls(): void {
-  for (const { name } of document.querySelectorAll<Control>('main [name]')) defaults.set(name, field(name));
+  for (const control of document.querySelectorAll<Control>('main [name]')) {
+    defaults.set(control.name, field(control.name));
+    // After Back, a browser would put in the values that it remembers, with no event, once the solve had begun.
+    control.autocomplete = 'off';
+  }
   const query = new URLSearchParams(location.search);
   for (const [name, value] of defaults) setField(name, query.get(name) ?? value);
   document.addEventListener('input', ({ target }) => showValue(target as Control));
+  // Back returns to the address as it was when a link was followed.
+  document.addEventListener('click', ({ target }) => (target as Element).closest('a') && writeQuery());
 }
 
 function writeQuery(): void {
@@ -55,10 +81,14 @@ function writeQuery(): void {
   for (const [name, value] of defaults) {
     if (field(name) !== value || url.searchParams.has(name)) url.searchParams.set(name, field(name));
   }
-  if (url.href !== location.href) history.replaceState(null, '', url);
+  if (url.href === location.href) return;
+  history.replaceState(null, '', url);
+  lastStored = performance.now();
 }
 
+/** At once, unless the address has only just changed. */
 export function storeControls(): void {
   clearTimeout(storing);
-  storing = setTimeout(writeQuery, STORE_DELAY_MS);
+  if (performance.now() - lastStored > STORE_DELAY_MS) writeQuery();
+  else storing = setTimeout(writeQuery, STORE_DELAY_MS);
 }

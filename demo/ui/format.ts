@@ -3,10 +3,32 @@ import type { Complex } from 'ritzkit';
 /** Hyphens become true minus signs. */
 export const typeset = (number: string): string => number.replaceAll('-', '−');
 
-export function formatComplex({ re, im }: Complex, digits: number): string {
-  if (!Number.isFinite(re)) return '∞';
-  const imaginary = im === 0 ? '' : ` ${im < 0 ? '-' : '+'} ${Math.abs(im).toPrecision(digits)}i`;
-  return typeset(re.toPrecision(digits) + imaginary);
+/**
+ * Up to `most` significant digits, ending at the place before the error's first digit. A number that is smaller than its
+ * error is 0. An error that is not known, NaN, cuts nothing.
+ */
+export function formatWithin(number: number, error: number, most: number): string {
+  if (!Number.isFinite(number)) return Number.isNaN(number) ? '–' : '∞';
+  if (number === 0 || Math.abs(number) <= error) return '0';
+  const placeOf = (size: number): number => Math.floor(Math.log10(size));
+  const digits = error > 0 ? placeOf(Math.abs(number)) - placeOf(error) : most;
+  const shown = Math.max(1, Math.min(most, digits));
+  return typeset(Math.abs(number) < 1e-4 ? number.toExponential(shown - 1) : number.toPrecision(shown));
+}
+
+/** The real and the imaginary part. A value with no sure digit has one, after a tilde. */
+export function formatParts({ re, im }: Complex, error: number, most: number): [string, string] {
+  const size = Math.hypot(re, im);
+  const isUnsure = size > 0 && size <= error && Number.isFinite(size);
+  const format = (part: number): string =>
+    isUnsure && part !== 0 ? `~${formatWithin(part, 0, 1)}` : formatWithin(part, error, most);
+  return [format(re), format(im)];
+}
+
+export function formatComplex(value: Complex, most: number, error: number = 0): string {
+  const [re, im] = formatParts({ re: value.re, im: Math.abs(value.im) }, error, most);
+  if (im === '0') return re;
+  return re === '0' ? `${value.im < 0 ? '−' : ''}${im}i` : `${re} ${value.im < 0 ? '−' : '+'} ${im}i`;
 }
 
 export const formatResidual = (residual: number): string => typeset(residual.toExponential(1));

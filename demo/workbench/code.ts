@@ -1,6 +1,8 @@
 // The program, or the command, that repeats a run.
 import type { Complex } from 'ritzkit';
-import { type Call, printTarget, type Source } from './request.js';
+import { labelOf } from './problem.js';
+import { type Call, printTarget, type Request, takesCoefficients } from './request.js';
+import type { Solution } from './worker.js';
 
 const isComplex = (value: unknown): value is Complex => typeof value === 'object';
 
@@ -9,16 +11,34 @@ function literal(value: unknown): string {
   return value.im === 0 ? `${value.re}` : `{ re: ${value.re}, im: ${value.im} }`;
 }
 
+/** The lines that print a structure's frequencies and damping ratios, by the formulas of modes.ts. */
+function modalLines({ request, values, modes }: Solution): string[] {
+  if (!modes) return [];
+  const line = (name: string, formula: string, parts: string = 're, im'): string =>
+    `const ${name} = result.values.map(({ ${parts} }) => ${formula});`;
+  const isDamped = takesCoefficients(request.call);
+  if (!isDamped && values.every(({ im }) => im === 0)) {
+    return [line('hertz', 'Math.sqrt(re) / (2 * Math.PI)', 're'), 'console.log({ hertz });'];
+  }
+  return [
+    line('hertz', `${isDamped ? 'Math.hypot(re, im)' : 'Math.sqrt(Math.hypot(re, im))'} / (2 * Math.PI)`),
+    line('dampingRatios', isDamped ? '-re / Math.hypot(re, im)' : 'Math.sin(Math.atan2(im, re) / 2)'),
+    'console.log({ hertz, dampingRatios });',
+  ];
+}
+
 /** For Node. */
-export function scriptFor({ solver, options }: Call, sources: Source[]): string {
-  const names = sources.map((_, i) => (sources.length > 2 ? `A${i}` : 'AB'[i]));
-  const reads = sources.map(({ file, variable }, i) => {
+export function scriptFor(solution: Solution): string {
+  const { terms, call } = solution.request;
+  const { solver, options } = call;
+  const roles = terms.map(({ role }) => role);
+  const reads = terms.map(({ role, file, variable }) => {
     const which = variable ? `, { variable: ${literal(variable)} }` : '';
-    return `const ${names[i]} = await readMatrix(await readFile(${literal(file.name)})${which});`;
+    return `const ${role} = await readMatrix(await readFile(${literal(file.name)})${which});`;
   });
   const settings = Object.entries(options).map(([name, value]) => `${name}: ${literal(value)}`);
-  if (sources.length === 2) settings.unshift('B');
-  const problem = sources.length > 2 ? `[${names.join(', ')}]` : 'A';
+  if (!takesCoefficients(call) && roles[1]) settings.unshift(roles[1] === 'B' ? 'B' : `B: ${roles[1]}`);
+  const problem = takesCoefficients(call) ? `[${roles.join(', ')}]` : roles[0];
   const given = settings.length > 0 ? `, {\n  ${settings.join(', ')},\n}` : '';
   return [
     'import { readFile } from "node:fs/promises";',
@@ -27,6 +47,7 @@ export function scriptFor({ solver, options }: Call, sources: Source[]): string 
     ...reads,
     `const result = await ${solver}(${problem}${given});`,
     'console.log(result.values);',
+    ...modalLines(solution),
   ].join('\n');
 }
 
@@ -37,11 +58,11 @@ function quoted(name: string): string {
 }
 
 /** The command line has no `polyeig`, so there `polyeigs` is asked for all `count` eigenvalues. */
-export function commandFor(call: Call, sources: Source[], count: number): string {
+export function commandFor({ terms, call }: Request, count: number): string {
   const { solver, options }: Call =
     call.solver === 'polyeig' ? { solver: 'polyeigs', options: { k: count, target: { re: 0, im: 0 } } } : call;
-  const files = sources.map(({ file, variable }) => quoted(variable ? `${file.name}:${variable}` : file.name));
-  if (files.length === 2) files[1] = `--B ${files[1]}`;
+  const files = terms.map((term) => quoted(labelOf(term)));
+  if (!takesCoefficients(call) && files[1]) files[1] = `--B ${files[1]}`;
   // The command line always runs on the CPU.
   const { k, backend, ...others } = options;
   const flags = Object.entries(others).map(

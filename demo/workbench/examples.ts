@@ -1,10 +1,12 @@
 // Small problems to try, as Matrix Market files, so that they take the same path as a visitor's own.
 import { assemble, type Put } from '../math/assemble.js';
+import type { Kind, Role } from './kinds.js';
 
 export interface Example {
-  files(): File[];
-  /** The controls that suit it. */
-  controls: { which: string; target: string; count: string; chosen: string };
+  kind: Kind;
+  files(): Partial<Record<Role, File>>;
+  /** The controls that suit it. The others take their defaults. */
+  controls: { which?: string; target?: string; count?: string; chosen: string };
 }
 
 function matrixFile(name: string, size: number, fill: (put: Put) => void): File {
@@ -22,6 +24,8 @@ function bandFile(name: string, size: number, below: number, band: (i: number) =
     for (let i = 0; i < size; i++) for (const [d, value] of band(i).entries()) put(i, i + d - below, value);
   });
 }
+
+export const identityFile = (size: number): File => bandFile('identity.mtx', size, 0, () => [1]);
 
 /** ν∇²u − w·∇u on [−1, 1]², by central differences, for a wind w that turns faster near the middle. */
 function vortex(): File {
@@ -42,24 +46,27 @@ function vortex(): File {
 }
 
 export const EXAMPLES: Record<string, Example> = {
-  vortex: { files: () => [vortex()], controls: { which: 'target', target: '0', count: '20', chosen: '14' } },
+  vortex: { kind: 'matrix', files: () => ({ A: vortex() }), controls: { chosen: '14' } },
   grcar: {
-    files: () => [bandFile('grcar.mtx', 60, 1, () => [-1, 1, 1, 1, 1])],
-    controls: { which: 'all', target: '0', count: '20', chosen: '1' },
+    kind: 'matrix',
+    files: () => ({ A: bandFile('grcar.mtx', 60, 1, () => [-1, 1, 1, 1, 1]) }),
+    controls: { which: 'all', chosen: '1' },
   },
   string: {
-    files: () => [
-      bandFile('stiffness.mtx', 2000, 1, () => [-4e6, 8e6, -4e6]),
-      bandFile('mass.mtx', 2000, 0, (i) => [i % 400 === 199 ? 300 : 1]),
-    ],
-    controls: { which: 'target', target: '0', count: '12', chosen: '7' },
+    kind: 'structure',
+    files: () => ({
+      K: bandFile('stiffness.mtx', 2000, 1, () => [-4e6, 8e6, -4e6]),
+      M: bandFile('mass.mtx', 2000, 0, (i) => [i % 400 === 199 ? 300 : 1]),
+    }),
+    controls: { count: '12', chosen: '7' },
   },
   chain: {
-    files: () => [
-      bandFile('stiffness.mtx', 80, 1, () => [-1, 2.1, -1]),
-      bandFile('damping.mtx', 80, 0, (i) => [0.02 + 0.5 * (i / 80) ** 4]),
-      bandFile('mass.mtx', 80, 0, (i) => [1 + (i % 2)]),
-    ],
+    kind: 'structure',
+    files: () => ({
+      K: bandFile('stiffness.mtx', 80, 1, () => [-1, 2.1, -1]),
+      C: bandFile('damping.mtx', 80, 0, (i) => [0.02 + 0.5 * (i / 80) ** 4]),
+      M: bandFile('mass.mtx', 80, 0, (i) => [1 + (i % 2)]),
+    }),
     controls: { which: 'all', target: '0.5i', count: '8', chosen: '100' },
   },
 };

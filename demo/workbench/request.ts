@@ -2,18 +2,13 @@
 import type { Complex, EigsMethod, Which } from 'ritzkit';
 import { InputError } from '../run/protocol.js';
 import type { BackendName } from '../run/summary.js';
-import { subscript } from '../ui/format.js';
+import { isPolynomial, type Kind } from './kinds.js';
+import { eigenvalueAt } from './modes.js';
+import type { Term } from './problem.js';
 
-export interface Source {
-  /** Another file or variable has another id. */
-  id: number;
-  file: File;
-  variable?: string;
-}
-
-export interface Request {
-  sources: Source[];
-  which: Which | 'target' | 'all';
+export interface Settings {
+  which: Which | 'target' | 'hertz' | 'all';
+  hertz: number;
   target: string;
   k: number;
   tol: number;
@@ -24,13 +19,19 @@ export interface Request {
 
 export interface Call {
   solver: 'eig' | 'eigs' | 'polyeig' | 'polyeigs';
-  options: Partial<Pick<Request, 'k' | 'tol' | 'method' | 'preconditioner' | 'backend'>> & {
+  options: Partial<Pick<Settings, 'k' | 'tol' | 'method' | 'preconditioner' | 'backend'>> & {
     target?: Complex;
     which?: Which;
   };
 }
 
-export const roleOf = (place: number, count: number): string => (count > 2 ? `A${subscript(place)}` : 'AB'[place]);
+export interface Request {
+  kind: Kind;
+  terms: Term[];
+  call: Call;
+}
+
+export const takesCoefficients = ({ solver }: Call): boolean => solver === 'polyeig' || solver === 'polyeigs';
 
 const NUMBER = '(?:\\d+\\.?\\d*|\\.\\d+)(?:e[+-]?\\d+)?';
 const TARGET = new RegExp(`^([+-]?${NUMBER}(?=[+-]|$))?(?:([+-]?)(${NUMBER})?([ij]))?$`, 'i');
@@ -51,14 +52,24 @@ function parseTarget(text: string): Complex {
 export const printTarget = ({ re, im }: Complex): string => (im === 0 ? `${re}` : `${re}${im < 0 ? '' : '+'}${im}i`);
 
 /** Options that are left to the library are left out. */
-export function callFor({ sources, which, target, k, tol, method, preconditioner, backend }: Request): Call {
-  const isPolynomial = sources.length > 2;
+function callFor(hasCoefficients: boolean, settings: Settings): Call {
+  const { which, hertz, k, tol, method, preconditioner, backend } = settings;
   const chosen = (options: Call['options']): Call['options'] =>
     Object.fromEntries(Object.entries(options).filter(([, value]) => value !== 'auto'));
-  if (which === 'all') return { solver: isPolynomial ? 'polyeig' : 'eig', options: chosen({ backend }) };
-  const aim = which === 'target' ? { target: parseTarget(target) } : { which };
+  if (which === 'all') return { solver: hasCoefficients ? 'polyeig' : 'eig', options: chosen({ backend }) };
+  const isEnd = which !== 'target' && which !== 'hertz';
+  if (isEnd && hasCoefficients)
+    throw new InputError('For this equation, ask for all eigenvalues or for those near a target.');
+  const aim = isEnd
+    ? { which }
+    : { target: which === 'hertz' ? eigenvalueAt(hertz, hasCoefficients) : parseTarget(settings.target) };
   const options = { k, ...aim, tol, preconditioner, backend };
-  if (!isPolynomial) return { solver: 'eigs', options: chosen({ ...options, method }) };
-  if (which !== 'target') throw new InputError('For a polynomial, ask for all eigenvalues or for those near a target.');
-  return { solver: 'polyeigs', options: chosen(options) };
+  return hasCoefficients
+    ? { solver: 'polyeigs', options: chosen(options) }
+    : { solver: 'eigs', options: chosen({ ...options, method }) };
+}
+
+export function requestFor(kind: Kind, terms: Term[], settings: Settings): Request {
+  const roles = terms.map(({ role }) => role);
+  return { kind, terms, call: callFor(isPolynomial(kind, roles), settings) };
 }

@@ -1,59 +1,29 @@
-// Reads the visitor's files, once each, and solves the problem that they pose.
-import { EigenError, type EigenResult, listVariables, readMatrix } from 'ritzkit';
+// Solves the problem that the visitor's files pose.
+import { type Complex, EigenError, type EigenResult } from 'ritzkit';
 import { toColumns } from '../math/columns.js';
-import { type Context, InputError } from '../run/protocol.js';
+import { abs } from '../math/complex.js';
+import type { Context } from '../run/protocol.js';
 import { begin, serve } from '../run/serve.js';
 import { describeWork, type Summary, summarise } from '../run/summary.js';
 import { conditionsOf, type Pairs } from './conditions.js';
-import { type Inspection, inspect } from './inspect.js';
-import { type Call, callFor, type Request, type Source } from './request.js';
-import { type Matrix, runCall, transposed } from './run-call.js';
-
-/** `variables` are the names of the arrays in the file. */
-export type Preview = { id: number; variables: string[] } & ({ inspection: Inspection } | { failure: string });
+import { type Mode, modeOf } from './modes.js';
+import { type Loaded, load, read } from './reader.js';
+import { type Call, type Request, takesCoefficients } from './request.js';
+import { runCall, transposed } from './run-call.js';
 
 export interface Solution extends Pairs {
+  request: Request;
+  errors: number[];
   residuals: number[];
   conditions: number[];
-  call: Call;
-  sources: Source[];
+  /** Of a structure. */
+  modes: Mode[] | undefined;
   gridWidth: number | undefined;
   summary: Summary;
 }
 
-type Loaded = Inspection & { matrix: Matrix };
-
 /** The transposed solve seeks this many more, in case it breaks a tie at the end of the list another way. */
 const SPARE_VALUES = 2;
-/** Listing any other file would only unpack it twice. */
-const MAY_HOLD_SEVERAL = /\.(mat|npz)(\.gz)?$/i;
-
-const cache = new Map<number, Loaded & { variables: string[] }>();
-
-/** Every file gets its preview, also after one has failed. */
-async function load(sources: Source[], { signal, report }: Context<Preview>): Promise<Loaded[]> {
-  if (sources.length === 0) throw new InputError('There is no matrix yet. Drop a file, or choose an example.');
-  for (const id of cache.keys()) if (!sources.some((source) => source.id === id)) cache.delete(id);
-  const failures: EigenError[] = [];
-  for (const { id, file, variable } of sources.filter(({ id }) => !cache.has(id))) {
-    report({ stage: { name: `Reading ${file.name}` } });
-    let variables: string[] = [];
-    try {
-      if (MAY_HOLD_SEVERAL.test(file.name)) {
-        variables = (await listVariables(file, { signal })).variables.map(({ name }) => name);
-      }
-      const matrix = await readMatrix(file, { variable, signal });
-      cache.set(id, { ...inspect(matrix), matrix, variables });
-    } catch (error) {
-      if (!(error instanceof EigenError)) throw error;
-      failures.push(error);
-      report({ preview: { id, variables, failure: error.message } });
-    }
-  }
-  for (const [id, { matrix, variables, ...inspection }] of cache) report({ preview: { id, variables, inspection } });
-  if (failures.length > 0) throw failures[0];
-  return sources.map(({ id }) => cache.get(id) as Loaded);
-}
 
 /** Where only some pairs converged, they are worth showing, with the reason as a warning. */
 function salvage(error: unknown): EigenResult & { isPartial: true } {
@@ -87,18 +57,23 @@ async function transposedPairs(
   return { values: found?.values ?? [], vectors: toColumns(found?.vectors) };
 }
 
-export async function solve(request: Request, context: Context<Preview>): Promise<Solution> {
-  const { sources } = request;
-  const loaded = await load(sources, context);
-  const call = callFor(request);
+/** To first order: the condition number times ‖P(λ)x‖, which rounding keeps above ε Σ |λ|ⁱ‖Aᵢ‖. */
+function errorOf(value: Complex, residual: number, condition: number, loaded: Loaded[]): number {
+  const norms = loaded.length > 1 ? loaded.map(({ norm }) => norm) : [loaded[0].norm, 1];
+  const size = norms.reduce((sum, norm, power) => sum + norm * abs(value) ** power, 0);
+  return Number.isFinite(value.re) ? condition * Math.max(residual, Number.EPSILON / 2) * size : Number.NaN;
+}
+
+export async function solve(request: Request, context: Context<never>): Promise<Solution> {
+  const { kind, terms, call } = request;
+  const { k, backend } = call.options;
+  const loaded: Loaded[] = [];
+  for (const term of terms) loaded.push(await load(term, context));
   const [{ rows, gridWidth }] = loaded;
   const matrices = loaded.map(({ matrix }) => matrix);
   const total = rows * Math.max(1, matrices.length - 1);
-  const run = begin(context, {
-    name: 'Solving',
-    wanted: Math.min(total, call.options.k ?? total),
-    plotted: request.which !== 'all',
-  });
+  const wanted = Math.min(total, k ?? total);
+  const run = begin(context, { name: 'Solving', wanted, plotted: k !== undefined });
   const result = await runCall(call, matrices, run).catch(salvage);
 
   const { values, residuals = [], stats } = result;
@@ -110,9 +85,14 @@ export async function solve(request: Request, context: Context<Preview>): Promis
       await transposedPairs(call, loaded, result, context),
       matrices.slice(1).map((matrix) => matrix.toTriplets()),
     );
-  const summary = await summarise(result, describeWork(rows, stats), request.backend);
-  if ('isPartial' in result) summary.headline = `Partly solved: ${values.length} of ${request.k} eigenvalues.`;
-  return { ...pairs, residuals, conditions, call, sources, gridWidth, summary };
+  const errors = values.map((value, j) => errorOf(value, residuals[j], conditions[j], loaded));
+  const modes =
+    kind === 'structure' ? values.map((value, j) => modeOf(value, errors[j], takesCoefficients(call))) : undefined;
+  const summary = await summarise(result, describeWork(rows, stats), backend);
+  if ('isPartial' in result) summary.headline = `Partly solved: ${values.length} of ${wanted} eigenvalues.`;
+  return { ...pairs, request, errors, residuals, conditions, modes, gridWidth, summary };
 }
 
-serve(solve);
+serve<Request | Parameters<typeof read>[0], object, never>((request, context) =>
+  'call' in request ? solve(request, context) : read(request, context),
+);

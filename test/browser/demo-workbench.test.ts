@@ -1,59 +1,35 @@
 // The workbench of the built demo, as a visitor uses it.
 import { execFileSync } from 'node:child_process';
-import { existsSync, mkdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
+import { mkdirSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
-import { describe, expect, test, vi } from 'vitest';
+import { zipSync } from 'fflate';
+import { describe, expect, test } from 'vitest';
 import { readMatrix, writeMatrix } from '../../src/index.js';
 import { resonator } from '../../src/models/index.js';
 import { fixture } from '../io/support.js';
 import { hasShared, sharedPath } from '../support/shared.js';
+import { drop, filesIn, ORDER, openEmpty, paste, saved } from './demo-files.js';
 import { DEMO, expectNear, useSite, useVisitor } from './demo-site.js';
 
 const folder = useSite();
 
-function file(name, content) {
-  writeFileSync(join(folder, name), content);
-  return join(folder, name);
-}
+const { file, diagonalFile, triangular } = filesIn(folder);
 
-function matrixFile(name, size, entries) {
-  const lines = entries.map(([i, j, value]) => `${i + 1} ${j + 1} ${value}\n`);
-  return file(
-    name,
-    `%%MatrixMarket matrix coordinate real general\n${size} ${size} ${lines.length}\n${lines.join('')}`,
-  );
-}
-
-const ORDER = 300;
-const diagonal = (value) => Array.from({ length: ORDER }, (_, i) => [i, i, value(i)]);
-/** Eigenvalues 1, 2, …. The first two have the vectors (1, 0) and (2, 1), and the condition number √5; the others 1. */
-const triangular = () => matrixFile('triangular.mtx', ORDER, [...diagonal((i) => i + 1), [0, 1, 2]]);
-
-/** As the operating system drops them. */
-async function drop(visitor, files) {
-  const { page } = visitor;
-  const session = await page.createCDPSession();
-  for (const type of ['dragEnter', 'dragOver', 'drop']) {
-    await session.send('Input.dispatchDragEvent', {
-      type,
-      x: 700,
-      y: 60,
-      data: { items: [], files, dragOperationsMask: 1 },
-    });
+/** What the page's script prints, and the JSON of its command. */
+async function repeat(visitor) {
+  const root = join(DEMO, '..');
+  if (mkdirSync(join(folder, 'node_modules'), { recursive: true })) {
+    symlinkSync(root, join(folder, 'node_modules/ritzkit'), 'junction');
   }
-  await session.detach();
-  await page.waitForFunction(
-    (name) => document.querySelector('#matrices').textContent.includes(name),
-    {},
-    files[0].split(/[\\/]/).at(-1),
-  );
+  const run = (args) => execFileSync(process.execPath, args, { cwd: folder, encoding: 'utf8' });
+  await visitor.page.click('label:has([value=shell])');
+  const [, , ...args] = (await visitor.text('#code')).split(/[\s\\]+/);
+  await visitor.page.click('label:has([value=script])');
+  const printed = run([file('run.mjs', await visitor.text('#code'))]);
+  return { printed, json: JSON.parse(run([join(root, 'dist/cli.js'), ...args, '--json'])) };
 }
 
-/** With no example, and so with no matrix. */
-async function openEmpty(visitor, query = '') {
-  await visitor.open(`workbench/?example=&chosen=1&${query}`);
-  expect(await visitor.outcome()).toMatch(/There is no matrix yet/);
-}
+const listed = (printed, name) => new RegExp(`${name}: \\[(.*?)\\]`, 's').exec(printed)[1].split(',');
 
 describe.each([
   { name: 'with no adapter, on a plain host', adapter: false, isolated: false },
@@ -91,7 +67,7 @@ describe.each([
     });
     expect(longest).toBeLessThan(200);
     expect(await visitor.outcome()).toMatch(/^Cancelled/);
-    await visitor.set({ method: 'auto', preconditioner: 'auto', example: 'string' });
+    await visitor.set({ example: 'string' });
     expect((await visitor.table())['Re λ']).toHaveLength(12);
   });
 
@@ -132,22 +108,10 @@ describe('the workbench', () => {
     await openEmpty(visitor, 'count=3&digits=16');
     await drop(visitor, [triangular()]);
     expectNear((await visitor.table()).Condition, [Math.sqrt(5), Math.sqrt(5), 1], 0.01);
-    await drop(visitor, [
-      matrixFile(
-        'twice.mtx',
-        ORDER,
-        diagonal(() => 2),
-      ),
-    ]);
+    await drop(visitor, [diagonalFile('B.mtx', () => 2)]);
     expectNear((await visitor.table()).Condition, [Math.sqrt(5) / 2, Math.sqrt(5) / 2, 1 / 2], 0.01);
     // T + 2λ − λ² has the roots 1 ± √(1 + t), where |P′| = 2√(1 + t).
-    await drop(visitor, [
-      matrixFile(
-        'minus.mtx',
-        ORDER,
-        diagonal(() => -1),
-      ),
-    ]);
+    await drop(visitor, [triangular('A0.mtx'), diagonalFile('A1.mtx', () => 2), diagonalFile('A2.mtx', () => -1)]);
     const table = await visitor.table();
     expectNear(
       table['Re λ'],
@@ -158,11 +122,8 @@ describe('the workbench', () => {
   });
 
   test('takes a pasted matrix, and refuses a target that is no number and a B of another size', async () => {
-    const { page } = visitor;
     await openEmpty(visitor);
-    await page.click('#paste');
-    await page.type('#pasted', '0 -1\n1 0');
-    await page.click('dialog [type=submit]');
+    await paste(visitor, '0 -1\n1 0');
     expectNear(
       (await visitor.table())['Im λ'].map((part) => Math.abs(part)),
       [1, 1],
@@ -172,23 +133,51 @@ describe('the workbench', () => {
     expect(await visitor.outcome()).toMatch(/^Not solved\. Target: “1\.\.5” is not a number/);
     await visitor.set({ target: '0.5 - i', count: 1 });
     expectNear((await visitor.table())['Im λ'], [-1], 1e-12);
-    await drop(visitor, [triangular()]);
-    expect(await visitor.outcome()).toMatch(/^Not solved\..* 2\b.* 300\b/);
+    await drop(visitor, [triangular('B.mtx')]);
+    expect(await visitor.outcome()).toMatch(
+      /^Not solved\. A \(pasted-\d+.txt\) is 2 × 2, but B \(B.mtx\) is 300 × 300/,
+    );
   });
 
-  test('takes A and B from the variables of one file, by keyboard', async () => {
+  test('takes K and M from the variables of one file, and another variable by keyboard', async () => {
     const { page } = visitor;
     await openEmpty(visitor, 'which=all');
-    await drop(visitor, [file('several.mat', fixture('several.mat'))]);
-    expect(await visitor.outcome()).toMatch(/^Not solved\..*several variables/);
-    await page.type('[aria-label="Variable for A"]', 'K');
     // K = [2, −1; −1, 2] and M = 2I.
-    expectNear((await visitor.table())['Re λ'], [1, 3], 1e-7);
-    await page.keyboard.press('Tab');
-    await page.keyboard.press('Enter');
+    await drop(visitor, [file('several.mat', fixture('several.mat'))]);
     expectNear((await visitor.table())['Re λ'], [0.5, 1.5], 1e-7);
-    expect(await visitor.text('#code')).toMatch(/variable: "K".*variable: "M"/s);
+    expect(await visitor.text('#code')).toMatch(/K = .*variable: "K".*M = .*variable: "M"/s);
+    await page.type('[aria-label="Variable for K"]', 'M');
+    expectNear((await visitor.table())['Re λ'], [1, 1], 1e-7);
+    expect(await page.evaluate(() => document.activeElement.ariaLabel)).toBe('Variable for K');
     expect(await visitor.namelessControls()).toEqual([]);
+  });
+
+  test('asks which variable is meant where their names do not say, and not for an option of the library', async () => {
+    const arrays = {
+      'first.npy': writeMatrix(
+        [
+          [1, 0],
+          [0, 3],
+        ],
+        'npy',
+      ),
+      'second.npy': writeMatrix(
+        [
+          [2, 0],
+          [0, 2],
+        ],
+        'npy',
+      ),
+    };
+    await openEmpty(visitor, 'which=all');
+    await drop(visitor, [file('two.npz', zipSync(arrays))]);
+    expect(await visitor.outcome()).toBe('Not solved. two.npz holds several variables. Choose one from its list.');
+    await visitor.page.select('[aria-label="Variable for A"]', 'first');
+    expectNear((await visitor.table())['Re λ'], [1, 3], 1e-7);
+    await visitor.page.click('#matrices ::-p-text(Add second)');
+    expect(await visitor.outcome()).toMatch(/Which matrix is two.npz:second/);
+    await visitor.page.click('.undecided [value=B]');
+    expectNear((await visitor.table())['Re λ'], [0.5, 1.5], 1e-7);
   });
 
   test('a click on an eigenvalue chooses it, a zoom narrows the axes, and a click on the plane sets the target', async () => {
@@ -223,25 +212,15 @@ describe('the workbench', () => {
 
   test('saves CSV, NumPy and PNG files of the result, and sends nothing anywhere', async () => {
     const { page } = visitor;
-    const downloadPath = join(folder, 'downloads');
-    const session = await page.browser().target().createCDPSession();
-    await session.send('Browser.setDownloadBehavior', { behavior: 'allow', downloadPath });
-    async function save(id, name) {
-      await page.click(id);
-      await vi.waitUntil(
-        () => existsSync(join(downloadPath, name)) && readFileSync(join(downloadPath, name)).length,
-        60_000,
-      );
-      return readFileSync(join(downloadPath, name));
-    }
+    const save = (button, name) => saved(visitor, folder, button, name);
     const requests = [];
     page.on('request', (request) => requests.push(`${request.method()} ${request.url()}`));
     await openEmpty(visitor, 'count=2');
     await drop(visitor, [triangular()]);
     await visitor.outcome();
     const [header, , second] = String(await save('#save-csv', 'eigenvalues.csv')).split('\n');
-    expect(header).toBe('re,im,residual,condition');
-    expectNear(second.split(','), [2, 0, 0, Math.sqrt(5)], 1e-9);
+    expect(header).toBe('re,im,residual,condition,error');
+    expectNear(second.split(','), [2, 0, 0, Math.sqrt(5), 0], 1e-9);
     expect((await readMatrix(await save('#save-values', 'eigenvalues.npy'))).get(1, 0).re).toBeCloseTo(2, 10);
     const vectors = await readMatrix(await save('#save-vectors', 'eigenvectors.npy'));
     expect([vectors.rows, vectors.cols]).toEqual([ORDER, 2]);
@@ -255,23 +234,123 @@ describe('the workbench', () => {
   });
 
   test('gives a script and a command that repeat the run', async () => {
-    const root = join(DEMO, '..');
-    mkdirSync(join(folder, 'node_modules'));
-    symlinkSync(root, join(folder, 'node_modules/ritzkit'), 'junction');
-    const run = (args) => execFileSync(process.execPath, args, { cwd: folder, encoding: 'utf8' });
     await openEmpty(visitor, 'count=1&target=-7.3%2B0.1i');
-    await drop(visitor, [
-      triangular(),
-      matrixFile(
-        'unit.mtx',
-        ORDER,
-        diagonal(() => -4),
-      ),
-    ]);
+    await drop(visitor, [triangular(), diagonalFile('B.mtx', () => -4)]);
     expectNear((await visitor.table())['Re λ'], [-7.25], 1e-10);
-    expectNear([/re: ([-\d.]+)/.exec(run([file('run.mjs', await visitor.text('#code'))]))[1]], [-7.25], 1e-10);
-    await visitor.page.click('label:has([value=shell])');
-    const [, , ...args] = (await visitor.text('#code')).split(/[\s\\]+/);
-    expect(JSON.parse(run([join(root, 'dist/cli.js'), ...args, '--json'])).values[0].re).toBeCloseTo(-7.25, 10);
+    const { printed, json } = await repeat(visitor);
+    expectNear([/re: ([-\d.]+)/.exec(printed)[1], json.values[0].re], [-7.25, -7.25], 1e-10);
+  });
+
+  test('gives a structure’s frequencies and damping ratios, near a frequency, in the table, the CSV and the script', async () => {
+    // Oscillators of 1, 2, 3, … Hz and mass 2. With the damping 2ζωm, ζ is 0.05 for each.
+    const omega = (i) => 2 * Math.PI * (i + 1);
+    await openEmpty(visitor, 'count=2');
+    await drop(visitor, [diagonalFile('stiffness.mtx', (i) => 2 * omega(i) ** 2), diagonalFile('mass.mtx', () => 2)]);
+    await visitor.outcome();
+    await visitor.page.locator('[name=hertz]').fill('7.2');
+    await visitor.page.keyboard.press('Enter');
+    const undamped = await visitor.table();
+    expectNear(undamped['Frequency, Hz'], [7, 8], 1e-7);
+    expect(undamped).not.toHaveProperty(['Damping ratio']);
+    expect(await visitor.text('#equation')).toBe('Kx = λMx');
+    expectNear(listed((await repeat(visitor)).printed, 'hertz'), [7, 8], 1e-9);
+
+    await drop(visitor, [diagonalFile('damping.mtx', (i) => 2 * 0.05 * omega(i) * 2)]);
+    const damped = await visitor.table();
+    expect(await visitor.text('#equation')).toBe('(K + λC + λ²M)x = 0');
+    expectNear(damped['Frequency, Hz'], [7, 8], 1e-7);
+    expectNear(damped['Damping ratio'], [0.05, 0.05], 1e-8);
+    const [header, first] = String(await saved(visitor, folder, '#save-csv', 'eigenvalues.csv')).split('\n');
+    expect(header).toMatch(/,hertz,damping_ratio$/);
+    expectNear(first.split(',').slice(-2), [7, 0.05], 1e-9);
+    const { printed, json } = await repeat(visitor);
+    expectNear([...listed(printed, 'hertz'), ...listed(printed, 'dampingRatios')], [7, 8, 0.05, 0.05], 1e-9);
+    expect(json.values[0].re).toBeCloseTo(-0.05 * omega(6), 8);
+  });
+
+  test('gives a rigid motion 0 Hz, an unstable one no frequency, and a lossy spring its damping ratio', async () => {
+    await openEmpty(visitor, 'which=all');
+    // With the stiffness (1 + i/10)², s = i − 1/10.
+    await drop(visitor, [file('K.csv', '-4,0,0\n0,0,0\n0,0,0.99+0.2i'), diagonalFile('M.mtx', () => 1, 3)]);
+    const table = await visitor.table();
+    expect(table['Frequency, Hz'].slice(0, 2)).toEqual(['–', '0']);
+    expectNear(
+      [table['Frequency, Hz'][2], table['Damping ratio'][2]],
+      [1.01 ** 0.5 / (2 * Math.PI), 0.1 / 1.01 ** 0.5],
+      1e-7,
+    );
+  });
+
+  test('shows no digit that the error leaves in doubt', async () => {
+    // The matrix [a + 1, −a; a − 2, −a + 3] has the eigenvalues 1 and 3, with condition numbers near a.
+    await openEmpty(visitor, 'which=all&digits=16');
+    await paste(visitor, '100001 -100000\n99998 -99997');
+    const table = await visitor.table();
+    for (const [j, cell] of table['Re λ'].entries()) {
+      const lastPlace = 10 ** -(cell.split('.')[1] ?? '').length;
+      expect(lastPlace).toBeGreaterThanOrEqual(Number(table.Error[j]));
+      expect(lastPlace).toBeLessThan(0.1);
+      expect(Math.abs(cell - [1, 3][j])).toBeLessThanOrEqual(lastPlace);
+    }
+  });
+
+  test('words the library’s warnings and refusals by the controls that the page has', async () => {
+    await openEmpty(visitor, 'which=all');
+    await paste(visitor, '1 1\n0 1');
+    expect(await visitor.outcome()).toMatch(/defective.*The table gives the error of each value\.$/);
+    expect(await visitor.outcome()).not.toMatch(/eigPrecise|see conditions/i);
+    await visitor.set({ backend: 'webgpu' });
+    expect(await visitor.outcome()).toMatch(/^Not solved\. “WebGPU” was asked for.* Use “Automatic” or “CPU”\.$/);
+    await drop(visitor, [triangular()], 'A');
+    await visitor.set({ backend: 'auto', which: 'target', method: 'jdcg' });
+    expect(await visitor.outcome()).toMatch(/“JD, Hermitian” needs A = Aᴴ and B = Bᴴ\. Use “Automatic” or “JDQZ”\.$/);
+    await drop(visitor, [diagonalFile('long.mtx', (i) => i, 20_000)], 'A');
+    await visitor.set({ which: 'all' });
+    expect(await visitor.outcome()).toMatch(/^Not solved\..* Ask for a few eigenvalues near a target/);
+    expect(await visitor.outcome()).not.toMatch(/\beigs\b/);
+  });
+
+  test('saves as many NumPy vectors as values where an eigenvalue is infinite', async () => {
+    await openEmpty(visitor, 'which=all');
+    await drop(visitor, [diagonalFile('A.mtx', (i) => i + 1, 3), diagonalFile('B.mtx', (i) => [0, 1, 1][i], 3)]);
+    expect((await visitor.table())['Re λ']).toEqual(['2.0000000', '3.0000000', '∞']);
+    const values = await readMatrix(await saved(visitor, folder, '#save-values', 'eigenvalues.npy'));
+    const vectors = await readMatrix(await saved(visitor, folder, '#save-vectors', 'eigenvectors.npy'));
+    expect([values.rows, vectors.rows, vectors.cols]).toEqual([2, 3, 2]);
+    expect(Math.abs(vectors.get(1, 0).re)).toBeCloseTo(1, 12);
+  });
+
+  test('paints the sparsity patterns again when the colour scheme changes', async () => {
+    const { page } = visitor;
+    const scheme = (value) => page.emulateMediaFeatures([{ name: 'prefers-color-scheme', value }]);
+    const pattern = () => page.$eval('#matrices canvas', (canvas) => canvas.toDataURL());
+    await scheme('dark');
+    await visitor.open('workbench/?example=grcar');
+    await visitor.outcome();
+    const dark = await pattern();
+    await scheme('light');
+    await page.waitForFunction((dark) => document.querySelector('#matrices canvas').toDataURL() !== dark, {}, dark);
+    await scheme('dark');
+    await page.waitForFunction((dark) => document.querySelector('#matrices canvas').toDataURL() === dark, {}, dark);
+    await scheme('light');
+  });
+
+  // The values are those that the first release showed for these addresses.
+  test.each([
+    ['example=string&target=500&count=3&chosen=2&method=jdcg&digits=16', 3, '2', [383.354247, 0]],
+    ['example=chain', 50, '100', [-0.035920809, 0.80875386]],
+    [
+      'example=chain&which=target&target=0.5i&count=8&chosen=1&view=modulus&language=shell',
+      8,
+      '1',
+      [-0.037937163, 0.50176224],
+    ],
+    ['example=grcar&which=LI&count=2&chosen=1', 2, '1', [0.075332776, 2.2588353]],
+  ])('keeps the meaning of the shared address ?%s', async (query, count, chosen, value) => {
+    await visitor.open(`workbench/?${query}`);
+    const table = await visitor.table();
+    const row = table['#'].indexOf(await visitor.text('#eigenvalues [aria-current=true] td'));
+    expect([table['#'].length, table['#'][row]]).toEqual([count, chosen]);
+    expectNear([table['Re λ'][row], table['Im λ'][row]], value, 1e-5 * Math.hypot(...value));
   });
 });

@@ -52,6 +52,23 @@ const GALLERY = {
       {},
       await picture(visitor, 'wake'),
     );
+
+    // Amplitude draws again, and during the next solve that must not bring back the last wake.
+    const titles = await visitor.page.evaluate(async () => {
+      const title = document.querySelector('#wake-title');
+      const move = (name, value, type) =>
+        Object.assign(document.querySelector(`[name=${name}]`), { value }).dispatchEvent(
+          new Event(type, { bubbles: true }),
+        );
+      move('start', 360, 'change');
+      await new Promise((done) => new MutationObserver(done).observe(title, { childList: true }));
+      const before = title.textContent;
+      move('amplitude', 1, 'input');
+      const after = title.textContent;
+      document.querySelector('#cancel').click();
+      return [before, after];
+    });
+    expect(titles).toEqual(Array(2).fill('The steady flow at Re = 360.00'));
   },
 
   async 'oscillator/?levels=2'(visitor) {
@@ -70,9 +87,11 @@ const GALLERY = {
   async 'real-complex/'(visitor) {
     const { Method, Products, Published } = await visitor.table('counts');
     expect([Method[0], Published[0]]).toEqual(['RJDQZ', '47 and 657']);
-    expect(count(Products[0])).toBeLessThan(0.8 * count(Products[1]));
+    // The note says that the saving agrees with the paper's 657 / 1,226, and blames no seed for the counts.
+    expect(count(Products[0]) / count(Products[1])).toBeCloseTo(0.54, 1);
+    expect(await visitor.text('#results')).toMatch(/lower at every seed/);
     const { λ } = await visitor.table();
-    expect(λ).toContain('-5.500000000 + 0.8660254038i');
+    expect(λ).toContainEqual(expect.stringMatching(/^-5\.50{6,8} \+ 0\.8660254\d*i$/));
   },
 
   async 'inner-stopping/?count=1'(visitor) {
@@ -114,6 +133,7 @@ describe.each([
     expect(await visitor.text('#adapter')).toMatch(label);
     expect(await visitor.text('#report')).toMatch(label);
     expect(await visitor.text('#report')).toContain(table.CPU[4]);
+    expect(await visitor.text('#report')).not.toMatch(/Partial/);
   });
 });
 
@@ -178,6 +198,112 @@ describe('the controls', () => {
     expect(await visitor.outcome()).toMatch(/^Not solved\. Modes: /);
     await visitor.set({ count: 2 });
     await expectModes(visitor, RESONATOR[40].slice(0, 2));
+  });
+
+  test('after a change, a link and Back, the controls, the address and the results agree', async () => {
+    const { page } = visitor;
+    await visitor.open('?points=40&permittivity=12.5');
+    await visitor.outcome();
+    // A page that holds a lock is not frozen for Back, but loaded again, as any may be.
+    await page.evaluate(() => void navigator.locks.request('held', () => new Promise(() => {})));
+    await page.focus('[name=permittivity]');
+    await page.keyboard.press('ArrowLeft');
+    await Promise.all([page.waitForNavigation(), page.click('nav a[href$="real-complex/"]')]);
+    await page.goBack();
+    await expectModes(visitor, RESONATOR[40]);
+    expect(await page.$eval('[name=permittivity]', ({ value }) => value)).toBe('12');
+    expect(page.url()).toMatch(/permittivity=12$/);
+  });
+
+  test('results are dimmed while a control holds a value that has not been entered', async () => {
+    const { page } = visitor;
+    await visitor.open('?points=40');
+    await visitor.outcome();
+    await page.type('[name=target]', '1');
+    expect(await page.$$('#results .card:not(.stale)')).toEqual([]);
+    expect(await visitor.outcome()).toMatch(/for other settings/);
+    await page.keyboard.press('Backspace');
+    expect(await page.$$('.stale')).toEqual([]);
+  });
+
+  test.each(['real-complex/?count=2', 'inner-stopping/?count=1'])(
+    '/%s keeps no old result after Cancel',
+    async (path) => {
+      await visitor.open(path);
+      await visitor.table('counts');
+      await visitor.page.evaluate(() => {
+        Object.assign(document.querySelector('[name=seed]'), { value: 2 }).dispatchEvent(
+          new Event('change', { bubbles: true }),
+        );
+        document.querySelector('#cancel').click();
+      });
+      expect(await visitor.outcome()).toBe('Cancelled. ');
+      expect(await visitor.page.$$('#results :is(td, svg)')).toEqual([]);
+    },
+  );
+
+  test('a timing report that was cancelled says that it is partial', async () => {
+    await visitor.open('timing/?size=large&repeats=5');
+    await visitor.page.waitForSelector('#times th', { timeout: 90_000 });
+    await visitor.page.click('#cancel');
+    expect(await visitor.outcome()).toBe('Cancelled. What is shown is partial.');
+    expect(await visitor.text('#report')).toMatch(/^- Partial: only \d of the 5 trials/);
+  });
+
+  test('a click on a mirror image chooses its exceptional point', async () => {
+    const { page } = visitor;
+    await visitor.open('exceptional-points/?pixels=120');
+    const table = await visitor.table('points');
+    const j = table['Re z'].findIndex((re, j) => j > 0 && re > 0.5 && table['Im z'][j] > 0);
+    for (const [across, up] of [
+      [-1, 1],
+      [-1, -1],
+      [1, -1],
+    ]) {
+      await page.click('#points tbody tr');
+      const map = await page.$('#map canvas');
+      await map.scrollIntoView();
+      const { x, y, width, height } = await map.boundingBox();
+      // The map spans from −3 to 3.
+      await page.mouse.click(
+        x + width * (0.5 + (across * table['Re z'][j]) / 6),
+        y + height * (0.5 - (up * table['Im z'][j]) / 6),
+      );
+      expect(await visitor.text('#points [aria-current=true] td')).toBe(table['#'][j]);
+    }
+  });
+
+  test.each([
+    'exceptional-points/?pixels=0',
+    'exceptional-points/?pixels=99999',
+    '?points=0',
+    'quantum-dot/?cells=0',
+    'vortex-shedding/?resolution=99999',
+  ])('/%s is refused in the words of its control', async (path) => {
+    await visitor.open(path);
+    expect(await visitor.outcome()).toMatch(/^Not solved\. (Map|Grid|Mesh): The size must be from \d+ to \d+/);
+  });
+
+  // Each names every control that its page had in the first release.
+  test.each([
+    '?permittivity=9&height=0.5&target=15&count=3&points=30&backend=cpu&chosen=2&view=intensity',
+    'quantum-dot/?base=14&height=5&barrier=0.9&count=2&cells=8&chosen=2&turn=45&plane=upright',
+    'vortex-shedding/?start=380&resolution=24&amplitude=0.25',
+    'oscillator/?power=4&kind=real&strength=0.5&levels=2&digits=20&chosen=2',
+    'exceptional-points/?spins=8&asymmetry=0.5&range=4&pixels=60&backend=cpu&chosen=2',
+    'real-complex/?inner=bicgstab&steps=5&count=2&seed=7',
+    'inner-stopping/?count=1&steps=3&seed=7',
+    'timing/?size=tiny&repeats=1',
+  ])('the shared address /%s sets its controls, and is not refused', async (path) => {
+    await visitor.open(path);
+    const asked = [...new URLSearchParams(path.split('?')[1])];
+    const held = await visitor.page.evaluate(
+      (asked) =>
+        asked.map(([name]) => [name, document.querySelector(`[name=${name}]:is(:checked, :not([type=radio]))`).value]),
+      asked,
+    );
+    expect(held).toEqual(asked);
+    expect(await visitor.page.$eval('#status', ({ dataset }) => dataset.state)).toMatch(/^solv/);
   });
 
   test('every page links to every other, under the sub-path', async () => {

@@ -1,0 +1,99 @@
+// The problem as the visitor has set it up: its kind, and the files with their roles.
+import type { EigenError, FileListing } from 'ritzkit';
+import { InputError, MissingInput } from '../run/protocol.js';
+import { formatCount } from '../ui/format.js';
+import type { Inspection } from './inspect.js';
+import { counterpart, type Kind, type Role, type Slot, slotsOf, typesetRole } from './kinds.js';
+
+export interface Source {
+  /** Another file or variable has another id. */
+  id: number;
+  file: File;
+  variable?: string;
+}
+
+export type Failure = Pick<EigenError, 'code' | 'message'>;
+
+/** What reading a source gave. `variables` are the arrays in its file. */
+export type Reading = Pick<FileListing, 'variables'> &
+  ({ inspection: Inspection; failure?: undefined } | { inspection?: undefined; failure: Failure });
+
+export interface Entry extends Source {
+  origin: 'file' | 'text' | 'generated';
+  /** An entry with none waits for the visitor to choose. One whose role has no slot in this kind is set aside. */
+  role?: Role;
+  /** What the role was guessed from, unless the visitor chose it. */
+  clue?: 'name' | 'structure' | 'vacancy';
+  reading?: Reading;
+}
+
+export interface Problem {
+  kind: Kind;
+  entries: Entry[];
+}
+
+/** A matrix of the equation. */
+export interface Term extends Source {
+  role: Role;
+}
+
+export const EMPTY: Problem = { kind: 'matrix', entries: [] };
+
+export const labelOf = ({ file, variable }: Source): string => (variable ? `${file.name}:${variable}` : file.name);
+export const rolesIn = ({ entries }: Problem): Role[] => entries.flatMap(({ role }) => role ?? []);
+export const slotsIn = (problem: Problem): Slot[] => slotsOf(problem.kind, rolesIn(problem));
+export const holderOf = ({ entries }: Problem, role: Role): Entry | undefined =>
+  entries.find((entry) => entry.role === role);
+
+/** The roles on offer to an entry. A second matrix makes a pencil of the first. */
+export const offeredRoles = (problem: Problem): Role[] =>
+  slotsOf(problem.kind === 'matrix' ? 'pencil' : problem.kind, rolesIn(problem)).map(({ role }) => role);
+
+export function withKind({ entries }: Problem, kind: Kind): Problem {
+  return { kind, entries: entries.map((entry) => ({ ...entry, role: entry.role && counterpart(entry.role, kind) })) };
+}
+
+export const without = (problem: Problem, { id }: Entry): Problem => ({
+  ...problem,
+  entries: problem.entries.filter((entry) => entry.id !== id),
+});
+
+/** An entry that has a role swaps it with the holder of the new one. Any other takes the holder's place. */
+export function withRole(problem: Problem, entry: Entry, role: Role, clue?: Entry['clue']): Problem {
+  const others = without(problem, entry).entries.flatMap((other) => {
+    if (other.role !== role) return [other];
+    return entry.role ? [{ ...other, role: entry.role, clue: undefined }] : [];
+  });
+  const kind = problem.kind === 'matrix' && role === 'B' ? 'pencil' : problem.kind;
+  return { kind, entries: [...others, { ...entry, role, clue }] };
+}
+
+function checkShapes(terms: (Entry & Term)[]): void {
+  const described = (term: Entry & Term): [text: string, rows: number, cols: number] => {
+    const { rows = 0, cols = 0 } = term.reading?.inspection ?? {};
+    return [`${typesetRole(term.role)} (${labelOf(term)}) is ${formatCount(rows)} × ${formatCount(cols)}`, rows, cols];
+  };
+  const [first, order] = described(terms[0]);
+  for (const [text, rows, cols] of terms.map(described)) {
+    if (rows !== cols) throw new InputError(`${text}, and only a square matrix has eigenvalues.`);
+    if (rows !== order) throw new InputError(`${first}, but ${text}. They must have one size.`);
+  }
+}
+
+/** The matrices of the equation, in the order of its slots. It throws unless all are there, were read, and fit. */
+export function termsOf(problem: Problem): Term[] {
+  const { entries } = problem;
+  if (entries.length === 0) throw new MissingInput('There is no matrix yet. Drop a file, or choose an example.');
+  const slots = slotsIn(problem);
+  const terms = slots.flatMap(({ role }) => holderOf(problem, role) ?? []) as (Entry & Term)[];
+  const undecided = entries.filter(({ role }) => !role);
+  const [failure] = [...terms, ...undecided].flatMap(({ reading }) => reading?.failure ?? []);
+  if (failure) throw new InputError(failure.message, failure.code);
+  if (undecided.length > 0) {
+    throw new MissingInput(`Which matrix is ${labelOf(undecided[0])}? Give it a role, or remove it.`);
+  }
+  const empty = slots.find(({ role, isOptional }) => !isOptional && !holderOf(problem, role));
+  if (empty) throw new MissingInput(`${typesetRole(empty.role)}, ${empty.meaning}, is still missing.`);
+  checkShapes(terms);
+  return terms.map(({ id, file, variable, role }) => ({ id, file, variable, role }));
+}
