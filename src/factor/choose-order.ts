@@ -6,6 +6,7 @@ import type { Ordering } from './factorization.js';
 import { MAX_NONZEROS } from './fronts.js';
 import type { Graph } from './graph.js';
 import { minimumDegree, naturalOrder, nestedDissection, type OrderingJob } from './ordering.js';
+import { mergeSupervariables } from './supervariables.js';
 
 export interface ChosenOrder {
   tree: EliminationTree;
@@ -30,7 +31,8 @@ function timeToDissect({ size, arcs }: Graph): number {
 }
 
 /** The trees go into `kept`. For the natural order, the graph must have kept its numbers. */
-export function* chooseOrder(graph: Graph, ordering: Ordering, kept: Allocations): Steps<ChosenOrder> {
+export function* chooseOrder(full: Graph, ordering: Ordering, kept: Allocations): Steps<ChosenOrder> {
+  const graph = ordering === 'natural' ? full : yield* mergeSupervariables(full, kept);
   function* by(ordering: ChosenOrder['ordering'], job?: OrderingJob, companion?: OrderingJob): Steps<ChosenOrder> {
     if (job) yield* job.run(companion);
     return { ordering, tree: yield* eliminationTree(graph, job?.order ?? kept.copy(naturalOrder(graph.size)), kept) };

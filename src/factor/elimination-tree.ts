@@ -17,7 +17,7 @@ export interface EliminationTree {
   multiplyAdds: number;
 }
 
-/** Rearranges `order` in place. The other arrays go into `kept`. */
+/** Rearranges `order` in place. The other arrays go into `kept`. For supervariables, it is the tree of their members. */
 export function* eliminationTree(graph: Graph, order: Pointer, kept: Allocations): Steps<EliminationTree> {
   const { heap, size, pointer } = graph;
   const kernels = heap.kernels(orderingModule);
@@ -32,8 +32,16 @@ export function* eliminationTree(graph: Graph, order: Pointer, kept: Allocations
     yield* inSlices(size, (from, to) =>
       kernels.countColumns(pointer, order, position, parent, below, latest, link, from, to),
     );
-    const [sum, squares] = [false, true].map((squared) => kernels.sumOf(below, size, squared));
-    return { order, parent, below, nonzeros: size + sum, multiplyAdds: (squares + 3 * sum) / 2 };
+    const { members } = graph;
+    const total = members?.total ?? size;
+    let tree = { order, parent, below };
+    if (members) {
+      tree = { order: kept.ints(total), parent: kept.ints(total + 1), below: kept.ints(total + 1) };
+      const { first, next, weight } = members;
+      kernels.expandTree(size, first, next, weight, order, parent, below, tree.order, tree.parent, tree.below, a);
+    }
+    const [sum, squares] = [false, true].map((squared) => kernels.sumOf(tree.below, total, squared));
+    return { ...tree, nonzeros: total + sum, multiplyAdds: (squares + 3 * sum) / 2 };
   } finally {
     scratch.free();
   }

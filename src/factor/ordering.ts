@@ -60,7 +60,7 @@ export class OrderingJob {
     this.shared = scratch.record({ ...state, parts, graph: pointer, order, pieceStarts, leafSize, trust });
     this.scratch = scratch;
     // Minimum degree needs 2 words an arc, or 4 with a halo. Coarsening stops when the rest is used up.
-    const least = 4 * ((isLeaf ? 2 : 4) * arcs + 20 * size) + 2 ** 16;
+    const least = 4 * ((isLeaf ? 2 : 4) * arcs + 20 * size + 2 * (graph.members?.total ?? 0)) + 2 ** 16;
     const bytes = isLeaf ? least : Math.max(least, Math.min(WORKERS_BYTES, least + 16 * arcs + 56 * size));
     for (let k = isLeaf ? 1 : Math.min(MAX_WORKERS, heap.threads, Math.ceil(WORKERS_BYTES / 2 / bytes)); k > 0; k--) {
       const worker = scratch.unset(bytes);

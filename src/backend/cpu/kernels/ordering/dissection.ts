@@ -156,9 +156,12 @@ function split(shared: Dissection, worker: Worker): void {
   const order = shared.order.from(from);
   const arranged = takeInts(count);
   const next = takeInts(3);
+  const between = cut.count;
+  let first = 0;
+  for (let v = 0; v < count; v++) first += <i32>(cut.side[v] === 0);
   next[0] = 0;
-  next[1] = cut.first + (pieces > 0 ? cut.between : 0);
-  next[SEPARATOR] = cut.first + (pieces > 0 ? 0 : cut.second);
+  next[1] = first + (pieces > 0 ? between : 0);
+  next[SEPARATOR] = pieces > 0 ? first : count - between;
   // The order of the last search keeps neighbours close, however the vertices were numbered.
   for (let k = 0; k < count; k++) {
     const v = worker.queue[k];
@@ -166,16 +169,16 @@ function split(shared: Dissection, worker: Worker): void {
     next[cut.side[v]]++;
   }
   order.copy(arranged, count);
-  let middle = cut.first;
+  let middle = first;
   if (pieces > 0) {
     // Where no good cut is even enough, as in a clique, evenness comes first.
     const even = <i32>(cut.share * count + 0.5);
     const leeway = <i32>(2 * SHARE_TOLERANCE * count);
-    middle = max(even - leeway, min(max(middle, min(even, middle + cut.between)), even + leeway));
+    middle = max(even - leeway, min(max(middle, min(even, middle + between)), even + leeway));
     middle = max(pieces / 2, min(middle, count - (pieces + 1) / 2));
   }
   push(shared, from, from + middle, pieces / 2, worker.levelWins);
-  push(shared, from + middle, pieces > 0 ? worker.to : worker.to - cut.between, (pieces + 1) / 2, worker.levelWins);
+  push(shared, from + middle, pieces > 0 ? worker.to : worker.to - between, (pieces + 1) / 2, worker.levelWins);
   finish(shared, worker);
 }
 

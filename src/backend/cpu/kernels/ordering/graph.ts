@@ -7,7 +7,7 @@ export class Graph {
   size: i32;
   start: Ints;
   adjacent: Ints;
-  /** A coarse graph counts the vertices in each of its own, and the edges in each tie. Both are 0 in any other. */
+  /** The unknowns in each vertex, and in a coarse graph the edges in each tie. Each array is 0 where all are 1. */
   weight: Ints;
   ties: Ints;
   totalWeight: i32;
@@ -108,9 +108,13 @@ export function subgraph(graph: Graph, vertices: Ints, count: i32, halo: bool, l
     }
   }
   result.size = size;
-  result.weight = ints(0);
   result.ties = ints(0);
-  result.totalWeight = size;
+  result.weight = changetype<usize>(graph.weight) ? takeInts(size) : ints(0);
+  result.totalWeight = changetype<usize>(graph.weight) ? 0 : size;
+  for (let i = 0; i < size && changetype<usize>(graph.weight) !== 0; i++) {
+    result.weight[i] = graph.weight[i < count ? vertices[i] : outside[i - count]];
+    result.totalWeight += result.weight[i];
+  }
   result.start = start;
   result.adjacent = adjacent;
   return result;

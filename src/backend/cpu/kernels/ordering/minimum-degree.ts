@@ -10,7 +10,7 @@ class Node {
   list: Ints;
   length: i32;
   elements: i32;
-  /** The vertices that a variable stands for: 0 once merged or eliminated, negated while in the pivot's element. */
+  /** The unknowns that a variable stands for: 0 once merged or eliminated, negated while in the pivot's element. */
   weight: i32;
   /** A bound on the weight of a variable's neighbours; the weight of an element's variables. */
   degree: i32;
@@ -25,6 +25,9 @@ class Node {
 export class MinimumDegree {
   nodes: usize;
   size: i32;
+  graph: Graph;
+  /** The weight of the vertices that are not yet eliminated, which bounds every degree. */
+  remaining: i32;
   /** The vertices from here on are a halo: they count towards degrees, but are not eliminated. */
   count: i32;
   /** The first variable of each degree, and of each hash. */
@@ -76,8 +79,10 @@ export function startMinimumDegree(graph: Graph, count: i32): MinimumDegree {
   const nodes = take(32 * (size + 1)) + 32;
   state.nodes = nodes;
   state.size = size;
+  state.graph = graph;
+  state.remaining = graph.totalWeight;
   state.count = count;
-  state.byDegree = takeFilled(-1, size + 1);
+  state.byDegree = takeFilled(-1, graph.totalWeight + 1);
   state.hashMask = min(4095, -1 >>> clz(size | 1));
   state.byHash = takeFilled(-1, state.hashMask + 1);
   state.ring = takeInts(size);
@@ -95,8 +100,9 @@ export function startMinimumDegree(graph: Graph, count: i32): MinimumDegree {
     node.list = graph.adjacent.from(graph.start[i]);
     node.length = graph.start[i + 1] - graph.start[i];
     node.elements = 0;
-    node.weight = 1;
-    node.degree = node.length;
+    node.weight = graph.weightOf(i);
+    node.degree = 0;
+    for (let p = 0; p < node.length; p++) node.degree += graph.weightOf(node.list[p]);
     node.mark = 1;
     state.ring[i] = i;
     if (i < count) enlist(nodes, state.byDegree, i);
@@ -182,7 +188,7 @@ function updateVariable(state: MinimumDegree, nodes: usize, i: i32, p: i32, stam
     // An element that lies within the new one is absorbed, even if the pivot was not one of its variables.
     if (outside <= 0) element.mark = 0;
     else {
-      degree = min(degree + outside, state.size);
+      degree = min(degree + outside, state.remaining);
       hash += e;
       list[kept++] = e;
     }
@@ -252,7 +258,7 @@ export function continueMinimumDegree(state: MinimumDegree, budget: i32): bool {
   const count = state.count;
   while (state.eliminated < count && budget > 0) {
     if (state.poolUsed + state.size > state.poolSize) compact(state);
-    if (state.stamp > i32.MAX_VALUE - 2 * state.size - 2) {
+    if (state.stamp > i32.MAX_VALUE - 2 * state.graph.totalWeight - 2) {
       for (let i = 0; i < state.size; i++) nodeAt(nodes, i).mark = min(1, nodeAt(nodes, i).mark);
       state.stamp = 2;
     }
@@ -282,6 +288,7 @@ export function continueMinimumDegree(state: MinimumDegree, budget: i32): bool {
     let member = p;
     do {
       state.order[state.eliminated++] = member;
+      state.remaining -= state.graph.weightOf(member);
       member = state.ring[member];
     } while (member !== p);
 
@@ -291,7 +298,7 @@ export function continueMinimumDegree(state: MinimumDegree, budget: i32): bool {
       const node = nodeAt(nodes, i);
       if (node.weight === 0) continue;
       node.weight = -node.weight;
-      node.degree = min(node.degree + pivot.degree, state.size - state.eliminated) - node.weight;
+      node.degree = min(node.degree + pivot.degree, state.remaining) - node.weight;
       members[kept++] = i;
       if (i >= count) continue;
       enlist(nodes, byDegree, i);

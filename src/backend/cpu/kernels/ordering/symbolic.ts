@@ -61,9 +61,9 @@ export function postorder(size: i32, order: usize, position: usize, parentAt: us
 
 /**
  * The entries below the diagonal in each column of the factor, for a postordered tree (after Gilbert, Ng and Peyton
- * 1994). Row i of the factor is a union of paths up to i, so it adds 1 where a path starts, and takes 1 off where two
- * consecutive paths meet and at i itself; a count is then the sum over a subtree. All three arrays start as zeros:
- * `latest` is 1 + the start of a row's latest path, and `link` leads from a finished step towards its root.
+ * 1994). Row i of the factor is a union of paths up to i, so it adds its weight where a path starts, and takes it off
+ * where two consecutive paths meet and at i itself; a count is then the sum over a subtree. All three arrays start as
+ * zeros: `latest` is 1 + the start of a row's latest path, and `link` leads from a finished step towards its root.
  */
 export function countColumns(
   graphAt: usize,
@@ -93,9 +93,10 @@ export function countColumns(
         if (link[above] !== 0) link[meeting] = link[above];
         meeting = link[meeting];
       }
-      count[meeting]--;
+      const weight = graph.weightOf(adjacent[p]);
+      count[meeting] -= weight;
       latest[i] = j + 1;
-      paths++;
+      paths += weight;
     }
     count[j] += paths;
     link[j] = ints(parent)[j];
