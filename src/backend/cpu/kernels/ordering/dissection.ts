@@ -34,6 +34,8 @@ export class Dissection {
   leafSize: i32;
   /** After this many wins of level sets, the multilevel method is no longer tried. */
   trust: i32;
+  /** The breadth-first searches on each part: 3 or 4. */
+  searches: i32;
 }
 
 const IDLE: i32 = 0;
@@ -55,13 +57,15 @@ export class Worker extends Part {
   spare: Cut;
   queue: Ints;
   searches: i32;
+  /** Where the next search starts: at `root`, or if there are more `roots`, at those from `firstRoot` in the queue. */
   root: i32;
+  roots: i32;
+  firstRoot: i32;
   elimination: MinimumDegree;
 }
 
-const WORKER_BYTES: usize = 64;
-/** Breadth-first searches on a part, and on its coarsest graph. */
-const SEARCHES: i32 = 3;
+const WORKER_BYTES: usize = 80;
+/** Breadth-first searches on the coarsest graph of a part. */
 const COARSE_SEARCHES: i32 = 4;
 const COARSEST: i32 = 100;
 
@@ -127,16 +131,24 @@ function begin(shared: Dissection, worker: Worker, isLeaf: bool): void {
   worker.queue = takeInts(count + 1);
   worker.searches = 0;
   worker.root = 0;
+  worker.roots = 1;
   worker.stage = SEARCHING;
 }
 
 /** Cuts the current graph at a level of one search, and returns the better of that cut and `best`. */
-function search(worker: Worker, best: Cut): Cut {
+function search(shared: Dissection, worker: Worker, best: Cut): Cut {
   const cut = worker.spare;
-  const connected = cutAtLevel(worker.current, worker.root, worker.queue, cut);
-  // The next search starts at the far end of this one, or across it from an end of its separator.
+  const queue = worker.queue;
+  if (worker.roots > 1) queue.copy(queue.from(worker.firstRoot), worker.roots);
+  else queue[0] = worker.root;
+  const connected = cutAtLevel(worker.current, worker.roots, queue, cut);
+  // The next search starts at the far end of this one, or across it from an end of its separator. The fourth on a part
+  // starts from the whole far end: in a mesh of bricks, the levels around a vertex are bent, but those above a face flat.
   const across = (worker.searches++ & 1) === 1 && cut.count > 0;
-  worker.root = across ? cut.listed[cut.count - 1] : worker.queue[connected - 1];
+  const isFromFace = worker.searches === 3 && shared.searches > 3;
+  worker.roots = isFromFace ? connected - cut.lastLevel : 1;
+  worker.root = across ? cut.listed[cut.count - 1] : queue[connected - 1];
+  worker.firstRoot = cut.lastLevel;
   improve(worker.current, cut);
   if (cut.cost >= best.cost) return best;
   worker.spare = best;
@@ -182,7 +194,7 @@ function split(shared: Dissection, worker: Worker): void {
   finish(shared, worker);
 }
 
-function coarsenOnce(worker: Worker, stackEnd: usize): void {
+function coarsenOnce(shared: Dissection, worker: Worker, stackEnd: usize): void {
   const graph = worker.current;
   const needed = <f64>(8 * graph.start[graph.size]) + 64.0 * worker.whole.size + 16384;
   if (graph.size > COARSEST && needed < <f64>(stackEnd - stackTop())) {
@@ -192,7 +204,7 @@ function coarsenOnce(worker: Worker, stackEnd: usize): void {
   const queue = worker.queue;
   worker.queue = takeInts(worker.current.size + 1);
   worker.root = 0;
-  for (let k = 0; k < COARSE_SEARCHES; k++) worker.trial = search(worker, worker.trial);
+  for (let k = 0; k < COARSE_SEARCHES; k++) worker.trial = search(shared, worker, worker.trial);
   worker.queue = queue;
   worker.stage = REFINING;
 }
@@ -208,7 +220,9 @@ function refineOnce(shared: Dissection, worker: Worker): void {
     improve(worker.current, worker.trial);
     return;
   }
-  worker.levelWins = cut.cost < worker.best.cost ? 0 : worker.levelWins + 1;
+  // On bricks both methods find the same first planes, which says nothing of the later cuts: so a tie is no win.
+  const margin = shared.searches > 3 ? 1.02 : 1;
+  worker.levelWins = cut.cost < margin * worker.best.cost ? 0 : worker.levelWins + 1;
   if (cut.cost < worker.best.cost) worker.best = cut;
   split(shared, worker);
 }
@@ -231,11 +245,11 @@ export function advance(shared: Dissection, worker: Worker, stackEnd: usize, bud
       if (!pop(shared, worker)) break;
       begin(shared, worker, worker.pieces === 0 && worker.to - worker.from <= shared.leafSize);
     } else if (stage === SEARCHING) {
-      worker.best = search(worker, worker.best);
+      worker.best = search(shared, worker, worker.best);
       const fallsApart = worker.best.between === 0 && worker.pieces === 0;
-      if (fallsApart || (worker.searches === SEARCHES && worker.levelWins >= shared.trust)) split(shared, worker);
-      else if (worker.searches === SEARCHES) worker.stage = COARSENING;
-    } else if (stage === COARSENING) coarsenOnce(worker, stackEnd);
+      if (fallsApart || (worker.searches === shared.searches && worker.levelWins >= shared.trust)) split(shared, worker);
+      else if (worker.searches === shared.searches) worker.stage = COARSENING;
+    } else if (stage === COARSENING) coarsenOnce(shared, worker, stackEnd);
     else if (stage === REFINING) refineOnce(shared, worker);
     else eliminate(shared, worker, budget / 4 + 1);
     // The stages differ in their time for an edge by about these factors.

@@ -18,6 +18,8 @@ export class Cut {
   first: i32;
   second: i32;
   between: i32;
+  /** After a search: where in the queue the last level of the roots' component begins. */
+  lastLevel: i32;
 }
 
 /** With a smaller side than this, dissection would peel the graph and take quadratic time. */
@@ -53,18 +55,18 @@ function costOf(share: f64, first: f64, second: f64, between: f64): f64 {
 }
 
 /**
- * Searches breadth first from `root`, and on through the other components, and cuts at the best level or between two
- * components. `queue` gets the vertices in the order reached. Returns how many lie in the root's component.
+ * Searches breadth first from the first `roots` vertices of `queue`, and on through the other components, and cuts at
+ * the best level or between two components. `queue` gets the vertices in the order reached. Returns how many lie in the
+ * roots' component.
  */
-export function cutAtLevel(graph: Graph, root: i32, queue: Ints, cut: Cut): i32 {
+export function cutAtLevel(graph: Graph, roots: i32, queue: Ints, cut: Cut): i32 {
   const size = graph.size;
   const start = graph.start;
   const adjacent = graph.adjacent;
   const side = cut.side;
   side.fill(0, size);
-  side[root] = 1;
-  queue[0] = root;
-  let reached = 1;
+  for (let k = 0; k < roots; k++) side[queue[k]] = 1;
+  let reached = roots;
   let connected = 0;
   let before = 0;
   let from = 0;
@@ -91,7 +93,10 @@ export function cutAtLevel(graph: Graph, root: i32, queue: Ints, cut: Cut): i32 
       from = levelStart;
     }
     before += weight;
-    if (head > levelStart) continue;
+    if (head > levelStart) {
+      if (connected === 0) cut.lastLevel = levelStart;
+      continue;
+    }
     if (connected === 0) connected = head;
     while (side[unseen]) unseen++;
     side[unseen] = 1;
