@@ -3,7 +3,7 @@
 import { swap } from '../shared/complex';
 import { COMPLEX, CONJUGATE_A, CONJUGATE_B, NARROW } from '../shared/gemm';
 import { packPanels, panelBytes } from './panels';
-import { fused, multiplyPanels } from './tile';
+import { addTiles, fused, multiplyPanels } from './tile';
 
 /** A block of op(A) stays in a 512 kB second-level cache, and both blocks fit GEMM_SCRATCH_BYTES. */
 const BLOCK_ROWS: i32 = 64;
@@ -101,6 +101,14 @@ export function addBlockedProduct(
             const offset = diagonal + i0 + i - j0 - j;
             if (offset <= -4) continue;
             const c = C + entry * (i0 + i) + cColumnStep * (j0 + j);
+            const whole = isComplex || offset < 3 || cols - j < 4 ? 0 : (rows - i) >> 2;
+            if (whole > 0) {
+              v128.store(scratch, alphaRe);
+              addTiles(a, b, bytes, whole, scratch, c, cColumnStep);
+              i += 4 * (whole - 1);
+              a += panel * (whole - 1);
+              continue;
+            }
             multiplyPanels(isNarrow, a, b, bytes, scratch);
             if (isComplex) {
               multiplyPanels(isNarrow, a + bytes, b + bytes, bytes, scratch + 128);

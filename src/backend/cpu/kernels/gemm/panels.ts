@@ -38,6 +38,12 @@ function packNarrow(x: usize, y: usize, step: usize, sign: v128, target: usize, 
   v128.store(target + 2 * bytes, f32x4.add(re, im));
 }
 
+// @inline
+function copyLines(target: usize, source: usize): void {
+  v128.store(target, v128.load(source));
+  v128.store(target, v128.load(source, 16), 16);
+}
+
 /**
  * Packs `count` lines that lie `lineStep` bytes apart, with `depthStep` bytes between the entries of a line, and
  * returns the end of the panels. A ragged panel repeats its last line, whose products are never stored.
@@ -54,6 +60,17 @@ export function packPanels(
 ): usize {
   const bytes = panelBytes(flags, depth);
   const sign = !conjugate ? f64x2.splat(0) : flags & NARROW ? f32x4.splat(-0.0) : f64x2.splat(-0.0);
+  if (lineStep === 8) {
+    // Real lines that lie side by side are copied four panels at a time, so that whole cache lines are read.
+    for (; count >= 16; count -= 16, source += 128, target += 4 * bytes) {
+      for (let p = source, t = target; t !== target + bytes; p += depthStep, t += 32) {
+        copyLines(t, p);
+        copyLines(t + bytes, p + 32);
+        copyLines(t + 2 * bytes, p + 64);
+        copyLines(t + 3 * bytes, p + 96);
+      }
+    }
+  }
   for (; count > 0; count -= 4, source += 4 * lineStep) {
     const second = lineStep * min(1, count - 1);
     const third = lineStep * min(2, count - 1);

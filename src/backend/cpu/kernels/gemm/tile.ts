@@ -19,12 +19,18 @@ function widen(isNarrow: bool, c: v128): v128 {
   return f64x2.promote_low_f32x4(f32x4.add(v128.shuffle<f32>(c, c, 0, 2, 0, 2), v128.shuffle<f32>(c, c, 1, 3, 1, 3)));
 }
 
+/** Stores two entries of the product, or if `adding`, adds α times them to what is there. */
+// @inline
+function put(isNarrow: bool, adding: bool, address: usize, alpha: v128, c: v128): void {
+  v128.store(address, adding ? fused(v128.load(address), alpha, c) : widen(isNarrow, c));
+}
+
 /**
- * out ← the 4 × 4 product of two real panels of `bytes` bytes. Eight sums, two operands, one factor and one product
- * fit V8's 15 vector registers on x64; a larger tile spills.
+ * Puts the 4 × 4 product of two real panels of `bytes` bytes in the columns at `out`, `step` bytes apart. Eight sums,
+ * two operands, one factor and one product fit V8's 15 vector registers on x64; a larger tile spills.
  */
 // @inline
-function multiply(isNarrow: bool, a: usize, b: usize, bytes: usize, out: usize): void {
+function multiply(isNarrow: bool, adding: bool, a: usize, b: usize, bytes: usize, alphaAt: usize, out: usize, step: usize): void {
   let c0 = f64x2.splat(0);
   let c1 = c0;
   let c2 = c0;
@@ -68,17 +74,23 @@ function multiply(isNarrow: bool, a: usize, b: usize, bytes: usize, out: usize):
     a += 64;
     b += 64;
   } while (a <= last);
-  v128.store(out, widen(isNarrow, c0));
-  v128.store(out, widen(isNarrow, c1), 16);
-  v128.store(out, widen(isNarrow, c2), 32);
-  v128.store(out, widen(isNarrow, c3), 48);
-  v128.store(out, widen(isNarrow, c4), 64);
-  v128.store(out, widen(isNarrow, c5), 80);
-  v128.store(out, widen(isNarrow, c6), 96);
-  v128.store(out, widen(isNarrow, c7), 112);
+  const alpha = adding ? v128.load(alphaAt) : c0;
+  put(isNarrow, adding, out, alpha, c0);
+  put(isNarrow, adding, out + 16, alpha, c1);
+  put(isNarrow, adding, out + step, alpha, c2);
+  put(isNarrow, adding, out + step + 16, alpha, c3);
+  put(isNarrow, adding, out + 2 * step, alpha, c4);
+  put(isNarrow, adding, out + 2 * step + 16, alpha, c5);
+  put(isNarrow, adding, out + 3 * step, alpha, c6);
+  put(isNarrow, adding, out + 3 * step + 16, alpha, c7);
 }
 
 export function multiplyPanels(isNarrow: bool, a: usize, b: usize, bytes: usize, out: usize): void {
-  if (isNarrow) multiply(true, a, b, bytes, out);
-  else multiply(false, a, b, bytes, out);
+  if (isNarrow) multiply(true, false, a, b, bytes, 0, out, 32);
+  else multiply(false, false, a, b, bytes, 0, out, 32);
+}
+
+/** Adds α times the products of `count` panels of A with one of B to whole tiles of a real C. α lies at `alphaAt`. */
+export function addTiles(a: usize, b: usize, bytes: usize, count: i32, alphaAt: usize, C: usize, step: usize): void {
+  for (const end = C + 32 * count; C !== end; a += bytes, C += 32) multiply(false, true, a, b, bytes, alphaAt, C, step);
 }
