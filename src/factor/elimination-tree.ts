@@ -19,7 +19,14 @@ export interface EliminationTree {
 
 /** Rearranges `order` in place. The other arrays go into `kept`. For supervariables, it is the tree of their members. */
 export function* eliminationTree(graph: Graph, order: Pointer, kept: Allocations): Steps<EliminationTree> {
-  const { heap, size, pointer } = graph;
+  const { heap, size, pointer, merged } = graph;
+  if (merged && !merged.twins) {
+    // Members that are not twins fill differently, so only their order can be taken over.
+    const width = merged.from.size / size;
+    const groups = heap.i32(order, size);
+    const members = new Int32Array(merged.from.size).map((_, j) => width * groups[Math.floor(j / width)] + (j % width));
+    return yield* eliminationTree(merged.from, kept.copy(members), kept);
+  }
   const kernels = heap.kernels(orderingModule);
   const scratch = new Allocations(heap);
   try {
@@ -32,12 +39,11 @@ export function* eliminationTree(graph: Graph, order: Pointer, kept: Allocations
     yield* inSlices(size, (from, to) =>
       kernels.countColumns(pointer, order, position, parent, below, latest, link, from, to),
     );
-    const { members } = graph;
-    const total = members?.total ?? size;
+    const total = merged?.from.size ?? size;
     let tree = { order, parent, below };
-    if (members) {
+    if (merged?.twins) {
       tree = { order: kept.ints(total), parent: kept.ints(total + 1), below: kept.ints(total + 1) };
-      const { first, next, weight } = members;
+      const { first, next, weight } = merged.twins;
       kernels.expandTree(size, first, next, weight, order, parent, below, tree.order, tree.parent, tree.below, a);
     }
     const [sum, squares] = [false, true].map((squared) => kernels.sumOf(tree.below, total, squared));

@@ -16,8 +16,8 @@ export interface Graph {
   arcs: number;
   /** The row of M that each vertex stands for, if that is not its own number. */
   labels?: Pointer;
-  /** In a graph of supervariables: the vertices that were merged, as a linked list for each. */
-  members?: { total: number; first: Pointer; next: Pointer; weight: Pointer };
+  /** What a graph of supervariables was made from. Twins have a linked list each; other members are consecutive. */
+  merged?: { from: Graph; twins?: { first: Pointer; next: Pointer; weight: Pointer } };
 }
 
 /** If a vertex's nearest neighbour is on average further off than this, every pass would wait for the memory. */

@@ -34,7 +34,6 @@ interface Plan {
   pieceStarts: Pointer;
   leafSize: number;
   trust: number;
-  searches: number;
 }
 
 /** One job of kernels/ordering/dissection.ts: it rearranges the first `count` vertices of `order`. */
@@ -49,7 +48,7 @@ export class OrderingJob {
     private readonly graph: Graph,
     readonly order: Pointer,
     count: number,
-    { pieces, pieceStarts, leafSize, trust, searches }: Plan,
+    { pieces, pieceStarts, leafSize, trust }: Plan,
     owner: Allocations,
   ) {
     const { heap, size, arcs, pointer } = graph;
@@ -58,10 +57,10 @@ export class OrderingJob {
     const parts = scratch.unset(16 * (isLeaf ? 1 : count));
     heap.i32(parts, 4).set([0, count, pieces, 0]);
     const state = { unfinished: 1, waiting: 1, lock: 0 };
-    this.shared = scratch.record({ ...state, parts, graph: pointer, order, pieceStarts, leafSize, trust, searches });
+    this.shared = scratch.record({ ...state, parts, graph: pointer, order, pieceStarts, leafSize, trust });
     this.scratch = scratch;
     // Minimum degree needs 2 words an arc, or 4 with a halo. Coarsening stops when the rest is used up.
-    const least = 4 * ((isLeaf ? 2 : 4) * arcs + 20 * size + 2 * (graph.members?.total ?? 0)) + 2 ** 16;
+    const least = 4 * ((isLeaf ? 2 : 4) * arcs + 20 * size + 2 * (graph.merged?.from.size ?? 0)) + 2 ** 16;
     const bytes = isLeaf ? least : Math.max(least, Math.min(WORKERS_BYTES, least + 16 * arcs + 56 * size));
     for (let k = isLeaf ? 1 : Math.min(MAX_WORKERS, heap.threads, Math.ceil(WORKERS_BYTES / 2 / bytes)); k > 0; k--) {
       const worker = scratch.unset(bytes);
@@ -88,22 +87,21 @@ export class OrderingJob {
 }
 
 /** Vertices with very many neighbours go last, unordered: every step would have to visit them, and they fill anyway. */
-function reorder(graph: Graph, leafSize: number, thorough: boolean, kept: Allocations): OrderingJob {
+function reorder(graph: Graph, leafSize: number, trust: number, kept: Allocations): OrderingJob {
   const order = kept.ints(graph.size);
   const dense = Math.max(16, 10 * Math.sqrt(graph.size));
   const count = graph.heap.kernels(orderingModule).listSparseFirst(graph.pointer, order, dense);
-  const effort = thorough ? { trust: 2, searches: 4 } : { trust: 1, searches: 3 };
-  return new OrderingJob(graph, order, count, { pieces: 0, pieceStarts: 0, leafSize, ...effort }, kept);
+  return new OrderingJob(graph, order, count, { pieces: 0, pieceStarts: 0, leafSize, trust }, kept);
 }
 
 export function minimumDegree(graph: Graph, kept: Allocations): OrderingJob {
-  return reorder(graph, graph.size, false, kept);
+  return reorder(graph, graph.size, 0, kept);
 }
 
 /** Unless `thorough`, one win of level sets over the multilevel method settles the matter for all smaller parts. */
 export function nestedDissection(graph: Graph, thorough: boolean, kept: Allocations): OrderingJob {
-  if (thorough) return reorder(graph, LEAF_SIZE, true, kept);
-  return reorder(graph, Math.max(LEAF_SIZE, (QUICK_LEAF_ARCS * graph.size) / (graph.arcs + 1)), false, kept);
+  if (thorough) return reorder(graph, LEAF_SIZE, 2, kept);
+  return reorder(graph, Math.max(LEAF_SIZE, (QUICK_LEAF_ARCS * graph.size) / (graph.arcs + 1)), 1, kept);
 }
 
 /**
@@ -123,7 +121,7 @@ export function* partition(heap: Heap, M: SparseMatrix, parts: number): Steps<In
   try {
     const graph = yield* graphOf(M, scratch);
     const [order, pieceStarts] = [scratch.copy(naturalOrder(size)), scratch.ints(size)];
-    yield* new OrderingJob(graph, order, size, { pieces, pieceStarts, leafSize: 0, trust: 2, searches: 3 }, scratch).run();
+    yield* new OrderingJob(graph, order, size, { pieces, pieceStarts, leafSize: 0, trust: 2 }, scratch).run();
     const [rows, starts] = [toRows(graph, order), heap.i32(pieceStarts, size)];
     for (let k = 0, part = -1; k < size; k++) {
       part += starts[k];

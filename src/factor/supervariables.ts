@@ -9,8 +9,18 @@ import type { Graph } from './graph.js';
 /** A graph that would keep more of its vertices than this is not worth copying: its edges fall by under a fifth. */
 const MOST_KEPT = 0.9;
 
-/** The graph of the supervariables, or `graph` itself if they are nearly as many as its vertices. */
-export function* mergeSupervariables(graph: Graph, kept: Allocations): Steps<Graph> {
+/** The displacements of a node of a solid. */
+const GROUP = 3;
+/**
+ * On a regular mesh, couplings between displacements cancel, and a matrix without those zeros has no twins. Its full
+ * blocks have 1.6 times its entries, where those of a scalar problem have 2.3 times or more.
+ */
+const MOST_PADDING = 1.8;
+/** Below this mean degree a graph is quick to order as it is. A solid without its zeros has about 50. */
+const LEAST_DEGREE = 20;
+
+/** The graph of the supervariables, unless they are nearly as many as the vertices. */
+function* mergeTwins(graph: Graph, kept: Allocations): Steps<Graph | undefined> {
   const { heap, size, pointer } = graph;
   const kernels = heap.kernels(orderingModule);
   const scratch = new Allocations(heap);
@@ -23,7 +33,7 @@ export function* mergeSupervariables(graph: Graph, kept: Allocations): Steps<Gra
     yield* inSlices(size, (from, to) => {
       count = kernels.findSupervariables(pointer, hash, mark, owner, first, next, weight, count, from, to);
     });
-    if (count >= MOST_KEPT * size) return graph;
+    if (count >= MOST_KEPT * size) return undefined;
     members.handTo(kept);
     // In the order of their last members, minimum degree breaks ties as it would unmerged.
     for (const array of [first, weight]) heap.i32(array, count).reverse();
@@ -31,9 +41,36 @@ export function* mergeSupervariables(graph: Graph, kept: Allocations): Steps<Gra
     const merged = kept.record({ size: count, start, adjacent: kept.unset(4 * graph.arcs), weight });
     yield* inSlices(count, (from, to) => kernels.joinSupervariables(pointer, merged, owner, first, from, to));
     const arcs = heap.i32(start, count + 1)[count];
-    return { heap, pointer: merged, size: count, arcs, members: { total: size, first, next, weight } };
+    return { heap, pointer: merged, size: count, arcs, merged: { from: graph, twins: { first, next, weight } } };
   } finally {
     scratch.free();
     members.free();
   }
+}
+
+/** The graph of the groups of consecutive vertices, if their blocks are mostly full. */
+function* mergeGroups(graph: Graph, kept: Allocations): Steps<Graph | undefined> {
+  const { heap, pointer } = graph;
+  const size = graph.size / GROUP;
+  if (!Number.isInteger(size) || graph.arcs <= LEAST_DEGREE * graph.size) return undefined;
+  const scratch = new Allocations(heap);
+  try {
+    const [start, mark, weight] = scratch.arrays(3, size + 1);
+    heap.i32(weight, size).fill(GROUP);
+    const merged = scratch.record({ size, start, adjacent: scratch.unset(4 * graph.arcs), weight });
+    yield* inSlices(size, (from, to) =>
+      heap.kernels(orderingModule).joinGroups(pointer, merged, GROUP, mark, from, to),
+    );
+    const arcs = heap.i32(start, size + 1)[size];
+    if (GROUP ** 2 * (arcs + size) > MOST_PADDING * (graph.arcs + graph.size)) return undefined;
+    scratch.handTo(kept);
+    return { heap, pointer: merged, size, arcs, merged: { from: graph } };
+  } finally {
+    scratch.free();
+  }
+}
+
+/** The graph to order in place of `graph`, which may be that itself. */
+export function* mergeSupervariables(graph: Graph, kept: Allocations): Steps<Graph> {
+  return (yield* mergeTwins(graph, kept)) ?? (yield* mergeGroups(graph, kept)) ?? graph;
 }

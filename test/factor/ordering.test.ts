@@ -6,6 +6,8 @@ import { chooseOrder } from '../../src/factor/choose-order.js';
 import { DIRECT_MODULES } from '../../src/factor/direct.js';
 import { graphOf, toRows } from '../../src/factor/graph.js';
 import { partition } from '../../src/factor/ordering.js';
+import { mergeSupervariables } from '../../src/factor/supervariables.js';
+import { steelBlock } from '../../src/models/steel-block.js';
 import { finish } from '../../src/run/pacer.js';
 import { build, eachEntry, laplacian, randomMatrix, randomVector, renumbered, solveDirectly } from './support.js';
 
@@ -55,6 +57,19 @@ function scatteredMesh(n) {
   return graphFrom(n, edges);
 }
 
+/** The graph of M with each vertex v replaced by a clique of `count(v)`. */
+function withUnknowns(M, count) {
+  const start = [0];
+  for (let v = 0; v < M.rows; v++) start.push(start[v] + count(v));
+  const edges = [];
+  eachEntry(M, (u, v) => {
+    for (let i = start[u]; i < start[u + 1]; i++) for (let j = start[v]; j < start[v + 1]; j++) edges.push([i, j]);
+  });
+  return graphFrom(start[M.rows], edges);
+}
+
+const withoutZeros = (M) => build(M.rows, (put) => eachEntry(M, (i, j, value) => value !== 0 && put(i, j, value)));
+
 const AWKWARD = {
   'one vertex': graphFrom(1, []),
   'no edges': graphFrom(700, []),
@@ -73,6 +88,9 @@ const AWKWARD = {
   'a random unsymmetric pattern': randomMatrix({ n: 300, perRow: 2, symmetry: 'general' }),
   'a shuffled grid': renumbered(laplacian(9, 8, 7)),
   'a scattered mesh': scatteredMesh(800),
+  'a mesh with one to four unknowns a node': withUnknowns(renumbered(laplacian(17, 16)), (v) => 1 + (v % 4)),
+  'a solid': steelBlock({ cells: [9, 4, 3] }).A,
+  'a solid without its zeros': withoutZeros(steelBlock({ cells: [9, 4, 3] }).A),
 };
 
 describe.each(['minimum-degree', 'nested-dissection', 'natural'])('the %s order', (ordering) => {
@@ -108,6 +126,39 @@ test("on a cube 'auto' dissects, for under half the work of minimum degree, howe
   expect([plain.ordering, shuffled.ordering]).toEqual(['nested-dissection', 'nested-dissection']);
   expect(plain.multiplyAdds).toBeLessThan(0.5 * orderOf(M, 'minimum-degree').multiplyAdds);
   expect(shuffled.multiplyAdds).toBeLessThan(1.1 * plain.multiplyAdds);
+});
+
+test('the unknowns of a node are ordered as one, whether or not their blocks hold zeros, but those of a grid are not', () => {
+  const { A } = steelBlock({ cells: [12, 5, 5] });
+  const verticesOf = (M) =>
+    withHeap((heap) => {
+      const kept = new Allocations(heap);
+      return finish(mergeSupervariables(finish(graphOf(M, kept)), kept)).size;
+    });
+  expect([A, renumbered(A), withoutZeros(A)].map(verticesOf)).toEqual([432, 432, 432]);
+  const { B } = steelBlock({ cells: [12, 5, 5] });
+  expect([B, laplacian(12, 6, 6)].map(verticesOf)).toEqual([1296, 432]);
+});
+
+test('a block of bricks is dissected nearly as well as by halving its longest side', () => {
+  const { A } = steelBlock({ cells: [40, 12, 8] });
+  const position = [];
+  let next = 0;
+  const halve = (low, high) => {
+    const sides = high.map((end, axis) => end - low[axis]);
+    if (sides.includes(0)) return;
+    const axis = sides.indexOf(Math.max(...sides));
+    const middle = low[axis] + (sides[axis] >> 1);
+    if (sides[axis] === 1) {
+      for (const a of range(3)) position[a + 3 * (low[0] + 40 * (low[1] + 13 * low[2]))] = next++;
+      return;
+    }
+    halve(low, high.with(axis, middle));
+    halve(low.with(axis, middle + 1), high);
+    halve(low.with(axis, middle), high.with(axis, middle + 1));
+  };
+  halve([0, 0, 0], [40, 13, 9]);
+  expect(orderOf(A, 'auto').multiplyAdds).toBeLessThan(1.1 * orderOf(renumbered(A, position), 'natural').multiplyAdds);
 });
 
 test("'auto' keeps minimum degree where dissection cannot repay its time", () => {

@@ -30,7 +30,16 @@ function put(isNarrow: bool, adding: bool, address: usize, alpha: v128, c: v128)
  * two operands, one factor and one product fit V8's 15 vector registers on x64; a larger tile spills.
  */
 // @inline
-function multiply(isNarrow: bool, adding: bool, a: usize, b: usize, bytes: usize, alphaAt: usize, out: usize, step: usize): void {
+function multiply(
+  isNarrow: bool,
+  adding: bool,
+  a: usize,
+  b: usize,
+  bytes: usize,
+  alphaAt: usize,
+  out: usize,
+  step: usize,
+): void {
   let c0 = f64x2.splat(0);
   let c1 = c0;
   let c2 = c0;

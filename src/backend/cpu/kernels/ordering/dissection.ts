@@ -34,8 +34,6 @@ export class Dissection {
   leafSize: i32;
   /** After this many wins of level sets, the multilevel method is no longer tried. */
   trust: i32;
-  /** The breadth-first searches on each part: 3 or 4. */
-  searches: i32;
 }
 
 const IDLE: i32 = 0;
@@ -65,9 +63,20 @@ export class Worker extends Part {
 }
 
 const WORKER_BYTES: usize = 80;
-/** Breadth-first searches on the coarsest graph of a part. */
+/** Breadth-first searches on a part, unless it is costly and gets one more, and on its coarsest graph. */
+const SEARCHES: i32 = 3;
 const COARSE_SEARCHES: i32 = 4;
 const COARSEST: i32 = 100;
+/**
+ * A part is costly to factor if the cube of its separator is this many times its arcs. More care with such parts saves an
+ * eighth of the operations on a block of bricks; with every part, it saves 1% more and takes half as long again.
+ */
+const COSTLY: f64 = 200;
+
+function isCostly(worker: Worker): bool {
+  const between = <f64>worker.best.between;
+  return worker.pieces === 0 && between * between * between > COSTLY * worker.whole.start[worker.whole.size];
+}
 
 function lock(shared: Dissection): void {
   while (atomic.xchg<i32>(changetype<usize>(shared), 1, offsetof<Dissection>('lock'))) {}
@@ -136,7 +145,7 @@ function begin(shared: Dissection, worker: Worker, isLeaf: bool): void {
 }
 
 /** Cuts the current graph at a level of one search, and returns the better of that cut and `best`. */
-function search(shared: Dissection, worker: Worker, best: Cut): Cut {
+function search(worker: Worker, best: Cut): Cut {
   const cut = worker.spare;
   const queue = worker.queue;
   if (worker.roots > 1) queue.copy(queue.from(worker.firstRoot), worker.roots);
@@ -145,8 +154,7 @@ function search(shared: Dissection, worker: Worker, best: Cut): Cut {
   // The next search starts at the far end of this one, or across it from an end of its separator. The fourth on a part
   // starts from the whole far end: in a mesh of bricks, the levels around a vertex are bent, but those above a face flat.
   const across = (worker.searches++ & 1) === 1 && cut.count > 0;
-  const isFromFace = worker.searches === 3 && shared.searches > 3;
-  worker.roots = isFromFace ? connected - cut.lastLevel : 1;
+  worker.roots = worker.searches === SEARCHES ? connected - cut.lastLevel : 1;
   worker.root = across ? cut.listed[cut.count - 1] : queue[connected - 1];
   worker.firstRoot = cut.lastLevel;
   improve(worker.current, cut);
@@ -194,7 +202,7 @@ function split(shared: Dissection, worker: Worker): void {
   finish(shared, worker);
 }
 
-function coarsenOnce(shared: Dissection, worker: Worker, stackEnd: usize): void {
+function coarsenOnce(worker: Worker, stackEnd: usize): void {
   const graph = worker.current;
   const needed = <f64>(8 * graph.start[graph.size]) + 64.0 * worker.whole.size + 16384;
   if (graph.size > COARSEST && needed < <f64>(stackEnd - stackTop())) {
@@ -204,7 +212,8 @@ function coarsenOnce(shared: Dissection, worker: Worker, stackEnd: usize): void 
   const queue = worker.queue;
   worker.queue = takeInts(worker.current.size + 1);
   worker.root = 0;
-  for (let k = 0; k < COARSE_SEARCHES; k++) worker.trial = search(shared, worker, worker.trial);
+  worker.roots = 1;
+  for (let k = 0; k < COARSE_SEARCHES; k++) worker.trial = search(worker, worker.trial);
   worker.queue = queue;
   worker.stage = REFINING;
 }
@@ -221,7 +230,7 @@ function refineOnce(shared: Dissection, worker: Worker): void {
     return;
   }
   // On bricks both methods find the same first planes, which says nothing of the later cuts: so a tie is no win.
-  const margin = shared.searches > 3 ? 1.02 : 1;
+  const margin = isCostly(worker) ? 1.02 : 1;
   worker.levelWins = cut.cost < margin * worker.best.cost ? 0 : worker.levelWins + 1;
   if (cut.cost < worker.best.cost) worker.best = cut;
   split(shared, worker);
@@ -245,11 +254,12 @@ export function advance(shared: Dissection, worker: Worker, stackEnd: usize, bud
       if (!pop(shared, worker)) break;
       begin(shared, worker, worker.pieces === 0 && worker.to - worker.from <= shared.leafSize);
     } else if (stage === SEARCHING) {
-      worker.best = search(shared, worker, worker.best);
+      worker.best = search(worker, worker.best);
       const fallsApart = worker.best.between === 0 && worker.pieces === 0;
-      if (fallsApart || (worker.searches === shared.searches && worker.levelWins >= shared.trust)) split(shared, worker);
-      else if (worker.searches === shared.searches) worker.stage = COARSENING;
-    } else if (stage === COARSENING) coarsenOnce(shared, worker, stackEnd);
+      const isSearched = worker.searches >= SEARCHES + <i32>isCostly(worker);
+      if (fallsApart || (isSearched && worker.levelWins >= shared.trust)) split(shared, worker);
+      else if (isSearched) worker.stage = COARSENING;
+    } else if (stage === COARSENING) coarsenOnce(worker, stackEnd);
     else if (stage === REFINING) refineOnce(shared, worker);
     else eliminate(shared, worker, budget / 4 + 1);
     // The stages differ in their time for an edge by about these factors.

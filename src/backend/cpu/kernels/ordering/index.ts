@@ -4,7 +4,7 @@ import { advance, Dissection, Worker } from './dissection';
 
 export { amalgamate, linkFronts, numberFronts, sortByFront } from './fronts';
 export { listSparseFirst, lookUp, mergeLines, relabel } from './pattern';
-export { expandTree, findSupervariables, hashNeighbours, joinSupervariables } from './supervariables';
+export { expandTree, findSupervariables, hashNeighbours, joinGroups, joinSupervariables } from './supervariables';
 export { countColumns, growTree, invert, listBorders, postorder, sumOf } from './symbolic';
 
 /** Advances each of `count` workers by `budget`. The table has three addresses for each: its job, start and end. */

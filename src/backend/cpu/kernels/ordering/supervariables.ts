@@ -71,7 +71,14 @@ export function findSupervariables(
 }
 
 /** Fills in the lists of the supervariables from … to − 1, once `first` has been reversed so that they ascend. */
-export function joinSupervariables(graphAt: usize, mergedAt: usize, owner: usize, first: usize, from: i32, to: i32): void {
+export function joinSupervariables(
+  graphAt: usize,
+  mergedAt: usize,
+  owner: usize,
+  first: usize,
+  from: i32,
+  to: i32,
+): void {
   const graph = changetype<Graph>(graphAt);
   const merged = changetype<Graph>(mergedAt);
   for (let s = from, count = merged.start[from]; s < to; s++) {
@@ -79,6 +86,21 @@ export function joinSupervariables(graphAt: usize, mergedAt: usize, owner: usize
       const u = graph.adjacent[p];
       const t = merged.size - ints(owner)[u];
       if (t !== s && ints(first)[t] === u) merged.adjacent[count++] = t;
+    }
+    merged.start[s + 1] = count;
+  }
+}
+
+/** The same for groups of `width` consecutive vertices, whose lists may differ. `mark` starts as zeros. */
+export function joinGroups(graphAt: usize, mergedAt: usize, width: i32, mark: usize, from: i32, to: i32): void {
+  const graph = changetype<Graph>(graphAt);
+  const merged = changetype<Graph>(mergedAt);
+  for (let s = from, count = merged.start[from]; s < to; s++) {
+    ints(mark)[s] = s + 1;
+    for (let p = graph.start[width * s], end = graph.start[width * (s + 1)]; p < end; p++) {
+      const t = graph.adjacent[p] / width;
+      if (ints(mark)[t] !== s + 1) merged.adjacent[count++] = t;
+      ints(mark)[t] = s + 1;
     }
     merged.start[s + 1] = count;
   }
