@@ -36,8 +36,14 @@ const ROUND_WORK: number = 4 * TASK_WORK;
 const LARGE_WORK: number = 3 * TASK_WORK;
 /** The bytes of a large front that a thread assembles or stores between two yields. */
 const PASS_BYTES: number = 2 ** 23;
-/** As in kernels/frontal/index.ts: the columns in a share of an update, and the words in a `Run`. */
-const SHARE = 96;
+/**
+ * Each share of an update packs the block of L anew, so it is as wide as leaves every thread a few, up to the block of
+ * gemm. At 96 columns, packing took 5% of the time on the steel block of 90,000 unknowns.
+ */
+const NARROWEST_SHARE = 64;
+const WIDEST_SHARE = 256;
+const SHARES_A_THREAD = 4;
+/** The words in a `Run` of kernels/frontal/index.ts. */
 const RUN_WORDS = 7;
 /** A run that overflows even this multiple of its forecast is cut in two. */
 const MAX_SLACK = 4;
@@ -212,13 +218,16 @@ export class Multifrontal {
     }
     for (let rest = size, pivots = kernels.eliminate(front); pivots > 0; pivots = kernels.eliminate(front)) {
       rest -= pivots;
-      const shares = Math.ceil(rest / SHARE);
-      const atOnce = this.threads * Math.ceil(ROUND_WORK / (rest * pivots * SHARE));
+      const even = this.threads === 1 ? rest : 16 * Math.ceil(rest / (16 * SHARES_A_THREAD * this.threads));
+      const width = Math.max(NARROWEST_SHARE, Math.min(WIDEST_SHARE, even));
+      const shares = Math.ceil(rest / width);
+      const atOnce = this.threads * Math.ceil(ROUND_WORK / (rest * pivots * width));
       for (let from = 0; from < shares; from += atOnce) {
         heap.share(
           frontalModule,
           'updateTogether',
           front,
+          width,
           from,
           Math.min(shares, from + atOnce),
           scratch,

@@ -10,9 +10,6 @@ import { Front, frontBytes, frontSize, openFront, Problem } from './front';
 import { eliminateBlock } from './pivot';
 import { complementBytes, panelBytes, storeFront } from './store';
 
-/** The columns that a thread updates at a time, as in src/factor/multifrontal.ts. */
-const SHARE: i32 = 96;
-
 /** Consecutive fronts, and the room for what they leave. */
 @unmanaged
 class Run {
@@ -114,11 +111,12 @@ export function eliminate(front: usize): i32 {
   return eliminateBlock(changetype<Front>(front));
 }
 
-/** Updates the shares from … to − 1 of the columns right of the block. */
+/** Updates the shares from … to − 1 of the columns right of the block, each `width` wide. */
 export function updateTogether(
   thread: i32,
   _threads: i32,
   frontAt: usize,
+  width: i32,
   from: i32,
   to: i32,
   scratch: usize,
@@ -126,15 +124,15 @@ export function updateTogether(
 ): void {
   const front = changetype<Front>(frontAt);
   for (let share = from + nextTask(); share < to; share = from + nextTask()) {
-    const first = shareStart(front, share);
-    const end = shareStart(front, share + 1);
+    const first = shareStart(front, width, share);
+    const end = shareStart(front, width, share + 1);
     if (first < end) updateColumns(front, first, end, scratch + scratchBytes * thread);
   }
 }
 
 /** No share is left so thin that gemm would take another path, and round differently from a single thread. */
-function shareStart(front: Front, share: i32): i32 {
-  const column = front.eliminated + SHARE * share;
+function shareStart(front: Front, width: i32, share: i32): i32 {
+  const column = front.eliminated + width * share;
   return share > 0 && column + 8 > front.size ? front.size : column;
 }
 
