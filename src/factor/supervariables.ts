@@ -16,12 +16,17 @@ const GROUP = 3;
  * blocks have 1.6 times its entries, where those of a scalar problem have 2.3 times or more.
  */
 const MOST_PADDING = 1.8;
-/** Below this mean degree a graph is quick to order as it is. A solid without its zeros has about 50. */
-const LEAST_DEGREE = 20;
+/**
+ * Up to these mean degrees, twins and triples are not sought: that would add 5% to the analysis of a scalar grid. Two
+ * unknowns a node in a plane have a degree of 9 or more, and a solid without its zeros about 50.
+ */
+const TWIN_DEGREE = 6;
+const GROUP_DEGREE = 20;
 
 /** The graph of the supervariables, unless they are nearly as many as the vertices. */
 function* mergeTwins(graph: Graph, kept: Allocations): Steps<Graph | undefined> {
   const { heap, size, pointer } = graph;
+  if (graph.arcs <= TWIN_DEGREE * size) return undefined;
   const kernels = heap.kernels(orderingModule);
   const scratch = new Allocations(heap);
   const members = new Allocations(heap);
@@ -52,7 +57,7 @@ function* mergeTwins(graph: Graph, kept: Allocations): Steps<Graph | undefined> 
 function* mergeGroups(graph: Graph, kept: Allocations): Steps<Graph | undefined> {
   const { heap, pointer } = graph;
   const size = graph.size / GROUP;
-  if (!Number.isInteger(size) || graph.arcs <= LEAST_DEGREE * graph.size) return undefined;
+  if (!Number.isInteger(size) || graph.arcs <= GROUP_DEGREE * graph.size) return undefined;
   const scratch = new Allocations(heap);
   try {
     const [start, mark, weight] = scratch.arrays(3, size + 1);

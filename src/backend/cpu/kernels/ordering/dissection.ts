@@ -69,13 +69,16 @@ const COARSE_SEARCHES: i32 = 4;
 const COARSEST: i32 = 100;
 /**
  * A part is costly to factor if the cube of its separator is this many times its arcs. More care with such parts saves an
- * eighth of the operations on a block of bricks; with every part, it saves 1% more and takes half as long again.
+ * eighth of the operations on a block of bricks; with every part, it saves under 1% more. Up to the degree of the
+ * seven-point stencil it saves 2%, and takes twice as long as those would.
  */
 const COSTLY: f64 = 200;
+const STAR_DEGREE: f64 = 6;
 
 function isCostly(worker: Worker): bool {
   const between = <f64>worker.best.between;
-  return worker.pieces === 0 && between * between * between > COSTLY * worker.whole.start[worker.whole.size];
+  const arcs = <f64>worker.whole.start[worker.whole.size];
+  return worker.pieces === 0 && arcs > STAR_DEGREE * worker.whole.size && between * between * between > COSTLY * arcs;
 }
 
 function lock(shared: Dissection): void {
