@@ -1,5 +1,5 @@
 // The coefficients of a matrix polynomial, each in compressed sparse rows: their weighted sum and their products.
-import type { Ints } from '../shared/arrays';
+import { Ints } from '../shared/arrays';
 import { addProduct, cmul, conj, real } from '../shared/complex';
 import { nextTask } from '../shared/threads';
 import { get, put } from '../vector/scalar';
