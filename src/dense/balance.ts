@@ -10,6 +10,8 @@ import type { Pencil } from './residual.js';
 export interface Balance {
   left: RowMap;
   right: RowMap;
+  /** For each row of a balanced matrix, whether its diagonal entry is an eigenvalue. */
+  isolated?: boolean[];
 }
 
 const MAX_SWEEPS = 100;
@@ -97,7 +99,8 @@ function* balanceMatrix(A: DenseMatrix, scale: boolean): Steps<Balance> {
     }
   }
   const scales = Float64Array.from(order, (i) => d[i] || 1);
-  return { left: { order, scales: scales.map((x) => 1 / x) }, right: { order, scales } };
+  const isolated = Array.from(order, (i) => d[i] === 0);
+  return { left: { order, scales: scales.map((x) => 1 / x) }, right: { order, scales }, isolated };
 }
 
 /** D₁ (A, B) D₂, with all rows and columns of |A| + |B| about equally long (Lemonnier and Van Dooren 2006). */
@@ -135,6 +138,26 @@ export function findBalance({ A, B }: Pencil, scale: boolean): Steps<Balance> {
   return B ? balancePencil(A, B, scale) : balanceMatrix(A, scale);
 }
 
+/** The balance whose scales are the powers of two nearest to 2^left and 2^right. */
+export function balanceOf(left: Float64Array, right: Float64Array = left): Balance {
+  const order = Int32Array.from(left.keys());
+  const power = (exponent: number): number => Math.max(1 / MAX_SCALE, Math.min(MAX_SCALE, 2 ** Math.round(exponent)));
+  return { left: { order, scales: left.map(power) }, right: { order, scales: right.map(power) } };
+}
+
+/** The congruence that gives B a diagonal near 1, which is how Cholesky's reduction sees a pencil in any case. */
+export function balanceDefinite({ A, B }: Pencil): Balance {
+  const n = A.rows;
+  return balanceOf(Float64Array.from({ length: n }, (_, i) => -Math.log2(Math.abs(B?.re[i * (n + 1)] ?? 1) || 1) / 2));
+}
+
+/** The scales in the order of the caller's rows. */
+export function inOrder({ order, scales }: RowMap): Float64Array {
+  const result = new Float64Array(order.length);
+  for (const [i, row] of order.entries()) result[row] = scales[i];
+  return result;
+}
+
 export function isScaled({ left, right }: Balance): boolean {
   return [left, right].some(({ scales }) => scales.some((x) => x !== 1));
 }
@@ -143,8 +166,8 @@ export function* loadBalanced(
   arena: Arena,
   { rows: n, re, im }: DenseMatrix,
   { left, right }: Balance,
+  M: HeapMatrix = arena.zeros(n),
 ): Steps<HeapMatrix> {
-  const M = arena.zeros(n);
   const { data } = M;
   const width = M.bytes / 8;
   yield* inPass(n, n, (from, to) => {
@@ -153,7 +176,7 @@ export function* loadBalanced(
         const p = left.order[i] + right.order[j] * n;
         const factor = left.scales[i] * right.scales[j];
         data[q] = re[p] * factor;
-        if (im) data[q + 1] = im[p] * factor;
+        if (width === 2) data[q + 1] = im ? im[p] * factor : 0;
       }
     }
   });

@@ -149,6 +149,13 @@ export class Arena {
     return copy;
   }
 
+  /** `length` doubles, which start with these. */
+  loadReal(values: ArrayLike<number>, length: number): Pointer {
+    const pointer = this.allocate(8 * length);
+    this.heap.f64(pointer, length).set(values);
+    return pointer;
+  }
+
   loadComplex(values: readonly Complex[]): Pointer {
     const pointer = this.allocate(16 * values.length);
     const parts = this.heap.f64(pointer, 2 * values.length);

@@ -1,4 +1,4 @@
-// The judge of the unitary methods: backward errors and condition numbers, in f64, from the caller's own matrices.
+// The judge of the unitary methods: normwise backward errors, in f64, from the caller's own matrices.
 // Vectors are laid out as eigenvectors.ts says, and have a norm that is not far from 1.
 
 import { gemm, type Op } from '../backend/cpu/gemm.js';
@@ -19,7 +19,8 @@ export interface Pencil {
 const PANEL = 256;
 
 /** One of the caller's matrices times a power of two, or the identity, ready to multiply the vectors X. */
-interface Operand {
+export interface Operand {
+  matrix?: HeapMatrix;
   factor: number;
   /** The 1-norm, after scaling. */
   norm: number;
@@ -27,7 +28,7 @@ interface Operand {
   times(j: number, isPair: boolean): Steps<Pointer>;
 }
 
-function* operandOf(arena: Arena, source: DenseMatrix | undefined, op: Op, X: HeapMatrix): Steps<Operand> {
+export function* operandOf(arena: Arena, source: DenseMatrix | undefined, op: Op, X: HeapMatrix): Steps<Operand> {
   const { rows: n, field, heap } = X;
   const matrix = source && (yield* arena.loadDense(source));
   const factor = matrix ? yield* matrix.normalizeInSteps() : 1;
@@ -41,7 +42,7 @@ function* operandOf(arena: Arena, source: DenseMatrix | undefined, op: Op, X: He
     }
     return panel.cell(0, j - first);
   }
-  return { factor, norm: matrix?.oneNorm ?? 1, times };
+  return { matrix, factor, norm: matrix?.oneNorm ?? 1, times };
 }
 
 const exponentOf = (powerOfTwo: number): number => Math.round(Math.log2(powerOfTwo));
@@ -66,6 +67,41 @@ function weightsOf(value: Complex, terms: readonly Operand[]): Complex[] {
   return parts.map((part) => scale(part.power, 2 ** (part.exponent - top)));
 }
 
+/** The residual r = Σ weightsᵢ · termᵢ x of vector j, as complex entries, and its normwise backward error. */
+export interface Residual {
+  j: number;
+  isPair: boolean;
+  weights: Complex[];
+  r: Pointer;
+  residual: number;
+}
+
+/** `work` on the residual of each vector of X in Σ μⁱ termᵢ, with μ = `variable(λ)`. */
+export function mapResiduals<Result>(
+  arena: Arena,
+  terms: readonly Operand[],
+  values: readonly Complex[],
+  variable: (value: Complex) => Complex,
+  X: HeapMatrix,
+  work: (residual: Residual) => Steps<Result>,
+): Steps<Result[]> {
+  const { kernels, heap } = arena;
+  const { rows: n, bytes } = X;
+  const r = arena.allocate(16 * n);
+  return mapVectors(X, values, function* (j, isPair) {
+    const weights = weightsOf(variable(values[j]), terms);
+    let magnitude = 0;
+    heap.f64(r, 2 * n).fill(0);
+    for (const [i, weight] of weights.entries()) {
+      kernels.addVector(bytes, n, isPair, weight.re, weight.im, yield* terms[i].times(j, isPair), r);
+      magnitude += abs(weight) * terms[i].norm;
+    }
+    const norm = kernels.euclideanNorm(2 * n, r) / lengthOf(arena, X, j, isPair);
+    const error = norm === 0 ? 0 : norm / magnitude;
+    return yield* work({ j, isPair, weights, r, residual: Number.isNaN(error) ? Infinity : error });
+  });
+}
+
 /** For Σ μⁱ op(Aᵢ) with μ = `variable(λ)`. An absent coefficient is the identity. */
 function errorsOf(
   coefficients: readonly (DenseMatrix | undefined)[],
@@ -75,26 +111,16 @@ function errorsOf(
   X: HeapMatrix,
 ): Steps<number[]> {
   return inArena(X, function* (arena) {
-    const { kernels, heap } = arena;
-    const { rows: n, bytes } = X;
     const terms: Operand[] = [];
     for (const A of coefficients) terms.push(yield* operandOf(arena, A, op, X));
-    const r = arena.allocate(16 * n);
-    return yield* mapVectors(X, values, function* (j, isPair) {
-      let magnitude = 0;
-      heap.f64(r, 2 * n).fill(0);
-      for (const [i, weight] of weightsOf(variable(values[j]), terms).entries()) {
-        kernels.addVector(bytes, n, isPair, weight.re, weight.im, yield* terms[i].times(j, isPair), r);
-        magnitude += abs(weight) * terms[i].norm;
-      }
-      const residual = kernels.euclideanNorm(2 * n, r) / lengthOf(arena, X, j, isPair);
-      const error = residual === 0 ? 0 : residual / magnitude;
-      return Number.isNaN(error) ? Infinity : error;
+    return yield* mapResiduals(arena, terms, values, variable, X, function* ({ residual }) {
+      yield;
+      return residual;
     });
   });
 }
 
-function lengthOf({ kernels }: Arena, X: HeapMatrix, j: number, isPair: boolean): number {
+export function lengthOf({ kernels }: Arena, X: HeapMatrix, j: number, isPair: boolean): number {
   return kernels.euclideanNorm(X.rows * (isPair ? 2 : X.bytes / 8), X.cell(0, j));
 }
 
@@ -119,23 +145,4 @@ export function polynomialBackwardErrors(
   X: HeapMatrix,
 ): Steps<number[]> {
   return errorsOf(coefficients, 'none', (value) => value, values, X);
-}
-
-/**
- * ‖x‖₂‖y‖₂ / |yᴴBx| for each value, with its right vector in X and its left vector in Y; Infinity if it is infinite.
- */
-export function conditionNumbers(
-  pencil: Pencil,
-  values: readonly Complex[],
-  X: HeapMatrix,
-  Y: HeapMatrix,
-): Steps<number[]> {
-  return inArena(X, function* (arena) {
-    const B = yield* operandOf(arena, pencil.B, 'none', X);
-    return yield* mapVectors(X, values, function* (j, isPair) {
-      const overlap = arena.kernels.overlap(X.bytes, X.rows, isPair, Y.cell(0, j), yield* B.times(j, isPair));
-      const lengths = lengthOf(arena, X, j, isPair) * lengthOf(arena, Y, j, isPair);
-      return values[j].re === Infinity ? Infinity : (lengths / overlap) * B.factor;
-    });
-  });
 }

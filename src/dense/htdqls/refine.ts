@@ -12,7 +12,7 @@ import { type Context, type DeviceSteps, ENTRY, multiply, overColumns, scoped } 
 import type { Eigenpairs } from './eigenpairs.js';
 
 /** The backward error at which a pair is left alone: what unitary QR reaches. */
-const GOAL = 1e-15;
+export const GOAL = 1e-15;
 /** Ill-conditioned pairs level off above the goal. Up to this they are accepted. */
 const TOLERANCE = 5e-14;
 /** From a worse start the steps do not converge. */

@@ -14,7 +14,7 @@ import { inPass, largestMagnitude, largestPart } from '../passes.js';
 import { type Context, type DeviceSteps, ENTRY, type HtdqlsChoices, scoped } from './context.js';
 import { diagonalize, diagonalizePencil, inverseRoot } from './diagonalize.js';
 import { Eigenpairs, type Pencil, type Sizes } from './eigenpairs.js';
-import { type Outcome, refine } from './refine.js';
+import { GOAL, type Outcome, refine } from './refine.js';
 
 export interface ComplexSymmetricOptions extends HtdqlsChoices {
   /** The overlap matrix, symmetric like A. */
@@ -32,6 +32,8 @@ export interface ComplexSymmetricSolution {
   vectors?: PackedMatrix;
   /** Backward errors; with vectors, or with `refine: false`. */
   residuals?: number[];
+  /** To first order, from the normwise backward errors. */
+  errors: number[];
   /** ‖x‖₂² / |xᵀBx|. */
   conditions: number[];
   counts: Context['counts'];
@@ -153,6 +155,11 @@ function solve(
       values: new PackedMatrix(n, 1, 'complex', unscaled),
       vectors: vectors ? yield* unitVectors(heap, X, sizes.lengths) : undefined,
       residuals: vectors || !refine ? Array.from(sizes.errors) : undefined,
+      errors: Array.from(sizes.errors, (error, j) => {
+        // Without vectors, the last step may have improved the values after their residuals were taken.
+        const backward = vectors || !refine ? error : Math.min(error, GOAL);
+        return (backward + Number.EPSILON) * sizes.scales[j] * sizes.lengths[j] ** 2 * unit;
+      }),
       conditions: Array.from(sizes.lengths, (length) => length ** 2 * factorOfB),
       counts,
     };

@@ -3,21 +3,39 @@ import { denseModule } from '../../backend/cpu/generated/dense.js';
 import { gemmModule } from '../../backend/cpu/generated/gemm.js';
 import { htdqlsModule } from '../../backend/cpu/generated/htdqls.js';
 import type { Heap } from '../../backend/cpu/heap.js';
-import { LARGE_CONDITION, type Warning } from '../../call/result.js';
-import { ascending, type DenseSolution, fieldOf, solveUnitary } from '../../dense/checked.js';
+import { singularPencilError } from '../../call/doubts.js';
+import type { Warning } from '../../call/result.js';
+import { ascending, type DenseSolution, fieldOf } from '../../dense/checked.js';
+import { type Estimate, LEVEL_SPREAD, type Sizes, scalesOf } from '../../dense/estimates.js';
 import type { HtdqlsChoices } from '../../dense/htdqls/context.js';
 import {
   type ComplexSymmetricOptions,
   type ComplexSymmetricSolution,
   solveComplexSymmetric,
 } from '../../dense/htdqls/solve.js';
-import { inPass, largestPart } from '../../dense/passes.js';
+import { inPass, largestMagnitude } from '../../dense/passes.js';
+import { SingularPencil } from '../../dense/singular-pencil.js';
+import { solveUnitary } from '../../dense/solve-unitary.js';
+import { largestInRows } from '../../dense/symmetry.js';
+import { abs } from '../../matrix/complex.js';
 import { DenseMatrix } from '../../matrix/dense-matrix.js';
 import type { PackedMatrix } from '../../matrix/packed-matrix.js';
 import { EigenError } from '../../run/error.js';
 import type { Steps } from '../../run/pacer.js';
 import type { DenseProblem, EigOptions, EigResult } from './input.js';
+import { normalizeByMass } from './mass.js';
+import { isInDoubt, isNearDefective, warningsFor } from './warnings.js';
 
+/** The options of `eig`, with those that only the library's own calls pass. */
+export interface DenseOptions extends EigOptions, HtdqlsChoices {
+  /** Makes the error for a singular pencil from the moduli of its null vector. */
+  singularError?: (moduli: Float64Array) => EigenError;
+  /** Hears all that is known of each value of the result. */
+  onEstimates?: (estimates: Estimate[]) => void;
+}
+
+/** HTDQLS's values are Rayleigh quotients, far better than their estimates, so it may lose more than the other methods. */
+const HTDQLS_LOSS = 1e-9;
 /** From this order, a second thread gains more than it takes to start one. */
 const LEAST_THREADED_ORDER = 256;
 
@@ -46,24 +64,31 @@ function* pickVectors({ rows: n, data }: PackedMatrix, order: number[], sign: 1 
   return DenseMatrix.adopt(n, n, re, im);
 }
 
-/**
- * Counts the finite eigenvalues whose condition number is large in the chordal metric, which does not change with the
- * scale of A or B and does not hold a large eigenvalue's size against it.
- */
-function* warnIfIllConditioned(
-  { A, B }: DenseProblem,
-  { values, conditions, isDefinite }: DenseSolution,
-): Steps<Warning[]> {
-  const [sizeA, sizeB] = B ? [yield* largestPart(A), yield* largestPart(B)] : [Infinity, 1];
-  const chordal = values.map(({ re, im }, j) =>
-    re === Infinity ? 0 : (conditions[j] * sizeB) / Math.hypot(1, (Math.hypot(re, im) / (sizeA || 1)) * sizeB),
-  );
-  const count = chordal.filter((condition) => condition > LARGE_CONDITION).length;
-  if (count === 0) return [];
-  const advice = `${count} of the ${values.length} eigenvalues are ill-conditioned. Each may be off by its condition number times the rounding errors of the entries; see conditions, or use eigPrecise.`;
-  if (isDefinite) return [{ code: 'ill-conditioned', message: `B is nearly singular or badly scaled, so ${advice}` }];
-  const message = `The ${B ? 'pencil' : 'matrix'} is defective or nearly so: do not use its eigenvectors as a basis. ${advice}`;
-  return [{ code: 'near-defective', message }];
+/** The estimates for pairs that HTDQLS has checked normwise. */
+function* normwiseEstimates({ A, B }: DenseProblem, found: ComplexSymmetricSolution): Steps<Estimate[]> {
+  const sizesOf = (rows: Float64Array): Sizes => ({ rows, columns: rows, largest: largestMagnitude(rows) });
+  const ofB = sizesOf(B ? yield* largestInRows(B) : new Float64Array(A.rows).fill(1));
+  const scales = scalesOf(sizesOf(yield* largestInRows(A)), ofB, B !== undefined);
+  return found.conditions.map((condition, j) => {
+    const [value, residual] = [found.values.get(j), found.residuals?.[j] ?? 0];
+    const balancedCondition = (condition * ofB.largest) / Math.hypot(1, abs(value) / scales.large);
+    return {
+      value,
+      residual,
+      balancedResidual: residual,
+      error: found.errors[j],
+      condition,
+      balancedCondition,
+      scales,
+    };
+  });
+}
+
+/** Whether the scaling of the rows, which HTDQLS does not balance, may have cost a value many digits. */
+function isLostToScaling({ value, error, balancedCondition, scales }: Estimate): boolean {
+  const [ofA, ofB] = scales.spreads.map((spread) => spread > LEVEL_SPREAD);
+  const loss = error / (ofB ? 1 : Math.max(1, balancedCondition));
+  return (ofA || ofB) && loss > HTDQLS_LOSS * (abs(value) + (ofB ? 0 : scales.small));
 }
 
 export class DenseSolve {
@@ -73,7 +98,7 @@ export class DenseSolve {
 
   constructor(
     readonly problem: DenseProblem,
-    private readonly options: EigOptions & HtdqlsChoices,
+    private readonly options: DenseOptions,
   ) {}
 
   get htdqlsOptions(): ComplexSymmetricOptions {
@@ -85,51 +110,69 @@ export class DenseSolve {
   *steps(heap: Heap): Steps<EigResult> {
     const { A, method } = this.problem;
     const found = method === 'htdqls' ? yield* solveComplexSymmetric(heap, A, this.htdqlsOptions) : undefined;
-    return yield* found ? this.fromHtdqls(found) : this.unitarySteps(heap);
+    return (found && (yield* this.fromHtdqls(heap, found))) ?? (yield* this.unitarySteps(heap));
   }
 
   *unitarySteps(heap: Heap): Steps<EigResult> {
+    const { problem } = this;
     const { vectors = true, left = false, method: asked, onProgress } = this.options;
     const monitor = (converged: number, residual: number): void => {
       this.iterations++;
       onProgress?.({ iteration: this.iterations, converged, residual });
     };
-    const hermitian = this.problem.method === 'hermitian';
-    const solution = yield* solveUnitary(heap, this.problem, { hermitian, vectors, left, monitor });
-    if (asked !== undefined && asked !== 'auto' && asked !== solution.method && solution.values.length > 0) {
+    let solution: DenseSolution;
+    try {
+      solution = yield* solveUnitary(heap, problem, { hermitian: problem.hermitian, vectors, left, monitor });
+    } catch (error) {
+      if (!(error instanceof SingularPencil)) throw error;
+      const finding = `The pencil is singular: A − λB has rank ${error.rank} or less, of ${problem.A.rows}, for every λ`;
+      throw this.options.singularError?.(error.moduli) ?? singularPencilError(error.moduli, finding);
+    }
+    if (asked !== undefined && asked !== 'auto' && asked !== solution.method && solution.estimates.length > 0) {
       const message = `Method '${asked}' could not solve this problem accurately, so '${solution.method}' did.`;
       this.warnings.push({ code: 'method-fallback', message });
     }
-    return yield* this.resultOf(solution);
+    return yield* this.resultOf(heap, solution);
   }
 
-  *fromHtdqls({ values: column, vectors, residuals, conditions, counts }: ComplexSymmetricSolution): Steps<EigResult> {
-    const values = conditions.map((_, j) => column.get(j));
-    const order = ascending(values);
+  /** Gives nothing where the unitary methods must take over. */
+  *fromHtdqls(heap: Heap, found: ComplexSymmetricSolution): Steps<EigResult | undefined> {
+    const { vectors, counts } = found;
+    const estimates = yield* normwiseEstimates(this.problem, found);
     this.iterations += counts.sweeps;
-    return yield* this.resultOf({
+    if (this.options.refine !== false && estimates.some(isLostToScaling)) return undefined;
+    const order = ascending(estimates.map(({ value }) => value));
+    return yield* this.resultOf(heap, {
       method: 'htdqls',
-      values: order.map((j) => values[j]),
+      estimates: order.map((j) => estimates[j]),
       vectors: vectors && this.options.vectors !== false ? yield* pickVectors(vectors, order, 1) : undefined,
       leftVectors: vectors && this.options.left ? yield* pickVectors(vectors, order, -1) : undefined,
-      residuals: residuals && order.map((j) => residuals[j]),
-      conditions: order.map((j) => conditions[j]),
       isDefinite: false,
       matvecs: counts.matvecs,
     });
   }
 
-  private *resultOf(solution: DenseSolution): Steps<EigResult> {
+  private *resultOf(heap: Heap, solution: DenseSolution): Steps<EigResult> {
     const { problem, options } = this;
-    const { method, values, vectors, leftVectors, residuals, conditions, matvecs } = solution;
-    const doubts = yield* warnIfIllConditioned(problem, solution);
+    const { method, estimates, leftVectors, isDefinite, matvecs } = solution;
+    const values = estimates.map(({ value }) => value);
+    let { vectors } = solution;
+    if (vectors && options.normalize === 'mass') vectors = yield* normalizeByMass(heap, problem, vectors, estimates);
+    const doubts = warningsFor(
+      values,
+      // A definite pencil cannot be defective, but is as sensitive where A and B nearly share a null vector.
+      estimates.map((estimate) => isInDoubt(estimate) || (isDefinite && isNearDefective(estimate))),
+      estimates.map((estimate) => !isDefinite && isNearDefective(estimate)),
+      `The ${problem.B ? 'pencil' : 'matrix'} is defective or nearly so: do not use its eigenvectors as a basis. See conditions, or use eigPrecise.`,
+    );
+    options.onEstimates?.(estimates);
     const hasConditions = options.conditions || problem.method === 'htdqls' || doubts.length > 0;
     const result: EigResult = {
       values,
-      ...(vectors && { vectors }),
+      ...(vectors && { vectors, errors: estimates.map(({ error }) => error) }),
       ...(leftVectors && { leftVectors }),
-      ...(residuals && (vectors || options.refine === false) && { residuals }),
-      ...(hasConditions && { conditions }),
+      ...((vectors || options.refine === false) && { residuals: estimates.map(({ residual }) => residual) }),
+      ...(hasConditions && { conditions: estimates.map(({ condition }) => condition) }),
       warnings: [...this.warnings, ...doubts],
       stats: {
         method,

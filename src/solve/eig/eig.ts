@@ -4,11 +4,10 @@ import { Heap, withHeap } from '../../backend/cpu/heap.js';
 import { selectDevice } from '../../backend/select.js';
 import { DeviceFault } from '../../backend/workspace.js';
 import { RUN_OPTIONS } from '../../call/options.js';
-import type { HtdqlsChoices } from '../../dense/htdqls/context.js';
 import { solveComplexSymmetric, solveComplexSymmetricOnDevice } from '../../dense/htdqls/solve.js';
 import type { MatrixLike } from '../../matrix/matrix-like.js';
 import { finish, Pacer } from '../../run/pacer.js';
-import { DenseSolve, startDenseThreads } from './dispatch.js';
+import { type DenseOptions, DenseSolve, startDenseThreads } from './dispatch.js';
 import { checkEigOptions, type EigOptions, type EigResult, type EigSyncOptions, toDenseProblem } from './input.js';
 
 export type { EigMethod, EigOptions, EigResult, EigSyncOptions } from './input.js';
@@ -43,7 +42,7 @@ async function runHtdqls(
       const found = await (workspace
         ? solveComplexSymmetricOnDevice(heap, problem.A, htdqlsOptions, workspace, pacer)
         : pacer.run(solveComplexSymmetric(heap, problem.A, htdqlsOptions)));
-      const result = found && (await pacer.run(solve.fromHtdqls(found)));
+      const result = found && (await pacer.run(solve.fromHtdqls(heap, found)));
       if (result && workspace) result.stats = { ...result.stats, backend: 'webgpu', gpu: workspace.traffic };
       return result;
     } finally {
@@ -60,7 +59,7 @@ async function runHtdqls(
 }
 
 /** @internal `eig` with options that have been checked. */
-export async function runDense(A: MatrixLike, options: EigOptions & HtdqlsChoices): Promise<EigResult> {
+export async function runDense(A: MatrixLike, options: DenseOptions): Promise<EigResult> {
   const pacer = new Pacer(options.signal);
   const problem = await pacer.run(toDenseProblem(A, options));
   const solve = new DenseSolve(problem, options);

@@ -1,4 +1,5 @@
 import { checkRunOptions, RUN_OPTIONS } from '../../call/options.js';
+import { checkStructureOptions, STRUCTURE_OPTIONS } from '../../call/structure.js';
 import type { HtdqlsChoices } from '../../dense/htdqls/context.js';
 import type { MatrixLike } from '../../matrix/matrix-like.js';
 import { checkChoice, checkKeys } from '../../run/checks.js';
@@ -31,7 +32,8 @@ export class Htdqls {
 
   /** As `eig`. A and the overlap matrix B must each equal their transpose. */
   async solve(A: MatrixLike, options: Omit<EigOptions, 'method' | 'refine' | 'conditions'> = {}): Promise<EigResult> {
-    checkKeys('Htdqls.solve', options, ['B', 'vectors', 'left', ...RUN_OPTIONS]);
+    checkKeys('Htdqls.solve', options, ['B', 'vectors', 'left', ...STRUCTURE_OPTIONS, ...RUN_OPTIONS]);
+    checkStructureOptions(options);
     checkChoice('vectors', options.vectors, [true, false]);
     checkChoice('left', options.left, [true, false]);
     checkRunOptions(options);

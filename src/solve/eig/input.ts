@@ -3,19 +3,29 @@
 import type { RunOptions } from '../../call/options.js';
 import { checkRunOptions } from '../../call/options.js';
 import type { EigenResult } from '../../call/result.js';
+import {
+  asymmetryError,
+  checkStructureOptions,
+  DECLARED_ASYMMETRY,
+  DETECTED_ASYMMETRY,
+  type DeclaredStructure,
+  STRUCTURE_OPTIONS,
+  type StructureOptions,
+} from '../../call/structure.js';
 import { fieldOf } from '../../dense/checked.js';
 import { inPass } from '../../dense/passes.js';
 import type { Pencil } from '../../dense/residual.js';
-import { DenseMatrix } from '../../matrix/dense-matrix.js';
-import { MIRROR_TOLERANCE } from '../../matrix/entries.js';
+import { asymmetry, type Mirror, mirroredPart } from '../../dense/symmetry.js';
+import type { DenseMatrix } from '../../matrix/dense-matrix.js';
 import { checkSameOrder, type Matrix, type MatrixLike, toDense, toSquareMatrix } from '../../matrix/matrix-like.js';
+import { sparseIdentity } from '../../matrix/sparse-algebra.js';
 import { checkChoice, checkKeys } from '../../run/checks.js';
 import { EigenError, invalidInput } from '../../run/error.js';
 import type { Steps } from '../../run/pacer.js';
 
 export type EigMethod = 'auto' | 'hermitian' | 'htdqls' | 'qr' | 'qz';
 
-export interface EigSyncOptions {
+export interface EigSyncOptions extends StructureOptions {
   /** Makes the problem A x = λ B x. It may be singular. */
   B?: MatrixLike;
   /** Default true. */
@@ -39,6 +49,8 @@ export interface EigResult extends EigenResult {
 
 export interface DenseProblem extends Pencil {
   method: Exclude<EigMethod, 'auto'>;
+  /** With the method `'hermitian'`: the Hermitian parts. */
+  hermitian?: Pencil;
 }
 
 const FLAGS = ['vectors', 'left', 'conditions', 'refine'] as const;
@@ -47,7 +59,8 @@ const MAX_BYTES = 4.1e9;
 
 /** `more` names the options that the caller has beyond those of `eigSync`. */
 export function checkEigOptions(name: string, options: EigOptions, more: readonly string[]): void {
-  checkKeys(name, options, ['B', ...FLAGS, 'method', ...more]);
+  checkKeys(name, options, ['B', ...FLAGS, 'method', ...STRUCTURE_OPTIONS, ...more]);
+  checkStructureOptions(options);
   for (const flag of FLAGS) checkChoice(flag, options[flag], [true, false]);
   checkChoice('method', options.method, ['auto', 'hermitian', 'htdqls', 'qr', 'qz']);
   checkRunOptions(options);
@@ -64,25 +77,6 @@ function checkSize(A: Matrix, B?: Matrix): void {
   );
 }
 
-/**
- * The largest relative difference between mirrored entries of M, or with `sign` −1 between one and the other's
- * conjugate.
- */
-function* asymmetry(M: DenseMatrix | undefined, sign: 1 | -1): Steps<number> {
-  let worst = 0;
-  if (!M) return worst;
-  const { rows: n, re, im } = M;
-  yield* inPass(n, n, (from, to) => {
-    for (let j = from; j < to && worst <= MIRROR_TOLERANCE; j++) {
-      for (let p = j * (n + 1), q = p; p < (j + 1) * n; p++, q += n) {
-        const gap = Math.abs(re[p] - re[q]) + (im ? Math.abs(im[p] - sign * im[q]) : 0);
-        if (gap > 0) worst = Math.max(worst, gap / Math.max(Math.abs(re[p]), im ? Math.abs(im[p]) : 0));
-      }
-    }
-  });
-  return worst;
-}
-
 function* isIdentity({ rows: n, re, im }: DenseMatrix): Steps<boolean> {
   let isSo = !im;
   yield* inPass(n, n, (from, to) => {
@@ -92,38 +86,52 @@ function* isIdentity({ rows: n, re, im }: DenseMatrix): Steps<boolean> {
   return isSo;
 }
 
-function identity(n: number): DenseMatrix {
-  const re = new Float64Array(n * n);
-  for (let p = 0; p < re.length; p += n + 1) re[p] = 1;
-  return DenseMatrix.adopt(n, n, re);
+/** The matrices' Hermitian or symmetric parts. One that equals its part is not copied. */
+function* partsOf(pencil: Pencil, sign: Mirror, declared?: DeclaredStructure): Steps<Pencil> {
+  const parts = { ...pencil };
+  for (const name of ['A', 'B'] as const) {
+    const size = yield* asymmetry(pencil[name], sign);
+    if (declared && size > DECLARED_ASYMMETRY) throw asymmetryError(name, declared, size);
+    if (size > 0) parts[name] = yield* mirroredPart(pencil[name] as DenseMatrix, sign);
+  }
+  return parts;
 }
 
-function* chooseMethod(pencil: Pencil, method: EigMethod): Steps<DenseProblem['method']> {
+function* chooseMethod(pencil: Pencil, { method = 'auto', structure }: EigSyncOptions): Steps<DenseProblem> {
   const { A, B } = pencil;
   if (method === 'qr' && B) throw invalidInput("method 'qr' takes no B. Use 'qz' or 'auto'.");
-  if (method === 'qr' || method === 'qz') return method;
-  const fromSymmetric = Math.max(yield* asymmetry(A, 1), yield* asymmetry(B, 1));
-  const fromHermitian =
-    fieldOf(pencil) === 'real' ? fromSymmetric : Math.max(yield* asymmetry(A, -1), yield* asymmetry(B, -1));
-  if (method === 'auto') {
-    if (Math.min(fromHermitian, fromSymmetric) > MIRROR_TOLERANCE) return B ? 'qz' : 'qr';
-    return fromHermitian <= fromSymmetric ? 'hermitian' : 'htdqls';
+  if (method === 'qr' || method === 'qz') return { A, B, method };
+  const general: DenseProblem = { A, B, method: B ? 'qz' : 'qr' };
+  if (structure === 'general') {
+    if (method === 'auto') return general;
+    throw invalidInput(`method '${method}' does not fit structure 'general'. Leave one of them out.`);
   }
-  if ((method === 'hermitian' ? fromHermitian : fromSymmetric) <= MIRROR_TOLERANCE) return method;
-  const needs = method === 'hermitian' ? 'conjugate transpose' : 'transpose';
-  throw invalidInput(`method '${method}' needs ${B ? 'A and B each' : 'A'} to equal its ${needs}. Use 'auto'.`);
+  const distance = function* (sign: Mirror): Steps<number> {
+    return Math.max(yield* asymmetry(A, sign, DETECTED_ASYMMETRY), yield* asymmetry(B, sign, DETECTED_ASYMMETRY));
+  };
+  const fromSymmetric = yield* distance(1);
+  const fromHermitian = fieldOf(pencil) === 'real' ? fromSymmetric : yield* distance(-1);
+  const chosen = method !== 'auto' ? method : fromHermitian <= fromSymmetric ? 'hermitian' : 'htdqls';
+  if ((chosen === 'hermitian' ? fromHermitian : fromSymmetric) > DETECTED_ASYMMETRY) {
+    if (method === 'auto') return general;
+    const needs = method === 'hermitian' ? 'conjugate transpose' : 'transpose';
+    throw invalidInput(`method '${method}' needs ${B ? 'A and B each' : 'A'} to equal its ${needs}. Use 'auto'.`);
+  }
+  if (chosen === 'htdqls') return { A, B, method: chosen };
+  return { A, B, method: chosen, hermitian: fromHermitian === 0 ? pencil : yield* partsOf(pencil, -1) };
 }
 
 /** The first step reads all that it needs of the caller's arrays. */
 export function* toDenseProblem(matrix: MatrixLike, options: EigSyncOptions): Steps<DenseProblem> {
-  const { method = 'auto' } = options;
+  const { method, structure } = options;
   const givenA = toSquareMatrix(matrix, 'A');
   const givenB = options.B === undefined ? undefined : toSquareMatrix(options.B, 'B');
   if (givenB) checkSameOrder(givenA.rows, givenB.rows);
   checkSize(givenA, givenB ?? (method === 'qz' ? givenA : undefined));
   const A = toDense(givenA);
   let B = givenB && toDense(givenB);
-  if (method === 'qz') B ??= identity(A.rows);
+  if (method === 'qz') B ??= toDense(sparseIdentity(A.rows));
   else if (B && (yield* isIdentity(B))) B = undefined;
-  return { A, B, method: yield* chooseMethod({ A, B }, method) };
+  if (structure === undefined || structure === 'general') return yield* chooseMethod({ A, B }, options);
+  return yield* chooseMethod(yield* partsOf({ A, B }, structure === 'hermitian' ? -1 : 1, structure), options);
 }

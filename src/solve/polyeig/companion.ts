@@ -1,26 +1,39 @@
-// All eigenpairs of a dense matrix polynomial, by QZ on its first companion form. That is backward stable for the
-// polynomial only near the |λ| that it was scaled for (Higham, Li and Tisseur 2007), so where one scaling does not
-// serve all eigenvalues, as under heavy damping, several are solved and each gives the range of moduli that it does best.
+// All eigenpairs of a dense matrix polynomial, from its first companion form. That has the same eigenvalues, so `eig`
+// balances it and estimates their errors. But a vector is sound for the polynomial only near the |λ| that the form was
+// scaled for (Higham, Li and Tisseur 2007). So where one scaling does not serve all, as at the ends of a double's range,
+// several are solved and each gives the range of moduli that it does best.
 import { Heap } from '../../backend/cpu/heap.js';
+import { singularPencilError } from '../../call/doubts.js';
 import type { RunOptions } from '../../call/options.js';
-import type { EigenResult } from '../../call/result.js';
 import { normalizeVectors } from '../../dense/eigenvectors.js';
+import type { Estimate } from '../../dense/estimates.js';
 import { type Arena, inArena } from '../../dense/heap-matrix.js';
 import { inPass } from '../../dense/passes.js';
 import { polynomialBackwardErrors } from '../../dense/residual.js';
+import { type Estimated, splice } from '../../dense/splice.js';
 import { abs, type Complex, complex } from '../../matrix/complex.js';
 import { DenseMatrix } from '../../matrix/dense-matrix.js';
 import { deinterleave, interleave, type PackedMatrix } from '../../matrix/packed-matrix.js';
 import { scalingAt, tropicalRoots } from '../../problem/tropical.js';
 import { EigenError } from '../../run/error.js';
 import type { Pacer, Steps } from '../../run/pacer.js';
-import { eig } from '../eig/eig.js';
+import { runDense } from '../eig/eig.js';
+import { isInDoubt, isNearDefective } from '../eig/warnings.js';
 
-export interface DensePair {
-  value: Complex;
+interface CheckedVector {
   /** Complex, of 2-norm 1. */
   vector: PackedMatrix;
+  /** The normwise backward error. */
   error: number;
+}
+
+export interface DensePair extends CheckedVector {
+  value: Complex;
+  /** An estimate of |value − true eigenvalue|. */
+  valueError: number;
+  /** Whether the value may have fewer than six good digits, and whether it is defective or nearly so. */
+  isInDoubt: boolean;
+  isNearDefective: boolean;
 }
 
 export interface DensePolynomial {
@@ -30,9 +43,9 @@ export interface DensePolynomial {
 
 /** A backward error above this is more than rounding explains, and another scaling is tried. */
 const SOUND_ERROR = 3e-14;
+/** A backward error that no other vector would improve. */
+const ROUNDING: number = 2 * Number.EPSILON;
 const MOST_SCALINGS = 8;
-/** Moduli this far apart, relatively, are in the same order in every solution that has a few digits right. */
-const CLEAR_GAP = 1e-3;
 /** The vectors that are checked at once. */
 const PANEL = 512;
 
@@ -79,14 +92,14 @@ function* companion(coefficients: readonly DenseMatrix[], scales: readonly numbe
   return [A, B].map(([re, im]) => DenseMatrix.adopt(order, order, re, im));
 }
 
-/** The pairs that the values make with the block of Z whose first entry is (row, first), each with its error. */
-function checkedPairs(
+/** The columns of the block of Z whose first entry is (row, first), each with its error as a vector of its value. */
+function checkedVectors(
   coefficients: readonly DenseMatrix[],
   values: Complex[],
   Z: DenseMatrix,
   row: number,
   first: number,
-): Steps<DensePair[]> {
+): Steps<CheckedVector[]> {
   return withArena(function* (arena) {
     const n = coefficients[0].rows;
     const X = arena.zeros(n, values.length);
@@ -97,7 +110,7 @@ function checkedPairs(
     yield* normalizeVectors(X, values);
     const errors = yield* polynomialBackwardErrors(coefficients, values, X);
     const vectors = X.read();
-    return values.map((value, j) => ({ value, vector: vectors.columns(j), error: errors[j] }));
+    return errors.map((error, j) => ({ vector: vectors.columns(j), error }));
   });
 }
 
@@ -105,7 +118,6 @@ export class DensePolynomialSolve {
   iterations: number = 0;
   /** Products of the polynomial with a vector, made to check the pairs. */
   matvecs: number = 0;
-  isNearDefective: boolean = false;
 
   constructor(
     private readonly polynomial: DensePolynomial,
@@ -119,7 +131,7 @@ export class DensePolynomialSolve {
     const { norms } = this.polynomial;
     const [low, high] = [norms.findIndex((norm) => norm > 0), norms.findLastIndex((norm) => norm > 0)];
     const tried = [high > low ? 2 ** ((Math.log2(norms[low]) - Math.log2(norms[high])) / (high - low)) : 1];
-    let best = await this.scaledFor(tried[0], true);
+    let best = await this.scaledFor(tried[0]);
     while (tried.length < MOST_SCALINGS) {
       const isNew = (size: number): boolean =>
         size > 0 && size < Infinity && tried.every((other) => Math.abs(Math.log2(size / other)) > 1);
@@ -137,64 +149,68 @@ export class DensePolynomialSolve {
     return best;
   }
 
-  private async scaledFor(size: number, isFirst: boolean = false): Promise<DensePair[]> {
+  private async scaledFor(size: number): Promise<DensePair[]> {
     const { coefficients } = this.polynomial;
     const [n, degree] = [coefficients[0].rows, coefficients.length - 1];
     const { norms } = this.polynomial;
     const { unit, scales } = scalingAt(norms, size);
     const [A, B] = await this.pacer.run(companion(coefficients, scales));
-    const linear = await this.linearSolve(A, B);
+    const { signal, threads, onProgress } = this.options;
+    let estimates: Estimate[] = [];
+    const linear = await runDense(A, {
+      ...{ B, signal, threads, onProgress, backend: 'cpu' },
+      singularError: (moduli) => singularError(moduli, n),
+      onEstimates: (found) => {
+        estimates = found;
+      },
+    });
     this.iterations += linear.stats.outerIterations;
-    // Later scalings suit only a part of the spectrum, and make the rest look worse than it is.
-    if (isFirst) this.isNearDefective = linear.warnings.some(({ code }) => code === 'near-defective');
     // What is checked is the value as it is returned, which may have overflowed or underflowed.
     const values = linear.values
       .map(({ re, im }) => complex(re * unit + 0, im * unit + 0))
       .map((value) => (Number.isFinite(value.re) && Number.isFinite(value.im) ? value : complex(Infinity)));
-    const pairs: DensePair[] = [];
+    const vectors: CheckedVector[] = [];
     for (let first = 0; first < values.length; first += PANEL) {
       const some = values.slice(first, first + PANEL);
-      // In theory the first block is the best for a large |λ| and the last for a small one. Trying both costs little.
-      for (const row of new Set([0, n * (degree - 1)])) {
-        const checked = await this.pacer.run(
-          checkedPairs(coefficients, some, linear.vectors as DenseMatrix, row, first),
-        );
+      // The last block is x itself. The first is the better for a large |λ|, but is all rounding errors for a small one.
+      for (const row of new Set([n * (degree - 1), 0])) {
+        const Z = linear.vectors as DenseMatrix;
+        const checked = await this.pacer.run(checkedVectors(coefficients, some, Z, row, first));
         this.matvecs += some.length;
-        for (const [j, pair] of checked.entries()) {
-          if (row === 0 || pair.error < pairs[first + j].error) pairs[first + j] = pair;
+        for (const [j, vector] of checked.entries()) {
+          const known = vectors[first + j];
+          const isBetter = known && (known.error > ROUNDING || some[j].re === Infinity) && vector.error < known.error;
+          if (!known || isBetter) vectors[first + j] = vector;
         }
       }
     }
+    const pairs = estimates.map((estimate, j) => ({
+      ...vectors[j],
+      value: values[j],
+      valueError: estimate.error * unit,
+      isInDoubt: isInDoubt(estimate),
+      isNearDefective: isNearDefective(estimate),
+    }));
     return pairs.sort((a, b) => abs(a.value) - abs(b.value) || 0);
-  }
-
-  private async linearSolve(A: DenseMatrix, B: DenseMatrix): Promise<EigenResult> {
-    const { signal, threads, onProgress } = this.options;
-    try {
-      return await eig(A, { B, signal, threads, onProgress, backend: 'cpu' });
-    } catch (error) {
-      if (!(error instanceof EigenError && error.code === 'singular-pencil')) throw error;
-      throw new EigenError(
-        'singular-pencil',
-        'The matrix polynomial is singular for every λ, so its eigenvalues are not determined. Look for a redundant equation, or an unknown that appears in no coefficient, and remove it.',
-      );
-    }
   }
 }
 
-/** Cuts both lists, which ascend in modulus, wherever both have a gap, and takes each piece from the better. */
+/** A null vector of the companion form has those of the polynomial, of order n, as its blocks. */
+function singularError(moduli: Float64Array, n: number): EigenError {
+  const folded = new Float64Array(n);
+  for (const [i, size] of moduli.entries()) folded[i % n] += size;
+  return singularPencilError(folded, 'The matrix polynomial is singular for every λ');
+}
+
+/** Takes from `b` the ranges of moduli in which its pairs are sound and those of `a` are not. */
 function merged(a: DensePair[], b: DensePair[]): DensePair[] {
-  const result: DensePair[] = [];
-  const worst = (pairs: DensePair[]): number => pairs.reduce((most, { error }) => Math.max(most, error), 0);
-  for (let start = 0, end = 1; end <= a.length; end++) {
-    const below = Math.max(abs(a[end - 1].value), abs(b[end - 1].value));
-    const isCut = end === a.length || (1 + CLEAR_GAP) * below < Math.min(abs(a[end].value), abs(b[end].value));
-    if (!isCut) continue;
-    const [own, other] = [a.slice(start, end), b.slice(start, end)];
-    result.push(...(worst(own) > SOUND_ERROR && worst(other) < worst(own) ? other : own));
-    start = end;
-  }
-  return result;
+  const [first, second] = [a, b].map((pairs) =>
+    pairs.map((pair): Estimated & { pair: DensePair } => ({ value: pair.value, error: pair.valueError, pair })),
+  );
+  // A lost pair outweighs any number that lose a bit or two.
+  const cost = ({ pair }: { pair: DensePair }): number =>
+    a.length * Math.log2(Math.min(1, Math.max(pair.error, SOUND_ERROR)));
+  return splice(first, second, cost).map(({ pair }) => pair);
 }
 
 /** The pairs' vectors as the columns of a matrix. */

@@ -8,6 +8,7 @@ import { type MatrixLike, toDense } from '../../matrix/matrix-like.js';
 import { checkChoice, checkKeys } from '../../run/checks.js';
 import { EigenError } from '../../run/error.js';
 import { Pacer } from '../../run/pacer.js';
+import { warningsFor } from '../eig/warnings.js';
 import { toCoefficients } from '../polyeigs/input.js';
 import { DensePolynomialSolve, densePolynomial, gatherVectors } from './companion.js';
 
@@ -49,16 +50,20 @@ export async function polyeig(matrices: readonly MatrixLike[], options: PolyeigO
   const solve = new DensePolynomialSolve(polynomial, options, pacer);
   const passed = (await solve.pairs()).filter(({ error }) => error <= toleranceFor(order));
   const pairs = ascending(passed.map(({ value }) => value)).map((j) => passed[j]);
-  if (solve.isNearDefective) {
-    const message =
-      'Some eigenvalues are defective or nearly so, and may be far less accurate than their backward errors.';
-    warnings.push({ code: 'near-defective', message });
-  }
+  const values = pairs.map(({ value }) => value);
+  const [doubtful, defective] = [pairs.map(({ isInDoubt }) => isInDoubt), pairs.map((pair) => pair.isNearDefective)];
+  const finding =
+    'Some eigenvalues are defective or nearly so, and may be far less accurate than their backward errors.';
+  warnings.push(...warningsFor(values, doubtful, defective, finding));
   const vectors = options.vectors !== false && (await pacer.run(gatherVectors(pairs, size)));
   const { iterations: outerIterations, matvecs } = solve;
   const result: EigenResult = {
-    values: pairs.map(({ value }) => value),
-    ...(vectors && { vectors, residuals: pairs.map(({ error }) => error) }),
+    values,
+    ...(vectors && {
+      vectors,
+      residuals: pairs.map(({ error }) => error),
+      errors: pairs.map(({ valueError }) => valueError),
+    }),
     warnings,
     stats: {
       method: 'qz',

@@ -9,6 +9,7 @@ export { adjointInPlace, copyColumns, euclideanNorm, largestPart, oneNorm, scale
 export { deflateEarly, moveBlock } from './reorder';
 export { replay } from './replay';
 export { secularRoots, secularVectors, secularWeights } from './secular';
+export { addSizes, weightedNorm } from './sizes';
 export { activeBlock, chaseChain, iterate, sweep } from './sweep';
 export { extractTridiagonal, restorePhases, rotateReal, tridiagonalQr } from './tridiagonal';
 export { solveShifted, triangularVectors } from './vectors';
