@@ -5,8 +5,8 @@ import { reciprocalPowerOfTwo } from '../matrix/complex.js';
 import { SparseMatrix } from '../matrix/sparse-matrix.js';
 import type { Steps } from '../run/pacer.js';
 import { inSlices } from '../run/slices.js';
-import { eachInSteps, type Triple } from './combinations.js';
 import { rowSizes, typicalRatio } from './row-sizes.js';
+import type { Triple } from './weights.js';
 
 /** The sweeps end sooner once no scale changes by a factor of 2. */
 const SWEEPS = 12;
@@ -25,7 +25,7 @@ function addToColumns(M: SparseMatrix, shares: Float64Array, sums: Float64Array)
 }
 
 /** Sinkhorn's iteration towards unit row and column sums in |A| + c|M|, where c is the typical rate. */
-function* columnScales({ A, M }: Triple<SparseMatrix>): Steps<Float64Array> {
+function* columnScales([A, , M]: Triple<SparseMatrix>): Steps<Float64Array> {
   const scales = new Float64Array(A.rows).fill(1);
   for (let sweep = 0, isSettled = false; sweep < SWEEPS && !isSettled; sweep++) {
     const [ofA, ofM] = [yield* rowSizes(A, scales), yield* rowSizes(M, scales)];
@@ -58,5 +58,6 @@ export function* balance(
   const scales = yield* columnScales(matrices);
   const sorted = scales.toSorted();
   if (!(sorted[sorted.length - 1] > LEAST_SPREAD * sorted[0])) return { matrices };
-  return { matrices: yield* eachInSteps((name) => timesColumns(matrices[name], scales)), scales };
+  const [A, B, M] = matrices.map((matrix) => timesColumns(matrix, scales));
+  return { matrices: [yield* A, yield* B, yield* M], scales };
 }

@@ -1,132 +1,122 @@
 // The matrices aA + bB + mM, applied and factored on the host. A, B and M are scaled by powers of two so that their
 // typical rows are alike: whatever the caller's units, rates and parameters near 1 are then the natural ones.
 import type { CpuBlock } from '../backend/cpu/block.js';
-import type { CpuMatrix, CpuWorkspace } from '../backend/cpu/workspace.js';
+import type { CpuWorkspace } from '../backend/cpu/workspace.js';
 import { hostOperator, type Operator } from '../backend/operator.js';
 import type { Block, Workspace } from '../backend/workspace.js';
 import type { Monitor } from '../call/monitor.js';
-import { abs, complex, ONE, reciprocalPowerOfTwo } from '../matrix/complex.js';
+import { abs, complex, reciprocalPowerOfTwo } from '../matrix/complex.js';
 import { PackedMatrix, widthOf } from '../matrix/packed-matrix.js';
 import { largestModulus, symmetrySteps } from '../matrix/sparse-algebra.js';
 import type { SparseMatrix } from '../matrix/sparse-matrix.js';
+import { Factors, type Inverse } from '../problem/factors.js';
+import { SplitForm } from '../problem/split-form.js';
 import type { Steps } from '../run/pacer.js';
-import {
-  Combinations,
-  each,
-  eachInSteps,
-  keyOf,
-  NAMES,
-  ONLY_A,
-  type Triple,
-  termsOf,
-  type Weights,
-  withoutZeros,
-} from './combinations.js';
-import { FactorStore, type Work } from './factor-store.js';
-import { largestRatio, type RowSizes, rowSizes, typicalRatio } from './row-sizes.js';
+import { largestRatio, type RowSizes, rowSizes, typicalRatio, withoutZeros } from './row-sizes.js';
+import { ONLY_A, type Triple, type Weights } from './weights.js';
 
 /** The operator S for the pole 0, and (I − σS)⁻¹ for any other pole σ. */
 export type Resolvents = (pole: number) => Operator;
 
-type Host = Pick<CpuWorkspace, 'heap' | 'storeSteps'> & Workspace;
-
 /** The columns that are brought into the heap at once, and the entries in them if they are long. */
 const PANEL = 16;
 const PANEL_ENTRIES: number = 2 ** 20;
+/** Factors are kept for reuse within this many bytes, and the last two in any case. */
+const KEPT_BYTES: number = 2 ** 26;
+
+const bytesOf = ({ factorization }: Inverse): number => 8 * widthOf(factorization.field) * factorization.nonzeros;
 
 export class Family {
-  size!: number;
-  scales!: Triple<number>;
+  readonly size: number;
+  readonly host: Workspace & Pick<CpuWorkspace, 'heap'>;
+  /** Those of A, B and M. */
+  readonly scales: readonly number[];
   /** Whether M has a row of zeros, and so the pencil has infinite eigenvalues. */
-  hasConstraints!: boolean;
-  private sizes!: Triple<RowSizes>;
-  private norms!: Triple<number>;
-  private stored!: Triple<CpuMatrix>;
-  private combinations!: Combinations;
-  private factors!: FactorStore;
-  /** The last sum of several that was multiplied by, as one matrix. */
-  private assembled: { key: string; matrix: CpuMatrix } | undefined;
+  readonly hasConstraints: boolean;
+  /** The factors that are held, with their weights. The least recently used come first. */
+  private readonly kept: Map<Inverse, Weights> = new Map();
 
   private constructor(
-    readonly host: Host,
+    private readonly form: SplitForm,
+    private readonly factors: Factors,
     readonly monitor: Monitor,
-    private readonly work: Work,
-  ) {}
+    private readonly sizes: RowSizes[],
+    private readonly norms: number[],
+  ) {
+    ({ size: this.size, host: this.host, scales: this.scales } = form);
+    this.hasConstraints = sizes[2].includes(0);
+  }
 
-  static *of(
-    matrices: Triple<SparseMatrix>,
-    host: Host,
-    monitor: Monitor,
-    work: Work,
-    threads?: number,
-  ): Steps<Family> {
-    const family = new Family(host, monitor, work);
-    yield* family.measure(matrices);
-    const scaled = yield* eachInSteps((name) => withoutZeros(matrices[name], family.scales[name]));
-    family.stored = yield* eachInSteps((name) => host.storeSteps(scaled[name], 1));
-    family.combinations = yield* Combinations.of(scaled);
-    const symmetries = yield* eachInSteps((name) => symmetrySteps(scaled[name]));
-    const symmetry = NAMES.every((name) => symmetries[name].symmetric) ? 'symmetric' : 'general';
-    // M alone keeps its own pattern, which is often far sparser than the union.
-    const { M } = scaled;
-    const matrixOf = (weights: Weights): Steps<SparseMatrix> =>
-      weights.a === 0 && weights.b === 0 ? withoutZeros(M, weights.m.re) : family.combinations.sum(weights);
-    family.factors = new FactorStore({ heap: host.heap, threads, pacer: monitor.pacer, work, symmetry, matrixOf });
-    return family;
+  static *of(matrices: Triple<SparseMatrix>, host: CpuWorkspace, monitor: Monitor): Steps<Family> {
+    const [terms, given, norms]: [SparseMatrix[], RowSizes[], number[]] = [[], [], []];
+    let symmetric = true;
+    for (const matrix of matrices) {
+      terms.push(yield* withoutZeros(matrix));
+      given.push(yield* rowSizes(matrix));
+      symmetric &&= (yield* symmetrySteps(terms[terms.length - 1])).symmetric;
+    }
+    const scaleOfA = reciprocalPowerOfTwo(typicalRatio(given[0], new Float64Array(given[0].length).fill(1)));
+    const scales = given.map((rows) => scaleOfA / reciprocalPowerOfTwo(typicalRatio(given[0], rows)));
+    const sizes = given.map((rows, i) => rows.map((size) => size * scales[i]));
+    for (const rows of sizes) norms.push(yield* largestModulus(rows));
+    const form = yield* new SplitForm(terms, scales, host).load();
+    const factors = new Factors(form, { symmetric, hermitian: symmetric }, monitor, monitor.options.threads);
+    return new Family(form, factors, monitor, sizes, norms);
   }
 
   /** What turns a parameter of this family into the caller's. */
   get parameterUnit(): number {
-    return this.scales.B / this.scales.A;
+    return this.scales[1] / this.scales[0];
   }
 
   /** What turns an eigenvalue of this family into the caller's. */
   get rateUnit(): number {
-    return this.scales.M / this.scales.A;
+    return this.scales[2] / this.scales[0];
   }
 
   /** The typical and the largest ratio of a row of |A| + |pB| to its row of |M|. With a diagonal M that bounds |μ|. */
   ratesAt(p: number): { typical: number; fastest: number } {
-    const { A, B, M } = this.sizes;
+    const [A, B, M] = this.sizes;
     const rows = A.map((size, i) => size + Math.abs(p) * B[i]);
     return { typical: typicalRatio(rows, M), fastest: largestRatio(rows, M) };
   }
 
   /** Those of |A| + rate·|M|. */
   rowSizesAt(rate: number): RowSizes {
-    return this.sizes.A.map((size, i) => size + rate * this.sizes.M[i]);
+    const [A, , M] = this.sizes;
+    return A.map((size, i) => size + rate * M[i]);
   }
 
   /** A bound on the ∞-norm of aA + bB + mM. */
-  magnitude({ a, b, m }: Weights): number {
-    return Math.abs(a) * this.norms.A + Math.abs(b) * this.norms.B + abs(m) * this.norms.M;
+  magnitude(weights: Weights): number {
+    return weights.reduce((sum, weight, i) => sum + abs(weight) * this.norms[i], 0);
   }
 
-  /** Y ← (aA + bB + mM)X. */
-  multiply(weights: Weights, X: Block, Y: Block): void {
-    const { assembled, host } = this;
-    if (assembled?.key === keyOf(weights)) host.multiply(ONE, assembled.matrix, X, 0, Y);
-    else {
-      for (const [t, [name, weight]] of termsOf(weights).entries())
-        host.multiply(weight, this.stored[name], X, t ? 1 : 0, Y);
-    }
+  /** Y ← (aA + bB + mM)X. With `isRepeated` the terms are added up first, since a product is bound by memory. */
+  multiply(weights: Weights, X: Block, Y: Block, isRepeated: boolean = false): void {
+    const { form, host } = this;
+    const used = [...weights.keys()].filter((i) => abs(weights[i]) > 0);
+    if (isRepeated && used.length > 1) form.multiply(host, weights, 1, X, 0, Y);
+    else for (const i of used) form.applyTerm(host, i, weights[i], X, i === used[0] ? 0 : 1, Y);
     this.monitor.countMatvecs('real', X);
   }
 
-  /** X ← (aA + bB + mM)⁻¹X. A singular matrix is taken for a regular one within rounding error of it. */
+  /**
+   * X ← (aA + bB + mM)⁻¹X. A singular matrix is taken for a regular one within rounding error of it. The monitor counts
+   * the real right-hand sides as uses of a preconditioner.
+   */
   async solve(weights: Weights, X: Block): Promise<void> {
     const { pointer, cols, stride, entry, field } = X as CpuBlock;
-    const factors = await this.factors.get(weights);
-    this.work.linearSolves += cols * widthOf(field);
-    await this.monitor.pacer.run(factors.solve(pointer, cols, stride / entry, field));
+    const { factorization } = await this.inverseAt(weights);
+    this.monitor.preconditionerCalls += cols * widthOf(field);
+    await this.monitor.pacer.run(factorization.solve(pointer, cols, stride / entry, field));
   }
 
   /** X ← C⁻¹DX, for real weights. */
   async divide(C: Weights, D: Weights, X: Block): Promise<void> {
-    if (termsOf(D).length > 1 && this.assembled?.key !== keyOf(D)) await this.assemble(D);
     const copy = this.host.allocate(X.rows, X.cols, X.field, 'wide');
     this.host.copy(X, copy);
-    this.multiply(D, copy, X);
+    this.multiply(D, copy, X, true);
     this.host.free(copy);
     await this.solve(C, X);
   }
@@ -150,14 +140,14 @@ export class Family {
   }
 
   async isSingular(weights: Weights): Promise<boolean> {
-    return (await this.factors.get(weights)).perturbedPivots > 0;
+    return !(await this.inverseAt(weights)).isExact;
   }
 
   /** For S = C⁻¹D, with real weights. (I − σS)⁻¹ is (C − σD)⁻¹C. */
   resolvents(C: Weights, D: Weights): Resolvents {
     return (pole) => {
-      const shifted = { a: C.a - pole * D.a, b: C.b - pole * D.b, m: complex(C.m.re - pole * D.m.re) };
-      return hostOperator(this.host, 'real', (X) => this.divide(shifted, pole === 0 ? D : C, X));
+      const [a, b, m] = C.map(({ re }, i) => complex(re - pole * D[i].re));
+      return hostOperator(this.host, 'real', (X) => this.divide([a, b, m], pole === 0 ? D : C, X));
     };
   }
 
@@ -178,24 +168,24 @@ export class Family {
     return result;
   }
 
-  private *measure(matrices: Triple<SparseMatrix>): Steps {
-    this.size = matrices.A.rows;
-    const given = yield* eachInSteps((name) => rowSizes(matrices[name]));
-    const scaleOfA = reciprocalPowerOfTwo(typicalRatio(given.A, new Float64Array(this.size).fill(1)));
-    this.scales = yield* eachInSteps(function* (name) {
-      yield;
-      return scaleOfA / reciprocalPowerOfTwo(typicalRatio(given.A, given[name]));
-    });
-    this.sizes = each((name) => given[name].map((size) => size * this.scales[name]));
-    this.norms = yield* eachInSteps((name) => largestModulus(this.sizes[name]));
-    this.hasConstraints = given.M.includes(0);
-  }
-
-  /** A Krylov space multiplies by one sum many times, and a product is bound by memory. */
-  private async assemble(weights: Weights): Promise<void> {
-    const sum = await this.monitor.pacer.run(this.combinations.sum(weights));
-    const matrix = this.assembled?.matrix ?? (await this.monitor.pacer.run(this.host.storeSteps(sum, 1)));
-    if (this.assembled) this.host.heap.f64(matrix.values, sum.nnz).set(sum.re);
-    this.assembled = { key: keyOf(weights), matrix };
+  /**
+   * Before new factors are made, those at other parameters are freed, to which no search returns, and then the oldest,
+   * apart from the last. Those of A always stay.
+   */
+  private async inverseAt(next: Weights): Promise<Inverse> {
+    const { kept, form } = this;
+    const keys = [...kept.values()].map((weights) => form.keyOf(weights));
+    let bytes = [...kept.keys()].reduce((sum, inverse) => sum + bytesOf(inverse), 0);
+    for (const [k, [inverse, weights]] of keys.includes(form.keyOf(next)) ? [] : [...kept].entries()) {
+      const isWanted = weights[1].re === next[1].re && (bytes <= KEPT_BYTES || k === keys.length - 1);
+      if (isWanted || keys[k] === form.keyOf(ONLY_A)) continue;
+      bytes -= bytesOf(inverse);
+      inverse.free();
+      kept.delete(inverse);
+    }
+    const inverse = await this.factors.at(next);
+    kept.delete(inverse);
+    kept.set(inverse, next);
+    return inverse;
   }
 }

@@ -4,7 +4,6 @@
 import { product } from '../dense/gemm.js';
 import { beside, frobenius, minus, orthonormalBasis, realParts, scaled } from '../dense/packed-algebra.js';
 import { interleave, PackedMatrix } from '../matrix/packed-matrix.js';
-import { ONLY_A, ONLY_B, ONLY_M, type Weights } from './combinations.js';
 import { type Context, withBasis } from './context.js';
 import type { Family } from './family.js';
 import { KrylovSpace } from './krylov-space.js';
@@ -13,6 +12,7 @@ import type { Crossing } from './newton.js';
 import { projectedCrossings } from './projected-crossing.js';
 import { randomMatrix, symmetricProduct } from './small-matrices.js';
 import { shortForm, tallInner, tallProduct } from './tall.js';
+import { ONLY_A, ONLY_B, ONLY_M, type Weights } from './weights.js';
 
 export interface IterationSettings {
   lyapunovMethod: LyapunovMethod;

@@ -5,8 +5,8 @@ import { Scope } from '../backend/scope.js';
 import { frobenius, realParts, scaled } from '../dense/packed-algebra.js';
 import { abs, add, type Complex, complex, div, scale } from '../matrix/complex.js';
 import type { PackedMatrix } from '../matrix/packed-matrix.js';
-import { ONLY_B, ONLY_M, pencilAt } from './combinations.js';
 import type { Family } from './family.js';
+import { ONLY_B, ONLY_M, pencilAt } from './weights.js';
 
 /** (A + pB)x ≈ μMx in the family's units, with Im μ ≥ 0 and a complex x of norm 1. At a true crossing Re μ = 0. */
 export interface Crossing {

@@ -1,9 +1,9 @@
 import { frobenius } from '../dense/packed-algebra.js';
 import { complex } from '../matrix/complex.js';
 import { EigenError } from '../run/error.js';
-import { pencilAt } from './combinations.js';
 import type { Context } from './context.js';
 import { randomMatrix } from './small-matrices.js';
+import { pencilAt } from './weights.js';
 
 /** A matrix is singular but for rounding if a random right-hand side gives a solution this large, or such a residual. */
 const SINGULAR_SOLUTION = 1e12;

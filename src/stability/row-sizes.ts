@@ -1,6 +1,6 @@
 // Comparisons of two matrices row by row. Unlike norms, they ignore the scaling of equations and a few penalty rows.
 
-import type { SparseMatrix } from '../matrix/sparse-matrix.js';
+import { SparseMatrix } from '../matrix/sparse-matrix.js';
 import type { Steps } from '../run/pacer.js';
 import { inSlices } from '../run/slices.js';
 
@@ -20,6 +20,29 @@ export function* rowSizes(M: SparseMatrix, scales?: Float64Array): Steps<RowSize
     }
   });
   return sums;
+}
+
+/** The matrix less the zeros that it stores. Finite element codes give M the whole pattern of A. */
+export function* withoutZeros(matrix: SparseMatrix): Steps<SparseMatrix> {
+  const { rows, nnz } = matrix;
+  const kept = { rowPtr: new Int32Array(rows + 1), colIndex: new Int32Array(nnz), re: new Float64Array(nnz) };
+  yield* inSlices(rows, (from, to) => {
+    const [{ rowPtr, colIndex, re }, columns, values] = [matrix, kept.colIndex, kept.re];
+    for (let i = from, q = kept.rowPtr[from]; i < to; i++) {
+      for (let p = rowPtr[i], end = rowPtr[i + 1]; p < end; p++) {
+        if (re[p] === 0) continue;
+        columns[q] = colIndex[p];
+        values[q++] = re[p];
+      }
+      kept.rowPtr[i + 1] = q;
+    }
+  });
+  const count = kept.rowPtr[rows];
+  return SparseMatrix.adopt(rows, rows, {
+    ...kept,
+    colIndex: kept.colIndex.subarray(0, count),
+    re: kept.re.subarray(0, count),
+  });
 }
 
 /** For the rows in which neither is zero. */

@@ -8,13 +8,13 @@
 import { beside, orthonormalBasis, realParts } from '../dense/packed-algebra.js';
 import { abs, add, type Complex, complex, conj, div, ONE, sub } from '../matrix/complex.js';
 import { PackedMatrix } from '../matrix/packed-matrix.js';
-import { ONLY_M, pencilAt } from './combinations.js';
 import { type Context, withBasis } from './context.js';
 import type { Family } from './family.js';
 import { axisSamples, KrylovSpace, nearestRung } from './krylov-space.js';
 import type { Crossing } from './newton.js';
 import { type RitzPair, ritzPairs } from './ritz.js';
 import { randomMatrix } from './small-matrices.js';
+import { ONLY_M, pencilAt } from './weights.js';
 
 export interface UnstableCount {
   /** The distinct eigenvalues that were found right of the axis, and on it. A conjugate pair counts twice. */

@@ -1,8 +1,9 @@
 // The parameter at which a linear system starts to oscillate.
+
+import { Run } from '../../call/run.js';
 import { checkChoice, checkInteger, checkKeys, checkPositive } from '../../run/checks.js';
 import { LYAPUNOV_METHODS, type LyapunovMethod } from '../../stability/low-rank.js';
 import { type CrossingSettings, NearestCrossing } from '../../stability/nearest-crossing.js';
-import { StabilityRun } from '../stability/run.js';
 import {
   checkHopfOptions,
   DEFAULT_ITERATIONS,
@@ -50,7 +51,7 @@ export class LyapunovInverseIteration {
     checkHopfOptions('findHopf', options);
     const matrices = toTriple(problem, 'The problem');
     const settings = { ...this.settings, maxIterations: options.maxIterations ?? DEFAULT_ITERATIONS };
-    const run = await StabilityRun.start(options);
+    const run = await Run.start(options);
     const point = await withBalanced(run, matrices, async (context, units) =>
       units.toPoint(await new NearestCrossing(context, settings).find()),
     );

@@ -3,6 +3,7 @@
 import type { RunOptions } from '../../call/options.js';
 import { checkRunOptions, RUN_OPTIONS } from '../../call/options.js';
 import type { Warning } from '../../call/result.js';
+import type { Run } from '../../call/run.js';
 import { frobenius, scaled } from '../../dense/packed-algebra.js';
 import { type ComplexVector, complex } from '../../matrix/complex.js';
 import type { MatrixLike } from '../../matrix/matrix-like.js';
@@ -12,11 +13,11 @@ import type { SparseMatrix } from '../../matrix/sparse-matrix.js';
 import { checkInteger, checkKeys, checkPositive } from '../../run/checks.js';
 import { describe, EigenError, invalidInput } from '../../run/error.js';
 import { balance } from '../../stability/balance.js';
-import type { Triple } from '../../stability/combinations.js';
 import type { Context } from '../../stability/context.js';
 import type { Family } from '../../stability/family.js';
 import type { Crossing } from '../../stability/newton.js';
-import { type StabilityRun, type StabilityStats, toRealSquare } from '../stability/run.js';
+import type { Triple } from '../../stability/weights.js';
+import { type StabilityStats, statsOf, toRealSquare, withFamily } from '../stability/run.js';
 
 /** The linear system M u′ = (A + pB)u, with real matrices. It is stable where every eigenvalue has Re μ < 0. */
 export interface HopfProblem {
@@ -76,7 +77,7 @@ export function toTriple(problem: HopfProblem, source: string): Triple<SparseMat
   const B = toRealSquare(problem.B, 'B', A.rows);
   const M = problem.M === undefined ? sparseIdentity(A.rows) : toRealSquare(problem.M, 'M', A.rows);
   if (norm1(M) === 0) throw invalidInput('M is zero, so the system has no dynamics. Leave M out for the identity.');
-  return { A, B, M };
+  return [A, B, M];
 }
 
 /** Converts between the caller's units and those of a balanced family. */
@@ -113,17 +114,17 @@ export class Units {
   }
 }
 
-/** `run.with` on the balanced matrices. */
+/** `withFamily` on the balanced matrices. */
 export async function withBalanced<T>(
-  run: StabilityRun,
+  run: Run,
   given: Triple<SparseMatrix>,
   work: (context: Context, units: Units) => Promise<T>,
 ): Promise<T> {
   const { matrices, scales } = await run.monitor.pacer.run(balance(given));
-  return run.with(matrices, (context) => work(context, new Units(context.family, scales)));
+  return withFamily(run, matrices, (context) => work(context, new Units(context.family, scales)));
 }
 
-function backwardError({ A, B, M }: Triple<SparseMatrix>, p: number, omega: number, x: ComplexVector): number {
+function backwardError([A, B, M]: Triple<SparseMatrix>, p: number, omega: number, x: ComplexVector): number {
   const size = norm1(A) + Math.abs(p) * norm1(B) + omega * norm1(M) || 1;
   const rowTimes = ({ rowPtr, colIndex, re }: SparseMatrix, i: number, v: Float64Array): number => {
     let sum = 0;
@@ -140,7 +141,7 @@ function backwardError({ A, B, M }: Triple<SparseMatrix>, p: number, omega: numb
 
 /** The result for a point that passes its check on the caller's matrices. */
 export function verifiedResult(
-  run: StabilityRun,
+  run: Run,
   matrices: Triple<SparseMatrix>,
   { parameter, frequency, vector: packed }: Point,
   tol: number = DEFAULT_TOLERANCE,
@@ -155,5 +156,5 @@ export function verifiedResult(
     );
   }
   const [kind, { warnings }] = [frequency > 0 ? ('hopf' as const) : ('steady' as const), run.monitor];
-  return { parameter, frequency, kind, vector, residual, warnings, stats: run.stats('lyapunov-inverse-iteration') };
+  return { parameter, frequency, kind, vector, residual, warnings, stats: statsOf(run, 'lyapunov-inverse-iteration') };
 }

@@ -1,10 +1,11 @@
 // The Hopf point of a nonlinear model: Newton's method on the parameter, with a linear problem for each step.
+
+import { Run } from '../../call/run.js';
 import { checkPositive } from '../../run/checks.js';
 import { describe, EigenError, invalidInput } from '../../run/error.js';
 import type { Context } from '../../stability/context.js';
 import { type CrossingSettings, NearestCrossing } from '../../stability/nearest-crossing.js';
 import { polish } from '../../stability/newton.js';
-import { StabilityRun } from '../stability/run.js';
 import { LyapunovInverseIteration } from './find-hopf.js';
 import {
   checkHopfOptions,
@@ -90,7 +91,7 @@ export async function trackHopf(
   checkPositive('parameterTol', options.parameterTol);
   const { maxIterations = DEFAULT_ITERATIONS, parameterTol = DEFAULT_PARAMETER_TOLERANCE } = options;
 
-  const run = await StabilityRun.start(options);
+  const run = await Run.start(options);
   const tracker = new Tracker(new LyapunovInverseIteration().settings);
   let [p, step] = [p0, Number.NaN];
   for (let linearizations = 0; linearizations < maxIterations; linearizations++) {

@@ -3,6 +3,7 @@
 import type { RunOptions } from '../../call/options.js';
 import { checkRunOptions, RUN_OPTIONS } from '../../call/options.js';
 import type { Warning } from '../../call/result.js';
+import { Run } from '../../call/run.js';
 import { product } from '../../dense/gemm.js';
 import { frobenius, minus, scaled } from '../../dense/packed-algebra.js';
 import { reciprocalPowerOfTwo } from '../../matrix/complex.js';
@@ -13,7 +14,6 @@ import { sparseIdentity } from '../../matrix/sparse-algebra.js';
 import { SparseMatrix } from '../../matrix/sparse-matrix.js';
 import { checkChoice, checkInteger, checkKeys, checkPositive } from '../../run/checks.js';
 import { EigenError, invalidInput } from '../../run/error.js';
-import { ONLY_A, ONLY_M } from '../../stability/combinations.js';
 import { type Context, withBasis } from '../../stability/context.js';
 import type { Family } from '../../stability/family.js';
 import { KrylovSpace } from '../../stability/krylov-space.js';
@@ -21,7 +21,8 @@ import { GalerkinLyapunov, LYAPUNOV_METHODS, type LyapunovMethod } from '../../s
 import type { LowRank } from '../../stability/ritz.js';
 import { symmetricProduct } from '../../stability/small-matrices.js';
 import { shortForm } from '../../stability/tall.js';
-import { checkReal, StabilityRun, type StabilityStats, toRealSquare } from '../stability/run.js';
+import { ONLY_A, ONLY_M } from '../../stability/weights.js';
+import { checkReal, type StabilityStats, statsOf, toRealSquare, withFamily } from '../stability/run.js';
 
 export interface LyapunovOptions extends RunOptions {
   /** Nonsingular. Default: the identity. */
@@ -116,7 +117,7 @@ export async function lyapunov(A: MatrixLike, F: MatrixLike, options: LyapunovOp
   if (source.rows !== n) throw invalidInput(`F must have ${n} rows, as A has, but it has ${source.rows}.`);
 
   const { method = 'rational-krylov', tol = DEFAULT_TOLERANCE, maxSize = Math.max(1000, 30 * source.cols) } = options;
-  const run = await StabilityRun.start(options);
+  const run = await Run.start(options);
   const { warnings } = run.monitor;
   const largest = source.re.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
   if (largest === 0) {
@@ -125,16 +126,16 @@ export async function lyapunov(A: MatrixLike, F: MatrixLike, options: LyapunovOp
       vectors: DenseMatrix.adopt(n, 0, new Float64Array(0)),
       residual: 0,
       warnings,
-      stats: run.stats(method),
+      stats: statsOf(run, method),
     };
   }
   const scaleOfF = reciprocalPowerOfTwo(largest);
-  const matrices = { A: sparseA, B: SparseMatrix.fromTriplets(n, n, { row: [], col: [], re: [] }), M };
+  const matrices = [sparseA, SparseMatrix.fromTriplets(n, n, { row: [], col: [], re: [] }), M] as const;
   const attempt = (): Promise<Solution> =>
-    run.with(matrices, async (context) => {
+    withFamily(run, matrices, async (context) => {
       const found = await solve(context, scaled(scaleOfF, PackedMatrix.fromDense(source)), { method, tol, maxSize });
       const { scales } = context.family;
-      return { ...found, values: found.values.map((value) => value * (scales.A / scaleOfF) * (scales.M / scaleOfF)) };
+      return { ...found, values: found.values.map((value) => value * (scales[0] / scaleOfF) * (scales[2] / scaleOfF)) };
     });
   let solution = await attempt();
   if (!(solution.residual <= tol) && run.leaveDevice('Double-float arithmetic did not reach the tolerance')) {
@@ -155,5 +156,5 @@ export async function lyapunov(A: MatrixLike, F: MatrixLike, options: LyapunovOp
     }
     run.monitor.warn('rounding-limited', `${reached}: the equation is too ill-conditioned for more.`);
   }
-  return { values, vectors: DenseMatrix.adopt(n, U.cols, U.data), residual, warnings, stats: run.stats(method) };
+  return { values, vectors: DenseMatrix.adopt(n, U.cols, U.data), residual, warnings, stats: statsOf(run, method) };
 }
