@@ -47,9 +47,12 @@ function isPoor(pair: CheckedPair, leastRate: number): boolean {
   return !(pair.passes && pair.error <= GOAL * (abs(pair.value) + leastRate));
 }
 
-function mayGain(pair: CheckedPair): boolean {
-  const isLevel = Math.max(...pair.scales.spreads) <= LEVEL_SPREAD;
-  return isPoor(pair, 0) && !(isLevel && pair.balancedCondition <= LEAST_CONDITION);
+/** Whether any value is poor, and the problem could be better balanced. Constraints can make level rows by themselves. */
+function mayGain(pairs: CheckedPair[]): boolean {
+  const isLevel = pairs.every(
+    ({ value, scales }) => value.re < Infinity && Math.max(...scales.spreads) <= LEVEL_SPREAD,
+  );
+  return pairs.some((pair) => isPoor(pair, 0) && !(isLevel && pair.balancedCondition <= LEAST_CONDITION));
 }
 
 function differs(a: Balance, b: Balance): boolean {
@@ -64,7 +67,7 @@ export class Rescaling {
   private equilibration: Equilibration | undefined;
   private readonly balances: Balance[] = [];
   private readonly sizes: number[] = [];
-  /** Those of the latest balance, ascending. */
+  /** Those of every balance so far, ascending. */
   private rates: number[] = [];
 
   /** `matrices` are those to solve: the caller's, or their Hermitian parts. */
@@ -82,9 +85,9 @@ export class Rescaling {
   /** The pairs of a solve with this balance, of which the poor ones are replaced as far as another balance helps. */
   *improve(first: CheckedPair[], balance: Balance, isDefinite: boolean): Steps<CheckedPair[]> {
     this.balances.push(balance);
-    if (!first.some(mayGain)) return first;
+    if (!mayGain(first)) return first;
     let pairs = first.toSorted(byModulus);
-    yield* this.exponentsAt();
+    yield* this.findRates();
     while (this.sizes.length < MOST_SCALES) {
       const size = this.nextSize(pairs);
       if (size === undefined) break;
@@ -93,6 +96,19 @@ export class Rescaling {
       if (other) pairs = splice(pairs, other.sort(byModulus), costOf);
     }
     return pairs;
+  }
+
+  /** In a full, graded matrix the small rows take their sizes from the large ones, until a balance shrinks those. */
+  private *findRates(): Steps {
+    yield* this.exponentsAt();
+    const typical = this.equilibration?.typicalScale ?? 0;
+    for (const end of [0, -1]) {
+      let size = typical;
+      for (let probe = 0; probe < MOST_SCALES && Math.abs((this.rates.at(end) ?? size) - size) > 2; probe++) {
+        size = this.rates.at(end) as number;
+        yield* this.exponentsAt(size);
+      }
+    }
   }
 
   /** A size that has not been tried, for the lowest run of poor pairs that has one. */
@@ -150,7 +166,7 @@ export class Rescaling {
     const { A, B } = this.matrices;
     this.equilibration ??= yield* Equilibration.of([A, B ?? (yield* identitySteps(A.rows))]);
     const found = yield* this.equilibration.at(size ?? this.equilibration.typicalScale);
-    this.rates = found.rates.sort((a, b) => a - b);
+    this.rates = [...this.rates, ...found.rates].sort((a, b) => a - b);
     return found;
   }
 
