@@ -1,14 +1,15 @@
-// What a direct factorisation can decide from the pattern alone: the ordering, the fronts and the tasks.
+// What a direct factorisation can decide once for all matrices of a pattern: the ordering, the fronts and the tasks.
 import type { Heap } from '../backend/cpu/heap.js';
 import { type Field, widthOf } from '../matrix/packed-matrix.js';
-import type { Csr, SparseMatrix } from '../matrix/sparse-matrix.js';
-import type { Steps } from '../run/pacer.js';
+import { type Csr, SparseMatrix } from '../matrix/sparse-matrix.js';
+import { inSteps, type Steps } from '../run/pacer.js';
 import { Allocations } from './allocations.js';
 import { chooseOrder } from './choose-order.js';
 import { checkOrdering, checkSquare, type FactorSymmetry, type Ordering } from './factorization.js';
 import { footprint } from './footprint.js';
 import { buildFronts, type Fronts } from './fronts.js';
 import { graphOf } from './graph.js';
+import { matchRows } from './matching.js';
 import { cutIntoTasks, type Task } from './tasks.js';
 
 type Pattern = Pick<Csr, 'rowPtr' | 'colIndex'>;
@@ -16,6 +17,14 @@ type Pattern = Pick<Csr, 'rowPtr' | 'colIndex'>;
 /** The heap's gaps between blocks add up to a fifth, and the threads need scratch. */
 const GAPS = 1.2;
 const SCRATCH_BYTES: number = 2 ** 24;
+
+/** The rows that tell whether a pattern is nearly symmetric. */
+const SAMPLED_ROWS = 2000;
+/**
+ * Rows are matched if a smaller share of the entries than this is mirrored. Saddle points and flows have over 0.9, and
+ * lose by it; a matrix whose rows are out of order has nearly 0.
+ */
+const MIRRORED = 0.5;
 
 /** What a factorisation will take if no pivot is delayed. */
 export interface Prediction {
@@ -27,11 +36,13 @@ export interface Prediction {
   bytes: number;
 }
 
-/** Depends only on the pattern of M + Mᵀ, and holds nothing in a heap. */
+/** Serves every matrix with the pattern of M + Mᵀ, or if rows were matched, of M. It holds nothing in a heap. */
 export class Analysis {
   readonly size: number;
   /** @internal */
   readonly tasks: readonly Task[];
+  /** @internal The row that each step foresees, and the step of each row. `fronts` has the same for the columns. */
+  readonly rows: { rowOrder: Int32Array; rowPosition: Int32Array };
 
   /** @internal */
   constructor(
@@ -43,16 +54,22 @@ export class Analysis {
     /** @internal The entries of L, without the zeros that fronts add. */
     readonly nonzeros: number,
     private readonly multiplyAdds: number,
+    /** @internal The row that was matched to each column, if any were. Then the analysis serves only LU. */
+    readonly matched?: Int32Array,
   ) {
     this.size = fronts.order.length;
     this.tasks = cutIntoTasks(fronts);
+    const rowOrder = matched ? fronts.order.map((column) => matched[column]) : fronts.order;
+    const rowPosition = matched ? new Int32Array(this.size) : fronts.position;
+    if (matched) for (let j = 0; j < this.size; j++) rowPosition[rowOrder[j]] = j;
+    this.rows = { rowOrder, rowPosition };
   }
 
   /** Whether M + Mᵀ has the pattern that was analysed, apart from the diagonal. */
   matches(M: SparseMatrix): boolean {
     if (M.rows !== this.size || M.cols !== this.size) return false;
     if (equal(M.rowPtr, this.pattern.rowPtr) && equal(M.colIndex, this.pattern.colIndex)) return true;
-    return isMirroredIn(M, this.pattern) && isMirroredIn(this.pattern, M);
+    return !this.matched && isMirroredIn(M, this.pattern) && isMirroredIn(this.pattern, M);
   }
 
   predict(symmetry: FactorSymmetry, field: Field): Prediction {
@@ -99,16 +116,54 @@ function isMirroredIn({ rowPtr, colIndex }: Pattern, other: Pattern): boolean {
   return true;
 }
 
-export function* analyze(heap: Heap, M: SparseMatrix, options: { ordering?: Ordering } = {}): Steps<Analysis> {
+/** Whether the pattern is far from symmetric and has gaps in its diagonal, so that M + Mᵀ would mislead the ordering. */
+function needsMatching(M: SparseMatrix): boolean {
+  let [entries, mirrored, gaps] = [0, 0, 0];
+  for (let k = 0, count = Math.min(M.rows, SAMPLED_ROWS); k < count; k++) {
+    const i = Math.floor((k * M.rows) / count);
+    gaps += Number(!holds(M, i, i));
+    for (let p = M.rowPtr[i]; p < M.rowPtr[i + 1]; p++, entries++) mirrored += Number(holds(M, M.colIndex[p], i));
+  }
+  return gaps > 0 && mirrored < MIRRORED * entries;
+}
+
+/** A matrix with the pattern of the given rows of M. Its values mean nothing. */
+function* patternOfRows(M: SparseMatrix, rows: Int32Array): Steps<SparseMatrix> {
+  const [rowPtr, colIndex] = [new Int32Array(M.rows + 1), new Int32Array(M.nnz)];
+  yield* inSteps(M.rows, (from, to) => {
+    for (let i = from; i < to; i++) {
+      const columns = M.colIndex.subarray(M.rowPtr[rows[i]], M.rowPtr[rows[i] + 1]);
+      colIndex.set(columns, rowPtr[i]);
+      rowPtr[i + 1] = rowPtr[i] + columns.length;
+    }
+  });
+  return SparseMatrix.adopt(M.rows, M.cols, { rowPtr, colIndex, re: M.re });
+}
+
+/** Unless `matching` is false or the order is the natural one, rows are matched to columns where the pattern asks for it. */
+export function* analyze(
+  heap: Heap,
+  M: SparseMatrix,
+  options: { ordering?: Ordering; matching?: boolean } = {},
+): Steps<Analysis> {
   checkSquare(M);
   const wanted = checkOrdering(options.ordering ?? 'auto');
+  const mayMatch = (options.matching ?? true) && wanted !== 'natural';
+  const matched = mayMatch && needsMatching(M) ? yield* matchRows(M) : undefined;
   const scratch = new Allocations(heap);
   try {
-    const graph = yield* graphOf(M, scratch, wanted === 'natural');
+    const graph = yield* graphOf(matched ? yield* patternOfRows(M, matched) : M, scratch, wanted === 'natural');
     const { tree, ordering } = yield* chooseOrder(graph, wanted, scratch);
     const fronts = yield* buildFronts(graph, tree);
     yield;
-    return new Analysis({ rowPtr: M.rowPtr, colIndex: M.colIndex }, ordering, fronts, tree.nonzeros, tree.multiplyAdds);
+    return new Analysis(
+      { rowPtr: M.rowPtr, colIndex: M.colIndex },
+      ordering,
+      fronts,
+      tree.nonzeros,
+      tree.multiplyAdds,
+      matched,
+    );
   } finally {
     scratch.free();
   }

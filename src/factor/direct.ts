@@ -9,7 +9,7 @@ import type { SparseMatrix } from '../matrix/sparse-matrix.js';
 import { EigenError, invalidInput } from '../run/error.js';
 import type { Steps } from '../run/pacer.js';
 import { Allocations } from './allocations.js';
-import type { Analysis } from './analysis.js';
+import { type Analysis, analyze } from './analysis.js';
 import type { CompleteFactorization, FactorSymmetry } from './factorization.js';
 import { MAX_NONZEROS } from './fronts.js';
 import { HeapRows } from './heap-rows.js';
@@ -65,6 +65,11 @@ export function* factorize(
 ): Steps<CompleteFactorization> {
   const format = formatOf(M, symmetry);
   if (!analysis.matches(M)) throw invalidInput('The analysis is that of another pattern. Analyse this matrix anew.');
+  if (analysis.matched && !format.general) {
+    // The entries that made the pattern unsymmetric are zeros in this matrix.
+    const unmatched = yield* analyze(heap, M, { ordering: analysis.ordering, matching: false });
+    return yield* factorize(heap, M, unmatched, symmetry);
+  }
   const nonzeros = analysis.nonzeros * (format.general ? 2 : 1);
   if (nonzeros * widthOf(format.field) > MAX_NONZEROS) {
     throw new EigenError(

@@ -57,8 +57,8 @@ export interface Layout {
   upper: Numbering;
 }
 
-function* renumber(heap: Heap, analysis: Analysis, panels: Pointer): Steps<Numbering> {
-  const { size, tasks, fronts } = analysis;
+function* renumber(heap: Heap, analysis: Analysis, panels: Pointer, foreseen: Int32Array): Steps<Numbering> {
+  const { size, tasks } = analysis;
   const { listPivots, renumberPanels } = heap.kernels(triangularModule);
   const scratch = new Allocations(heap);
   try {
@@ -86,7 +86,7 @@ function* renumber(heap: Heap, analysis: Analysis, panels: Pointer): Steps<Numbe
     }
     const slotStep = new Int32Array(slotStart[tasks.length]);
     for (const [t, list] of slotLists.entries()) slotStep.set(list, slotStart[t]);
-    return { order: rowsByStep(fronts.order, heap.i32(stepOf, size)), stepStart, slotStart, slotStep };
+    return { order: rowsByStep(foreseen, heap.i32(stepOf, size)), stepStart, slotStart, slotStep };
   } finally {
     scratch.free();
   }
@@ -99,7 +99,8 @@ function rowsByStep(foreseen: Int32Array, stepOf: Int32Array): Int32Array {
 }
 
 export function* layOut(heap: Heap, analysis: Analysis, panels: Panels): Steps<Layout> {
-  const lower = yield* renumber(heap, analysis, panels.lower);
-  const upper = panels.upper === panels.lower ? lower : yield* renumber(heap, analysis, panels.upper);
+  const lower = yield* renumber(heap, analysis, panels.lower, analysis.rows.rowOrder);
+  const upper =
+    panels.upper === panels.lower ? lower : yield* renumber(heap, analysis, panels.upper, analysis.fronts.order);
   return { panels, tasks: analysis.tasks, lower, upper };
 }

@@ -86,6 +86,7 @@ export class Multifrontal {
       symmetry: format.symmetry,
       pivoting: PIVOTINGS.indexOf(pivoting),
       ...matrix,
+      ...analysis.rows,
       ...analysis.fronts,
       ...this.panels,
       complement: temporary.ints(count),

@@ -20,13 +20,15 @@ function placeEntries(front: Front, inColumns: bool, local: Ints, slice: i32, sl
   const lines = inColumns ? problem.columns : problem.rows;
   const lineScale = inColumns ? problem.columnScale : problem.rowScale;
   const crossScale = inColumns ? problem.rowScale : problem.columnScale;
+  const order = inColumns ? problem.order : problem.rowOrder;
+  const position = inColumns ? problem.rowPosition : problem.position;
   // The columns of a Hermitian matrix are given by its rows.
   const conjugate = conjugator(front.symmetry);
   for (let j = problem.frontStart[front.id], last = problem.frontStart[front.id + 1]; j < last; j++) {
-    const v = problem.order[j];
+    const v = order[j];
     for (let p = lines.start[v], end = lines.start[v + 1]; p < end; p++) {
       const u = lines.column[p];
-      const i = problem.position[u];
+      const i = position[u];
       if (i < j) continue;
       const column = local[inColumns ? j : i];
       if (!holds(slice, slices, column)) continue;

@@ -20,6 +20,9 @@ export class Problem {
   columns: Rows;
   rowScale: Doubles;
   columnScale: Doubles;
+  /** The column and the row of each variable, and the reverse. They differ only if rows were matched to columns. */
+  rowOrder: Ints;
+  rowPosition: Ints;
   order: Ints;
   position: Ints;
   frontStart: Ints;
