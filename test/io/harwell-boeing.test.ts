@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { readExact } from '../../src/io/read-exact.js';
 import { readMatrix } from '../../src/io/read-matrix.js';
+import { readExact } from '../../src/precise/read-exact.js';
 import { eigenError, rowsOf } from '../matrix/support.js';
 import { A, boeing, fixture } from './support.js';
 

@@ -42,8 +42,7 @@ test('the table holds every source, and nothing that is gone', () => {
 test('imports point down, so that no folders form a cycle', () => {
   expect(crossings.length).toBeGreaterThan(500);
   const upward = crossings.filter(({ from, to }) => depthOf(to) <= depthOf(from));
-  const isExactReader = ({ from, to }) => from === 'src/io/read-exact.ts' && to.startsWith('src/precise/');
-  expect(named(upward.filter((edge) => !isExactReader(edge)))).toEqual([]);
+  expect(named(upward)).toEqual([]);
 });
 
 test('no module needs itself in order to load', () => {

@@ -1,9 +1,10 @@
 // readExact: a file's entries as the decimals that it spells, which rounding to double precision would spoil.
-import { type PreciseScalar, parseReal, sum } from '../precise/exact.js';
-import { checkOrder } from '../precise/problem.js';
-import { mirrorSigns } from './assemble.js';
-import type { MatrixSource, SpelledEntry } from './input-file.js';
-import { type ReadOptions, readSource } from './read-matrix.js';
+
+import { mirrorSigns } from '../io/assemble.js';
+import type { MatrixSource, SpelledEntry } from '../io/input-file.js';
+import { type ReadOptions, readSource } from '../io/read-matrix.js';
+import { type PreciseScalar, parseReal, sum } from './exact.js';
+import { checkOrder } from './problem.js';
 
 const signed = (sign: number, text: string): string =>
   sign > 0 ? text : `-${text.replace(/^\+/, '')}`.replace('--', '');
