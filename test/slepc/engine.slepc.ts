@@ -104,6 +104,17 @@ test('a real matrix has exact conjugate pairs at an end of its spectrum', async 
   expect(result.values[1]).toEqual({ re: result.values[0].re, im: -result.values[0].im });
 });
 
+test('a target that is a simple eigenvalue is moved for the factorisation', async () => {
+  const { values } = await slepc.eigs(diagonal(range(200, (i) => i + 1)), { target: 7, k: 3 });
+  expect(values.map(({ re }) => re).sort()).toEqual([6, 7, 8].map((value) => expect.closeTo(value, 9)));
+});
+
+test('an option that PETSc refuses is reported in its own words', async () => {
+  const engine = new Slepc({ processes: 2, scratch, petscOptions: ['-eps_type', 'nonesuch'] });
+  const failure = { code: 'not-converged', message: expect.stringContaining('nonesuch') };
+  await expect(engine.eigs(toeplitz(20, -1, 2, -1), { k: 1 })).rejects.toMatchObject(failure);
+});
+
 test('a target that is a triple eigenvalue gives every copy', async () => {
   const A = diagonal(range(60, (i) => Math.floor(i / 3) ** 2));
   expectValues(await slepc.eigs(A, { target: 4, k: 6 }), [4, 4, 4, 1, 1, 1]);

@@ -8,7 +8,7 @@ export default defineConfig({
     reporters: process.env.RITZKIT_FORBID_SKIPS ? ['default', new ForbidSkips()] : ['default'],
     testTimeout: 120_000,
     fileParallelism: false,
-    // Open MPI on this machine alone, over shared memory and loopback, as any user and on any number of cores.
+    // Open MPI or MPICH on this machine alone, over shared memory and loopback, as any user and on any number of cores.
     env: {
       OMPI_ALLOW_RUN_AS_ROOT: '1',
       OMPI_ALLOW_RUN_AS_ROOT_CONFIRM: '1',
@@ -22,6 +22,9 @@ export default defineConfig({
       OMPI_MCA_rmaps_base_oversubscribe: '1',
       OMPI_MCA_hwloc_base_binding_policy: 'none',
       OMPI_MCA_mpi_yield_when_idle: '1',
+      HYDRA_LAUNCHER: 'fork',
+      HYDRA_IFACE: 'lo',
+      UCX_TLS: 'self,sm',
     },
   },
 });

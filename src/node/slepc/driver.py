@@ -64,6 +64,13 @@ def stop(error, detail=''):
     os._exit(1)
 
 
+def root_cause(error):
+    """slepc4py 3.24 raises a SystemError, of which the error of PETSc is the cause."""
+    while isinstance(error, SystemError) and error.__cause__:
+        error = error.__cause__
+    return error
+
+
 os.chdir(sys.argv[1])
 sys.path[:0] = sys.argv[2:]
 with open('job.json') as source:
@@ -283,8 +290,9 @@ class Search:
         for turn in range(JOB['count'] + 2 * RETRIES + 2):
             try:
                 pairs = self.solve(turn, shift, 0.1 ** (1 + retries))
-            except PETSc.Error as error:
-                if error.ierr not in SOLVE_FAILED:
+            except (PETSc.Error, SystemError) as raised:
+                error = root_cause(raised)
+                if getattr(error, 'ierr', 0) not in SOLVE_FAILED:
                     raise
                 if retries == RETRIES or TARGET is None:
                     stop('factorisation', detail=str(error).splitlines()[-1])
@@ -363,7 +371,8 @@ def main():
 
 try:
     main()
-except Exception as failure:
+except Exception as raised:
     traceback.print_exc()
+    failure = root_cause(raised)
     is_memory = isinstance(failure, MemoryError) or getattr(failure, 'ierr', 0) == 55
     stop('memory' if is_memory else 'failed', detail=str(failure))
