@@ -4,6 +4,7 @@ import type { EigenResult, RunOptions } from '../index.js';
 import { Slepc } from '../node/index.js';
 import { type Flag, InputError, spelling, type Values } from './command.js';
 import { countFlag, textFlag } from './flags.js';
+import { interruptible } from './interrupts.js';
 import { report } from './report.js';
 
 const wordsFlag = (help: string): Flag<string[]> => ({
@@ -29,21 +30,6 @@ export interface Call {
   builtin(run: RunOptions): Promise<EigenResult>;
   slepc(engine: Slepc, run: RunOptions): Promise<EigenResult>;
   export(engine: Slepc, folder: string): Promise<void>;
-}
-
-const INTERRUPTS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
-
-/** On an interrupt, lets the work end its processes and remove its files, and then dies of that signal. */
-async function interruptible<T>(work: (signal: AbortSignal) => Promise<T>): Promise<T> {
-  const controller = new AbortController();
-  const interrupt = (name: NodeJS.Signals): void => controller.abort(name);
-  for (const name of INTERRUPTS) process.on(name, interrupt);
-  try {
-    return await work(controller.signal);
-  } finally {
-    for (const name of INTERRUPTS) process.off(name, interrupt);
-    if (controller.signal.aborted) process.kill(process.pid, controller.signal.reason);
-  }
 }
 
 /** Checks the engine's flags before any file is read. Gives the solver's options, and what runs the call and reports. */

@@ -10,6 +10,7 @@ import { hopfCommand } from './commands/hopf.js';
 import { infoCommand } from './commands/info.js';
 import { polyeigsCommand } from './commands/polyeigs.js';
 import { commandHelp, generalHelp } from './help.js';
+import { needsRelaunch, relaunch } from './relaunch.js';
 
 const COMMANDS: Command[] = [eigsCommand, eigCommand, polyeigsCommand, hopfCommand, infoCommand, collectCommand];
 
@@ -53,4 +54,4 @@ process.stdout.on('error', (error: NodeJS.ErrnoException) => {
   // A reader such as `head` may leave once it has seen enough.
   if (error.code !== 'EPIPE') fail(new InputError(`Cannot write the output: ${error.message}`));
 });
-main(process.argv.slice(2)).catch(fail);
+(needsRelaunch() ? relaunch() : main(process.argv.slice(2))).catch(fail);

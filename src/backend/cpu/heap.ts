@@ -2,14 +2,13 @@
 // itself and gives it back whole, so nothing that it allocated can outlive it.
 import { EigenError } from '../../run/error.js';
 import { compile, type KernelModule } from './kernel-module.js';
+import { createMemory, MAX_PAGES, PAGE } from './memory.js';
 import { ThreadPool } from './thread-pool.js';
 import { CONTROL_WORDS } from './thread-protocol.js';
 
 /** A byte address in a heap, from 0 to 2³². Never shift it or mask it: above 2 GiB that turns it negative. */
 export type Pointer = number;
 
-const PAGE = 65536;
-const MAX_PAGES = 65536;
 /** A cache line. Every allocation starts on one, and may be read up to the end of its last. */
 const ALIGNMENT = 64;
 /** A memory cannot shrink, so a heap that grew past this is left to the garbage collector. */
@@ -21,17 +20,6 @@ const FIRST_ADDRESS = 256;
 const idle: Heap[] = [];
 /** The last large heap, until it is collected. The first touch of a page is slow, so a sweep gains by reusing it. */
 let spare: WeakRef<Heap> | undefined;
-
-function createMemory(): WebAssembly.Memory {
-  if (typeof SharedArrayBuffer === 'function' && globalThis.crossOriginIsolated !== false) {
-    try {
-      return new WebAssembly.Memory({ initial: 16, maximum: MAX_PAGES, shared: true });
-    } catch {
-      // A shared memory reserves its maximum at once, which phones refuse.
-    }
-  }
-  return new WebAssembly.Memory({ initial: 16, maximum: MAX_PAGES });
-}
 
 export class Heap {
   private readonly memory: WebAssembly.Memory = createMemory();
@@ -192,7 +180,7 @@ export class Heap {
     const megabytes = (bytes: number): string => `${Math.ceil(bytes / 2 ** 20)} MiB`;
     throw new EigenError(
       'too-large',
-      `Out of WebAssembly memory (4 GiB at most): ${megabytes(requested)} more was needed with ${megabytes(this.allocated)} in use. Try a smaller problem, fewer eigenvalues, an incomplete preconditioner or, for eigs and polyeigs, the SLEPc engine of ritzkit/node (--engine slepc).`,
+      `Out of WebAssembly memory (4 GiB at most, and less under a limit such as ulimit -v): ${megabytes(requested)} more was needed with ${megabytes(this.allocated)} in use. Try a smaller problem, fewer eigenvalues, an incomplete preconditioner or, for eigs and polyeigs, the SLEPc engine of ritzkit/node (--engine slepc).`,
     );
   }
 }

@@ -16,6 +16,8 @@ export interface ThreadHost {
 
 /** A worker that has not answered by then is given up. */
 const START_TIMEOUT_MS = 5000;
+/** A worker runs almost no JavaScript. By default Node reserves 512 MiB for its code, and dies if ulimit -v forbids it. */
+const WORKER_LIMITS = { codeRangeSizeMb: 16 };
 
 /** `listen` is given the callback for a worker's answer or failure. The timer keeps Node alive until one comes. */
 function toThread(worker: Worker | NodeWorker, listen: (settle: (isReady: boolean) => void) => void): Thread {
@@ -45,7 +47,7 @@ async function nodeHost(): Promise<ThreadHost> {
     cores: (await load('node:os')).availableParallelism(),
     spawn(): Thread {
       const source = `const { parentPort: port } = require(${JSON.stringify(name)});${workerSource()}`;
-      const worker: NodeWorker = new Worker(source, { eval: true, execArgv: [] });
+      const worker: NodeWorker = new Worker(source, { eval: true, execArgv: [], resourceLimits: WORKER_LIMITS });
       return toThread(worker, (settle) => {
         worker.on('message', settle).on('error', () => settle(false));
         worker.unref();
