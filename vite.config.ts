@@ -1,15 +1,42 @@
-import { chmodSync, copyFileSync } from 'node:fs';
+import { chmodSync, copyFileSync, existsSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { join } from 'node:path';
 import { defineConfig } from 'vitest/config';
 import { ForbidSkips } from './test/support/forbid-skips.js';
+
+/** The licence of each library that is bundled, from that library's folder. pako is a part of jsfive. */
+const LICENCES = { fflate: 'LICENSE', jsfive: 'LICENSE.txt', pako: 'LICENSE' };
+
+function licenceOf(library, file) {
+  const folders = createRequire(import.meta.url).resolve.paths(library);
+  return folders.map((folder) => join(folder, library, file)).find(existsSync);
+}
+
+const HDF5_CHUNK = 'hdf5-library';
+
+/**
+ * Vite 7 fails to build a worker that has a dynamic import, unless it is configured to. So in its production builds alone,
+ * where `import.meta.env.PROD` holds, the HDF5 reader is imported statically, and is shaken out with `readMatrix`.
+ */
+function spareViteWorkers(code) {
+  return code.replace(
+    new RegExp(`import\\(("[./\\w]*${HDF5_CHUNK}\\.js")\\)`),
+    (dynamic, path) => `(import.meta.env?.PROD ? import.meta.glob(${path}, { eager: true })[${path}] : ${dynamic})`,
+  );
+}
 
 export default defineConfig(({ mode }) => ({
   plugins: [
     {
       name: 'finish-package',
+      generateBundle(_, bundle) {
+        for (const chunk of Object.values(bundle)) if (chunk.code) chunk.code = spareViteWorkers(chunk.code);
+      },
       writeBundle({ dir }) {
         chmodSync(`${dir}/cli.js`, 0o755);
-        // fflate is bundled, and its licence asks to travel with it.
-        copyFileSync('node_modules/fflate/LICENSE', `${dir}/LICENSE.fflate`);
+        for (const [library, file] of Object.entries(LICENCES)) {
+          copyFileSync(licenceOf(library, file), `${dir}/LICENSE.${library}`);
+        }
       },
     },
   ],
@@ -25,7 +52,10 @@ export default defineConfig(({ mode }) => ({
       },
       formats: ['es'],
     },
-    rollupOptions: { external: [/^node:/], output: { chunkFileNames: 'chunks/[hash].js' } },
+    rollupOptions: {
+      external: [/^node:/],
+      output: { chunkFileNames: ({ name }) => `chunks/${name === HDF5_CHUNK ? name : '[hash]'}.js` },
+    },
   },
   test: {
     include: [mode === 'slow' ? 'test/**/*.slow.ts' : 'test/**/*.test.ts'],

@@ -1,4 +1,5 @@
-// readMatrix beside a reader that splits the text and calls Number(), on the same Matrix Market files.
+// readMatrix beside a reader that splits the text and calls Number(), on the same Matrix Market files; and on the same
+// entries as a list with no header.
 import { constants } from 'node:buffer';
 import { setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
@@ -120,6 +121,39 @@ printTable(
     await compare('complex, shortest digits', generate(30, 'complex', String)),
     await compare('real, 17 digits', generate(550, 'real', seventeen)),
   ],
+);
+
+/** The entries of a Matrix Market file, with its header left out and each line rewritten. */
+function relist(file: Buffer, line: (row: number, col: number, value: string) => string): Buffer {
+  const lines = file.toString('latin1').trimEnd().split('\n').slice(2);
+  const words = lines.map((text) => text.split(' '));
+  return Buffer.from(words.map(([row, col, value]) => line(Number(row), Number(col), value)).join(''), 'latin1');
+}
+
+const label = (index: number): string => `${10 * Math.ceil(index / 3)},${((index - 1) % 3) + 1}`;
+const lists: [string, Buffer][] = [
+  ['Matrix Market', large],
+  ['row col value', relist(large, (row, col, value) => `${row} ${col} ${value}\n`)],
+  ['row,col,value from 0, CR LF', relist(large, (row, col, value) => `${row - 1},${col - 1},${value}\r\n`)],
+  ['node,dof, node,dof, value', relist(large, (row, col, value) => `${label(row)}, ${label(col)}, ${value}\n`)],
+];
+const listSeconds = lists.map(() => Number.POSITIVE_INFINITY);
+// In turns, so that a change in the machine's load meets them all.
+for (let round = 0; round < 5; round++) {
+  for (const [k, [, bytes]] of lists.entries()) {
+    collectGarbage();
+    listSeconds[k] = Math.min(listSeconds[k], await bestSeconds(() => readMatrix(bytes, { mirror: 'none' }), 1));
+  }
+}
+printTable(
+  'The same entries as a list with no header',
+  ['file', 'MB of text', 'readMatrix', 'time / that of Matrix Market'],
+  lists.map(([name, bytes], k) => [
+    name,
+    (bytes.length / MEGABYTE).toFixed(0),
+    formatSeconds(listSeconds[k]),
+    (listSeconds[k] / listSeconds[0]).toFixed(2),
+  ]),
 );
 
 const ORDER = 1000;

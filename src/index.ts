@@ -4,6 +4,7 @@ export type { GpuStats } from './backend/workspace.js';
 export type { Progress, RunOptions } from './call/options.js';
 export type { EigenResult, Stats, Warning, WarningCode } from './call/result.js';
 export type { Inertia } from './factor/factorization.js';
+export { type MatrixFile, type MatrixSet, type ReadMatricesOptions, readMatrices } from './io/read-matrices.js';
 export { type FileListing, listVariables, type MatrixSource, type ReadOptions, readMatrix } from './io/read-matrix.js';
 export { type WriteFormat, type WriteOptions, writeMatrix } from './io/write-matrix.js';
 export {

@@ -4,6 +4,7 @@ import type { Complex } from '../matrix/complex.js';
 import type { DenseMatrix } from '../matrix/dense-matrix.js';
 
 export type WarningCode =
+  | 'ambiguous-format'
   | 'backend-fallback'
   | 'fewer-eigenvalues'
   | 'ill-conditioned'
@@ -15,6 +16,8 @@ export type WarningCode =
   | 'order-unconfirmed'
   | 'preconditioner-fallback'
   | 'rounding-limited'
+  | 'triangle-mirrored'
+  | 'unknowns-missing'
   | 'unstable-start'
   | 'width-unresolved';
 

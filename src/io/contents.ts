@@ -1,4 +1,6 @@
 // What a file holds, and the choice of one matrix where it holds several.
+
+import type { Warning } from '../call/result.js';
 import type { Matrix } from '../matrix/matrix-like.js';
 import { describe } from '../run/error.js';
 import type { Steps } from '../run/pacer.js';
@@ -11,8 +13,22 @@ export interface Variable {
   read(): Steps<Matrix>;
 }
 
+/** How a list of entries names its unknowns: by the keys of their labels (see labels.ts), or by index. */
+export type Numbering =
+  | { keys: Float64Array }
+  | {
+      base: 0 | 1;
+      /** Whether unknowns with no entries may follow the last. */
+      isOpen: boolean;
+      /** Whether the base is 1 only because no index is 0. */
+      mayStartAt0: boolean;
+    };
+
 /** The one matrix that a format holds, or its named variables. */
-export type Contents = { format: string } & ({ read(): Steps<Matrix> } | { variables: Variable[] });
+export type Contents = { format: string; warnings?: Warning[]; numbering?: Numbering } & (
+  | { read(): Steps<Matrix> }
+  | { variables: Variable[] }
+);
 
 const MAX_LISTED = 20;
 

@@ -13,9 +13,8 @@ export interface Layout {
   hasLabels: boolean;
 }
 
-const INDEX_HEADING = /^(?:index|id|row|unnamed: 0|no\.?|nr\.?)$/i;
+const INDEX_HEADING = /^(?:index|id|row|unnamed: 0|no\.?|nr\.?|node\.dof)$/i;
 const TOTAL = /^(?:(?:grand )?totals?|sums?):?$/i;
-const TRIPLET_HEADER = /^(?:i|rows?),(?:j|col\w*),/i;
 
 /** Whether the labels are 0, 1, 2, … or 1, 2, 3, …, in plain digits. */
 function* isCounting(labels: string[]): Steps<boolean> {
@@ -27,7 +26,8 @@ const isWord = (cell: string): boolean => !isValue(cell) || /^(?:i|j|im)$/i.test
 
 const hasWords = (cell: string): boolean => !isValue(cell) && /^\W*\p{L}|\p{L}{2}|^\D+$/u.test(cell);
 
-function* isHeading(cells: string[], width: number): Steps<boolean> {
+/** Whether a row above the numbers is a title or a header. */
+export function* isHeading(cells: string[], width: number): Steps<boolean> {
   const filled = yield* sampleOf(cells);
   if (!(yield* someCell(filled, hasWords))) return /^i,j$/i.test(filled.join());
   const values = filled.filter((cell) => !isWord(cell)).length;
@@ -40,6 +40,7 @@ interface Survey {
   /** The last line of words above the numbers. */
   heading?: Row;
   first?: Row;
+  second?: Row;
   /** The first cell of each row from `first` on, and its line. */
   labels: string[];
   lines: number[];
@@ -54,6 +55,7 @@ function* survey(text: InputFile, dialect: Dialect, width: number): Steps<Survey
       found.heading = row;
       return;
     }
+    if (found.first) found.second ??= row;
     found.first ??= row;
     found.labels.push(row.cells[0]);
     found.lines.push(row.line);
@@ -63,26 +65,26 @@ function* survey(text: InputFile, dialect: Dialect, width: number): Steps<Survey
 }
 
 /** Whether the first row numbers the columns, and the first column labels the rows: ,0,1,2. */
-function* isNumberedHeader({ cells }: Row, width: number, rowLabels: string[]): Steps<boolean> {
+function* isNumberedHeader({ cells, blanks }: Row, next: Row, width: number, rowLabels: string[]): Steps<boolean> {
   const hasCorner = cells.length === width && (cells[0] === '' || hasWords(cells[0]));
-  if (!(hasCorner || cells.length === width - 1) || rowLabels.length === 0) return false;
+  // A row that is short because its last cell is blank is a row of entries.
+  if (!(hasCorner || (cells.length === width - 1 && blanks <= next.blanks))) return false;
   if (!(yield* isCounting(cells.slice(hasCorner ? 1 : 0)))) return false;
+  // One number under a 1 and beside a 1 is more likely a 2 × 2 matrix with a blank.
+  if (width === 2 && rowLabels.join() === '1' && cells.join('') === '1') return false;
   // Above rows that are labelled with words, a row such as a,1,2 is one of them.
   const isLabel = hasCorner && cells[0] !== '' && !INDEX_HEADING.test(cells[0]);
-  return (yield* isCounting(rowLabels)) || (!isLabel && !(yield* someCell(rowLabels, (label) => !isWord(label))));
+  return (
+    (yield* isCounting(rowLabels)) ||
+    (!isLabel && !(yield* someCell(rowLabels, (label) => label === '' || !isWord(label))))
+  );
 }
 
 export function* findLayout(text: InputFile, dialect: Dialect): Steps<Layout | undefined> {
   const width = dialect.width - dialect.margin;
-  const { heading, first, labels, lines, hasFractions } = yield* survey(text, dialect, width);
+  const { heading, first, second, labels, lines, hasFractions } = yield* survey(text, dialect, width);
   if (!first) return undefined;
   const error = (line: number, problem: string): EigenError => lineError(text.name, line, problem);
-  if (heading && width <= 4 && TRIPLET_HEADER.test(heading.cells.slice(0, 3).join()) && labels.length !== width) {
-    throw error(
-      heading.line,
-      'This is a list of entries, not a table. Make it Matrix Market: a line "%%MatrixMarket matrix coordinate real general", a line with the rows, columns and entries, and blanks between the numbers.',
-    );
-  }
   if (
     heading &&
     heading.cells.length >= Math.max(2, width - 1) &&
@@ -96,7 +98,7 @@ export function* findLayout(text: InputFile, dialect: Dialect): Steps<Layout | u
     width,
     hasLabels,
   });
-  if (yield* isNumberedHeader(first, width, labels.slice(1))) return layout(1, true);
+  if (second && (yield* isNumberedHeader(first, second, width, labels.slice(1)))) return layout(1, true);
   const areWords = width > 1 && !(yield* someCell(labels, (label) => label === '' || !isWord(label)));
   if (areWords && (yield* someCell(labels, hasWords))) {
     if (heading && (yield* someCell(heading.cells, (cell) => !isWord(cell) || cell.includes('"')))) {

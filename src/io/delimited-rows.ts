@@ -21,6 +21,8 @@ export interface Row {
   line: number;
   /** Trimmed and unquoted, without the empty ones at the end. */
   cells: string[];
+  /** How many those were. */
+  blanks: number;
 }
 
 export interface Dialect {
@@ -98,7 +100,7 @@ function* joinSums(pieces: string[]): Steps<string[]> {
   return cells;
 }
 
-function* splitCells(line: string, delimiter: string): Steps<string[]> {
+function* splitCells(line: string, delimiter: string): Steps<Omit<Row, 'line'>> {
   const isGrouped = line.includes('"') || line.includes('(');
   const pieces = yield* (isGrouped ? splitGrouped : splitPlain)(line, delimiter);
   const cells = delimiter === ' ' ? yield* joinSums(pieces) : pieces;
@@ -112,8 +114,9 @@ function* splitCells(line: string, delimiter: string): Steps<string[]> {
       : piece.trim();
     if (cells[k] !== '') filled = k + 1;
   });
-  if (filled < cells.length) cells.length = filled;
-  return cells;
+  const blanks = cells.length - filled;
+  if (blanks > 0) cells.length = filled;
+  return { cells, blanks };
 }
 
 /** The next line without its comment, which may leave it empty. */
@@ -125,14 +128,19 @@ function* nextLine(lines: Lines): Steps<string | undefined> {
   return comment < 0 || SPREADSHEET_ERROR.test(line.slice(comment).trimStart()) ? line : line.slice(0, comment);
 }
 
-/** Runs `visit` on each row that is not empty. The margin is cut off where it is empty. */
-export function* eachRow(text: InputFile, { delimiter, margin }: Dialect, visit: (row: Row) => Steps): Steps {
-  const lines = new Lines(text);
+/** The next row that is not empty. The margin is cut off where it is empty. */
+export function* nextRow(lines: Lines, { delimiter, margin }: Dialect): Steps<Row | undefined> {
   for (let line = yield* nextLine(lines); line !== undefined; line = yield* nextLine(lines)) {
-    const cells = yield* splitCells(line, delimiter);
+    const { cells, blanks } = yield* splitCells(line, delimiter);
     if (cells.slice(0, margin).every((cell) => cell === '')) cells.splice(0, margin);
-    if (cells.length > 0) yield* visit({ line: lines.line, cells });
+    if (cells.length > 0) return { line: lines.line, cells, blanks };
   }
+  return undefined;
+}
+
+export function* eachRow(text: InputFile, dialect: Dialect, visit: (row: Row) => Steps): Steps {
+  const lines = new Lines(text);
+  for (let row = yield* nextRow(lines, dialect); row; row = yield* nextRow(lines, dialect)) yield* visit(row);
 }
 
 /** The first filled cells of a row, by which it is judged. */
@@ -147,7 +155,7 @@ function* tryDelimiter(sample: string[], delimiter: string): Steps<Dialect & { s
   const result = { delimiter, width: 0, margin: Number.POSITIVE_INFINITY, score: 0 };
   const votes = new Map<number, number>();
   for (const line of sample) {
-    const cells = yield* splitCells(line, delimiter);
+    const { cells } = yield* splitCells(line, delimiter);
     const filled = yield* sampleOf(cells);
     let [values, strays] = [0, 0];
     yield* eachCell(filled, (cell) => {

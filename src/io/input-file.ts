@@ -9,9 +9,10 @@ export type MatrixSource = Uint8Array | ArrayBuffer | Blob | Response | string;
 /** 2046 MiB, both as stored and inflated: the largest byte array that every engine allows. */
 export const MAX_FILE_BYTES: number = 2_145_386_496;
 /** 2²⁶, the most rows or columns that a file may declare. One complex vector of this length takes 1 GiB. */
-const MAX_FILE_SIDE = 67_108_864;
+export const MAX_FILE_SIDE = 67_108_864;
 /** The most arrays in one file, counting those inside structs and cells. */
 const MAX_VARIABLES = 1_000_000;
+const MAX_DEPTH = 32;
 /** The bytes that a step copies. */
 const COPIED_BYTES = 1_048_576;
 
@@ -57,6 +58,11 @@ export function checkVariableCount(name: string, count: number): void {
   if (count > MAX_VARIABLES) {
     throw fileError(name, `The file is past the limit of ${MAX_VARIABLES} arrays. Save the matrix alone.`, 'too-large');
   }
+}
+
+export function checkDepth(name: string, depth: number): void {
+  if (depth > MAX_DEPTH)
+    throw fileError(name, `Structs and cells are nested past the limit of ${MAX_DEPTH}.`, 'too-large');
 }
 
 /** Works across realms (frames, workers, test sandboxes), where `instanceof` does not. */

@@ -20,8 +20,9 @@ export class Lines {
   readonly name: string;
   /** The number of the line that was read last, from 1. */
   line: number = 0;
+  /** The offset of the next line. */
+  at: number = 0;
   private readonly bytes: Uint8Array;
-  private at: number = 0;
 
   constructor({ name, bytes }: InputFile) {
     this.name = name;

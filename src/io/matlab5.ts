@@ -8,13 +8,12 @@ import { ByteReader, latin1, type NumberType, widthOf } from './binary.js';
 import { adler32 } from './checksums.js';
 import type { Contents, Variable } from './contents.js';
 import { damagedStream, inflate, inflateHead } from './inflate.js';
-import { checkFileSize, checkVariableCount, fileError, type InputFile } from './input-file.js';
+import { checkDepth, checkFileSize, checkVariableCount, fileError, type InputFile } from './input-file.js';
 
 const HEADER_BYTES = 128;
 const TAG_BYTES = 8;
 /** An array's name is within so many bytes of its start. */
 const NAME_REACH = 1024;
-const MAX_DEPTH = 32;
 const MAX_AXES = 64;
 
 const ELEMENT = { array: 14, compressed: 15 };
@@ -179,8 +178,7 @@ function* collect(file: string, arrays: Stored[]): Steps<Variable[]> {
   let count = 0;
   function* add(array: Stored | undefined, name: string, depth: number): Steps {
     checkVariableCount(file, ++count);
-    if (depth > MAX_DEPTH)
-      throw fileError(file, `Structs and cells are nested past the limit of ${MAX_DEPTH}.`, 'too-large');
+    checkDepth(file, depth);
     yield;
     if (array && isNumeric(array.header)) variables.push(variableOf(file, name, array));
     if (!(array && isContainer(array.header))) return;
@@ -197,10 +195,6 @@ function* collect(file: string, arrays: Stored[]): Steps<Variable[]> {
 /** Given the name of a variable that is there, it may leave the others out. */
 export function* openMatlab5({ name, bytes }: InputFile, wanted?: string): Steps<Contents | undefined> {
   const ending = latin1(bytes.subarray(HEADER_BYTES - 4), 4);
-  if (ending === '\0\x02IM' || ending === '\x02\0MI' || latin1(bytes, 14) === 'MATLAB 7.3 MAT') {
-    const problem = "MAT version 7.3 is HDF5, which is not read. In MATLAB, save it again: save('A.mat', 'A', '-v7').";
-    throw fileError(name, problem, 'unsupported');
-  }
   if (ending !== '\0\x01IM' && ending !== '\x01\0MI') {
     if (latin1(bytes, 14) !== 'MATLAB 5.0 MAT') return undefined;
     throw fileError(name, 'The header of this MATLAB file is cut short or damaged. Pass its bytes, not its text.');

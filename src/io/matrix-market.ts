@@ -9,13 +9,12 @@ import { describe, type EigenError } from '../run/error.js';
 import { STEP, type Steps } from '../run/pacer.js';
 import { assembleDense, assembleSparse, diagonalProblem, mirrorSigns, type Symmetry } from './assemble.js';
 import type { Contents } from './contents.js';
+import { CUT_IN_NUMBER, isCutInNumber } from './cut-number.js';
 import type { InputFile, SpelledEntry } from './input-file.js';
 import { findBanner, type Header, readHeader } from './matrix-market-header.js';
 import { plainDecimal } from './notation.js';
 import type { Scanner } from './scanner.js';
 
-/** So many values with digits and exponent laid out alike, in so many characters or more, show a fixed format. */
-const FIXED_FORMAT = { values: 3, characters: 6 };
 const MOST_COUNTED_WORDS = 1000;
 
 class EntryReader {
@@ -51,7 +50,7 @@ class EntryReader {
     const { scanner, header, entries } = this;
     const { layout, symmetry, rows, cols, count } = header;
     for (let p = 0; p < count; yield) p = this.readLines(p);
-    if (scanner.atEnd) this.checkLastNumber();
+    if (scanner.atEnd && isCutInNumber(scanner.bytes, this.dataStart.at)) throw scanner.error(CUT_IN_NUMBER);
     if (yield* scanner.skipEmpty()) {
       const advice =
         layout === 'array' && symmetry !== 'general'
@@ -206,35 +205,6 @@ class EntryReader {
       yield* this.seek(p);
       const [i, j] = [row[p] + 1, col[p] + 1];
       throw this.contradiction(`the entries (${i}, ${j}) and (${j}, ${i}) are both listed, and do not match`);
-    }
-  }
-
-  /**
-   * A file cut inside its last number still parses. It shows only as a missing line end after a number that stops short
-   * of the fixed format which the numbers before it share.
-   */
-  private checkLastNumber(): void {
-    const { scanner } = this;
-    const tail = String.fromCharCode(
-      ...scanner.bytes.subarray(Math.max(this.dataStart.at, scanner.bytes.length - 1024)),
-    );
-    const shapes = tail
-      .split(/[\r\n]+/)
-      .slice(1)
-      .map((line) => (/\.\S*$/.exec(line.trimEnd())?.[0] ?? '').replace(/\d/g, '0').replace(/-/g, '+'));
-    const last = shapes.pop() ?? '';
-    const [format] = shapes;
-    const isFixed = shapes.length >= FIXED_FORMAT.values && shapes.every((shape) => shape === format);
-    if (
-      isFixed &&
-      format.length >= FIXED_FORMAT.characters &&
-      format !== last &&
-      format.startsWith(last) &&
-      /\S$/.test(tail)
-    ) {
-      throw scanner.error(
-        'The last number is shorter than those before it and has no line end, so the file seems cut short in mid-number. If it is complete, add a line end.',
-      );
     }
   }
 }

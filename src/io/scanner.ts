@@ -31,10 +31,11 @@ export class Scanner {
   /** The line that holds it, from 1. */
   line: number = 1;
 
-  /** `comment` is the character that makes the rest of a line a comment. */
+  /** `comment` is the character that makes the rest of a line a comment, and `separator` one that may end a plain number. */
   constructor(
     private readonly file: InputFile,
     private readonly comment: number,
+    private readonly separator: number = SPACE,
   ) {
     this.bytes = file.bytes;
   }
@@ -47,6 +48,13 @@ export class Scanner {
   atLineEnd(): boolean {
     const byte = this.skipBlanks();
     return byte === LINE_FEED || byte === RETURN || byte === this.comment;
+  }
+
+  /** Moves past blanks and a separator, and says whether there was one. */
+  passSeparator(): boolean {
+    const isThere = this.skipBlanks() === this.separator;
+    if (isThere) this.at++;
+    return isThere;
   }
 
   /** Moves past blanks and returns the next byte, or a line feed at the end of the text. */
@@ -106,8 +114,8 @@ export class Scanner {
 
   private passLineEnd(): void {
     const { bytes } = this;
-    const byte = bytes[this.at++];
-    if (this.at < bytes.length && (byte === LINE_FEED || bytes[this.at] !== LINE_FEED)) this.line++;
+    this.at += bytes[this.at] === RETURN && bytes[this.at + 1] === LINE_FEED ? 2 : 1;
+    if (this.at < bytes.length) this.line++;
   }
 
   /** The next run of characters on this line, or '' if there is none. */
@@ -126,6 +134,18 @@ export class Scanner {
 
   /** The next number on this line, which is most likely a short run of digits; NaN if the line has no more. */
   wholeNumber(): number {
+    const value = this.plainWholeNumber();
+    return Number.isNaN(value) ? this.spelledNumber() : value;
+  }
+
+  /** The next number on this line, rounded as `Number` rounds it; NaN if the line has no more. It is finite. */
+  number(): number {
+    const value = this.plainNumber();
+    return Number.isNaN(value) ? this.spelledNumber() : value;
+  }
+
+  /** As `plainNumber`, and faster for a short run of digits. */
+  plainWholeNumber(): number {
     const { bytes } = this;
     this.skipBlanks();
     const start = this.at;
@@ -134,17 +154,17 @@ export class Scanner {
     for (let at = start; at < end; at++) {
       const digit = bytes[at] - ZERO;
       if (digit >>> 0 > 9) {
-        if (at === start || digit > SPACE - ZERO || digit < TAB - ZERO) break;
+        if (at === start || (bytes[at] > SPACE && bytes[at] !== this.separator) || bytes[at] < TAB) break;
         this.at = at;
         return value;
       }
       value = 10 * value + digit;
     }
-    return this.number();
+    return this.plainNumber();
   }
 
-  /** The next number on this line, rounded as `Number` rounds it; NaN if the line has no more. It is finite. */
-  number(): number {
+  /** As `number`, but a rare spelling or a fault gives NaN too, and is not passed. */
+  plainNumber(): number {
     const { bytes } = this;
     const { length } = bytes;
     const first = this.skipBlanks();
@@ -187,14 +207,14 @@ export class Scanner {
       isPlain &&= at > powerStart;
     }
 
-    if (isPlain && (at === length || bytes[at] <= SPACE)) {
+    if (isPlain && (at === length || bytes[at] <= SPACE || bytes[at] === this.separator)) {
       const value = nearestDouble(head, tail, tailDigits, exponent);
       if (!Number.isNaN(value)) {
         this.at = at;
         return first === MINUS ? -value : value;
       }
     }
-    return this.spelledNumber();
+    return Number.NaN;
   }
 
   private spelledNumber(): number {

@@ -10,10 +10,7 @@ const START_BYTES = 512;
 const SIGNATURES: [pattern: RegExp, problem: string][] = [
   [/^.{257}ustar/s, 'This is a tar archive. Unpack it, and read the file inside.'],
   [/^(BZh\d|\xfd7zXZ|\(\xb5\/\xfd|7z\xbc\xaf)/, 'The file is compressed, but not with gzip. Decompress it first.'],
-  [
-    /^\x89HDF/,
-    'This is an HDF5 file, which is not read. Save the matrix as .npy, .npz, .mtx or a MAT file of version 7.',
-  ],
+  [/^\x89HDF/, 'This is an HDF5 file, but not one of MATLAB. Save the matrix as .npy, .npz, .mtx or a MAT file.'],
   [/^\xd0\xcf.\xe0/s, 'This is a workbook. Save the sheet as CSV.'],
   [
     /^\x80[^ -~][\x95c(}\]]/,

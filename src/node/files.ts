@@ -11,8 +11,8 @@ import {
   type WriteOptions,
   writeMatrix,
 } from '../index.js';
-import { checkKeys, checkRunOptions } from './internals.js';
-import { checkPath, formatOfPath, loadPath, savePath } from './paths.js';
+import { checkKeys, checkLabels, checkRunOptions, READ_OPTIONS, toMatrix, writeLabels } from './internals.js';
+import { checkPath, formatOfPath, loadPath, pathOfLabels, savePath } from './paths.js';
 
 export interface WriteFileOptions extends WriteOptions {
   /** Default: the path's ending. */
@@ -24,19 +24,27 @@ export async function readMatrixFile(
   path: string | URL,
   options: ReadOptions = {},
 ): Promise<DenseMatrix | SparseMatrix> {
-  checkKeys('readMatrixFile', options, ['name', 'variable', 'precision', 'signal']);
+  checkKeys('readMatrixFile', options, READ_OPTIONS);
   checkRunOptions({ signal: options.signal });
   return readMatrix(await loadPath(path, options.signal), { ...options, name: options.name ?? String(path) });
 }
 
-/** `writeMatrix` into the file at this path, which is replaced. A path that ends in .gz is gzipped. */
+/**
+ * `writeMatrix` into the file at this path, which is replaced whole or not at all. A path that ends in .gz is gzipped.
+ * Labels that the format has no room for go into a second file, whose name has .dof added.
+ */
 export async function writeMatrixFile(
   path: string | URL,
   matrix: MatrixLike,
   options: WriteFileOptions = {},
 ): Promise<void> {
   checkPath(path);
-  checkKeys('writeMatrixFile', options, ['format', 'complex']);
-  const bytes = writeMatrix(matrix, options.format ?? formatOfPath(path), { complex: options.complex });
+  checkKeys('writeMatrixFile', options, ['format', 'complex', 'labels']);
+  const { complex, labels } = options;
+  const format = options.format ?? formatOfPath(path);
+  const given = toMatrix(matrix, 'matrix');
+  checkLabels(labels, given.rows);
+  const bytes = writeMatrix(given, format, { complex, labels: format === 'csv' ? labels : undefined });
   await savePath(path, /\.gz$/i.test(String(path)) ? await promisify(gzip)(bytes) : bytes);
+  if (labels && format !== 'csv') await savePath(pathOfLabels(path), writeLabels(labels));
 }

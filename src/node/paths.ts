@@ -1,5 +1,20 @@
 // Bytes to and from a path, with the file system's failures as `EigenError`s.
-import { open, writeFile } from 'node:fs/promises';
+import { randomUUID } from 'node:crypto';
+import {
+  access,
+  chmod,
+  constants,
+  type FileHandle,
+  lstat,
+  open,
+  realpath,
+  rename,
+  rm,
+  stat,
+  writeFile,
+} from 'node:fs/promises';
+import { dirname, join } from 'node:path';
+import { fileURLToPath } from 'node:url';
 import { EigenError, type WriteFormat } from '../index.js';
 import { checkFileSize, describe, invalidInput } from './internals.js';
 
@@ -41,9 +56,47 @@ export async function loadPath(path: string | URL, signal?: AbortSignal): Promis
   }
 }
 
-export async function savePath(path: string | URL, bytes: Uint8Array | Iterable<string>): Promise<void> {
-  await writeFile(path, bytes).catch((cause) => Promise.reject(pathError(path, cause)));
+type Data = Uint8Array | Iterable<string | Uint8Array>;
+
+const plainPath = (path: string | URL): string => (path instanceof URL ? fileURLToPath(path) : path);
+
+/** Writes a new file beside the old one, and gives it that name only when it is complete. */
+async function replace(path: string, data: Data): Promise<void> {
+  const old = await stat(path).catch(() => undefined);
+  // A pipe or a device is written to, and so is a link to a file that is still to be made.
+  if (old ? !old.isFile() : await lstat(path).catch(() => undefined)) return writeFile(path, data);
+  const target = old ? await realpath(path) : path;
+  if (old) await access(target, constants.W_OK);
+  const temporary = join(dirname(target), `.ritzkit-${randomUUID()}.tmp`);
+  let file: FileHandle;
+  try {
+    file = await open(temporary, 'wx', old?.mode);
+  } catch (error) {
+    // One may be allowed to change a file, and not its folder.
+    if (old && (error as NodeJS.ErrnoException).code === 'EACCES') return writeFile(target, data);
+    throw error;
+  }
+  try {
+    await writeFile(file, data).finally(() => file.close());
+    // The umask may have taken permissions away, and some file systems have none.
+    if (old) await chmod(temporary, old.mode).catch(() => {});
+    await rename(temporary, target);
+  } finally {
+    await rm(temporary, { force: true });
+  }
 }
+
+/** If it fails, a file that was there is as it was. */
+export async function savePath(path: string | URL, data: Data): Promise<void> {
+  try {
+    await replace(plainPath(path), data);
+  } catch (cause) {
+    throw pathError(path, cause);
+  }
+}
+
+/** Where the labels of a file go, if its format has no room for them. */
+export const pathOfLabels = (path: string | URL): string => `${plainPath(path)}.dof`;
 
 /** The format that a path's ending names. */
 export function formatOfPath(path: string | URL): WriteFormat {

@@ -12,13 +12,13 @@ describe.skipIf(!hasShared)('public files', () => {
   const cases = samples.flatMap(([name, expected]) =>
     expected.variables
       ? Object.entries(expected.variables).map(([variable, one]) => [name, variable, one])
-      : [[name, undefined, expected]],
+      : [[name, undefined, (name.endsWith('.mat') && expected.orRead) || expected]],
   );
 
   test.each(cases)('%s (%s) is read as SciPy reads it, or refused', async (name, variable, expected) => {
     const reading = readMatrix(sharedBytes(`formats/${name}`), { name, variable });
     if (expected.refuse) {
-      const message = name.endsWith('.mat') ? "save('A.mat', 'A', '-v7')" : `${name}, line `;
+      const message = `${name}, line `;
       await expect(reading).rejects.toMatchObject({ name: 'EigenError', message: expect.stringContaining(message) });
       return;
     }
@@ -30,6 +30,25 @@ describe.skipIf(!hasShared)('public files', () => {
     const errors = [frobenius - expected.frobenius, sum(re) - expected.sum[0], sum(im) - expected.sum[1]];
     expect(Math.hypot(...errors)).toBeLessThanOrEqual(1e-13 * (expected.frobenius + sum(re.map(Math.abs))));
     if (expected.storage && name.endsWith('.mat')) expect('nnz' in matrix).toBe(expected.storage === 'sparse');
+  });
+
+  const exported = Object.entries(hasShared ? sharedJson('exports/EXPECTED.json').files : {}).flatMap(
+    ([name, { tolerance = 1e-9, variables, ...only }]) =>
+      (variables ? Object.entries(variables) : [[undefined, only]]).map(([variable, one]) => [
+        name,
+        variable,
+        one,
+        tolerance,
+      ]),
+  );
+
+  test.each(exported)('the export %s (%s) has its shape, sum and norm', async (name, variable, expected, tolerance) => {
+    const matrix = await readMatrix(sharedBytes(`exports/${name}`), { variable, onWarning: expect.unreachable });
+    const { re, im = re.map(() => 0) } = matrix.toTriplets();
+    expect([matrix.rows, matrix.cols]).toEqual(expected.shape);
+    expect(Math.abs(Math.hypot(...re, ...im) / expected.frobenius - 1)).toBeLessThan(tolerance);
+    const error = Math.hypot(sum(re) - expected.sum[0], sum(im) - expected.sum[1]);
+    expect(error).toBeLessThan(tolerance * Math.hypot(...expected.sum));
   });
 
   test('Harwell–Boeing and Matrix Market copies of west0067 have the same entries', async () => {

@@ -68,6 +68,25 @@ describe('delimited text', () => {
     expect(await read(text)).toEqual(rows);
   });
 
+  test.each(['\t', ',', ';'])('no number is lost from a small grid with blank cells, between %j', async (delimiter) => {
+    for (const [height, width] of [
+      [2, 2],
+      [2, 3],
+      [3, 2],
+    ]) {
+      for (let code = 0; code < 3 ** (height * width); code++) {
+        const cells = [...code.toString(3).padStart(height * width, '0')].map((digit) => digit.replace('0', ''));
+        const grid = Array.from({ length: height }, (_, i) => cells.slice(i * width, (i + 1) * width));
+        const text = grid.map((row) => row.join(delimiter)).join('\n');
+        // That is how pandas and R number the rows and the columns.
+        const isLabelled = (width === 3 ? /^,1,2,1/ : /^,1,1,.,2/).test(cells.join());
+        const matrix = await readMatrix(text, { format: 'table' }).catch(() => undefined);
+        if (matrix && !isLabelled)
+          expect(rowsOf(matrix).flat(), JSON.stringify(text)).toEqual(cells.filter(Boolean).map(Number));
+      }
+    }
+  });
+
   test.each([
     ['1,2,3\n4,5,6\n7,8', /line 3: .* has 2. The file may be cut short/],
     ['1,2\n3,4,5\n6,7,8', /line 1: The rows have 3 cells/],
@@ -85,7 +104,9 @@ describe('delimited text', () => {
     ['1.234;2,5\n3;4', /line 1: .* thousands separator/],
     ['1;2\n3;1.234,5', /line 2: .* thousands separator/],
     ['0,1\n5,6\n7,8', /line 1: The first row, "0, 1", may be labels or entries/],
-    ['row,col,value\n1,1,2.5\n2,2,3.5', /line 1: This is a list of entries/],
+    ['1\t\n\t2', /line 1: The rows have 2 cells/],
+    ['1,\n1,2', /line 1: The rows have 2 cells/],
+    ['1,2,\n1,5,6\n2,7,8', /line 1: The rows have 3 cells/],
     [',5,6\n5,1,2\n6,2,3', /line 1: The cell in column 1 is empty/],
     ['"1,234.5",5\n5,1', /line 1: .* thousands separator/],
     ['1,(0.25)\n3,4', /line 1: .* negative number/],

@@ -6,7 +6,8 @@ import { DenseMatrix } from '../../src/matrix/dense-matrix.js';
 import { SparseMatrix } from '../../src/matrix/sparse-matrix.js';
 import { EigenError } from '../../src/run/error.js';
 import { Random } from '../../src/run/random.js';
-import { boeing, fixture, fixtureNames } from './support.js';
+import { binaryOp4, textOp4 } from './op4-writer.js';
+import { boeing, fixture, fixtureNames, Z } from './support.js';
 
 const TRIALS = Number(process.env.RITZKIT_MUTATIONS ?? 200);
 const TEXTS = {
@@ -14,6 +15,15 @@ const TEXTS = {
   'pandas.csv': 'A title\n,0,1\n0,(1+2j),-1j\n1,"3",(-4.5-1e-3j)\n',
   'german.csv': 'a;b\r\n1,5;1/3\r\n;\r\n30;4 # note\r\n',
   'blanks.txt': '1 + 2im (3,4)\n5D0 6*I\n',
+  'calculix.sti': '1 1  2.5e+00\n1 2 -1.0e+00\n2 2  2.0e+00\n2 3 -1.0e+00\n3 3  1.0e+00\n',
+  'complex.sti': '% from 0\n0,0,1.5,2\n1,0,-1,0.5\n0,1,3,4\n1,1,2,0\n2,2,1,1\n',
+  'abaqus.sti': '5,1, 5,1, 2.\n9,1, 5,1, -1.5\n9,1, 9,1, 3.\n-1,1, -1,1, 4.\n',
+  // Past its first 200 lines, a list is read by other code.
+  'long.sti': Array.from({ length: 400 }, (_, i) => `${i + 1},${i + 1},${i}.5\n`).join(''),
+  'dense-text.op4': textOp4([{ name: 'Z', rows: Z }], { layout: 'dense', type: 4 }),
+  'sparse-text.op4': textOp4([{ name: 'Z', rows: Z }], { layout: 'sparse', type: 3 }),
+  'sparse.op4': binaryOp4([{ name: 'Z', rows: Z }], { layout: 'sparse', type: 4 }),
+  'bigmat.op4': binaryOp4([{ name: 'Z', rows: Z }], { layout: 'bigmat', type: 3, littleEndian: false, wordBytes: 8 }),
 };
 const FILES = [
   ...fixtureNames.map((name) => [name, fixture(name)]),
@@ -21,6 +31,7 @@ const FILES = [
 ];
 const VARIABLES = {
   'several.mat': ['K', 'C{2}', 'mask'],
+  'several73.mat': ['A', 'Z', 'tiles', 'mask', 'runs(2).K'],
   'arrays.npz': ['Z'],
   'real.petsc': ['1', '3'],
   'complex.petsc': ['1', '2'],
@@ -43,7 +54,7 @@ function mutate(original, random) {
 
 /** The matrix, or nothing if the bytes are refused. */
 async function attempt(bytes, variable) {
-  const result = await readMatrix(bytes, { variable }).catch((error) => error);
+  const result = await readMatrix(bytes, { variable, onWarning() {} }).catch((error) => error);
   if (result instanceof EigenError) return undefined;
   if (result instanceof Error) throw result;
   // These check every index and entry.
@@ -74,9 +85,13 @@ describe.each(FILES)('%s', (name, bytes) => {
   test('cut anywhere, gives an EigenError, the whole matrix, or the rows of a table that are left', async () => {
     const whole = await attempt(bytes, variables[0]);
     let misread = 0;
-    for (let length = 0; length < bytes.length; length += 1 + (bytes.length >> 9)) {
+    for (let length = 0; length < bytes.length; length += 1 + (bytes.length >> (name.startsWith('long') ? 5 : 9))) {
       const part = await attempt(bytes.subarray(0, length), variables[0]);
-      if (part instanceof DenseMatrix && /\.(csv|txt|rua|cha)$/.test(name)) expect(part.rows).toBeLessThanOrEqual(2);
+      // Neither a list of entries nor the start of a header says how much is to come.
+      if (part && (name.endsWith('.sti') || (name.endsWith('text.op4') && length <= 32)))
+        expect(part.rows).toBeLessThanOrEqual(bytes.toString().trim().split('\n').length);
+      else if (part instanceof DenseMatrix && /\.(csv|txt|rua|cha)$/.test(name))
+        expect(part.rows).toBeLessThanOrEqual(2);
       else if (part && part.isComplex !== whole.isComplex) misread++;
       else if (part) expect(part, `cut at ${length}`).toEqual(whole);
     }

@@ -6,6 +6,7 @@ import { build } from 'vite';
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
 import webpack from 'webpack';
 import { openTab } from '../browser/harness.js';
+import { fixture } from '../io/support.js';
 import { Project, ROOT } from '../support/project.js';
 
 let project: Project;
@@ -16,17 +17,18 @@ afterAll(() => project.remove());
 
 /** Uses each entry that runs anywhere. The first value is from the reference for the resonator on 40² points. */
 const program = (main, models, precise) => `
-  import { eig, eigs } from '${main}';
+  import { eig, eigs, readMatrix } from '${main}';
   import { resonator } from '${models}';
   import { eigPrecise } from '${precise}';
   export async function answer() {
     const { A, options } = resonator({ points: 40 });
     const [sparse, dense] = [await eigs(A, { ...options, k: 1 }), await eig([[2, 1], [1, 2]])];
     const exact = await eigPrecise([[0, 2], [1, 0]], { digits: 20 });
-    return [sparse.values[0].re.toFixed(8), dense.values[1].re.toFixed(8), exact.values[1].re.slice(0, 19)].join(' ');
+    const file = await readMatrix(new Uint8Array([${fixture('problem73.mat').join()}]));
+    return [file.nnz, sparse.values[0].re.toFixed(8), dense.values[1].re.toFixed(8), exact.values[1].re.slice(0, 19)].join(' ');
   }`;
 const BY_NAME = program('ritzkit', 'ritzkit/models', 'ritzkit/precise');
-const ANSWER = '19.08302390 3.00000000 1.41421356237309504';
+const ANSWER = '4 19.08302390 3.00000000 1.41421356237309504';
 
 /** A page that answers on its own thread and in a worker. */
 function writeApp(folder, source) {
@@ -86,6 +88,18 @@ test('its types hold nothing of the solvers, kernels or readers that is not publ
   expect(files.filter((file) => /heap|workspace|generated|matlab/.test(file))).toEqual([]);
 });
 
+test('it loads the HDF5 reader only for a file that needs it', async () => {
+  project.write('index.html', '<!doctype html><title>lazy</title>');
+  const tab = await openTab({ folder: project.path('.') });
+  onTestFinished(() => tab.close());
+  const loadsReader = (source) =>
+    tab.page.evaluate(`import('/node_modules/ritzkit/dist/index.js')
+      .then(({ readMatrix }) => readMatrix(${source}))
+      .then(() => performance.getEntriesByType('resource').some(({ name }) => name.includes('hdf5')))`);
+  expect(await loadsReader("'1,2'")).toBe(false);
+  expect(await loadsReader(`new Uint8Array([${fixture('problem73.mat').join()}])`)).toBe(true);
+});
+
 test('it runs from plain script tags, in a page and a worker', async () => {
   writeApp('.', program(...['index', 'models', 'precise'].map((name) => `./node_modules/ritzkit/dist/${name}.js`)));
   await expectAnswersFrom('.');
@@ -112,7 +126,7 @@ test('it runs from a webpack production build', async () => {
 
 test.each([
   ['eig alone', "import { eig } from 'ritzkit'; globalThis.kept = eig;", 80_000],
-  ['the whole main entry', "import * as all from 'ritzkit'; globalThis.kept = all;", 250_000],
+  ['the whole main entry', "import * as all from 'ritzkit'; globalThis.kept = all;", 300_000],
 ])('%s, with every chunk and its WebAssembly, is within its gzipped size', async (name, source, limit) => {
   const folder = name.replaceAll(' ', '-');
   project.write(`${folder}/main.js`, source);
