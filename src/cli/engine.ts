@@ -5,7 +5,9 @@ import { Slepc } from '../node/index.js';
 import { type Flag, InputError, spelling, type Values } from './command.js';
 import { countFlag, textFlag } from './flags.js';
 import { interruptible } from './interrupts.js';
-import { report } from './report.js';
+import { writeJobLabels } from './job-folder.js';
+import type { Outputs } from './outputs.js';
+import { type Origin, report } from './report.js';
 
 const wordsFlag = (help: string): Flag<string[]> => ({
   value: 'WORDS',
@@ -23,7 +25,7 @@ export const engineFlags = {
   export: textFlag('DIR', 'Write a SLEPc job for a batch queue, and solve nothing'),
 };
 
-type Choice = Values<typeof engineFlags> & { json?: boolean; vectors?: string };
+type Choice = Values<typeof engineFlags>;
 
 /** One problem, in the three ways that it can be run. */
 export interface Call {
@@ -35,19 +37,9 @@ export interface Call {
 /** Checks the engine's flags before any file is read. Gives the solver's options, and what runs the call and reports. */
 export function chooseEngine<V extends Choice>(
   values: V,
-): { options: Omit<V, keyof Choice>; run(call: Call): Promise<void> } {
-  const {
-    engine,
-    export: folder,
-    processes,
-    launcher,
-    python,
-    scratch,
-    petscOptions,
-    json,
-    vectors,
-    ...options
-  } = values;
+  outputs: Outputs,
+): { options: Omit<V, keyof Choice>; run(call: Call, origin: Origin): Promise<void> } {
+  const { engine, export: folder, processes, launcher, python, scratch, petscOptions, ...options } = values;
   const settings = { processes, launcher, python, scratch, petscOptions };
   if (engine !== undefined && engine !== 'builtin' && engine !== 'slepc') {
     throw new InputError(`--engine must be builtin or slepc, but it is ${JSON.stringify(engine)}.`);
@@ -56,19 +48,21 @@ export function chooseEngine<V extends Choice>(
   if ((engine ?? (folder ? 'slepc' : 'builtin')) === 'builtin') {
     const stray = given({ ...settings, export: folder });
     if (stray) throw new InputError(`${spelling(stray)} needs --engine slepc.`);
-    return { options, run: (call) => report((onProgress) => call.builtin({ onProgress }), json, vectors) };
+    return { options, run: (call, origin) => report((onProgress) => call.builtin({ onProgress }), outputs, origin) };
   }
   const slepc = new Slepc(settings);
   if (!folder) {
-    const run = (call: Call): Promise<void> =>
-      report((onProgress) => interruptible((signal) => call.slepc(slepc, { onProgress, signal })), json, vectors);
+    const run = (call: Call, origin: Origin): Promise<void> =>
+      report((onProgress) => interruptible((signal) => call.slepc(slepc, { onProgress, signal })), outputs, origin);
     return { options, run };
   }
-  const early = given({ json, vectors });
+  const early = given({ ...outputs, hertz: false });
   if (early) throw new InputError(`--export solves nothing, so give ${spelling(early)} to "ritzkit collect".`);
-  const run = async (call: Call): Promise<void> => {
+  const run = async (call: Call, { labels }: Origin): Promise<void> => {
     await call.export(slepc, folder);
-    process.stdout.write(`Run or submit:  sh ${join(folder, 'run.sh')}\nThen:           ritzkit collect ${folder}\n`);
+    if (labels) await writeJobLabels(folder, labels);
+    const collect = `ritzkit collect ${folder}${outputs.hertz ? ' --hertz' : ''}`;
+    process.stdout.write(`Run or submit:  sh ${join(folder, 'run.sh')}\nThen:           ${collect}\n`);
   };
   return { options, run };
 }

@@ -1,7 +1,9 @@
 // The kinds of flag, and the flags that several commands share. The library checks what a value means.
 import type { Complex, PreconditionerOption } from '../index.js';
 import { type Flag, InputError } from './command.js';
-import { checkOutputPath } from './files.js';
+import type { Reading } from './files.js';
+import { formatOfPath } from './internals.js';
+import { checkWritable, type Outputs } from './outputs.js';
 import { parseComplex, parseReal } from './scalar.js';
 
 function refuse(flag: string, wanted: string, text: string): never {
@@ -42,18 +44,45 @@ export function complexFlag(help: string): Flag<Complex> {
 }
 
 export const B: Flag<string> = textFlag('FILE', 'Solve the pencil A x = λ B x');
-export const inputFlags = {
+export const fileFlags = {
   variable: textFlag('NAME', 'The matrix to read from a first file that holds several'),
+  format: textFlag<Required<Reading>['format']>('NAME', 'Of text with no header: table, coordinate or abaqus'),
+  mirror: textFlag<Required<Reading>['mirror']>(
+    'NAME',
+    'What a listed triangle is of: symmetric (default), hermitian, skew-symmetric or none',
+  ),
+  indexBase: numberFlag(
+    'N',
+    'The first index in a list of entries (default: 0 if that occurs)',
+    '0 or 1',
+    (number) => number === 0 || number === 1,
+  ) as Flag<0 | 1>,
   petscPrecision: textFlag<'double' | 'single'>('NAME', 'Of the build that wrote PETSc files: double or single'),
 };
-const vectors: Flag<string> = {
-  value: 'FILE',
-  help: 'Save the eigenvectors as columns, in a .npy, .npz, .mtx, .csv or .petsc file',
-  parse(path) {
-    checkOutputPath(path);
-    return path;
-  },
+export const inputFlags = {
+  ...fileFlags,
+  labels: textFlag('FILE', "CalculiX's .dof file, for the saved vectors (default: the one beside a .sti file)"),
 };
+
+/** `checkName` throws if the path does not say which format to write. */
+function outputFlag(help: string, checkName: (path: string, flag: string) => unknown): Flag<string> {
+  const parse = (path: string, flag: string): string => {
+    checkName(path, flag);
+    checkWritable(path);
+    return path;
+  };
+  return { value: 'FILE', help, parse };
+}
+
+const vectors = outputFlag(
+  'Save the eigenvectors as columns, in a .npy, .npz, .mtx, .csv or .petsc file',
+  formatOfPath,
+);
+const output = outputFlag(
+  'Save the table in a .csv file, with all its digits',
+  (path, flag) => /\.csv$/i.test(path) || refuse(flag, 'a .csv file', path),
+);
+export const hertz: Flag<boolean> = switchFlag('Give frequencies in hertz, √λ/2π, as well');
 export const threads: Flag<number> = countFlag('Threads to use (default: all cores)');
 const json: Flag<boolean> = switchFlag('Print the result as JSON, without its vectors');
 
@@ -71,4 +100,17 @@ export const searchFlags = {
   ...iterationFlags,
 };
 
-export const outputFlags = { vectors, json };
+export const outputFlags = { vectors, output, json };
+
+/** Parts the flags' values into those for the files, those for the output, and the options of the solver. */
+export function sortValues<V extends Reading & Outputs>(
+  values: V,
+): { reading: Reading; outputs: Outputs; options: Omit<V, keyof Reading | keyof Outputs> } {
+  const { variable, format, mirror, indexBase, petscPrecision, labels, json, hertz, output, vectors, ...options } =
+    values;
+  return {
+    reading: { variable, format, mirror, indexBase, petscPrecision, labels },
+    outputs: { json, hertz, output, vectors },
+    options,
+  };
+}

@@ -1,13 +1,20 @@
-// A result as a table or as JSON.
-import type { EigenError, EigenResult } from '../index.js';
+// A result as a table, as CSV or as JSON.
+import type { Complex, EigenError, EigenResult } from '../index.js';
+import { frequencyOf } from './hertz.js';
 
 /** Significant digits in a table: a little past the default tolerance. JSON has them all. */
 export const DIGITS = 14;
 
-function formatReal(value: number): string {
+/** As finite-element programs print a frequency. The eigenvalue beside it has all its digits. */
+const FREQUENCY_DIGITS = 7;
+
+function formatReal(value: number, digits: number): string {
   if (value === 0) return '0';
-  return Math.abs(value) < 1e-3 ? value.toExponential(DIGITS - 1) : value.toPrecision(DIGITS);
+  return Math.abs(value) < 1e-3 ? value.toExponential(digits - 1) : value.toPrecision(digits);
 }
+
+const formatParts = (values: Complex[], digits: number): { re: string; im: string }[] =>
+  values.map(({ re, im }) => ({ re: formatReal(re, digits), im: formatReal(im, digits) }));
 
 const widest = (cells: string[]): number => cells.reduce((width, cell) => Math.max(width, cell.length), 0);
 
@@ -33,13 +40,35 @@ export function alignColumns(columns: string[][]): string {
   return columns[0].map((_, i) => `${line(i).trimEnd()}\n`).join('');
 }
 
-export function formatTable({ values, residuals, conditions }: EigenResult): string {
+export function formatTable({ values, residuals, conditions }: EigenResult, hertz: boolean = false): string {
   const rough = (title: string, numbers?: number[]): string[][] =>
     numbers ? [[title, ...numbers.map((number) => number.toExponential(1))]] : [];
+  const [numbers, eigenvalues] = valueColumns(formatParts(values, DIGITS));
   return alignColumns([
-    ...valueColumns(values.map(({ re, im }) => ({ re: formatReal(re), im: formatReal(im) }))),
+    numbers,
+    ...(hertz ? [['frequency (Hz)', ...joinParts(formatParts(values.map(frequencyOf), FREQUENCY_DIGITS))]] : []),
+    eigenvalues,
     ...rough('backward error', residuals),
     ...rough('condition', conditions),
+  ]);
+}
+
+/** A title, and the cells under it. */
+type Column = (string | number)[];
+
+export const partColumns = (title: string, values: { re: string | number; im: string | number }[]): Column[] =>
+  (['re', 'im'] as const).map((part) => [`${title}_${part}`, ...values.map((value) => value[part])]);
+
+export const joinCsv = (columns: Column[]): string =>
+  columns[0].map((_, i) => `${columns.map((column) => column[i]).join()}\n`).join('');
+
+export function formatCsv({ values, residuals, conditions }: EigenResult, hertz: boolean = false): string {
+  const column = (title: string, cells?: Column): Column[] => (cells ? [[title, ...cells]] : []);
+  return joinCsv([
+    ...(hertz ? partColumns('hertz', values.map(frequencyOf)) : []),
+    ...partColumns('eigenvalue', values),
+    ...column('backward_error', residuals),
+    ...column('condition', conditions),
   ]);
 }
 
@@ -57,8 +86,10 @@ export function toJson(record: object): string {
 
 export function formatJson(
   { values, residuals, conditions, warnings, stats }: EigenResult,
+  hertz: boolean = false,
   error?: EigenError,
 ): string {
   const failure = error && { code: error.code, message: error.message };
-  return toJson({ values, residuals, conditions, warnings, stats, error: failure });
+  const frequencies = hertz ? values.map(frequencyOf) : undefined;
+  return toJson({ values, frequencies, residuals, conditions, warnings, stats, error: failure });
 }

@@ -1,7 +1,8 @@
 import { type Command, spelling } from './command.js';
 import { alignColumns } from './format.js';
 
-const FOOTER = `Files are Matrix Market, Harwell-Boeing, MATLAB, NumPy, SciPy, PETSc or delimited text, plain or gzipped.
+const FOOTER = `Files are Matrix Market, Harwell-Boeing, MATLAB, NumPy, SciPy, PETSc, Nastran OP4, lists of entries (CalculiX,
+Abaqus, COMSOL) or tables, plain or gzipped.
 FILE:NAME picks a variable, as in A.mat:K, and - is standard input.
 Exit status: 0 solved, 1 not solved, 2 bad input or usage.
 `;

@@ -1,7 +1,16 @@
 // Runs a solve in front of the user: results go to standard output, and all else to standard error.
-import { EigenError, type EigenResult, type Progress, type RunOptions, type Warning } from '../index.js';
+import {
+  EigenError,
+  type EigenResult,
+  type MatrixSet,
+  type Progress,
+  type RunOptions,
+  type Warning,
+} from '../index.js';
 import { writeMatrixFile } from '../node/index.js';
-import { formatJson, formatStats, formatTable } from './format.js';
+import { formatCsv, formatJson, formatStats, formatTable } from './format.js';
+import { savePath } from './internals.js';
+import type { Outputs } from './outputs.js';
 
 const REDRAW_MS = 100;
 const CLEAR_LINE = '\r\x1b[K';
@@ -26,30 +35,40 @@ export async function withProgress<Result>(solve: Solve<Result>): Promise<Result
   }
 }
 
-/** The summary of the work goes only to a terminal. */
-export function printNotes(summary: string, warnings: Warning[]): void {
-  if (process.stderr.isTTY) process.stderr.write(`${summary}\n`);
+export function printWarnings(warnings: Warning[]): void {
   for (const { code, message } of warnings) process.stderr.write(`ritzkit: warning (${code}): ${message}\n`);
 }
 
-function print(result: EigenResult, json: boolean, error?: EigenError): void {
-  if (json) process.stdout.write(formatJson(result, error));
-  else if (!error || result.values.length > 0) process.stdout.write(formatTable(result));
-  printNotes(formatStats(result), result.warnings);
+/** The summary of the work goes only to a terminal. */
+export function printNotes(summary: string, warnings: Warning[]): void {
+  if (process.stderr.isTTY) process.stderr.write(`${summary}\n`);
+  printWarnings(warnings);
 }
 
-/**
- * Prints the result, and saves its vectors if a path is given.
- * If the solve fails, does the same with the pairs that it did find, and throws its error on.
- */
-export async function report(solve: Solve, json: boolean = false, pathOfVectors?: string): Promise<void> {
-  const deliver = async (result: EigenResult, error?: EigenError): Promise<void> => {
-    print(result, json, error);
-    if (pathOfVectors && result.vectors?.cols) await writeMatrixFile(pathOfVectors, result.vectors);
-  };
+/** What the files gave beside their matrices. Their warnings have been printed. */
+export type Origin = Omit<MatrixSet, 'matrices'>;
+
+/** For JSON, which holds the warnings of the files as well. */
+export const withWarnings = <Result extends { warnings: Warning[] }>(result: Result, origin: Origin): Result => ({
+  ...result,
+  warnings: [...origin.warnings, ...result.warnings],
+});
+
+async function deliver(result: EigenResult, outputs: Outputs, origin: Origin, error?: EigenError): Promise<void> {
+  const { json, hertz, output, vectors } = outputs;
+  const hasTable = !error || result.values.length > 0;
+  if (json) process.stdout.write(formatJson(withWarnings(result, origin), hertz, error));
+  else if (hasTable) process.stdout.write(formatTable(result, hertz));
+  printNotes(formatStats(result), result.warnings);
+  if (output && hasTable) await savePath(output, [formatCsv(result, hertz)]);
+  if (vectors && result.vectors?.cols) await writeMatrixFile(vectors, result.vectors, { labels: origin.labels });
+}
+
+/** Prints and saves the result. If the solve fails, does so with the pairs that it did find, and throws its error on. */
+export async function report(solve: Solve, outputs: Outputs, origin: Origin): Promise<void> {
   const result = await withProgress(solve).catch(async (error) => {
-    if (error instanceof EigenError && error.partial) await deliver(error.partial, error);
+    if (error instanceof EigenError && error.partial) await deliver(error.partial, outputs, origin, error);
     throw error;
   });
-  await deliver(result);
+  await deliver(result, outputs, origin);
 }

@@ -87,7 +87,9 @@ describe('the mapping of options', () => {
     [{ processes: 2 }, '--processes needs --engine slepc'],
     [{ engine: 'petsc' }, 'builtin or slepc'],
     [{ export: 'job', json: true }, 'give --json to "ritzkit collect"'],
-  ])('refuses the flags %j', (flags, message) => expect(() => chooseEngine(flags)).toThrow(message));
+  ])('refuses the flags %j', ({ json, ...flags }, message) =>
+    expect(() => chooseEngine(flags, { json })).toThrow(message),
+  );
 });
 
 describe('a missing tool', () => {

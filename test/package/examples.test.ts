@@ -33,5 +33,5 @@ test.each(runnable(programsOf(pages)))('$name runs', async ({ code }) => {
 
 test.each(runnable(sessionsOf(pages)))('the commands of $name run', ({ code }) => {
   writeSamples(project);
-  expect(project.runShell(code)).toMatch(/^# +eigenvalue/m);
+  expect(project.runShell(code)).toMatch(/^# .* eigenvalue/m);
 });

@@ -57,6 +57,21 @@ export function writeSamples(project) {
     project.write(`${name}.mtx`, writeMatrix(matrix, 'mtx'));
     project.write(`${name}.mtx.gz`, gzipSync(writeMatrix(matrix, 'mtx')));
   }
+  for (const [name, abaqus, power] of [
+    ['job.sti', 'job_STIF1.mtx', 2],
+    ['job.mas', 'job_MASS1.mtx', 0],
+  ]) {
+    const lines = (index) =>
+      Array.from({ length: order }, (_, i) => `${index(i + 1).repeat(2)}${(i + 1) ** power}.0\n`).join('');
+    project.write(
+      name,
+      lines((i) => `${i} `),
+    );
+    project.write(
+      abaqus,
+      lines((i) => `${i},1, `),
+    );
+  }
   project.write('A.csv', '2,1\n1,2\n');
   project.write('model.mat', fixture('several.mat'));
 }

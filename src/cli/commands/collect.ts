@@ -1,12 +1,20 @@
 import { readSlepcResult } from '../../node/index.js';
 import type { Command } from '../command.js';
-import { outputFlags } from '../flags.js';
+import { hertz, outputFlags } from '../flags.js';
+import { jobFiles, readJobLabels } from '../job-folder.js';
+import { protectInputs } from '../outputs.js';
 import { report } from '../report.js';
 
-export const collectCommand: Command<typeof outputFlags> = {
+const flags = { hertz, ...outputFlags };
+
+export const collectCommand: Command<typeof flags> = {
   name: 'collect',
   summary: 'Check and print the result of a SLEPc job that --export wrote',
   files: ['DIR'],
-  flags: outputFlags,
-  run: ([folder], { json, vectors }) => report(() => readSlepcResult(folder), json, vectors),
+  flags,
+  async run([folder], outputs) {
+    protectInputs(await jobFiles(folder), outputs);
+    const labels = outputs.vectors ? await readJobLabels(folder) : undefined;
+    await report(() => readSlepcResult(folder), outputs, { labels, warnings: [] });
+  },
 };

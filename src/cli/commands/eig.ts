@@ -1,9 +1,10 @@
-import { eig, readMatrix } from '../../index.js';
-import { eigPrecise, readExact } from '../../precise/index.js';
+import { eig, readMatrices } from '../../index.js';
+import { eigPrecise } from '../../precise/index.js';
 import { type Command, InputError } from '../command.js';
 import { loadFiles } from '../files.js';
-import { B, countFlag, inputFlags, outputFlags, threads } from '../flags.js';
-import { printPrecise, savePreciseVectors } from '../precise-report.js';
+import { B, countFlag, hertz, inputFlags, outputFlags, sortValues, threads } from '../flags.js';
+import { readExactMatrices } from '../internals.js';
+import { reportPrecise } from '../precise-report.js';
 import { report, withProgress } from '../report.js';
 
 const flags = {
@@ -11,6 +12,7 @@ const flags = {
   ...inputFlags,
   digits: countFlag("Significant digits, in extended precision, from the file's exact decimals"),
   threads,
+  hertz,
   ...outputFlags,
 };
 
@@ -19,17 +21,24 @@ export const eigCommand: Command<typeof flags> = {
   summary: 'All eigenvalues of a matrix or pencil, by dense methods',
   files: ['A.mtx'],
   flags,
-  async run([path], { B: pathOfB, variable, petscPrecision, digits, vectors, json, threads }) {
+  async run([path], { B: pathOfB, digits, ...values }) {
+    const { reading, outputs, options } = sortValues(values);
     if (!digits) {
-      const [A, B] = await loadFiles([path, pathOfB], readMatrix, { variable, petscPrecision });
-      return report((onProgress) => eig(A, { B, threads, onProgress }), json, vectors);
+      const set = await loadFiles([path, pathOfB], readMatrices, reading, outputs);
+      const [A, B] = set.matrices;
+      return report((onProgress) => eig(A, { ...options, B, onProgress }), outputs, set);
     }
-    if (vectors && !/\.csv$/i.test(vectors)) {
+    if (outputs.vectors && !/\.csv$/i.test(outputs.vectors)) {
       throw new InputError('With --digits, --vectors needs a .csv file, which can hold all the digits.');
     }
-    const [A, B] = await loadFiles([path, pathOfB], readExact, { variable, petscPrecision });
-    const result = await withProgress((onProgress) => eigPrecise(A, { B, digits, vectors: !!vectors, onProgress }));
-    printPrecise(result, json);
-    if (vectors) await savePreciseVectors(vectors, result);
+    if (outputs.hertz) throw new InputError('--hertz works in double precision, so it cannot go with --digits.');
+    const set = await loadFiles([path, pathOfB], readExactMatrices, reading, outputs);
+    const [A, B] = set.matrices;
+    const vectors = outputs.vectors !== undefined;
+    await reportPrecise(
+      await withProgress((onProgress) => eigPrecise(A, { B, digits, vectors, onProgress })),
+      outputs,
+      set,
+    );
   },
 };

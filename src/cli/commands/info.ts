@@ -5,10 +5,11 @@ import {
   type ReadOptions,
   readMatrix,
   SparseMatrix,
+  type Warning,
 } from '../../index.js';
 import type { Command } from '../command.js';
-import { loadFile } from '../files.js';
-import { inputFlags, switchFlag } from '../flags.js';
+import { asInput, loadFile, readOptions, tell } from '../files.js';
+import { fileFlags, switchFlag } from '../flags.js';
 import { alignColumns, toJson } from '../format.js';
 import { norm1, symmetryOf, toSparse } from '../internals.js';
 
@@ -50,7 +51,7 @@ async function describeFile(
   bytes: Uint8Array,
   options: ReadOptions,
 ): Promise<{ format: string; matrices: Description[] }> {
-  const { format, variables } = await listVariables(bytes, { name: options.name, precision: options.precision });
+  const { format, variables } = await listVariables(bytes, options);
   if (variables.length < 2 || options.variable !== undefined) {
     const variable = variables.length > 0 ? (options.variable ?? variables[0].name) : undefined;
     return { format, matrices: [{ variable, ...describeMatrix(await readMatrix(bytes, options)) }] };
@@ -82,15 +83,24 @@ function formatDescriptions(matrices: Description[]): string {
   return alignColumns(columns.filter((cells) => cells.slice(1).some(Boolean)));
 }
 
-const flags = { ...inputFlags, json: switchFlag('Print it as JSON') };
+const flags = { ...fileFlags, json: switchFlag('Print it as JSON') };
 
 export const infoCommand: Command<typeof flags> = {
   name: 'info',
   summary: 'The format of a file, and the size and structure of each matrix in it',
   files: ['A.mat'],
   flags,
-  async run([path], { variable, petscPrecision, json }) {
-    const found = await loadFile(path, describeFile, { variable, petscPrecision });
-    process.stdout.write(json ? toJson(found) : `${found.format}\n${formatDescriptions(found.matrices)}`);
+  async run([path], { json, ...reading }) {
+    const warnings: Warning[] = [];
+    const onWarning = (warning: Warning): void => void warnings.push(...tell([warning]));
+    const found = await asInput(async () => {
+      const { source, name, variable } = await loadFile(path, reading.variable);
+      return describeFile(source, { ...readOptions(reading), name, variable, onWarning });
+    });
+    process.stdout.write(
+      json
+        ? toJson(warnings.length > 0 ? { ...found, warnings } : found)
+        : `${found.format}\n${formatDescriptions(found.matrices)}`,
+    );
   },
 };

@@ -1,8 +1,8 @@
-import { polyeigs, readMatrix } from '../../index.js';
+import { polyeigs, readMatrices } from '../../index.js';
 import { type Command, InputError } from '../command.js';
-import { chooseEngine, engineFlags } from '../engine.js';
+import { type Call, chooseEngine, engineFlags } from '../engine.js';
 import { loadFiles } from '../files.js';
-import { complexFlag, inputFlags, outputFlags, searchFlags } from '../flags.js';
+import { complexFlag, inputFlags, outputFlags, searchFlags, sortValues } from '../flags.js';
 
 const flags = {
   ...inputFlags,
@@ -18,14 +18,17 @@ export const polyeigsCommand: Command<typeof flags> = {
   files: ['A0.mtx', 'A1.mtx'],
   moreFiles: '[A2.mtx ...]',
   flags,
-  async run(paths, { target, variable, petscPrecision, ...values }) {
+  async run(paths, { target, ...values }) {
     if (!target) throw new InputError('polyeigs needs --target Z, and finds the eigenvalues nearest to Z.');
-    const { options, run } = chooseEngine(values);
-    const coefficients = await loadFiles(paths, readMatrix, { variable, petscPrecision });
-    await run({
+    const { reading, outputs, options: asked } = sortValues(values);
+    const { options, run } = chooseEngine(asked, outputs);
+    const set = await loadFiles(paths, readMatrices, reading, { ...outputs, export: asked.export });
+    const coefficients = set.matrices;
+    const call: Call = {
       builtin: (controls) => polyeigs(coefficients, { ...options, target, ...controls }),
       slepc: (engine, controls) => engine.polyeigs(coefficients, { ...options, target, ...controls }),
       export: (engine, folder) => engine.exportPolyeigs(folder, coefficients, { ...options, target }),
-    });
+    };
+    await run(call, set);
   },
 };
