@@ -118,6 +118,9 @@ export function* weigh(
   hasRepeats: () => Steps<boolean>,
 ): Steps<Verdict> {
   const count = entries.row.length;
+  // No program writes its indices as 1.0,2 or as complex numbers. `writeCsv` relies on that.
+  const [first, second] = head[0].cells;
+  if (/[ij]/i.test(first) || (/\.0$/.test(first) && isPlainWhole(second))) return TABLE;
   // Most of its rows would be empty.
   if (!hasDiagonal && Math.max(lastRow, lastCol) > 2 * count) return TABLE;
   const hasDecimals = hasFractions || head.some(isDecimal);

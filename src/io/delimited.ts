@@ -60,11 +60,14 @@ export function* csvPieces(
 /** Complex numbers are written as 1+2j, which NumPy, pandas and MATLAB all read. */
 export function writeCsv({ rows, cols }: Matrix, { re, im }: Values, labels?: readonly string[]): Uint8Array[] {
   if (rows * cols === 0) throw invalidInput(`CSV cannot hold a ${rows} × ${cols} matrix. Write it as mtx or npy.`);
-  // A bare 0 in the corner could be taken for the start of a header or an index.
-  const isMarked = (p: number): boolean => p === 0 && Object.is(re[p], 0);
+  // A bare 0 in the corner could be taken for the start of a header or an index, and whole numbers beside decimals for
+  // the indices of a list of entries.
+  const resemblesList = (): boolean =>
+    cols >= 3 && cols <= 5 && re.subarray(0, 2 * rows).every(Number.isInteger) && !re.every(Number.isSafeInteger);
+  const isMarked = Object.is(re[0], 0) || (Number.isSafeInteger(re[0]) && resemblesList());
   const cell = (i: number, j: number): string => {
     const p = i + j * rows;
-    const real = isMarked(p) ? '0.0' : shortest(re[p]);
+    const real = shortest(re[p]) + (p === 0 && isMarked ? '.0' : '');
     return im ? real + `+${shortest(im[p])}j`.replace('+-', '-') : real;
   };
   return encodePieces(csvPieces([rows, cols], cell, labels));

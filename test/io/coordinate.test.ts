@@ -176,6 +176,11 @@ describe('a list or a table', () => {
     expect(await read(text)).toEqual({ rows: settled.rows, warnings: isDoubtful ? ['ambiguous-format'] : [] });
   });
 
+  test.each([1.5, { re: 1.5, im: 1 }])('is a table if writeMatrix wrote it, with %j last', async (last) => {
+    const bytes = writeMatrix([...entriesOf(banded(4)), [1, 4, last]], 'csv');
+    expect(await readMatrix(bytes, { onWarning: expect.unreachable })).toMatchObject({ rows: 11, cols: 3 });
+  });
+
   test('is doubted on the console where nothing else listens', async () => {
     const warn = vi.spyOn(console, 'warn').mockImplementation(() => {});
     await readMatrix('1 1 2.5\n1 2 -1\n2 2 2', { name: 'A.txt' });

@@ -183,7 +183,7 @@ describe('seeded mutations', () => {
     let refused = 0;
     for (let trial = 0; trial < 2500; trial++) {
       const bytes = mutate(original);
-      const outcome = await readMatrix(bytes).catch((error) => error);
+      const outcome = await readMatrix(bytes, { onWarning() {} }).catch((error) => error);
       if (outcome instanceof EigenError) {
         refused++;
         continue;
@@ -200,7 +200,7 @@ describe('seeded mutations', () => {
   test('a damaged gzip file gives the right matrix or an EigenError', async () => {
     for (let trial = 0; trial < 2500; trial++) {
       const bytes = mutate(GZIPPED);
-      const outcome = await readMatrix(bytes).then(rowsOf, (error) => error);
+      const outcome = await readMatrix(bytes, { onWarning() {} }).then(rowsOf, (error) => error);
       if (!(outcome instanceof EigenError)) expect(outcome, bytes.toString('hex')).toEqual(ROWS);
     }
   });

@@ -25,7 +25,7 @@ const program = (main, models, precise) => `
     const [sparse, dense] = [await eigs(A, { ...options, k: 1 }), await eig([[2, 1], [1, 2]])];
     const exact = await eigPrecise([[0, 2], [1, 0]], { digits: 20 });
     const file = await readMatrix(new Uint8Array([${fixture('problem73.mat').join()}]));
-    return [file.nnz, sparse.values[0].re.toFixed(8), dense.values[1].re.toFixed(8), exact.values[1].re.slice(0, 19)].join(' ');
+    return [file.get(1, 2).re, sparse.values[0].re.toFixed(8), dense.values[1].re.toFixed(8), exact.values[1].re.slice(0, 19)].join(' ');
   }`;
 const BY_NAME = program('ritzkit', 'ritzkit/models', 'ritzkit/precise');
 const ANSWER = '4 19.08302390 3.00000000 1.41421356237309504';
