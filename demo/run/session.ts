@@ -67,6 +67,10 @@ export class Session<Result extends { summary: Summary }, Preview = never> {
       'keydown',
       ({ key }) => key === 'Escape' && !document.querySelector('dialog[open]') && this.cancel(),
     );
+    // A browser that has kept the page for Back may reset its controls, with no event. The address has their values.
+    addEventListener('pageshow', ({ persisted }) => {
+      if (persisted) setTimeout(() => this.run?.inputs !== this.inputs() && location.reload());
+    });
     darkScheme.addEventListener('change', () => this.draw());
     let width = innerWidth;
     addEventListener('resize', () => {

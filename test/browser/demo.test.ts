@@ -202,17 +202,25 @@ describe('the controls', () => {
 
   test('after a change, a link and Back, the controls, the address and the results agree', async () => {
     const { page } = visitor;
-    await visitor.open('?points=40&permittivity=12.5');
+    await visitor.open('?points=30');
     await visitor.outcome();
     // A page that holds a lock is not frozen for Back, but loaded again, as any may be.
     await page.evaluate(() => void navigator.locks.request('held', () => new Promise(() => {})));
-    await page.focus('[name=permittivity]');
-    await page.keyboard.press('ArrowLeft');
+    await page.select('[name=points]', '40');
     await Promise.all([page.waitForNavigation(), page.click('nav a[href$="real-complex/"]')]);
     await page.goBack();
     await expectModes(visitor, RESONATOR[40]);
-    expect(await page.$eval('[name=permittivity]', ({ value }) => value)).toBe('12');
-    expect(page.url()).toMatch(/permittivity=12$/);
+    expect(await page.$eval('[name=points]', ({ value }) => value)).toBe('40');
+    expect(page.url()).toMatch(/points=40$/);
+
+    // As when a frozen page comes back with its controls reset.
+    const thaw = () => {
+      document.querySelector('#problem').reset();
+      dispatchEvent(new PageTransitionEvent('pageshow', { persisted: true }));
+    };
+    await Promise.all([page.waitForNavigation(), page.evaluate(thaw)]);
+    await expectModes(visitor, RESONATOR[40]);
+    expect(await page.$eval('[name=points]', ({ value }) => value)).toBe('40');
   });
 
   test('results are dimmed while a control holds a value that has not been entered', async () => {
