@@ -3,7 +3,7 @@ import type { Message } from './summary.js';
 
 /** Calls, options and fields that only a program has. */
 const PROGRAM_ONLY =
-  /\b(eigPrecise|(poly)?eigs|polyeig|ritzkit\/node|options?|maxIterations|parameterTol|certify|in partial|[Ss]ee conditions)\b/;
+  /\b(eigPrecise|(poly)?eigs|polyeig|ritzkit\/node|options?|maxIterations|parameterTol|certify|in partial|[Ss]ee (conditions|errors))\b/;
 
 /** By the message's code, what takes the place of advice that was left out. Some of it needs a control. */
 const ADVICE: Record<string, [text: string, control?: string][]> = {

@@ -85,7 +85,7 @@ export async function solve(request: Request, context: Context<never>): Promise<
       await transposedPairs(call, loaded, result, context),
       matrices.slice(1).map((matrix) => matrix.toTriplets()),
     );
-  const errors = values.map((value, j) => errorOf(value, residuals[j], conditions[j], loaded));
+  const errors = result.errors ?? values.map((value, j) => errorOf(value, residuals[j], conditions[j], loaded));
   const modes =
     kind === 'structure' ? values.map((value, j) => modeOf(value, errors[j], takesCoefficients(call))) : undefined;
   const summary = await summarise(result, describeWork(rows, stats), backend);

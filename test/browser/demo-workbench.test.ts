@@ -298,7 +298,7 @@ describe('the workbench', () => {
     await openEmpty(visitor, 'which=all');
     await paste(visitor, '1 1\n0 1');
     expect(await visitor.outcome()).toMatch(/defective.*The table gives the error of each value\.$/);
-    expect(await visitor.outcome()).not.toMatch(/eigPrecise|see conditions/i);
+    expect(await visitor.outcome()).not.toMatch(/eigPrecise|see (conditions|errors)/i);
     await visitor.set({ backend: 'webgpu' });
     expect(await visitor.outcome()).toMatch(/^Not solved\. “WebGPU” was asked for.* Use “Automatic” or “CPU”\.$/);
     await drop(visitor, [triangular()], 'A');
