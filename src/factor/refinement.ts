@@ -62,20 +62,26 @@ export class RefinedFactors implements CompleteFactorization {
     try {
       const B = scratch.bytes(8 * length * count);
       const trial = scratch.bytes(8 * length);
-      const r = scratch.bytes(8 * length);
-      for (let c = 0; c < count; c++) heap.f64(B + 8 * length * c, length).set(heap.f64(column(c), length));
+      const R = scratch.bytes(8 * length * count);
+      const at = (block: Pointer, c: number): Pointer => block + 8 * length * c;
+      for (let c = 0; c < count; c++) heap.f64(at(B, c), length).set(heap.f64(column(c), length));
       yield* this.factors.solve(X, count, stride, field, adjoint);
+      // The columns that are still to be corrected. R holds their residuals, side by side.
+      let open: { c: number; error: number }[] = [];
       for (let c = 0; c < count; c++) {
-        const b = B + 8 * length * c;
-        let error = yield* this.residual(b, column(c), r, field, adjoint);
-        for (let step = 0; step < MAX_REFINEMENTS && error > ACCURATE / 10; step++) {
-          yield* this.factors.solve(r, 1, size, field, adjoint);
-          const [sum, x, correction] = [trial, column(c), r].map((pointer) => heap.f64(pointer, length));
+        const error = yield* this.residual(at(B, c), column(c), at(R, open.length), field, adjoint);
+        if (error > ACCURATE / 10) open.push({ c, error });
+      }
+      for (let step = 0; step < MAX_REFINEMENTS && open.length > 0; step++) {
+        yield* this.factors.solve(R, open.length, size, field, adjoint);
+        const corrected = open;
+        open = [];
+        for (const [k, { c, error: before }] of corrected.entries()) {
+          const [sum, x, correction] = [trial, column(c), at(R, k)].map((pointer) => heap.f64(pointer, length));
           for (let i = 0; i < length; i++) sum[i] = x[i] + correction[i];
-          const before = error;
-          error = yield* this.residual(b, trial, r, field, adjoint);
+          const error = yield* this.residual(at(B, c), trial, at(R, open.length), field, adjoint);
           if (error < before) heap.f64(column(c), length).set(heap.f64(trial, length));
-          if (!(error < before / 2)) break;
+          if (error < before / 2 && error > ACCURATE / 10) open.push({ c, error });
         }
       }
     } finally {

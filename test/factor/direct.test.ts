@@ -182,6 +182,16 @@ describe('pivoting', () => {
     expect(factors).toBeInstanceOf(RefinedFactors);
     expect(factors.perturbedPivots).toBe(0);
     expect(error).toBeLessThan(1e-14);
+    // In a block, too, where a column of zeros needs no correction and the others do.
+    withHeap((heap) => {
+      const refined = finish(factorize(heap, M, finish(analyze(heap, M, { ordering: 'natural' })), 'general'));
+      const B = randomVector(6 * n).fill(0, n, 2 * n);
+      const X = heap.copyIn(B);
+      finish(refined.solve(X, 6, n, 'real'));
+      for (const c of [0, 2, 3, 4, 5]) {
+        expect(backwardError(M, heap.f64(X + 8 * n * c, n), B.subarray(n * c, n * (c + 1)))).toBeLessThan(1e-14);
+      }
+    });
   });
 });
 
