@@ -13,7 +13,7 @@ const MOST_KEPT = 0.9;
 const GROUP = 3;
 /**
  * On a regular mesh, couplings between displacements cancel, and a matrix without those zeros has no twins. Its full
- * blocks have 1.6 times its entries, where those of a scalar problem have 2.3 times or more.
+ * blocks have 1.6 times its entries, where those of a scalar grid have about 3 times.
  */
 const MOST_PADDING = 1.8;
 /**

@@ -68,9 +68,9 @@ const SEARCHES: i32 = 3;
 const COARSE_SEARCHES: i32 = 4;
 const COARSEST: i32 = 100;
 /**
- * A part is costly to factor if the cube of its separator is this many times its arcs. More care with such parts saves an
- * eighth of the operations on a block of bricks; with every part, it saves under 1% more. Up to the degree of the
- * seven-point stencil it saves 2%, and takes twice as long as those would.
+ * A part is costly to factor if the cube of its separator is this many times its arcs. More care with such parts saves
+ * 8 to 13% of the operations on the steel blocks, and with every part under 1% more. On a seven-point grid it saves
+ * 2%, in twice the time that those would take, so graphs up to that degree are left out.
  */
 const COSTLY: f64 = 200;
 const STAR_DEGREE: f64 = 6;
