@@ -13,15 +13,17 @@ function licenceOf(library, file) {
 }
 
 const HDF5_CHUNK = 'hdf5-library';
+/** Vite folds this to true. Rsbuild sets PROD as well, but has no `import.meta.glob`. */
+const IS_VITE_BUILD = 'import.meta.env?.PROD === true && import.meta.env.ASSET_PREFIX === undefined';
 
 /**
- * Vite 7 fails to build a worker that has a dynamic import, unless it is configured to. So in its production builds alone,
- * where `import.meta.env.PROD` holds, the HDF5 reader is imported statically, and is shaken out with `readMatrix`.
+ * Vite 7 fails to build a worker that has a dynamic import, unless it is configured to. So in its production builds alone
+ * the HDF5 reader is imported statically, and is shaken out with `readMatrix`.
  */
 function spareViteWorkers(code) {
   return code.replace(
     new RegExp(`import\\(("[./\\w]*${HDF5_CHUNK}\\.js")\\)`),
-    (dynamic, path) => `(import.meta.env?.PROD ? import.meta.glob(${path}, { eager: true })[${path}] : ${dynamic})`,
+    (dynamic, path) => `(${IS_VITE_BUILD} ? import.meta.glob(${path}, { eager: true })[${path}] : ${dynamic})`,
   );
 }
 
