@@ -8,7 +8,8 @@ import { isHeading } from './delimited-layout.js';
 import { type Dialect, nextRow, type Row } from './delimited-rows.js';
 import { EntryList } from './entry-list.js';
 import { type InputFile, lineError, MAX_FILE_SIDE } from './input-file.js';
-import { keyOf, MAX_DOF } from './labels.js';
+import { LabelPlaces } from './label-places.js';
+import { MAX_DOF } from './labels.js';
 import { Lines } from './lines.js';
 import { Scanner } from './scanner.js';
 
@@ -17,8 +18,6 @@ export const ABAQUS_WIDTH = 5;
 export const HEAD_LINES = 200;
 /** Room is made for this much more than the lines so far suggest. */
 const SPARE_ROOM = 1.05;
-/** 2²⁴, the most that a Map holds. */
-const MAX_LABELS = 16_777_216;
 const NO_COMMENT = -1;
 
 export interface Listing {
@@ -33,6 +32,11 @@ const isIndex = (value: number): boolean => value >= 0 && value <= MAX_FILE_SIDE
 const isNode = (value: number): boolean => (value | 0) === value;
 const isDof = (value: number): boolean => isIndex(value) && value <= MAX_DOF;
 
+function isEmptyLine(scanner: Scanner, start: number): boolean {
+  scanner.at = start;
+  return scanner.atLineEnd();
+}
+
 export class ListReader {
   /** Set if the error that `read` threw is about an index, which in a table would be an entry like any other. */
   hasWrongIndex: boolean = false;
@@ -42,8 +46,7 @@ export class ListReader {
   private readonly cells: CellReader;
   /** The numbers of one line. */
   private readonly numbers: Float64Array = new Float64Array(ABAQUS_WIDTH + 1);
-  /** The place of each of Abaqus's labels, in the order of their first use. */
-  private readonly places: Map<number, number> = new Map();
+  private readonly places: LabelPlaces = new LabelPlaces();
 
   constructor(
     private readonly text: InputFile,
@@ -70,7 +73,7 @@ export class ListReader {
       cells.checkWidth(row, lines.atEnd);
       this.addRow(row);
       if (list.count <= HEAD_LINES) head.push(row);
-      else if (!cells.hasSeenComma && dialect.margin === 0) this.scanLines(lines, scanner);
+      else if (!cells.hasSeenComma && dialect.margin === 0) while (this.scanLines(lines, scanner)) yield;
     }
     cells.checkDecimalMarks();
     const entries = list.triplets;
@@ -102,7 +105,7 @@ export class ListReader {
     const tests = indices === 2 ? [isIndex, isIndex] : [isNode, isDof, isNode, isDof];
     const k = tests.findIndex((test, k) => !test(numbers[k]));
     if (k < 0)
-      throw lineError(this.text.name, row.line, `The file is past the limit of ${MAX_LABELS} labels.`, 'too-large');
+      throw lineError(this.text.name, row.line, `The file is past the limit of ${MAX_FILE_SIDE} labels.`, 'too-large');
     if (!Number.isInteger(numbers[k])) throw this.wrongCell(row, k, 'is not a whole number');
     if (indices === 4)
       throw this.wrongCell(row, k, k % 2 ? `is no degree of freedom, from 0 to ${MAX_DOF}` : 'is no node');
@@ -122,31 +125,21 @@ export class ListReader {
 
   /** Adds the entry that `numbers` holds, unless its indices are invalid. */
   private add(): boolean {
-    const { numbers, list } = this;
+    const { numbers, list, places } = this;
     if (this.indices === 2) {
       if (!(isIndex(numbers[0]) && isIndex(numbers[1]))) return false;
-      list.push(numbers[0], numbers[1], numbers[2], numbers[3]);
+      list.push(numbers[0] | 0, numbers[1] | 0, numbers[2], numbers[3]);
       return true;
     }
-    const i = this.placeOf(numbers[0], numbers[1]);
-    const j = this.placeOf(numbers[2], numbers[3]);
-    if (i < 0 || j < 0) return false;
-    list.push(i, j, numbers[4], numbers[5]);
+    const isValid = isNode(numbers[0]) && isDof(numbers[1]) && isNode(numbers[2]) && isDof(numbers[3]);
+    if (!isValid || places.count > MAX_FILE_SIDE) return false;
+    const i = places.placeOf(numbers[0] | 0, numbers[1] | 0);
+    list.push(i, places.placeOf(numbers[2] | 0, numbers[3] | 0), numbers[4], numbers[5]);
     return true;
   }
 
-  /** −1 for an invalid label, or one too many. */
-  private placeOf(node: number, dof: number): number {
-    if (!(isNode(node) && isDof(dof))) return -1;
-    const { places } = this;
-    const key = keyOf(node, dof);
-    const place = places.get(key);
-    if (place !== undefined) return place;
-    return places.size < MAX_LABELS ? places.set(key, places.size).size - 1 : -1;
-  }
-
-  /** Reads on for a step, or up to a line that is not plain. */
-  private scanLines(lines: Lines, scanner: Scanner): void {
+  /** Reads on for a step, and says whether it can go on: it stops at the end, and at a line that is not plain. */
+  private scanLines(lines: Lines, scanner: Scanner): boolean {
     const { numbers, list } = this;
     const needsSeparators = !/\s/.test(this.dialect.delimiter);
     const pause = lines.at + STEP;
@@ -154,30 +147,29 @@ export class ListReader {
     numbers.fill(0);
     scanner.at = lines.at;
     while (scanner.at < pause && !scanner.atEnd) {
-      if (!scanner.atLineEnd() && !(this.scanNumbers(scanner, needsSeparators) && this.add())) return;
+      const isRead = this.scanNumbers(scanner, needsSeparators) && this.add();
+      if (!isRead && !isEmptyLine(scanner, lines.at)) return false;
       scanner.nextLine();
       lines.at = scanner.at;
       lines.line++;
     }
+    return !scanner.atEnd;
   }
 
   /** Fills `numbers`, and says whether that took the whole line. */
   private scanNumbers(scanner: Scanner, needsSeparators: boolean): boolean {
     const { numbers, width, indices } = this;
-    for (let k = 0; k < width; k++) {
-      numbers[k] = k < indices ? scanner.plainWholeNumber() : scanner.plainNumber();
-      if (Number.isNaN(numbers[k]) || (needsSeparators && !scanner.passSeparator() && k + 1 < width)) return false;
+    for (let k = scanner.wholeNumbers(numbers, indices); k < width; k++) {
+      const value = scanner.plainNumber();
+      if (Number.isNaN(value) || (needsSeparators && !scanner.passSeparator() && k + 1 < width)) return false;
+      numbers[k] = value;
     }
     return scanner.atLineEnd();
   }
 
   /** Renumbers the entries by their labels in ascending order, and returns those. */
   private *sortLabels({ row, col }: Triplets): Steps<Float64Array> {
-    const keys = Float64Array.from(this.places.keys()).sort();
-    const ranks = new Int32Array(keys.length);
-    yield* inSteps(keys.length, (start, end) => {
-      for (let i = start; i < end; i++) ranks[this.places.get(keys[i]) as number] = i;
-    });
+    const { keys, ranks } = yield* this.places.sort();
     yield* inSteps(row.length, (start, end) => {
       for (let p = start; p < end; p++) {
         row[p] = ranks[row[p]];

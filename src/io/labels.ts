@@ -14,8 +14,10 @@ const LABEL = /^\s*"?(-?\d{1,10})(?:\s*[.,;]\s*|\s+)(\d{1,2})"?[\s,;]*$/;
 
 export const keyOf = (node: number, dof: number): number => node * (MAX_DOF + 1) + dof;
 
+export const nodeOf = (key: number): number => Math.floor(key / (MAX_DOF + 1));
+
 export function labelOf(key: number): string {
-  const node = Math.floor(key / (MAX_DOF + 1));
+  const node = nodeOf(key);
   return `${node}.${key - keyOf(node, 0)}`;
 }
 

@@ -63,7 +63,8 @@ export class Scanner {
     let at = this.at;
     while (at < bytes.length) {
       const byte = bytes[at];
-      const blank = byte === SPACE ? 1 : byte === LINE_FEED || (byte > SPACE && byte < 128) ? 0 : this.blankLength(at);
+      const isPlain = (byte > SPACE && byte < 128) || byte === LINE_FEED || byte === RETURN;
+      const blank = byte === SPACE ? 1 : isPlain ? 0 : this.blankLength(at);
       if (blank === 0) {
         this.at = at;
         return byte;
@@ -132,20 +133,31 @@ export class Scanner {
     return textOf(bytes.subarray(start, Math.min(at, start + MAX_NUMBER_LENGTH)));
   }
 
+  /**
+   * Reads up to `count` short runs of digits, each perhaps after spaces and a minus and each followed by the separator.
+   * Returns how many it found. It is faster than a call for each.
+   */
+  wholeNumbers(into: Float64Array, count: number): number {
+    const { bytes, separator } = this;
+    const length = bytes.length | 0;
+    for (let k = 0, at = this.at; k < count; k++) {
+      let byte = SPACE;
+      while (byte === SPACE && at < length) byte = bytes[at++];
+      const isNegative = byte === MINUS;
+      if (isNegative && at < length) byte = bytes[at++];
+      let value = 0;
+      let digits = 0;
+      for (; (byte - ZERO) >>> 0 <= 9 && at < length; byte = bytes[at++], digits++)
+        value = (10 * value + byte - ZERO) | 0;
+      if (digits === 0 || digits > 9 || byte !== separator) return k;
+      into[k] = isNegative ? -value : value;
+      this.at = at;
+    }
+    return count;
+  }
+
   /** The next number on this line, which is most likely a short run of digits; NaN if the line has no more. */
   wholeNumber(): number {
-    const value = this.plainWholeNumber();
-    return Number.isNaN(value) ? this.spelledNumber() : value;
-  }
-
-  /** The next number on this line, rounded as `Number` rounds it; NaN if the line has no more. It is finite. */
-  number(): number {
-    const value = this.plainNumber();
-    return Number.isNaN(value) ? this.spelledNumber() : value;
-  }
-
-  /** As `plainNumber`, and faster for a short run of digits. */
-  plainWholeNumber(): number {
     const { bytes } = this;
     this.skipBlanks();
     const start = this.at;
@@ -154,13 +166,19 @@ export class Scanner {
     for (let at = start; at < end; at++) {
       const digit = bytes[at] - ZERO;
       if (digit >>> 0 > 9) {
-        if (at === start || (bytes[at] > SPACE && bytes[at] !== this.separator) || bytes[at] < TAB) break;
+        if (at === start || digit > SPACE - ZERO || digit < TAB - ZERO) break;
         this.at = at;
         return value;
       }
       value = 10 * value + digit;
     }
-    return this.plainNumber();
+    return this.number();
+  }
+
+  /** The next number on this line, rounded as `Number` rounds it; NaN if the line has no more. It is finite. */
+  number(): number {
+    const value = this.plainNumber();
+    return Number.isNaN(value) ? this.spelledNumber() : value;
   }
 
   /** As `number`, but a rare spelling or a fault gives NaN too, and is not passed. */
