@@ -101,7 +101,9 @@ export class JacobiDavidson<Candidate extends Estimate> implements Iteration {
     const { steps, shifts, check } = this;
     const { selection, count, monitor, problem } = this.task;
     const converged = Math.min(count, steps.values.length);
-    if (!Number.isFinite(selection.key(candidate.value))) {
+    // A value that the filter refuses may still move to one that it accepts, until it has converged.
+    const key = shifts.hasConverged(candidate) ? selection.key : selection.unfilteredKey;
+    if (!Number.isFinite(key(candidate.value))) {
       await monitor.iterate(converged, 1);
       shifts.infiniteSteps += (await steps.expandAtRandom()) ? 1 : Number.POSITIVE_INFINITY;
       return;

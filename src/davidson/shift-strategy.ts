@@ -46,7 +46,7 @@ export class ShiftStrategy {
 
   tolerance({ value, derivativeNorm, novelty = 1 }: Estimate): number {
     const { accuracy, selection, problem, workspace } = this.task;
-    const size = Math.max(abs(value), selection.target ? selection.key(value) : 0);
+    const size = Math.max(abs(value), selection.target ? selection.unfilteredKey(value) : 0);
     const floor = (this.stalls > 0 ? STALLED_ERROR : LEAST_ERROR) * workspace.roundoff.wide * problem.magnitude(value);
     const sharp = Number.isFinite(accuracy.relative)
       ? accuracy.relative * derivativeNorm * size
@@ -94,14 +94,14 @@ export class ShiftStrategy {
    * distances, which is near 1 where many are about equally far.
    */
   mayHaveMissed({ value }: Estimate, bar: number): boolean {
-    return this.moved > 0 && (bar / this.task.selection.key(value)) ** (this.step - this.moved) > DISMISSAL;
+    return this.moved > 0 && (bar / this.task.selection.unfilteredKey(value)) ** (this.step - this.moved) > DISMISSAL;
   }
 
   private isNear({ value, uncertainty, residualNorm, gap }: Estimate): boolean {
     const { selection } = this.task;
     const { switchResidual } = this.parts;
     if (switchResidual !== 'auto') return residualNorm < switchResidual;
-    const distance = selection.target ? selection.key(value) : gap;
+    const distance = selection.target ? selection.unfilteredKey(value) : gap;
     const move = this.previous ? abs(sub(value, this.previous)) : Number.POSITIVE_INFINITY;
 
     return uncertainty <= SAFE_UNCERTAINTY * distance || move <= SAFE_MOVE * Math.min(distance, gap || distance);

@@ -20,7 +20,7 @@ export interface Estimate {
 
 /** The uncertainty over the value's size, or over its distance from the target where that is more. */
 export function relativeError({ value, uncertainty }: Estimate, selection: Selection): number {
-  return uncertainty / Math.max(abs(value), selection.target ? selection.key(value) : 0);
+  return uncertainty / Math.max(abs(value), selection.target ? selection.unfilteredKey(value) : 0);
 }
 
 /** The correction to compute for a candidate. */

@@ -42,7 +42,12 @@ export class Selection {
 
   /** Lower is better, and a step of length d changes it by at most d. Infinite for a value that does not count. */
   readonly key = (value: Complex): number => {
-    if (!(abs(value) < this.horizon) || this.filter?.(value) === false) return Number.POSITIVE_INFINITY;
+    const key = this.unfilteredKey(value);
+    return Number.isFinite(key) && this.filter?.(value) === false ? Number.POSITIVE_INFINITY : key;
+  };
+
+  readonly unfilteredKey = (value: Complex): number => {
+    if (!(abs(value) < this.horizon)) return Number.POSITIVE_INFINITY;
     if (this.target) return abs(sub(value, this.target));
     const { re, im } = this.outward(value);
     return -(re * value.re + im * value.im);

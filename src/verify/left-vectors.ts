@@ -6,7 +6,7 @@
 // condition number. One space W serves all the values in turn: Y = WS by Galerkin's condition, and W grows by the
 // preconditioned residuals. With complete factors that is a rational Krylov space.
 
-import { innerProducts, randomize } from '../backend/blocks.js';
+import { innerProducts, randomize, upload } from '../backend/blocks.js';
 import type { Operator } from '../backend/operator.js';
 import { Scope } from '../backend/scope.js';
 import type { Block } from '../backend/workspace.js';
@@ -18,28 +18,29 @@ import { beside, frobenius, minus, orthonormalBasis, padded, realParts } from '.
 import { solveLinear } from '../dense/projected.js';
 import { type Complex, complex } from '../matrix/complex.js';
 import { PackedMatrix } from '../matrix/packed-matrix.js';
-import type { Inverse } from '../problem/factors.js';
+import { stepAside } from '../problem/factors.js';
 import { powersOf, slopesOf } from '../problem/split-form.js';
 import type { Task } from '../problem/task.js';
 
 export interface LeftSettings {
   /** About T(σ)⁻¹ for a σ near the values. */
   inverse: Operator | undefined;
-  /** Whether T may be factored at a value where that is too weak. */
-  mayFactor: boolean;
+  /** Whether T may be factored near a value where that is too weak. */
+  mayFactor(value: Complex): Promise<boolean>;
   /** The most steps for one value. */
   maxSteps: number;
 }
 
 /** The space is cut back to the present vectors at this size, or at three times theirs. */
 const MAX_SIZE = 40;
+/** After this many steps on one value, new factors cost less than going on: a factorisation is some 30 solves. */
+const SLOW_STEPS = 30;
 /** In units of round-off: no backward error is asked to go below this. */
 const LEAST_ERROR = 4;
 
 export class LeftVectors {
   private readonly space: PolynomialSpace;
   private inverse: Operator | undefined;
-  private own: Inverse | undefined;
 
   /** The task's workspace is the host. */
   constructor(
@@ -51,47 +52,46 @@ export class LeftVectors {
     this.inverse = settings.inverse;
   }
 
-  /** Fills Y, until each residual is at most `goal(‖y‖)`. False if that was not reached. */
-  async solve(value: Complex, X: Block, Y: Block, goal: (length: number) => number): Promise<boolean> {
+  /** Fills Y, until each residual is at most `goal(‖y‖)`. Gives the largest ratio of a residual to its goal. */
+  async solve({ value, spacing }: Cluster, X: Block, Y: Block, goal: (length: number) => number): Promise<number> {
     const { space, task } = this;
     const { problem, workspace } = task;
     const scope = new Scope(workspace, Y.field, 'wide');
-    const R = scope.allocate(X.rows, X.cols);
+    const [R, C] = [scope.allocate(X.rows, X.cols), scope.allocate(X.cols, X.cols)];
     const floor = LEAST_ERROR * Number.EPSILON * problem.magnitude(value);
-    let [coordinates, isDone] = [await this.expandBy(X), false];
-    for (let step = 0, lastRestart = 0; step < this.settings.maxSteps; step++) {
+    let coordinates = await this.expandBy(X);
+    let [ratios, hasFactored] = [[Number.POSITIVE_INFINITY], false];
+    for (let step = 0; step < this.settings.maxSteps; step++) {
       const solution = this.galerkin(value, coordinates);
-      if (!solution) {
-        // xᴴT′x may vanish, and the first space is then blind.
-        if (step > 1 || !(await this.expandAtRandom())) break;
-        continue;
-      }
+      // xᴴT′x may vanish, and the first space is then blind.
+      if (!solution && step < 2 && (await this.expandAtRandom())) continue;
+      if (!solution) break;
       space.formVectors(solution.S, Y);
       await problem.apply(workspace, problem.form.weightsAt(value), Y, R, true);
-      workspace.combine(1, X, scope.upload(solution.C), 1, R);
+      upload(workspace, C, solution.C);
+      workspace.combine(1, X, C, 1, R);
       const gram = await innerProducts(workspace, R, R, 'sesquilinear');
-      const open = Array.from({ length: X.cols }, (_, j) => j).filter((j) => {
+      ratios = Array.from({ length: X.cols }, (_, j) => {
         const length = frobenius(solution.S.columns(j));
-        return !(Math.sqrt(gram.get(j, j).re) <= Math.max(goal(length), floor * length));
+        return Math.sqrt(gram.get(j, j).re) / Math.max(goal(length), floor * length);
       });
-      isDone = open.length === 0;
-      if (isDone) break;
-      if (space.size + 2 * open.length > Math.max(MAX_SIZE, 6 * X.cols)) {
+      const open = [...ratios.keys()].filter((j) => ratios[j] > 1);
+      if (open.length === 0) break;
+      if (space.size + 2 * open.length > Math.max(MAX_SIZE, 6 * X.cols))
         coordinates = await this.restart(coordinates, solution.S);
-        if (this.settings.mayFactor && (step - lastRestart > MAX_SIZE / 4 || lastRestart > 0))
-          await this.factorAt(value);
-        lastRestart = step + 1;
-      }
       const before = space.size;
       for (const j of open) await this.expandBy(await this.preconditioned(R.columns(j)));
-      if (space.size === before) break;
+      const isStuck = space.size === before;
+      if (!hasFactored && (isStuck || step === SLOW_STEPS) && (await this.settings.mayFactor(value))) {
+        task.factors.freeAll();
+        [this.inverse, hasFactored] = [await task.factors.near(problem, stepAside(value, spacing)), true];
+      } else if (isStuck || (hasFactored && step > SLOW_STEPS + MAX_SIZE)) break;
     }
     scope.release();
-    return isDone;
+    return Math.max(...ratios);
   }
 
   release(): void {
-    this.own?.free();
     this.space.scope.release();
   }
 
@@ -142,11 +142,5 @@ export class LeftVectors {
     const C = orthonormalBasis(space.field === 'real' ? realParts(beside(X, S)) : beside(X, S));
     await this.task.monitor.pacer.run(space.compress(C));
     return product(C, X, 'adjoint');
-  }
-
-  private async factorAt(value: Complex): Promise<void> {
-    this.task.factors.freeAll();
-    this.own = await this.task.factors.near(this.task.problem, value);
-    this.inverse = this.own;
   }
 }

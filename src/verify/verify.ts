@@ -127,15 +127,17 @@ async function leftSide(
   const Y = scope.allocate(problem.size, values.length);
   const [conditions, failures]: number[][] = [[], []];
   let solver: LeftVectors | undefined;
-  for (const { value, first, count } of clustersOf(values, problem)) {
+  for (const cluster of clustersOf(values, task)) {
+    const { value, first, count } = cluster;
     const [x, y] = [X.columns(first, count), Y.columns(first, count)];
     let isRegular = true;
     if (isSelfAdjointAt(problem, value)) isRegular = await mirrorImages(problem, value, x, y, scope);
     else {
-      const mayFactor = problem.hasEntries && (await factors.canFactor(value, 3 * X.cols + 50));
+      const mayFactor = async (at: Complex): Promise<boolean> =>
+        problem.hasEntries && factors.canFactor(at, 3 * X.cols + 50);
       const settings = { inverse: outcome.inverse, mayFactor, maxSteps: Math.max(500, 4 * monitor.matvecs) };
       solver ??= new LeftVectors({ ...task, monitor: new Monitor({}, monitor.pacer) }, settings);
-      await solver.solve(value, x, y, (length) => (length * accuracy.residual(value)) / 4);
+      await solver.solve(cluster, x, y, (length) => (length * accuracy.residual(value)) / 4);
     }
     for (let j = 0; j < count; j++) {
       const product = (await check.lengthOf(x.columns(j), 'right')) * (await check.lengthOf(y.columns(j), 'left'));
