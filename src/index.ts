@@ -1,6 +1,5 @@
-export type { Backend } from './backend/backend.js';
+export type { Backend, GpuStats } from './backend/backend.js';
 export { WebGpuBackend, type WebGpuOptions } from './backend/gpu/webgpu-backend.js';
-export type { GpuStats } from './backend/workspace.js';
 export type { Progress, RunOptions } from './call/options.js';
 export type { EigenResult, Stats, Warning, WarningCode } from './call/result.js';
 export type { Inertia } from './factor/factorization.js';
@@ -26,6 +25,7 @@ export type { MathjsMatrix, MatrixLike, MlMatrix } from './matrix/matrix-like.js
 export { type CsrArrays, SparseMatrix, type TripletArrays } from './matrix/sparse-matrix.js';
 export type { PreconditionerOption, PreconditionerSpec } from './precond/preconditioner.js';
 export type { CoarseProblem, SchwarzSpec } from './precond/schwarz/options.js';
+export type { Region } from './problem/region.js';
 export type { Which } from './problem/selection.js';
 export { EigenError, type EigenErrorCode } from './run/error.js';
 export { adjoint, kron, linearCombination, multiply, transpose } from './solve/algebra/algebra.js';
@@ -56,4 +56,5 @@ export type { SparseResult } from './solve/sparse/conclusion.js';
 export type { SparseOptions } from './solve/sparse/input.js';
 export type { EigsMethod } from './solve/sparse/methods.js';
 export type { StabilityStats } from './solve/stability/run.js';
-export type { PartialSchur } from './verify/verify.js';
+export type { PartialSchur } from './verify/export.js';
+export type { Completeness } from './verify/verify.js';

@@ -85,6 +85,12 @@ export class Decomposition {
     this.H = padded(this.H.part(0, 0, count, count), count + 1);
   }
 
+  /** Drops the active part, so that the next steps start from v. */
+  keepLastVector(): void {
+    if (!this.isExhausted) this.scope.workspace.copy(this.v, this.V.columns(this.locked));
+    this.lock(this.locked);
+  }
+
   /** Sets v to what `fill` writes, or to a random vector if there is no `fill` or it adds nothing. */
   async begin(transform: Transform, fill?: (v: Block) => void): Promise<void> {
     const { workspace, random, problem } = this.task;

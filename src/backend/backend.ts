@@ -9,3 +9,11 @@ export interface Backend {
 }
 
 export type BackendOption = 'auto' | 'cpu' | 'webgpu' | Backend;
+
+export interface GpuStats {
+  dispatches: number;
+  submissions: number;
+  readbacks: number;
+  bytesUploaded: number;
+  bytesRead: number;
+}

@@ -5,15 +5,8 @@ import type { Complex } from '../matrix/complex.js';
 import type { Field, PackedMatrix } from '../matrix/packed-matrix.js';
 import type { SparseMatrix } from '../matrix/sparse-matrix.js';
 import type { Steps } from '../run/pacer.js';
+import type { GpuStats } from './backend.js';
 import type { Recurrence } from './recurrence.js';
-
-export interface GpuStats {
-  dispatches: number;
-  submissions: number;
-  readbacks: number;
-  bytesUploaded: number;
-  bytesRead: number;
-}
 
 /** f32 and double-float on WebGPU; both are f64 on the CPU. */
 export type Precision = 'narrow' | 'wide';

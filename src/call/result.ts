@@ -1,5 +1,5 @@
 // The result that all solvers share.
-import type { GpuStats } from '../backend/workspace.js';
+import type { GpuStats } from '../backend/backend.js';
 import type { Complex } from '../matrix/complex.js';
 import type { DenseMatrix } from '../matrix/dense-matrix.js';
 

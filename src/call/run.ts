@@ -1,7 +1,7 @@
 // What one call of an iterative solver owns, through all the methods that it tries: its device and its counts.
-import type { Backend } from '../backend/backend.js';
+import type { Backend, GpuStats } from '../backend/backend.js';
 import { selectDevice } from '../backend/select.js';
-import { DeviceFault, type GpuStats, type Workspace } from '../backend/workspace.js';
+import { DeviceFault, type Workspace } from '../backend/workspace.js';
 import { Random } from '../run/random.js';
 import { Monitor } from './monitor.js';
 import type { RunOptions } from './options.js';

@@ -5,7 +5,8 @@
 import type { Block, Form } from '../backend/workspace.js';
 import { inverseOf } from '../factor/inverse.js';
 import { complex, ONE } from '../matrix/complex.js';
-import { sparseProduct, transposed } from '../matrix/sparse-algebra.js';
+import { sparseProduct } from '../matrix/products.js';
+import { scaleLines, transposed } from '../matrix/sparse-algebra.js';
 import type { SparseMatrix } from '../matrix/sparse-matrix.js';
 import type { Task } from '../problem/task.js';
 import { invalidInput } from '../run/error.js';
@@ -13,9 +14,19 @@ import type { Constraint } from './search-space.js';
 
 export async function nullSpaceConstraint(
   { problem, workspace, factors, monitor }: Task,
-  Y: SparseMatrix,
+  given: SparseMatrix,
   form: Form,
 ): Promise<Constraint> {
+  const R = problem.scaling.balance?.right;
+  const Y = R
+    ? await monitor.pacer.run(
+        scaleLines(
+          given,
+          R.map((r) => 1 / r),
+          new Float64Array(given.cols).fill(1),
+        ),
+      )
+    : given;
   const starred = transposed(Y, form === 'sesquilinear');
   const { host, coefficients } = problem.form;
   const dual = problem.hasB ? sparseProduct(starred, coefficients[1]) : starred;

@@ -46,7 +46,7 @@ function withForm<T>(source: SchurForm, work: (form: Form, factors: [number, num
   });
 }
 
-function pickColumns(M: PackedMatrix, order: number[]): PackedMatrix {
+export function pickColumns(M: PackedMatrix, order: readonly number[]): PackedMatrix {
   const picked = new PackedMatrix(M.rows, order.length, M.field);
   for (const [j, source] of order.entries()) picked.place(0, j, M.columns(source));
   return picked;

@@ -8,8 +8,6 @@ import { PackedMatrix } from './packed-matrix.js';
 import { type Csr, SparseMatrix } from './sparse-matrix.js';
 import { accumulate } from './starts.js';
 
-export { sparseProduct } from './products.js';
-
 export interface Symmetry {
   /** M = Mᵀ. */
   symmetric: boolean;
@@ -18,7 +16,7 @@ export interface Symmetry {
 }
 
 /** Calls `work` on successive ranges of the rows of these matrices, each with about a step's worth of entries. */
-function* inRowSteps(matrices: SparseMatrix[], work: (first: number, end: number) => void): Steps {
+export function* inRowSteps(matrices: SparseMatrix[], work: (first: number, end: number) => void): Steps {
   const { rows } = matrices[0];
   const workBefore = (i: number): number => matrices.reduce((sum, { rowPtr }) => sum + rowPtr[i], i);
   for (let first = 0, end = 0; first < rows; first = end) {
@@ -42,7 +40,7 @@ export function* identitySteps(order: number): Steps<SparseMatrix> {
 }
 
 /** |re + i·im|. Math.hypot is five times slower, so it serves only where the squares leave the range. */
-function modulus(re: number, im: number): number {
+export function modulus(re: number, im: number): number {
   const square = re * re + im * im;
   return square > 1e-290 && square < 1e290 ? Math.sqrt(square) : Math.hypot(re, im);
 }
@@ -108,58 +106,20 @@ export function* diagonalOf(M: SparseMatrix): Steps<PackedMatrix> {
   return diagonal;
 }
 
-/** Whether every principal minor of order 1 or 2 of a Hermitian matrix is that of a positive semidefinite one. */
-export function* looksSemidefinite(M: SparseMatrix): Steps<boolean> {
-  const diagonal = yield* diagonalOf(M);
-  const roots = new Float64Array(M.rows);
-  yield* inSteps(M.rows, (start, end) => {
-    for (let i = start; i < end; i++) roots[i] = Math.sqrt(diagonal.get(i).re);
-  });
-  let holds = true;
-  yield* inRowSteps([M], (first, end) => {
-    for (let i = first; i < end && holds; i++) {
-      for (let p = M.rowPtr[i]; p < M.rowPtr[i + 1]; p++) {
-        const bound = (1 + MIRROR_TOLERANCE) * roots[i] * roots[M.colIndex[p]];
-        if (!(modulus(M.re[p], M.im?.[p] ?? 0) <= bound)) holds = false;
-      }
-    }
-  });
-  return holds;
-}
-
-/** For each i, about the largest entry of row i and column i. Given `sizes`, it raises them to `weight` times that. */
-export function* largestInLines(
-  M: SparseMatrix,
-  weight: number = 1,
-  sizes: Float64Array = new Float64Array(M.rows),
-): Steps<Float64Array> {
-  yield* inRowSteps([M], (first, end) => {
-    const { rowPtr, colIndex, re, im } = M;
-    for (let i = first; i < end; i++) {
-      for (let p = rowPtr[i]; p < rowPtr[i + 1]; p++) {
-        const size = weight * Math.max(Math.abs(re[p]), im ? Math.abs(im[p]) : 0);
-        if (size > sizes[i]) sizes[i] = size;
-        if (size > sizes[colIndex[p]]) sizes[colIndex[p]] = size;
-      }
-    }
-  });
-  return sizes;
-}
-
-/** diag(d) M diag(d). */
-export function* scaleSymmetrically(M: SparseMatrix, d: Float64Array): Steps<SparseMatrix> {
-  const { rows, rowPtr, colIndex } = M;
+/** diag(left) M diag(right). */
+export function* scaleLines(M: SparseMatrix, left: Float64Array, right: Float64Array): Steps<SparseMatrix> {
+  const { rows, cols, rowPtr, colIndex } = M;
   function* scaled(values: Float64Array): Steps<Float64Array> {
     const out = new Float64Array(values.length);
     yield* inRowSteps([M], (first, end) => {
       for (let i = first; i < end; i++) {
-        for (let p = rowPtr[i]; p < rowPtr[i + 1]; p++) out[p] = d[i] * values[p] * d[colIndex[p]];
+        for (let p = rowPtr[i]; p < rowPtr[i + 1]; p++) out[p] = left[i] * right[colIndex[p]] * values[p];
       }
     });
     return out;
   }
   const [re, im] = [yield* scaled(M.re), M.im && (yield* scaled(M.im))];
-  return SparseMatrix.adopt(rows, rows, { rowPtr, colIndex, re, im });
+  return SparseMatrix.adopt(rows, cols, { rowPtr, colIndex, re, im });
 }
 
 /** aA + bB on the union of the two patterns, whatever a and b are, so that one analysis serves every shift. */

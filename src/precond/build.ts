@@ -7,9 +7,11 @@ import { DIRECT_MODULES } from '../factor/direct.js';
 import type { Factorization } from '../factor/factorization.js';
 import { ilu0, ilut, incompleteLdl } from '../factor/incomplete.js';
 import { inverseOf } from '../factor/inverse.js';
-import type { Complex } from '../matrix/complex.js';
+import type { Complex, ComplexVector } from '../matrix/complex.js';
+import type { LinearOperator } from '../matrix/linear-operator.js';
 import { declaredSymmetry, isLinearOperator } from '../matrix/linear-operator.js';
 import type { SparseMatrix } from '../matrix/sparse-matrix.js';
+import type { Balance } from '../problem/problem.js';
 import type { Task } from '../problem/task.js';
 import { chebyshev } from './chebyshev.js';
 import { blockJacobi, jacobi } from './jacobi.js';
@@ -35,8 +37,10 @@ export async function buildPreconditioner(
     monitor.counted(name, { ...operator, symmetry: factors.symmetryAt(shift), free });
   if (isLinearOperator(choice)) {
     // It inverts the caller's T(τ), which is this problem's divided by the first scale.
-    const operator = callerOperator(choice, 'preconditioner', 1 / scales[0]);
-    return { ...named('operator', operator), symmetry: declaredSymmetry(choice) };
+    const operator = callerOperator(balancedInverse(choice, problem.scaling.balance), 'preconditioner', 1 / scales[0]);
+    const { balance } = problem.scaling;
+    const symmetry = declaredSymmetry(balance?.left === balance?.right ? choice : { ...choice, structure: 'general' });
+    return { ...named('operator', operator), symmetry };
   }
   if (choice.type === 'none') return undefined;
   if (choice.type === 'schwarz') return schwarzAt(task, choice, shift);
@@ -69,6 +73,27 @@ export async function buildPreconditioner(
     );
   }
   return named('jacobi', await pacer.run(jacobi(M)));
+}
+
+/** R⁻¹K⁻¹L⁻¹, for a caller's K⁻¹. */
+function balancedInverse(inverse: LinearOperator, balance: Balance | undefined): LinearOperator {
+  if (!balance) return inverse;
+  const divide = ({ re, im }: ComplexVector, d: Float64Array): void => {
+    for (let i = 0; i < d.length; i++) [re[i], im[i]] = [re[i] / d[i], im[i] / d[i]];
+  };
+  const between =
+    (apply: LinearOperator['apply'], before: Float64Array, after: Float64Array): LinearOperator['apply'] =>
+    async (x, y) => {
+      divide(x, before);
+      await apply(x, y);
+      divide(y, after);
+    };
+  const { left, right } = balance;
+  return {
+    ...inverse,
+    apply: between(inverse.apply, left, right),
+    applyAdjoint: inverse.applyAdjoint && between(inverse.applyAdjoint, right, left),
+  };
 }
 
 async function schwarzAt(task: Task, spec: SchwarzSpec, shift: Complex): Promise<Preconditioner> {

@@ -39,9 +39,9 @@ export function staysOnDevice(spec: PreconditionerSpec): boolean {
   return ['none', 'jacobi', 'block-jacobi', 'chebyshev', 'ilu0'].includes(spec.type);
 }
 
-/** Whether it holds something of the caller's that fits the matrices only as given, so that they must not be equilibrated. */
+/** Whether it holds something of the caller's that fits the matrices only as given, so that they must not be balanced. */
 export function hasOwnCoordinates(choice: PreconditionerChoice): boolean {
-  return isLinearOperator(choice) || (choice !== 'auto' && choice.type === 'schwarz' && choice.coarse !== undefined);
+  return choice !== 'auto' && !isLinearOperator(choice) && choice.type === 'schwarz' && choice.coarse !== undefined;
 }
 
 /** Checks a caller's `preconditioner` option, and turns a name into a specification. */

@@ -1,32 +1,199 @@
-// Powers of two that bring outsized rows and columns down to the rest. A few huge entries, such as a penalty on boundary
-// values, would otherwise set the norm, and with it a level of rounding and a backward error that any vector meets.
-import { abs, type Complex } from '../matrix/complex.js';
-import { largestInLines, largestModulus, scaleSymmetrically } from '../matrix/sparse-algebra.js';
-import type { SparseMatrix } from '../matrix/sparse-matrix.js';
-import { inSteps, type Steps } from '../run/pacer.js';
+// Balancing: diagonal L and R such that LT(z)R is about the same whatever units the caller chose for equations, unknowns
+// and multipliers, and however large a penalty is. Without it a few huge entries set the norm, and with it a level of
+// rounding and a backward error that any vector meets.
+//
+// With ω the size of the eigenvalues that matter and S = Σ ωⁱ|Aᵢ|, the products lᵢrᵢ bring the diagonal of S to 1, and
+// the quotients rᵢ/lᵢ balance S by similarity. They are 1 for a symmetric or Hermitian problem, which so stays one. An
+// unknown with no mass, such as a multiplier, is scaled by its coupling to the others.
+import { abs, type Complex, complex, div, ONE, reciprocalPowerOfTwo, scale } from '../matrix/complex.js';
+import { combinationSteps, inRowSteps, modulus, scaleLines } from '../matrix/sparse-algebra.js';
+import { SparseMatrix } from '../matrix/sparse-matrix.js';
+import { inSteps, STEP, type Steps } from '../run/pacer.js';
 import type { Balance } from './problem.js';
-import type { End } from './selection.js';
+import { type End, Selection } from './selection.js';
+import { similarityScales } from './similarity.js';
+import { magnitudeOf } from './split-form.js';
+import { diagonalParts } from './structure.js';
+import { tropicalRoots } from './tropical.js';
 
-/** Rows this much larger than the lower quartile are scaled down to it. */
-const STIFF_ROW = 1e4;
-const SAMPLED_ROWS = 4096;
+/** Rows and columns whose sizes differ by less than this are left as they are: `errors` allows for that much. */
+const LEAST_SPREAD = 1e4;
+/** The same for a similarity, which brings no B. A state-space form that is off by 40 already hides its rightmost pair. */
+const LEAST_GRADING = 10;
+/** The rows from which a typical size is taken. */
+const SAMPLED_ROWS = 1024;
+/** A line whose largest entry is above this, once the diagonal is 1, has a diagonal that says nothing of its size. */
+const WEAK_DIAGONAL = 64;
 
-/** Nothing if no row is outsized. */
-export function* findBalance(matrices: SparseMatrix[], aim: Complex | End): Steps<Balance | undefined> {
-  if (typeof aim === 'string') return undefined;
-  const sizes = new Float64Array(matrices[0].rows);
-  for (const [i, A] of matrices.entries()) yield* largestInLines(A, abs(aim) ** i, sizes);
-  const stride = Math.ceil(sizes.length / SAMPLED_ROWS);
-  const sample: number[] = [];
-  for (let i = 0; i < sizes.length; i += stride) if (sizes[i] > 0) sample.push(sizes[i]);
-  const [typical, largest] = [Float64Array.from(sample).sort()[sample.length >> 2], yield* largestModulus(sizes)];
-  if (!(largest > STIFF_ROW * typical && Number.isFinite(largest))) return undefined;
-  const d = new Float64Array(sizes.length);
-  yield* inSteps(d.length, (start, end) => {
-    for (let i = start; i < end; i++)
-      d[i] = sizes[i] > typical ? 2 ** Math.round(Math.log2(typical / sizes[i]) / 2) : 1;
-  });
-  return { left: d, right: d };
+/** The size of the eigenvalues that row i would have alone, by a measure that no diagonal scaling alters. */
+function rateOfRow(A: SparseMatrix, i: number, masses: Float64Array): number {
+  let [mirrored, plain] = [0, 0];
+  const step = Math.ceil((A.rowPtr[i + 1] - A.rowPtr[i]) / 100);
+  for (let p = A.rowPtr[i]; p < A.rowPtr[i + 1]; p += step) {
+    const [j, size] = [A.colIndex[p], step * modulus(A.re[p], A.im?.[p] ?? 0)];
+    if (masses[j] > 0)
+      mirrored += (Math.sqrt(size / masses[i]) * Math.sqrt(step * abs(A.get(j, i)))) / Math.sqrt(masses[j]);
+    if (masses[j] > 0) plain += size / masses[i];
+  }
+  return mirrored || plain;
 }
 
-export const balanced = (M: SparseMatrix, { left }: Balance): Steps<SparseMatrix> => scaleSymmetrically(M, left);
+/** ω: the lower quartile of the rows' rates, the target if that is more, or the farthest diagonal entry at a wanted end. */
+function* eigenvalueSize(
+  matrices: SparseMatrix[],
+  diagonals: Float64Array[],
+  aim: Complex | End,
+  sign: number,
+  fallback: number,
+): Steps<number> {
+  const [A, B] = matrices;
+  const rates: number[] = [];
+  for (let i = 0; i < A.rows; i += Math.ceil(A.rows / SAMPLED_ROWS)) {
+    const roots = diagonals.map((masses, t) => (t > 0 && masses[i] > 0 ? rateOfRow(A, i, masses) ** (1 / t) : 0));
+    if (roots.some(Boolean)) rates.push(Math.min(...roots.filter(Boolean)));
+    if (rates.length % 64 === 63) yield;
+  }
+  let size = Float64Array.from(rates).sort()[rates.length >> 2] ?? fallback;
+  if (typeof aim !== 'string') return Math.max(size, abs(aim));
+  const { key } = new Selection(aim);
+  yield* inSteps(A.rows, (first, end) => {
+    for (let i = first; i < end; i++) {
+      if (!(diagonals[1][i] > 0 && diagonals[0][i] > size * diagonals[1][i])) continue;
+      size = Math.max(size, -key(div(A.get(i, i), scale(B.get(i, i), sign))));
+    }
+  });
+  return size;
+}
+
+/** S, with its rows and columns times d. */
+function* sumOfModuli(matrices: SparseMatrix[], size: number, d: Float64Array): Steps<SparseMatrix> {
+  let sum: SparseMatrix | undefined;
+  for (const [t, { rows, rowPtr, colIndex, re, im, nnz }] of matrices.entries()) {
+    const [moduli, weight] = [new Float64Array(nnz), size ** t];
+    yield* inSteps(nnz, (first, end) => {
+      for (let p = first; p < end; p++) moduli[p] = weight * (im ? modulus(re[p], im[p]) : Math.abs(re[p]));
+    });
+    const term = SparseMatrix.adopt(rows, rows, { rowPtr, colIndex, re: moduli });
+    sum = sum ? yield* combinationSteps(ONE, sum, ONE, term) : term;
+  }
+  return yield* scaleLines(sum as SparseMatrix, d, d);
+}
+
+/** For each row and column of S, its largest entry after scaling the other side, among the lines that `counts`. */
+function* largestCouplings(
+  matrices: SparseMatrix[],
+  size: number,
+  { left, right }: Balance,
+  counts: (i: number, j: number) => boolean,
+): Steps<Balance> {
+  const largest = { left: new Float64Array(left.length), right: new Float64Array(left.length) };
+  for (const [t, M] of matrices.entries()) {
+    const [{ rowPtr, colIndex, re, im }, weight] = [M, size ** t];
+    yield* inRowSteps([M], (first, end) => {
+      for (let i = first; i < end; i++) {
+        for (let p = rowPtr[i]; p < rowPtr[i + 1]; p++) {
+          const j = colIndex[p];
+          const entry = weight * Math.max(Math.abs(re[p]), im ? Math.abs(im[p]) : 0);
+          if (counts(i, j)) largest.left[i] = Math.max(largest.left[i], entry * right[j]);
+          if (counts(j, i)) largest.right[j] = Math.max(largest.right[j], entry * left[i]);
+        }
+      }
+    });
+  }
+  return largest;
+}
+
+/** The ratio of the largest to the smallest of `value(i)`. */
+function* spreadOf(count: number, value: (i: number) => number): Steps<number> {
+  let [least, most] = [Number.POSITIVE_INFINITY, 0];
+  yield* inSteps(
+    count,
+    (first, end) => {
+      for (let i = first; i < end; i++) [least, most] = [Math.min(least, value(i)), Math.max(most, value(i))];
+    },
+    STEP / 2,
+  );
+  return most / least;
+}
+
+export interface BalanceInput {
+  matrices: SparseMatrix[];
+  norms: number[];
+  aim: Complex | End;
+  /** 1 for A − λB, and −1 for A₀ + λA₁. */
+  sign: number;
+  isSelfAdjoint: boolean;
+}
+
+/** Powers of two; or nothing, if the problem is balanced well enough as it is. */
+export function* findBalance({ matrices, norms, aim, sign, isSelfAdjoint }: BalanceInput): Steps<Balance | undefined> {
+  const n = matrices[0].rows;
+  const diagonals: Float64Array[] = [];
+  for (const M of matrices) diagonals.push((yield* diagonalParts(M)).moduli);
+  const size = (yield* eigenvalueSize(matrices, diagonals, aim, sign, tropicalRoots(norms)[0] ?? 1)) || 1;
+  const [d, hasMass] = [new Float64Array(n), new Uint8Array(n)];
+  let massless = 0;
+  yield* inSteps(
+    n,
+    (first, end) => {
+      for (let i = first; i < end; i++) {
+        let mass = 0;
+        for (let t = diagonals.length - 1; t > 0; t--) mass = size * (mass + diagonals[t][i]);
+        d[i] = diagonals[0][i] + mass > 0 ? 1 / Math.sqrt(diagonals[0][i] + mass) : 0;
+        hasMass[i] = Number(mass > 0);
+        massless += 1 - hasMass[i];
+      }
+    },
+    Math.ceil(STEP / diagonals.length),
+  );
+  if (isSelfAdjoint && massless === 0 && (yield* spreadOf(n, (i) => d[i])) ** 2 < LEAST_SPREAD) return undefined;
+
+  const balance = { left: d.slice(), right: d.slice() };
+  const { left, right } = balance;
+  const eachLine = (update: (scales: Float64Array, side: 'left' | 'right', i: number) => void): Steps =>
+    inSteps(
+      n,
+      (first, end) => {
+        for (let i = first; i < end; i++) for (const side of ['left', 'right'] as const) update(balance[side], side, i);
+      },
+      STEP / 2,
+    );
+  if (!isSelfAdjoint) {
+    const similar = yield* similarityScales(yield* sumOfModuli(matrices, size, d));
+    yield* eachLine((scales, side, i) => (scales[i] *= side === 'left' ? 1 / similar[i] : similar[i]));
+  }
+  if (massless > 0) {
+    const coupling = yield* largestCouplings(
+      matrices,
+      size,
+      balance,
+      (i, j) => !hasMass[i] && (hasMass[j] > 0 || d[i] === 0),
+    );
+    yield* eachLine((scales, side, i) => {
+      const largest = coupling[side][i];
+      if (largest > 0 && (scales[i] === 0 || scales[i] * largest > WEAK_DIAGONAL)) scales[i] = 1 / largest;
+    });
+  }
+  // Lines that nothing has settled, and entries that are still outsized, get a step of Ruiz's (2001) iteration.
+  const typical = 1 / Math.sqrt(magnitudeOf(norms, complex(size)) || 1);
+  yield* eachLine((scales, _, i) => (scales[i] ||= typical));
+  const largest = yield* largestCouplings(matrices, size, balance, () => true);
+  yield* eachLine((scales, side, i) => {
+    const entry = scales[i] * largest[side][i];
+    scales[i] /= entry > WEAK_DIAGONAL ? Math.sqrt(entry) : 1;
+  });
+
+  const ofProducts = yield* spreadOf(n, (i) => left[i] * right[i]);
+  const ofQuotients = isSelfAdjoint ? 1 : Math.sqrt(yield* spreadOf(n, (i) => right[i] / left[i]));
+  if (!((ofProducts >= LEAST_SPREAD || ofQuotients >= LEAST_GRADING) && Number.isFinite(ofProducts * ofQuotients)))
+    return undefined;
+  const isSimilarity = ofProducts < LEAST_SPREAD;
+  const middle = Math.sqrt(left[0]) * Math.sqrt(right[0]);
+  yield* inSteps(n, (first, end) => {
+    for (let i = first; i < end; i++) {
+      right[i] = reciprocalPowerOfTwo(isSimilarity ? Math.sqrt(left[i] / right[i]) : middle / right[i]);
+      left[i] = isSimilarity ? 1 / right[i] : reciprocalPowerOfTwo(middle / left[i]);
+    }
+  });
+  return isSelfAdjoint ? { left: right, right } : { ...balance, isSimilarity };
+}

@@ -1,19 +1,23 @@
 // The complete factors of T(σ) at one point after another. Those that have not been freed are kept for reuse.
 
+import { randomize } from '../backend/blocks.js';
 import type { Operator } from '../backend/operator.js';
+import { singularPencilError } from '../call/doubts.js';
 import type { Monitor } from '../call/monitor.js';
 import type { Prediction } from '../factor/analysis.js';
 import { DIRECT_MODULES } from '../factor/direct.js';
 import type { CompleteFactorization, FactorSymmetry, Ordering } from '../factor/factorization.js';
 import { Factorizer } from '../factor/factorizer.js';
 import { inverseOf } from '../factor/inverse.js';
+import { isSingular } from '../factor/singular.js';
 import { abs, add, type Complex, complex, sub } from '../matrix/complex.js';
 import { widthOf } from '../matrix/packed-matrix.js';
 import type { Symmetry } from '../matrix/sparse-algebra.js';
 import type { SparseMatrix } from '../matrix/sparse-matrix.js';
-import { EigenError } from '../run/error.js';
+import { Random } from '../run/random.js';
 import type { Problem } from './problem.js';
 import type { Point, SplitForm } from './split-form.js';
+import { hasMassless } from './structure.js';
 
 /** T(σ)⁻¹. */
 export interface Inverse extends Operator {
@@ -27,6 +31,9 @@ export interface Inverse extends Operator {
 export interface ShiftedInverse extends Inverse {
   readonly shift: Complex;
 }
+
+export const isShiftedInverse = (operator: Operator | undefined): operator is ShiftedInverse =>
+  operator !== undefined && 'shift' in operator;
 
 /** About 10 ms of factoring: less does not repay starting the threads. */
 const THREADED_FLOPS = 2e8;
@@ -116,16 +123,25 @@ export class Factors {
 
   /** The factors at the shift or, if T is singular there, as near as it is not. */
   async near(problem: Problem, wanted: Complex, ordering?: Ordering): Promise<ShiftedInverse> {
-    for (const nudge of NUDGES) {
+    for (let tries = 0; ; tries++) {
+      const nudge = NUDGES[tries];
       const shift = add(wanted, complex(-nudge * (abs(wanted) + problem.typicalValue)));
-      const inverse = await this.at(shift, ordering);
+      let inverse = await this.at(shift, ordering);
+      // Rounding may leave a singular problem its pivots. Only one with a singular last term can be singular.
+      if (
+        tries === 0 &&
+        inverse.isExact &&
+        inverse.factorization.inertia()?.zero &&
+        (await this.monitor.pacer.run(hasMassless(problem)))
+      ) {
+        await this.checkRegular(problem);
+        inverse = await this.at(shift, ordering);
+      }
       if (inverse.isExact || (!problem.hasB && nudge === NUDGES.at(-1))) return { ...inverse, shift };
+      if (nudge === NUDGES.at(-1))
+        throw singularPencilError(await this.nullVector(inverse), 'The problem is singular at every λ tried');
       inverse.free();
     }
-    throw new EigenError(
-      'singular-pencil',
-      'The problem is singular at every λ tried, so its eigenvalues are not determined. Remove the null vectors that its matrices share, for instance by fixing a boundary value.',
-    );
   }
 
   /** The entries of T at the point. */
@@ -133,6 +149,32 @@ export class Factors {
     const { formed, form } = this;
     this.formed = undefined;
     return formed?.key === form.keyOf(point) ? formed.M : this.monitor.pacer.run(form.entriesAt(point));
+  }
+
+  /**
+   * Refuses a problem that is singular at every λ, though rounding has left it pivots. Far outside the spectrum a regular
+   * one is not even nearly singular.
+   */
+  async checkRegular(problem: Problem): Promise<void> {
+    for (const [i, multiple] of [-Math.E, Math.PI].entries()) {
+      const shift = complex(multiple * problem.typicalValue);
+      this.freeAll();
+      const inverse = await this.at(shift);
+      const M = await this.entriesAt(shift);
+      if (!(await this.monitor.pacer.run(isSingular(this.form.host.heap, M, inverse.factorization)))) return;
+      if (i > 0) throw singularPencilError(await this.nullVector(inverse));
+    }
+  }
+
+  /** The moduli of a vector that a singular T takes to zero, by a step of inverse iteration. */
+  async nullVector(inverse: Inverse): Promise<Float64Array> {
+    const { host, size } = this.form;
+    const x = host.allocate(size, 1, inverse.field, 'wide');
+    randomize(host, x, new Random());
+    await inverse.apply(host, x, x);
+    const [values] = await host.read(x);
+    host.free(x);
+    return Float64Array.from({ length: size }, (_, i) => abs(values.get(i)));
   }
 
   freeAll(): void {

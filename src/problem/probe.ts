@@ -1,17 +1,21 @@
-// What can be learnt of a caller's operator from a few applications: its size in norm, and whether its claims hold.
+// What can be learnt of a caller's operator by applying it: its size in norm, whether its claims hold, and
+// at a product for each column, its entries.
 
 import { innerProducts, randomize } from '../backend/blocks.js';
+import type { CpuWorkspace } from '../backend/cpu/workspace.js';
 import { callerOperator } from '../backend/operator.js';
 import { Scope } from '../backend/scope.js';
 import type { Workspace } from '../backend/workspace.js';
 import type { Monitor } from '../call/monitor.js';
-import { abs, conj, ONE, reciprocalPowerOfTwo, sub } from '../matrix/complex.js';
+import { abs, conj, ONE, reciprocalPowerOfTwo, sub, ZERO } from '../matrix/complex.js';
 import { declaredSymmetry, type LinearOperator } from '../matrix/linear-operator.js';
 import { PackedMatrix } from '../matrix/packed-matrix.js';
+import { transposeSteps } from '../matrix/sparse-algebra.js';
+import { SparseMatrix } from '../matrix/sparse-matrix.js';
 import { invalidInput } from '../run/error.js';
 import { inSteps, type Steps } from '../run/pacer.js';
 import { Random } from '../run/random.js';
-import type { Term } from './problem.js';
+import type { Source, Term } from './problem.js';
 
 /** Applications spent on an operator: two random vectors, two steps of the power method, and one column. */
 const PROBE_APPLICATIONS = 5;
@@ -81,4 +85,53 @@ export async function probeOperator(
   scope.release();
   if (name === 'A') monitor.countMatvecs(operator.field, { cols: PROBE_APPLICATIONS, field: operator.field });
   return { name, source, norm, symmetry };
+}
+
+/** An operator with more entries than this is not stored. */
+const MOST_PROBED_ENTRIES = 2e7;
+
+async function entriesOf(
+  source: LinearOperator,
+  name: string,
+  host: CpuWorkspace,
+  monitor: Monitor,
+): Promise<SparseMatrix | undefined> {
+  const { size } = source;
+  const operator = callerOperator(source, name, 1);
+  const [x, unit] = [host.allocate(size, 1, operator.field, 'wide'), new PackedMatrix(size, 1, operator.field)];
+  const [rowPtr, colIndex, re, im]: number[][] = [[0], [], [], []];
+  for (let j = 0; j < size && re.length <= MOST_PROBED_ENTRIES; j++) {
+    unit.set(j, 0, ONE);
+    host.write(x, unit);
+    unit.set(j, 0, ZERO);
+    await operator.apply(host, x, x);
+    if (name === 'A') monitor.countMatvecs(operator.field, x);
+    const [column, isComplex] = [host.view(x, 0), operator.field === 'complex'];
+    for (let i = 0; i < size; i++) {
+      const [real, imaginary] = isComplex ? [column[2 * i], column[2 * i + 1]] : [column[i], 0];
+      if (real === 0 && imaginary === 0) continue;
+      colIndex.push(i);
+      re.push(real);
+      im.push(imaginary);
+    }
+    rowPtr.push(re.length);
+  }
+  host.free(x);
+  if (re.length > MOST_PROBED_ENTRIES) return undefined;
+  return monitor.pacer.run(transposeSteps(SparseMatrix.fromCSR(size, size, { rowPtr, colIndex, re, im }), false));
+}
+
+/** A and B by their entries, or nothing if they have too many. */
+export async function probeEntries(
+  sources: readonly Source[],
+  host: CpuWorkspace,
+  monitor: Monitor,
+): Promise<SparseMatrix[] | undefined> {
+  const matrices: SparseMatrix[] = [];
+  for (const [i, source] of sources.entries()) {
+    const matrix = source instanceof SparseMatrix ? source : await entriesOf(source, 'AB'[i], host, monitor);
+    if (!matrix) return undefined;
+    matrices.push(matrix);
+  }
+  return matrices;
 }

@@ -29,6 +29,8 @@ export interface Term {
 export interface Balance {
   left: Float64Array;
   right: Float64Array;
+  /** Whether L = R⁻¹, so that an identity stays one. */
+  isSimilarity?: boolean;
 }
 
 export interface Scaling {
@@ -38,6 +40,8 @@ export interface Scaling {
   balance: Balance | undefined;
   /** The norms of the caller's own matrices, times the scales. */
   givenNorms: number[];
+  /** Whether the caller gave no B. Balancing may have brought one. */
+  isStandard?: boolean;
 }
 
 export class Problem {

@@ -69,10 +69,14 @@ export class Selection {
     return this.key(value) + TIE * abs(value) + error < bar;
   }
 
-  /** Best first. Of two that tie, the one with the larger imaginary part, then the larger real part. */
+  /**
+   * Best first. Of two that tie, the one with the larger imaginary part, then the larger real part.
+   * By modulus the real part comes first, which puts a Perron root before the values that tie with it.
+   */
   readonly compare = (a: Complex, b: Complex): number => {
     const slack = TIE * Math.min(abs(a), abs(b));
-    const differences = [this.key(a) - this.key(b), b.im - a.im, b.re - a.re];
+    const parts = [b.im - a.im, b.re - a.re];
+    const differences = [this.key(a) - this.key(b), ...(this.end === 'LM' ? parts.reverse() : parts)];
     return differences.find((difference) => Math.abs(difference) > slack) ?? differences[0];
   };
 }

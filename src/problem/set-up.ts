@@ -2,23 +2,20 @@
 
 import type { CpuWorkspace } from '../backend/cpu/workspace.js';
 import type { Monitor } from '../call/monitor.js';
-import { abs, type Complex, complex, reciprocalPowerOfTwo, ZERO } from '../matrix/complex.js';
+import type { DeclaredStructure } from '../call/structure.js';
+import { abs, type Complex, reciprocalPowerOfTwo } from '../matrix/complex.js';
+import { isLinearOperator } from '../matrix/linear-operator.js';
 import type { Symmetry } from '../matrix/sparse-algebra.js';
-import {
-  combinationSteps,
-  identitySteps,
-  looksSemidefinite,
-  norm1Steps,
-  symmetrySteps,
-} from '../matrix/sparse-algebra.js';
+import { identitySteps, norm1Steps, scaleLines } from '../matrix/sparse-algebra.js';
 import { SparseMatrix } from '../matrix/sparse-matrix.js';
 import { invalidInput } from '../run/error.js';
 import type { Steps } from '../run/pacer.js';
-import { balanced, findBalance } from './balance.js';
+import { findBalance } from './balance.js';
 import { probeOperator } from './probe.js';
 import { Problem, type Source, symmetryOfAll, type Term } from './problem.js';
 import type { End } from './selection.js';
 import { SplitForm } from './split-form.js';
+import { detectSymmetry, looksSemidefinite, structuredPart } from './structure.js';
 import { scalingAt, tropicalRoots } from './tropical.js';
 
 /** The caller's problem: A − λB with B perhaps left out, or Σ λⁱAᵢ. */
@@ -28,21 +25,34 @@ export interface GivenProblem {
   size: number;
   /** Where in the spectrum the solve will look. */
   aim: Complex | End;
+  structure: DeclaredStructure | undefined;
 }
 
 /** A target this far below the least tropical root says nothing of the eigenvalues' size. */
 const NEGLIGIBLE_TARGET = 1e-3;
 
+const isSelfAdjoint = (terms: Term[]): boolean => Object.values(symmetryOfAll(terms)).some(Boolean);
+
 function* measured(name: string, source: SparseMatrix, known?: Symmetry): Steps<Term> {
-  return { name, source, norm: yield* norm1Steps(source), symmetry: known ?? (yield* symmetrySteps(source)) };
+  return { name, source, norm: yield* norm1Steps(source), symmetry: known ?? (yield* detectSymmetry(source)) };
 }
 
-async function termsOf({ kind, sources, size }: GivenProblem, host: CpuWorkspace, monitor: Monitor): Promise<Term[]> {
+async function termsOf(
+  { kind, sources, size, structure }: GivenProblem,
+  host: CpuWorkspace,
+  monitor: Monitor,
+): Promise<Term[]> {
   const terms: Term[] = [];
-  for (const [i, source] of sources.entries()) {
+  for (const [i, given] of sources.entries()) {
     const name = kind === 'pencil' ? 'AB'[i] : `A${i}`;
+    const isDeclared = structure !== undefined && structure !== 'general';
+    const source = isLinearOperator(given)
+      ? { ...given, structure: structure ?? given.structure }
+      : isDeclared
+        ? await monitor.pacer.run(structuredPart(given, name, structure))
+        : given;
     // One term with no symmetry settles it for all.
-    const known = Object.values(symmetryOfAll(terms)).some(Boolean) ? undefined : symmetryOfAll(terms);
+    const known = structure === 'general' || !isSelfAdjoint(terms) ? { symmetric: false, hermitian: false } : undefined;
     const term = await (source instanceof SparseMatrix
       ? monitor.pacer.run(measured(name, source, known))
       : probeOperator(source, name, host, monitor));
@@ -68,7 +78,7 @@ function* hasRealSpectrum(terms: Term[], scales: number[]): Steps<boolean> {
   if (terms.length > 2 || !symmetryOfAll(terms).hermitian) return false;
   const { source, isIdentity } = terms[1];
   if (isIdentity || !(source instanceof SparseMatrix)) return true;
-  return yield* looksSemidefinite(scales[1] < 0 ? source : yield* combinationSteps(complex(-1), source, ZERO, source));
+  return yield* looksSemidefinite(source, -Math.sign(scales[1]));
 }
 
 /** `mayBalance` is false where the solver must see the caller's own coordinates. */
@@ -90,11 +100,22 @@ export async function setUpProblem(
   const entriesOf = ({ source }: Term): SparseMatrix =>
     source instanceof SparseMatrix ? source : SparseMatrix.adopt(size, size, empty);
 
-  const balance = mayBalance && hasEntries ? await pacer.run(findBalance(own.map(entriesOf), given.aim)) : undefined;
+  const [norms, sign] = [own.map(({ norm }) => norm), given.kind === 'pencil' ? 1 : -1];
+  const balance =
+    mayBalance && hasEntries && size > 0
+      ? await pacer.run(
+          findBalance({ matrices: own.map(entriesOf), norms, aim: given.aim, sign, isSelfAdjoint: isSelfAdjoint(own) }),
+        )
+      : undefined;
   const terms: Term[] = [];
   for (const term of own) {
-    const matrix = balance && (await pacer.run(balanced(entriesOf(term), balance)));
-    terms.push(matrix ? await pacer.run(measured(term.name, matrix, term.symmetry)) : term);
+    if (!balance || (term.isIdentity && balance.isSimilarity)) {
+      terms.push(term);
+      continue;
+    }
+    // What passed for the rounding of a row with outsized entries may now prove to be an asymmetry.
+    const matrix = await pacer.run(scaleLines(entriesOf(term), balance.left, balance.right));
+    terms.push(await pacer.run(measured(term.name, matrix, isSelfAdjoint(own) ? undefined : symmetryOfAll(own))));
   }
   const { unit, scales } = scalesOf(
     given,
@@ -106,7 +127,7 @@ export async function setUpProblem(
     given.kind,
     terms,
     form,
-    { unit, balance, givenNorms },
+    { unit, balance, givenNorms, isStandard: given.sources.length === 1 },
     await pacer.run(hasRealSpectrum(terms, scales)),
     monitor,
   );

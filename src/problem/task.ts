@@ -50,6 +50,10 @@ export interface Outcome {
   basis: Block;
   /** Its eigenvalues, and their vectors as coordinates in the basis. If absent, they are found by projection. */
   pairs?: Eigenpairs;
+  /** Instead: the basis holds eigenvectors of a Hermitian pencil, best first, and these are their values. */
+  realValues?: number[];
+  /** Whether inertia has shown that no wanted eigenvalue is missing. */
+  isCounted?: boolean;
   /** With Q the basis: AQ = ZS and BQ = ZT. */
   schur?: { Z: Block; S: PackedMatrix; T: PackedMatrix };
   /** About T(σ)⁻¹ for a σ near the values, if the iteration used such an operator and still holds it. */
@@ -57,6 +61,10 @@ export interface Outcome {
   status: Status;
   /** Whether the values were chosen from the whole spectrum. */
   isWhole?: boolean;
+  /** Whether the caller turned the search for a missed eigenvalue off. */
+  isUnchecked?: boolean;
+  /** Left vectors of `pairs`, if the method has them. */
+  left?: PackedMatrix;
 }
 
 /** What an iteration aims at for a backward error of `tol`. */

@@ -1,9 +1,7 @@
-// How sensitive each eigenvalue is: its left vector, and its condition number ‖x‖‖y‖/|yᴴT′(λ)x|.
+// Left vectors that are dual to the right ones, YᴴT′(λ)X = I, so that the condition number of a value is ‖x‖‖y‖.
 
 import { combineWith, innerProducts } from '../backend/blocks.js';
-import type { Scope } from '../backend/scope.js';
-import type { Block } from '../backend/workspace.js';
-import { product } from '../dense/gemm.js';
+import type { Block, Workspace } from '../backend/workspace.js';
 import { solveLinear } from '../dense/projected.js';
 import { abs, type Complex, sub } from '../matrix/complex.js';
 import { PackedMatrix } from '../matrix/packed-matrix.js';
@@ -48,27 +46,25 @@ export function clustersOf(values: readonly Complex[], { problem, selection }: T
 export const isSelfAdjointAt = ({ symmetry }: Problem, value: Complex): boolean =>
   symmetry.symmetric || (symmetry.hermitian && value.im === 0);
 
-/**
- * Y ← X or its conjugate, recombined so that YᴴT′(λ)X = I: the left vectors, where the problem is self-adjoint. False if
- * they cannot be, as for the vectors of one Jordan chain.
- */
-export async function mirrorImages(
-  problem: Problem,
-  value: Complex,
-  X: Block,
-  Y: Block,
-  scope: Scope,
-): Promise<boolean> {
-  const { workspace } = scope;
-  const isBilinear = problem.symmetry.symmetric;
-  await problem.apply(workspace, slopesOf(value, value, problem.degree), X, Y);
-  const G = await innerProducts(workspace, X, Y, isBilinear ? 'bilinear' : 'sesquilinear');
-  const identity = PackedMatrix.identity(G.rows, G.field);
-  const inverse = solveLinear(G, identity);
-  combineWith(workspace, X, inverse ? product(inverse, identity, isBilinear ? 'transpose' : 'adjoint') : identity, Y);
-  for (let j = 0; isBilinear && Y.field === 'complex' && j < Y.cols; j++) {
-    const entries = problem.form.host.view(Y, j);
+/** Y ← X, or its conjugate for a symmetric problem: the left vectors, where the problem is self-adjoint. */
+export function mirror({ symmetry, form: { host } }: Problem, workspace: Workspace, X: Block, Y: Block): void {
+  workspace.copy(X, Y);
+  for (let j = 0; symmetry.symmetric && Y.field === 'complex' && j < Y.cols; j++) {
+    const entries = host.view(Y, j);
     for (let p = 1; p < entries.length; p += 2) entries[p] = -entries[p];
   }
+}
+
+/** Recombines Y so that YᴴT′(λ)X = I. False if it cannot, as for the vectors of one Jordan chain. */
+export async function makeDual({ problem, workspace }: Task, value: Complex, X: Block, Y: Block): Promise<boolean> {
+  const work = workspace.allocate(X.rows, X.cols, X.field, 'wide');
+  await problem.apply(workspace, slopesOf(value, value, problem.degree), X, work);
+  const inverse = solveLinear(
+    await innerProducts(workspace, work, Y, 'sesquilinear'),
+    PackedMatrix.identity(X.cols, X.field),
+  );
+  workspace.copy(Y, work);
+  if (inverse) combineWith(workspace, work, inverse, Y);
+  workspace.free(work);
   return inverse !== undefined;
 }

@@ -21,6 +21,7 @@ import { PackedMatrix } from '../matrix/packed-matrix.js';
 import { stepAside } from '../problem/factors.js';
 import { powersOf, slopesOf } from '../problem/split-form.js';
 import type { Task } from '../problem/task.js';
+import type { Cluster } from './conditions.js';
 
 export interface LeftSettings {
   /** About T(σ)⁻¹ for a σ near the values. */
@@ -41,6 +42,8 @@ const LEAST_ERROR = 4;
 export class LeftVectors {
   private readonly space: PolynomialSpace;
   private inverse: Operator | undefined;
+  /** Whether it has made factors of its own, and freed all others. */
+  hasFactored: boolean = false;
 
   /** The task's workspace is the host. */
   constructor(
@@ -85,6 +88,7 @@ export class LeftVectors {
       if (!hasFactored && (isStuck || step === SLOW_STEPS) && (await this.settings.mayFactor(value))) {
         task.factors.freeAll();
         [this.inverse, hasFactored] = [await task.factors.near(problem, stepAside(value, spacing)), true];
+        this.hasFactored = true;
       } else if (isStuck || (hasFactored && step > SLOW_STEPS + MAX_SIZE)) break;
     }
     scope.release();

@@ -1,5 +1,6 @@
-// Is it an eigenpair? Each is checked in f64 against the caller's own matrices. The working problem differs from them
-// only by powers of two, which are undone here without rounding.
+// Is it an eigenpair? Each is checked in f64 twice: against the balanced problem, which no choice of units alters, and
+// against the caller's own matrices. The two differ only by powers of two, which are undone here without rounding.
+
 import { combineWith, innerProducts, norm } from '../backend/blocks.js';
 import type { Scope } from '../backend/scope.js';
 import type { Block, Form } from '../backend/workspace.js';
@@ -7,6 +8,8 @@ import { abs, type Complex, complex, conj, div, scale, sub } from '../matrix/com
 import { PackedMatrix } from '../matrix/packed-matrix.js';
 import type { Problem } from '../problem/problem.js';
 import { magnitudeOf, powersOf, weightColumns } from '../problem/split-form.js';
+import type { Pacer } from '../run/pacer.js';
+import type { LineWeights } from './errors.js';
 
 /** One of the two is set. */
 export interface Tolerance {
@@ -18,8 +21,15 @@ export interface Judgement {
   value: Complex;
   /** The backward error for the caller's matrices. */
   residual: number;
+  /** The same for the balanced ones. */
+  balanced: number;
+  /** ‖r/√w‖, as errors.ts defines it. */
+  weighted: number;
   passes: boolean;
 }
+
+/** A vector's 2-norm in the working coordinates and in the caller's. */
+type Lengths = Record<'balanced' | 'given', number>;
 
 /** Two values this close to conjugate, relatively, may be made exactly so, if they still pass. */
 const CONJUGATE = 1e-7;
@@ -35,6 +45,8 @@ export class ResidualCheck {
     private readonly problem: Problem,
     private readonly tolerance: Tolerance,
     private readonly scope: Scope,
+    private readonly weights: LineWeights,
+    private readonly pacer: Pacer,
   ) {
     [this.images, this.work] = [problem.degree + 1, 1].map((cols) => scope.allocate(problem.size, cols));
   }
@@ -46,17 +58,17 @@ export class ResidualCheck {
   async examine(x: Block, own: Complex, isReal: boolean, earlier: readonly Complex[]): Promise<Judgement> {
     const { problem } = this;
     await problem.applyTerms(this.scope.workspace, x, this.images);
-    const length = await this.lengthOf(x, 'right');
+    const length = await this.lengthsOf(x, 'right');
     const estimates = [own];
     if (problem.degree === 1) {
       estimates.push(await this.quotient(this.images.columns(1), 'sesquilinear'));
       if (isReal) estimates.unshift(complex((await this.quotient(x, 'sesquilinear')).re));
       else if (problem.symmetry.symmetric) estimates.unshift(await this.quotient(x, 'bilinear'));
     }
-    let best: Judgement = { value: own, residual: Number.POSITIVE_INFINITY, passes: false };
+    let best: Judgement = { value: own, residual: Infinity, balanced: Infinity, weighted: Infinity, passes: false };
     for (const estimate of estimates.filter((value) => Number.isFinite(abs(value)))) {
       const judged = await this.judge(estimate, length);
-      if (judged.passes || judged.residual < best.residual) best = judged;
+      if (judged.passes || judged.balanced < best.balanced) best = judged;
       if (best.passes) break;
     }
     const { value } = best;
@@ -72,10 +84,7 @@ export class ResidualCheck {
   async examineLeft(y: Block, value: Complex): Promise<Judgement> {
     const { problem, images } = this;
     await problem.apply(this.scope.workspace, problem.form.weightsAt(value), y, images.columns(0), true);
-    return this.judgement(
-      value,
-      (await this.lengthOf(images.columns(0), 'overRight')) / (await this.lengthOf(y, 'left')),
-    );
+    return this.judgement(value, await this.lengthsOf(images.columns(0), 'overRight'), await this.lengthsOf(y, 'left'));
   }
 
   /** The 2-norm of x in the caller's coordinates, where it is Rx, Lx, L⁻¹x or R⁻¹x. */
@@ -102,20 +111,26 @@ export class ResidualCheck {
     return div(products.get(0, 0), scale(products.get(0, 1), -1));
   }
 
-  private async judge(value: Complex, length: number): Promise<Judgement> {
-    const { problem, work } = this;
-    combineWith(this.scope.workspace, this.images, weightColumns(powersOf(value, problem.degree)), work);
-    return this.judgement(value, (await this.lengthOf(work, 'overLeft')) / length);
+  private async lengthsOf(x: Block, side: keyof ResidualCheck['diagonals']): Promise<Lengths> {
+    const balanced = await norm(this.scope.workspace, x);
+    return { balanced, given: this.problem.scaling.balance ? await this.lengthOf(x, side) : balanced };
   }
 
-  private judgement(value: Complex, norm: number): Judgement {
-    const { scaling, form } = this.problem;
+  private async judge(value: Complex, length: Lengths): Promise<Judgement> {
+    const { problem, work } = this;
+    combineWith(this.scope.workspace, this.images, weightColumns(powersOf(value, problem.degree)), work);
+    const weighted = await this.pacer.run(this.weights.normOf(work, value, -1));
+    return { ...this.judgement(value, await this.lengthsOf(work, 'overLeft'), length), weighted };
+  }
+
+  private judgement(value: Complex, ofResidual: Lengths, ofVector: Lengths): Judgement {
+    const { problem } = this;
     const { tol, absTol } = this.tolerance;
-    const residual = norm && norm / magnitudeOf(scaling.givenNorms, value);
-    return {
-      value,
-      residual,
-      passes: tol === undefined ? norm <= (absTol as number) * form.scales[0] : residual <= tol,
-    };
+    const plain = ofResidual.given / ofVector.given;
+    const residual = plain && plain / magnitudeOf(problem.scaling.givenNorms, value);
+    const balanced = ofResidual.balanced && ofResidual.balanced / ofVector.balanced / problem.magnitude(value);
+    const passes =
+      tol === undefined ? plain <= (absTol as number) * problem.form.scales[0] : Math.max(residual, balanced) <= tol;
+    return { value, residual, balanced, weighted: Number.POSITIVE_INFINITY, passes };
   }
 }

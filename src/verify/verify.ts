@@ -1,211 +1,210 @@
 // The only way from what an iteration found to a result.
 
-import { combineWith, innerProducts, norm, transfer } from '../backend/blocks.js';
+import { combineWith, innerProducts, transfer, upload } from '../backend/blocks.js';
 import type { CpuWorkspace } from '../backend/cpu/workspace.js';
 import { Scope } from '../backend/scope.js';
 import type { Block } from '../backend/workspace.js';
-import { Monitor } from '../call/monitor.js';
+import { illConditioned } from '../call/doubts.js';
 import { LARGE_CONDITION, type Warning } from '../call/result.js';
-import { scaled } from '../dense/packed-algebra.js';
+import type { Normalization } from '../call/structure.js';
 import { abs, type Complex, complex, sub } from '../matrix/complex.js';
-import { DenseMatrix } from '../matrix/dense-matrix.js';
-import { deinterleave, type PackedMatrix } from '../matrix/packed-matrix.js';
+import type { DenseMatrix } from '../matrix/dense-matrix.js';
+import type { PackedMatrix } from '../matrix/packed-matrix.js';
+import type { Problem } from '../problem/problem.js';
 import type { Outcome, Status, Task } from '../problem/task.js';
-import { clustersOf, isSelfAdjointAt, mirrorImages } from './conditions.js';
-import { LeftVectors } from './left-vectors.js';
+import { EigenError } from '../run/error.js';
+import { countMissing, isCountCheap } from './completeness.js';
+import { doubtfulOf, LineWeights } from './errors.js';
+import type { PartialSchur } from './export.js';
+import { callerSchur, callerVectors } from './export.js';
 import { generalPairs, hermitianPairs } from './projection.js';
 import type { Judgement, Tolerance } from './residual.js';
 import { ResidualCheck } from './residual.js';
+import type { Pairs } from './sensitivity.js';
+import { SensitivityAnalysis } from './sensitivity.js';
 
 export interface Demands extends Tolerance {
   left: boolean;
+  certify: boolean;
+  normalize: Normalization;
 }
 
-/** The pairs that passed, best first and in the caller's terms, and what is known of the rest. */
-export interface Verdict {
+export type Completeness = 'counted' | 'searched' | 'unconfirmed';
+
+/** The pairs that passed, best first and in the caller's terms. */
+export interface Verified {
   values: Complex[];
   vectors: DenseMatrix;
   residuals: number[];
+  errors: number[];
+  completeness: Completeness;
   leftVectors?: DenseMatrix;
   conditions?: number[];
   schur?: PartialSchur;
+}
+
+export interface Verdict {
+  pairs: Verified;
   warnings: Warning[];
   status: Status;
   /** The backward errors of the pairs that did not pass. */
   failures: number[];
-  /** If any failed: the vectors to go on from. */
+  /** How many wanted eigenvalues a count has shown to be missing. */
+  missing: number;
+  /** If any failed or are missing: the vectors to go on from. */
   basis: PackedMatrix | undefined;
-}
-
-/** A partial generalised Schur form: AQ = ZS and BQ = ZT to the tolerance, with orthonormal columns in Q and Z. */
-export interface PartialSchur {
-  Q: DenseMatrix;
-  Z: DenseMatrix;
-  /** Upper triangular; in a real form, with a 2 × 2 block for each conjugate pair. */
-  S: DenseMatrix;
-  /** Upper triangular. Without B it is the identity, and Z is Q. */
-  T: DenseMatrix;
-}
-
-export async function verify(
-  given: Task,
-  outcome: Outcome,
-  host: CpuWorkspace,
-  demands: Demands & { wantsSchur?: boolean },
-): Promise<Verdict> {
-  const { problem, monitor, count } = given;
-  const task = { ...given, workspace: host, innerWorkspace: host, selection: given.selection.within() };
-  const { selection } = task;
-  let { basis } = outcome;
-  if (given.workspace !== host) {
-    basis = host.allocate(basis.rows, basis.cols, basis.field, 'wide');
-    await transfer(given.workspace, outcome.basis, host, basis);
-  }
-  const definite = problem.hasRealSpectrum && basis.cols > 0 ? await hermitianPairs(problem, host, basis) : undefined;
-  const found = definite ?? outcome.pairs ?? (await generalPairs(problem, host, basis, task.accuracy));
-  const chosen = [...found.values.entries()]
-    .filter(([, value]) => Number.isFinite(selection.key(value)))
-    .sort(([, a], [, b]) => selection.compare(a, b))
-    .slice(0, count);
-
-  const scope = new Scope(host, basis.field === 'complex' ? 'complex' : found.vectors.field, 'wide');
-  const check = new ResidualCheck(problem, demands, scope);
-  const X = scope.reserve(problem.size, chosen.length);
-  const [passed, failures]: [Judgement[], number[]] = [[], []];
-  for (const [j, own] of chosen) {
-    const x = X.columns(passed.length);
-    combineWith(host, basis, found.vectors.columns(j), x);
-    const judged = await check.examine(
-      x,
-      own,
-      !!definite,
-      passed.map(({ value }) => value),
-    );
-    if (judged.passes) passed.push(judged);
-    else failures.push(judged.residual);
-  }
-  const values = passed.map(({ value }) => value);
-  const left = await leftSide(task, outcome, { X, values, check, scope }, demands.left);
-  failures.push(...(left?.failures ?? []));
-
-  const order = [...values.keys()].sort((i, j) => selection.compare(values[i], values[j]));
-  const { unit } = problem.scaling;
-  const verdict: Verdict = {
-    values: order.map((j) => complex(values[j].re * unit + 0, values[j].im * unit + 0)),
-    vectors: await gather(task, check, X, 'right', order),
-    residuals: order.map((j) => passed[j].residual),
-    ...(left && demands.left && { leftVectors: await gather(task, check, left.Y, 'left', order) }),
-    ...(left && { conditions: order.map((j) => left.conditions[j]) }),
-    ...(demands.wantsSchur && { schur: await schurOf(given, outcome) }),
-    warnings: await defectWarnings(task, X, values, left?.conditions),
-    // Running out of acceptable Ritz values does not show that a filter leaves no more eigenvalues.
-    status: selection.filter && chosen.length < count && !outcome.isWhole ? 'incomplete' : outcome.status,
-    failures,
-    basis: failures.length > 0 ? (await host.read(basis))[0] : undefined,
-  };
-  scope.release();
-  await monitor.pacer.breathe();
-  return verdict;
-}
-
-interface Passed {
-  X: Block;
-  values: Complex[];
-  check: ResidualCheck;
-  scope: Scope;
-}
-
-/** The left vectors and the condition numbers, if they are asked for or free. */
-async function leftSide(
-  task: Task,
-  outcome: Outcome,
-  { X, values, check, scope }: Passed,
-  isAsked: boolean,
-): Promise<{ Y: Block; conditions: number[]; failures: number[] } | undefined> {
-  const { problem, factors, monitor, accuracy } = task;
-  if (!(isAsked || problem.symmetry.symmetric)) return undefined;
-  const Y = scope.allocate(problem.size, values.length);
-  const [conditions, failures]: number[][] = [[], []];
-  let solver: LeftVectors | undefined;
-  for (const cluster of clustersOf(values, task)) {
-    const { value, first, count } = cluster;
-    const [x, y] = [X.columns(first, count), Y.columns(first, count)];
-    let isRegular = true;
-    if (isSelfAdjointAt(problem, value)) isRegular = await mirrorImages(problem, value, x, y, scope);
-    else {
-      const mayFactor = async (at: Complex): Promise<boolean> =>
-        problem.hasEntries && factors.canFactor(at, 3 * X.cols + 50);
-      const settings = { inverse: outcome.inverse, mayFactor, maxSteps: Math.max(500, 4 * monitor.matvecs) };
-      solver ??= new LeftVectors({ ...task, monitor: new Monitor({}, monitor.pacer) }, settings);
-      await solver.solve(cluster, x, y, (length) => (length * accuracy.residual(value)) / 4);
-    }
-    for (let j = 0; j < count; j++) {
-      const product = (await check.lengthOf(x.columns(j), 'right')) * (await check.lengthOf(y.columns(j), 'left'));
-      conditions.push(isRegular ? product * problem.form.scales[0] * problem.scaling.unit : Number.POSITIVE_INFINITY);
-      const judged = solver && (await check.examineLeft(y.columns(j), values[first + j]));
-      if (judged?.passes === false) failures.push(judged.residual);
-    }
-  }
-  solver?.release();
-  return { Y, conditions, failures };
 }
 
 /** Two pairs this near each other, in value relatively and in the angle of their vectors, come from one Jordan chain. */
 const SAME_PAIR = 1e-4;
 
+const areTwins = (a: Complex, b: Complex, { degree }: Problem): boolean =>
+  abs(sub(a, b)) <= SAME_PAIR * Math.max(abs(b), degree > 1 ? 1 : SAME_PAIR);
+
+/** `count` is the number of pairs to return, which may be fewer than the task looked for. */
+export async function verify(
+  found: Task,
+  outcome: Outcome,
+  host: CpuWorkspace,
+  demands: Demands & { count: number; wantsSchur?: boolean },
+): Promise<Verdict> {
+  const task = {
+    ...found,
+    workspace: host,
+    innerWorkspace: host,
+    selection: found.selection.within(),
+    count: demands.count,
+  };
+  const { problem, selection, count } = task;
+  let { basis } = outcome;
+  if (found.workspace !== host) {
+    basis = host.allocate(basis.rows, basis.cols, basis.field, 'wide');
+    await transfer(found.workspace, outcome.basis, host, basis);
+  }
+  const { failures, given, isDefinite, ...pairs } = await checkedPairs(task, { ...outcome, basis }, demands);
+  const { X, judgements, check } = pairs;
+  const values = judgements.map(({ value }) => value);
+  const sensitivity = await new SensitivityAnalysis(task, outcome, pairs, demands.left).run(given);
+  failures.push(...sensitivity.failures);
+
+  // Running out of acceptable Ritz values does not show that a filter leaves no more eigenvalues.
+  let status =
+    selection.filter && values.length + failures.length < count && !outcome.isWhole ? 'incomplete' : outcome.status;
+  const isCounted = outcome.isWhole || outcome.isCounted;
+  const mayCount = status !== 'incomplete' && failures.length === 0 && values.length > 0 && !isCounted;
+  if (demands.certify && !(problem.hasEntries || outcome.isWhole)) {
+    throw new EigenError(
+      'unsupported',
+      'certify needs the entries of the matrices, and this operator has too many to probe or a method of its own. Pass a SparseMatrix.',
+    );
+  }
+  const counts = mayCount && (demands.certify || (isDefinite && (await isCountCheap(task, values))));
+  const missing = isCounted ? 0 : counts ? await countMissing(task, values, sensitivity.errors) : undefined;
+  if (counts && (missing !== undefined || demands.certify)) status = missing === 0 ? 'complete' : 'unconfirmed';
+  const isSearched = status === 'complete' && !outcome.isUnchecked;
+
+  const order = [...values.keys()].sort((i, j) => selection.compare(values[i], values[j]));
+  const inOrder = <T>(list: readonly T[]): T[] => order.map((j) => list[j]);
+  const { unit } = problem.scaling;
+  const doubtful = doubtfulOf(
+    problem,
+    inOrder(values),
+    inOrder(sensitivity.errors),
+    demands.tol ?? Math.max(0, ...judgements.map(({ residual }) => residual)),
+  );
+  const warnings = await defectWarnings(task, X.columns(0, values.length), values, sensitivity.balancedConditions);
+  const verified: Verified = {
+    values: inOrder(values).map(({ re, im }) => complex(re * unit + 0, im * unit + 0)),
+    vectors: await callerVectors(task, check, X, 'right', order, demands.normalize),
+    residuals: inOrder(judgements).map(({ residual }) => residual),
+    errors: inOrder(sensitivity.errors).map((error) => error * unit),
+    completeness: missing === 0 && status === 'complete' ? 'counted' : isSearched ? 'searched' : 'unconfirmed',
+    ...(sensitivity.Y && { leftVectors: await callerVectors(task, check, sensitivity.Y, 'left', order, 'unit') }),
+    ...((demands.left || problem.symmetry.symmetric) && { conditions: inOrder(sensitivity.conditions) }),
+    ...(demands.wantsSchur && { schur: await callerSchur(found, outcome) }),
+  };
+  // A warning of a Jordan chain already says what digits its values lose.
+  const isOfChain = (j: number): boolean =>
+    warnings.length > 0 && order.some((i) => i !== order[j] && areTwins(values[i], values[order[j]], problem));
+  if (!doubtful.every(isOfChain)) warnings.push(illConditioned(verified.values, doubtful));
+  const goesOn = failures.length > 0 || (missing ?? 0) > 0;
+  return {
+    pairs: verified,
+    warnings,
+    status,
+    failures,
+    missing: missing ?? 0,
+    basis: goesOn ? (await host.read(basis))[0] : undefined,
+  };
+}
+
+/** The best pairs of the outcome that pass their residual check, and the backward errors of those that do not. */
+async function checkedPairs(
+  task: Task,
+  outcome: Outcome,
+  tolerance: Tolerance,
+): Promise<Pairs & { failures: number[]; given: Block | undefined; isDefinite: boolean }> {
+  const { problem, selection, workspace: host, monitor } = task;
+  const { basis } = outcome;
+  const { realValues } = outcome;
+  const definite =
+    problem.hasRealSpectrum && basis.cols > 0 && !realValues ? await hermitianPairs(problem, host, basis) : undefined;
+  const isDefinite = Boolean(definite ?? realValues);
+  const found = realValues
+    ? undefined
+    : (definite ?? outcome.pairs ?? (await generalPairs(problem, host, basis, task.accuracy)));
+  const chosen = [...(found?.values ?? realValues?.map((value) => complex(value)) ?? []).entries()]
+    .filter(([, value]) => Number.isFinite(selection.key(value)))
+    .sort(([, a], [, b]) => (found ? selection.compare(a, b) : 0))
+    .slice(0, task.count);
+  const scope = new Scope(host, found?.vectors.field === 'complex' ? 'complex' : basis.field, 'wide');
+  const weights = await monitor.pacer.run(
+    LineWeights.of(problem, Math.max(...chosen.map(([, value]) => abs(value)), 0) || 1),
+  );
+  const check = new ResidualCheck(problem, tolerance, scope, weights, monitor.pacer);
+  const X = found ? scope.reserve(problem.size, chosen.length) : basis;
+  const given = outcome.left && !definite ? scope.reserve(problem.size, chosen.length) : undefined;
+  const [judgements, failures]: [Judgement[], number[]] = [[], []];
+  for (const [j, own] of chosen) {
+    const x = X.columns(judgements.length);
+    if (found) combineWith(host, basis, found.vectors.columns(j), x);
+    else if (j > judgements.length) host.copy(basis.columns(j), x);
+    if (given && outcome.left) upload(host, given.columns(judgements.length), outcome.left.columns(j));
+    const judged = await check.examine(
+      x,
+      own,
+      isDefinite,
+      judgements.map(({ value }) => value),
+    );
+    if (judged.passes) judgements.push(judged);
+    else failures.push(Math.max(judged.residual, judged.balanced));
+  }
+  return { X, judgements, check, weights, scope, failures, given, isDefinite };
+}
+
 async function defectWarnings(
   { problem, workspace }: Task,
   X: Block,
   values: Complex[],
-  conditions: number[] = [],
+  conditions: number[],
 ): Promise<Warning[]> {
-  const { scaling, form } = problem;
+  if (problem.hasRealSpectrum) return [];
   if (problem.degree === 1) {
     // In the chordal metric, which does not hold a large eigenvalue's size against it.
-    const [normA, normB] = scaling.givenNorms;
     const chordal = conditions.map(
-      (condition, j) =>
-        (condition * normB) / Math.abs(form.scales[1]) / Math.hypot(1, (abs(values[j]) * normB) / (normA || 1)),
+      (condition, j) => (condition * problem.norms[1]) / Math.hypot(1, abs(values[j]) / problem.typicalValue),
     );
     const worst = Math.max(0, ...chordal);
-    const message = `An eigenvalue is defective or nearly so: its error may be ${worst.toExponential(0)} times its backward error. See conditions.`;
-    return worst > LARGE_CONDITION && !problem.hasRealSpectrum ? [{ code: 'near-defective', message }] : [];
+    const message = `An eigenvalue is defective or nearly so: its error may be ${worst.toExponential(0)} times its backward error. See errors.`;
+    return worst > LARGE_CONDITION ? [{ code: 'near-defective', message }] : [];
   }
   const gram = await innerProducts(workspace, X, X, 'sesquilinear');
   const areOne = (i: number, j: number): boolean =>
-    abs(sub(values[i], values[j])) <= SAME_PAIR * Math.max(abs(values[j]), 1) &&
+    areTwins(values[i], values[j], problem) &&
     abs(gram.get(i, j)) ** 2 >= (1 - SAME_PAIR ** 2) * gram.get(i, i).re * gram.get(j, j).re;
   const message =
     'Two eigenvalues nearly coincide and share their vector, so they are defective or nearly so: their error may be the square root of their backward error.';
   return values.some((_, j) => values.some((_, i) => i < j && areOne(i, j)))
     ? [{ code: 'near-defective', message }]
     : [];
-}
-
-/** Those columns in the caller's coordinates, each of 2-norm 1. */
-async function gather(
-  { problem, monitor, workspace }: Task,
-  check: ResidualCheck,
-  X: Block,
-  side: 'left' | 'right',
-  order: number[],
-): Promise<DenseMatrix> {
-  const [{ rows }, { host }] = [X, problem.form];
-  const re = new Float64Array(rows * order.length);
-  const im = X.field === 'complex' ? new Float64Array(re.length) : undefined;
-  for (const [j, column] of order.entries()) {
-    await monitor.pacer.breathe();
-    const x = check.unbalanced(X.columns(column), side);
-    workspace.axpby(1 / ((await norm(host, x)) || 1), x, 0, x);
-    if (im) deinterleave(host.view(x, 0), re.subarray(j * rows, (j + 1) * rows), im.subarray(j * rows));
-    else re.set(host.view(x, 0), j * rows);
-  }
-  return DenseMatrix.adopt(rows, order.length, re, im);
-}
-
-async function schurOf({ problem, workspace }: Task, { basis, schur }: Outcome): Promise<PartialSchur | undefined> {
-  if (!schur) return undefined;
-  const [scaleA, scaleB] = problem.form.scales;
-  const [Q, Z] = (await workspace.read(basis, schur.Z)).map((matrix) => matrix.toDense());
-  return { Q, Z, S: scaled(1 / scaleA, schur.S).toDense(), T: scaled(-1 / scaleB, schur.T).toDense() };
 }

@@ -1,6 +1,6 @@
 // The buffers and the queued work of one workspace. Dispatches are collected, and go to the device many at a time.
 import type { Pacer, Steps } from '../../run/pacer.js';
-import type { GpuStats } from '../workspace.js';
+import type { GpuStats } from '../backend.js';
 import { DeviceFault } from '../workspace.js';
 import { Backlog } from './backlog.js';
 import type { DeviceState, Pipeline } from './device-state.js';

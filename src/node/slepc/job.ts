@@ -184,11 +184,11 @@ function toTask(input: SparseInput, matrices: SparseMatrix[], isPolynomial: bool
   return { job, matrices, initial };
 }
 
-const LOCAL_OPTIONS = ['left'];
+const LOCAL_OPTIONS = ['left', 'certify', 'structure', 'normalize', 'region'];
 
 /** Refuses those of the options that only the library's own solvers have. */
 function refuseLocal(options: object, names: readonly string[]): void {
-  const [name] = Object.entries(options).find(([key, value]) => value && names.includes(key)) ?? [];
+  const [name] = Object.entries(options).find(([key, value]) => value && value !== 'unit' && names.includes(key)) ?? [];
   if (name) throw unsupported(`the option ${name}`, 'Leave it out, or solve without the engine.');
 }
 

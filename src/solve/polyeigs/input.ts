@@ -14,8 +14,8 @@ import {
 } from '../sparse/input.js';
 
 export interface PolynomialOptions extends Omit<SparseOptions, 'B' | 'which' | 'target'> {
-  /** Asks for the eigenvalues nearest this point. */
-  target: Scalar;
+  /** Asks for the eigenvalues nearest this point. It is needed unless a region is given. */
+  target?: Scalar;
 }
 
 export function toCoefficients(given: unknown): Matrix[] {
@@ -42,7 +42,7 @@ export async function checkPolynomialInput(
 ): Promise<SparseInput> {
   checkKeys(name, options ?? {}, [...SPARSE_OPTIONS.filter((key) => key !== 'B' && key !== 'which'), ...more]);
   const matrices = toCoefficients(given);
-  if (options?.target === undefined) {
+  if (options?.target === undefined && options?.region === undefined) {
     throw invalidInput(
       `${name} needs a target, and finds the eigenvalues nearest to it. For all of them, use polyeig.`,
     );

@@ -1,7 +1,8 @@
 // What the Jacobi–Davidson classes for pencils share: the step from options to parts.
 
+import { confirmEnd } from '../../arnoldi/end.js';
 import { firstPole } from '../../arnoldi/nearest.js';
-import { isEdgeCrowded, outerView, spectrumEstimates, transformAt } from '../../arnoldi/poles.js';
+import { outerView, spectrumEstimates, transformAt } from '../../arnoldi/poles.js';
 import { Transform } from '../../arnoldi/transform.js';
 import type { Workspace } from '../../backend/workspace.js';
 import { EXTRACTIONS } from '../../davidson/extraction.js';
@@ -19,7 +20,7 @@ import type { Selection } from '../../problem/selection.js';
 import type { Outcome, Task } from '../../problem/task.js';
 import type { SparseResult } from '../sparse/conclusion.js';
 import type { SparseInput } from '../sparse/input.js';
-import type { Stage } from '../sparse/method.js';
+import type { Amendment, Stage } from '../sparse/method.js';
 import { SparseSolver } from './sparse-solver.js';
 
 /** What a method chooses for itself. */
@@ -44,7 +45,7 @@ export abstract class DavidsonSolver<Result extends SparseResult = SparseResult>
   }
 
   /** @internal */
-  async iterate(given: Task, stage: Stage): Promise<Outcome> {
+  async iterate(given: Task, stage: Stage): Promise<Outcome | Amendment> {
     const { common } = this;
     const { selection = nearerHorizon(given.selection), outer, ...aids } = await aidsFor(given, stage);
     const task = { ...given, selection };
@@ -71,10 +72,18 @@ export abstract class DavidsonSolver<Result extends SparseResult = SparseResult>
       ...own,
       ...(common.innerSolver && { innerSolver: common.innerSolver }),
     });
-    const view = outer ?? (task.problem.hasB ? undefined : new Transform(task, undefined, undefined));
-    const mayDoubt = view && selection.end && outcome.status === 'complete' && common.checkMissed !== false;
-    const isInDoubt = mayDoubt && (await isEdgeCrowded(task, view, selection, outcome.pairs?.values ?? []));
-    return { ...outcome, inverse: aids.preconditioner, status: isInDoubt ? 'unconfirmed' : outcome.status };
+    const found = { ...outcome, inverse: aids.preconditioner, isUnchecked: common.checkMissed === false };
+    const transform = outer ?? (task.problem.hasB ? undefined : new Transform(task, undefined, undefined));
+    const isOpen =
+      selection.end && outcome.status === 'complete' && !found.isUnchecked && !task.problem.hasRealSpectrum;
+    if (!(transform && isOpen && outcome.basis.cols >= task.count)) return found;
+    // Off the real line, a round that finds nothing better is no proof that there is nothing.
+    const options = { maxSize: undefined, checksMissed: true, mayFactor: true };
+    const confirmed = await confirmEnd(task, { transform, selection }, found, task.monitor.matvecs, options);
+    if (confirmed.basis === found.basis) return confirmed;
+    return stage.amendments > 0
+      ? { ...found, status: 'unconfirmed' }
+      : { initial: (await task.workspace.read(confirmed.basis))[0] };
   }
 
   /** @internal */

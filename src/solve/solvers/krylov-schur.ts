@@ -66,7 +66,9 @@ export class KrylovSchur extends SparseSolver {
     const { preconditioner, pole, amendments } = stage;
     const { maxSize, checkMissed: checksMissed = true } = this.options;
     const options = { maxSize, checksMissed, ordering: orderingOf(preconditioner) };
-    if (!task.selection.target) return findEnd(task, { ...options, mayFactor: !isInexact(preconditioner) });
-    return findNearest(task, options, pole ?? firstPole(task), amendments < MOST_MOVES);
+    const outcome = await (task.selection.target
+      ? findNearest(task, options, pole ?? firstPole(task), amendments < MOST_MOVES)
+      : findEnd(task, { ...options, mayFactor: !isInexact(preconditioner) }));
+    return 'basis' in outcome ? { ...outcome, isUnchecked: !checksMissed } : outcome;
   }
 }

@@ -104,6 +104,12 @@ export class PolynomialJd {
     const vectors = pairs
       .map(({ vector }) => padded(vector, basis.cols))
       .reduce(beside, new PackedMatrix(basis.cols, 0, basis.field));
-    return { basis, pairs: { values: pairs.map(({ value }) => value), vectors }, inverse: pole.preconditioner, status };
+    return {
+      basis,
+      pairs: { values: pairs.map(({ value }) => value), vectors },
+      inverse: pole.preconditioner,
+      isUnchecked: !parts.checksMissed,
+      status,
+    };
   }
 }

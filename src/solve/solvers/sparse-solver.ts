@@ -1,9 +1,10 @@
 import type { LinearOperator } from '../../matrix/linear-operator.js';
 import type { MatrixLike } from '../../matrix/matrix-like.js';
+import { hasOwnCoordinates } from '../../precond/options.js';
 import type { Problem } from '../../problem/problem.js';
 import type { Outcome, Task } from '../../problem/task.js';
 import { checkKeys } from '../../run/checks.js';
-import type { PartialSchur } from '../../verify/verify.js';
+import type { PartialSchur } from '../../verify/export.js';
 import type { SparseResult } from '../sparse/conclusion.js';
 import { checkSparseInput, SPARSE_OPTIONS, type SparseInput, type SparseOptions } from '../sparse/input.js';
 import type { Amendment, Stage } from '../sparse/method.js';
@@ -25,15 +26,16 @@ export abstract class SparseSolver<Result extends SparseResult = SparseResult> {
   /** @internal */
   protected readonly returnsSchur: boolean = false;
 
-  /** As `eigs`, but by this method alone and on the matrices as they are given, with no equilibration. */
+  /** As `eigs`, but by this method alone, however small the problem. With `absTol` the matrices are not balanced. */
   async solve(A: MatrixLike | LinearOperator, options: SparseOptions = {}): Promise<Result> {
     checkKeys('solve', options, SPARSE_OPTIONS);
+    const input = await checkSparseInput(A, options);
     const strategy: Strategy = {
       plan: (setting) => planFor(setting, this),
-      mayBalance: false,
+      mayBalance: input.absTol === undefined && !hasOwnCoordinates(input.preconditioner),
       wantsSchur: this.returnsSchur,
     };
-    return (await solveSparse(await checkSparseInput(A, options), strategy)) as Result;
+    return (await solveSparse(input, strategy)) as Result;
   }
 
   /** @internal */

@@ -1,37 +1,53 @@
 // What the caller hears of a verdict: a result, a result with warnings, or an error with advice.
+
 import type { EigenResult } from '../../call/result.js';
 import type { DenseMatrix } from '../../matrix/dense-matrix.js';
 import { EigenError } from '../../run/error.js';
-import type { Verdict } from '../../verify/verify.js';
+import type { Completeness, Verdict } from '../../verify/verify.js';
 import type { SparseInput } from './input.js';
-import { analysesBehind, type Setting } from './setting.js';
+import type { Stage } from './method.js';
+import { analysesBehind } from './setting.js';
 
 export interface SparseResult extends EigenResult {
   vectors: DenseMatrix;
   residuals: number[];
+  errors: number[];
+  /**
+   * `'counted'`: an independent count agrees that no better eigenvalue was missed. `'searched'`: a search for one found
+   * none. `'unconfirmed'`: neither, which comes with a warning.
+   */
+  completeness: Completeness;
   /** With `left: true`: column j is a y of 2-norm 1 with yᴴT(λ) = 0 for `values[j]`. */
   leftVectors?: DenseMatrix;
 }
 
+/** A verdict, and the stage that led to it. */
+export type Attempt = Verdict & { stage: Stage };
+
 export const isAnswer = ({ status, failures }: Verdict): boolean => status === 'complete' && failures.length === 0;
 
-export function conclude({ input, run, factors }: Setting, verdict: Verdict & { method: string }): SparseResult {
+export function conclude(verdict: Attempt): SparseResult {
+  const { pairs, failures, status, warnings, stage } = verdict;
+  const { input, run, factors } = stage.setting;
   const { monitor } = run;
-  const { failures, status, method, basis: _, warnings, ...pairs } = verdict;
   for (const { code, message } of warnings) monitor.warn(code, message);
-  const stats = { ...run.stats(method), preconditioner: monitor.preconditioner };
+  const stats = { ...run.stats(stage.method.method), preconditioner: monitor.preconditioner };
   const result = { ...pairs, warnings: monitor.warnings, stats };
   const found = pairs.values.length;
   const isOutOfIterations = monitor.iterations >= (input.options.maxIterations ?? Number.POSITIVE_INFINITY);
   analysesBehind.set(result.vectors, factors.factorizer);
-  if (status === 'unconfirmed' && failures.length === 0 && !isOutOfIterations) {
+  const isUsable = isAnswer(verdict) || (status === 'unconfirmed' && failures.length === 0 && !isOutOfIterations);
+  if (!isUsable)
+    throw new EigenError('not-converged', adviceOn(verdict, input, monitor.iterations), { partial: result });
+  if (pairs.completeness === 'unconfirmed') {
     monitor.warn(
       'order-unconfirmed',
-      'These are eigenvalues, but better ones could not be ruled out. A target near the wanted ones is more reliable.',
+      verdict.missing > 0
+        ? `These are eigenvalues, but a count shows that ${verdict.missing} better ones were missed. Try a larger k, or another method.`
+        : 'These are eigenvalues, but better ones could not be ruled out. A target near the wanted ones is more reliable.',
     );
-  } else if (!isAnswer(verdict)) {
-    throw new EigenError('not-converged', adviceOn(verdict, input, monitor.iterations), { partial: result });
-  } else if (found < input.count) {
+  }
+  if (found < input.count) {
     const rest = input.options.filter ? 'infinite, or refused by the filter' : 'infinite, or too large to tell';
     monitor.warn(
       'fewer-eigenvalues',
@@ -42,11 +58,11 @@ export function conclude({ input, run, factors }: Setting, verdict: Verdict & { 
 }
 
 function adviceOn(
-  { values, failures, status, method }: Verdict & { method: string },
+  { pairs: { values }, failures, status, stage }: Attempt,
   input: SparseInput,
   iterations: number,
 ): string {
-  const progress = `${method} found ${values.length} of ${input.count} eigenvalues in ${iterations} iterations`;
+  const progress = `${stage.method.method} found ${values.length} of ${input.count} eigenvalues in ${iterations} iterations`;
   if (failures.length > 0 && status !== 'incomplete') {
     const worst = Math.max(...failures).toExponential(1);
     return `${progress}; ${failures.length} more reached a backward error of only ${worst}. Try a looser tolerance.`;

@@ -1,5 +1,7 @@
 // The method for a problem that is small enough to solve whole.
+
 import { upload } from '../../backend/blocks.js';
+import { beside } from '../../dense/packed-algebra.js';
 import { abs, type Complex, complex, ONE, ZERO } from '../../matrix/complex.js';
 import type { DenseMatrix } from '../../matrix/dense-matrix.js';
 import { PackedMatrix } from '../../matrix/packed-matrix.js';
@@ -30,15 +32,17 @@ async function entriesOf({ problem }: Task, i: number, weight: Complex): Promise
   return entries.toDense();
 }
 
-async function allPairs(task: Task): Promise<{ values: Complex[]; vector(j: number): PackedMatrix }> {
+async function allPairs(
+  task: Task,
+): Promise<{ values: Complex[]; vector(j: number): PackedMatrix; left?: PackedMatrix }> {
   const { problem, monitor, factors } = task;
   const options = { signal: monitor.options.signal, threads: factors.threads };
   if (problem.degree === 1) {
     const A = await entriesOf(task, 0, ONE);
     const B = problem.hasB ? await entriesOf(task, 1, complex(-1)) : undefined;
-    const { values, vectors } = await eig(A, { B, ...options, backend: 'cpu' });
+    const { values, vectors, leftVectors } = await eig(A, { B, ...options, left: true, backend: 'cpu' });
     const X = PackedMatrix.fromDense(vectors as DenseMatrix);
-    return { values, vector: (j) => X.columns(j) };
+    return { values, vector: (j) => X.columns(j), left: leftVectors && PackedMatrix.fromDense(leftVectors) };
   }
   const coefficients: DenseMatrix[] = [];
   for (const i of problem.terms.keys()) coefficients.push(await entriesOf(task, i, ONE));
@@ -46,23 +50,29 @@ async function allPairs(task: Task): Promise<{ values: Complex[]; vector(j: numb
   return { values: pairs.map(({ value }) => value), vector: (j) => pairs[j].vector };
 }
 
-async function iterate(task: Task): Promise<Outcome> {
-  const { problem, workspace, count } = task;
-  const { values, vector } = await allPairs(task);
+/** Where the wanted ones are among all the eigenvalues, best first. */
+export function bestOfAll(task: Task, values: readonly Complex[]): number[] {
   // Only a singular last term can make large values out of infinite ones.
   const isSingular = values.some((value) => !Number.isFinite(abs(value)));
   const { target, horizon } = task.selection;
   const selection = task.selection.within(isSingular ? (target ? horizon : FINITE_LIMIT) : undefined);
-  const best = [...values.keys()]
+  return [...values.keys()]
     .filter((j) => Number.isFinite(selection.key(values[j])))
     .sort((i, j) => selection.compare(values[i], values[j]))
-    .slice(0, count);
+    .slice(0, task.count);
+}
+
+async function iterate(task: Task): Promise<Outcome> {
+  const { problem, workspace } = task;
+  const { values, vector, left } = await allPairs(task);
+  const best = bestOfAll(task, values);
   const field = best.some((j) => vector(j).field === 'complex') ? 'complex' : problem.field;
   const basis = workspace.allocate(problem.size, best.length, field, 'wide');
   for (const [column, j] of best.entries()) upload(workspace, basis.columns(column), vector(j));
   await task.monitor.iterate(best.length, 0);
   const pairs = { values: best.map((j) => values[j]), vectors: PackedMatrix.identity(best.length, field) };
-  return { basis, pairs, status: 'complete', isWhole: true };
+  const chosen = left && best.length > 0 ? best.map((j) => left.columns(j)).reduce(beside) : undefined;
+  return { basis, pairs, left: chosen, status: 'complete', isWhole: true };
 }
 
 export const DENSE: Method = {

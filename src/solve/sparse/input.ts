@@ -2,7 +2,9 @@
 
 import type { RunOptions } from '../../call/options.js';
 import { checkRunOptions, RUN_OPTIONS } from '../../call/options.js';
-import { type Complex, type Scalar, toComplex, ZERO } from '../../matrix/complex.js';
+import type { StructureOptions } from '../../call/structure.js';
+import { checkStructureOptions } from '../../call/structure.js';
+import { type Complex, complex, type Scalar, toComplex, ZERO } from '../../matrix/complex.js';
 import type { DenseMatrix } from '../../matrix/dense-matrix.js';
 import { abortable, checkLinearOperator, isLinearOperator, type LinearOperator } from '../../matrix/linear-operator.js';
 import {
@@ -17,14 +19,16 @@ import { SparseMatrix } from '../../matrix/sparse-matrix.js';
 import { type PreconditionerChoice, toPreconditionerChoice } from '../../precond/options.js';
 import type { PreconditionerOption } from '../../precond/preconditioner.js';
 import type { Source } from '../../problem/problem.js';
-import type { Which } from '../../problem/selection.js';
+import type { Region } from '../../problem/region.js';
+import { realStretchOf } from '../../problem/region.js';
+import type { End, Which } from '../../problem/selection.js';
 import type { GivenProblem } from '../../problem/set-up.js';
 import { checkChoice, checkInteger, checkPositive } from '../../run/checks.js';
 import { describe, invalidInput } from '../../run/error.js';
 import { Pacer, type Steps } from '../../run/pacer.js';
 import type { Demands } from '../../verify/verify.js';
 
-export interface SparseOptions extends RunOptions {
+export interface SparseOptions extends RunOptions, StructureOptions {
   /** The pencil is A − λB. B may be indefinite or singular. Default: the identity. */
   B?: MatrixLike | LinearOperator;
   /** How many eigenvalues, counted with multiplicity. Default 6; capped at the size. */
@@ -33,10 +37,14 @@ export interface SparseOptions extends RunOptions {
   target?: Scalar;
   /** Asks instead for the largest or smallest in modulus, real part or imaginary part. Default `'LM'`. */
   which?: Which;
+  /** Asks instead for every eigenvalue in a region, ascending and counted. The spectrum must be real. */
+  region?: Region;
   /** Only values that it accepts count. It also sees rough estimates, so leave room round the wanted ones. */
   filter?: (value: Complex) => boolean;
   /** Adds `leftVectors` and `conditions`. Default false. */
   left?: boolean;
+  /** Counts the eigenvalues independently, whatever that costs. Default false. See `completeness`. */
+  certify?: boolean;
   /** The most that a backward error may be. Default 1e-12. */
   tol?: number;
   /** Instead of `tol`: the most that ‖Ax − λBx‖₂ may be for a unit x. */
@@ -53,8 +61,12 @@ export const SPARSE_OPTIONS: readonly string[] = /* @__PURE__ */ RUN_OPTIONS.con
   'k',
   'target',
   'which',
+  'region',
   'filter',
   'left',
+  'certify',
+  'structure',
+  'normalize',
   'tol',
   'absTol',
   'preconditioner',
@@ -65,6 +77,8 @@ export const SPARSE_OPTIONS: readonly string[] = /* @__PURE__ */ RUN_OPTIONS.con
 export interface SparseInput extends GivenProblem, Demands {
   hasEntries: boolean;
   count: number;
+  /** The real part of a region. */
+  band: [number, number] | undefined;
   preconditioner: PreconditionerChoice;
   initial: DenseMatrix | undefined;
   options: SparseOptions;
@@ -90,11 +104,24 @@ export function checkSparseInput(matrix: unknown, options: SparseOptions): Promi
 
 /** In steps, since a large dense matrix takes long to compress. */
 function* inputOf(matrix: unknown, options: SparseOptions, pacer: Pacer): Steps<SparseInput> {
-  const { k = DEFAULT_COUNT, filter, left = false, target, which, tol, absTol } = options;
+  const {
+    k = DEFAULT_COUNT,
+    filter,
+    left = false,
+    certify = false,
+    structure,
+    normalize = 'unit',
+    target,
+    which,
+    tol,
+    absTol,
+  } = options;
   checkInteger('k', k, 1);
   checkInteger('maxIterations', options.maxIterations, 1);
   checkChoice('which', which, ['LM', 'SM', 'LR', 'SR', 'LI', 'SI']);
   checkChoice('left', left, [true, false]);
+  checkChoice('certify', certify, [true, false]);
+  checkStructureOptions(options);
   if (filter !== undefined && typeof filter !== 'function') {
     throw invalidInput(`filter must be a function, but it is ${describe(filter)}.`);
   }
@@ -109,7 +136,11 @@ function* inputOf(matrix: unknown, options: SparseOptions, pacer: Pacer): Steps<
   if (target !== undefined && which !== undefined) {
     throw invalidInput('Give target or which, not both: a target asks for the eigenvalues nearest to it.');
   }
-  const aim = target !== undefined ? toComplex(target, 'target') : which === 'SM' ? ZERO : (which ?? 'LM');
+  const band = options.region === undefined ? undefined : realStretchOf(options.region);
+  const rival = (['k', 'target', 'which', 'filter'] as const).find((name) => options[name] !== undefined);
+  if (band && rival) throw invalidInput(`Give region or ${rival}, not both: a region asks for every eigenvalue in it.`);
+  const point = band ? complex(band[0] > 0 ? band[0] : Math.min(0, band[1])) : which === 'SM' ? ZERO : undefined;
+  const aim = target !== undefined ? toComplex(target, 'target') : (point ?? (which as End | undefined) ?? 'LM');
 
   const A = yield* toSource(matrix, 'A', pacer);
   const B = options.B === undefined ? undefined : yield* toSource(options.B, 'B', pacer);
@@ -122,7 +153,8 @@ function* inputOf(matrix: unknown, options: SparseOptions, pacer: Pacer): Steps<
     throw invalidInput(`initial holds start vectors as columns, so it needs ${size} rows, but it has ${initial.rows}.`);
   }
   return {
-    ...{ kind: 'pencil', sources: B ? [A, B] : [A], size, hasEntries, aim, absTol, left, options },
+    ...{ kind: 'pencil', sources: B ? [A, B] : [A], size, hasEntries, aim, absTol, options },
+    ...{ band, left, certify, structure, normalize },
     count: Math.min(k, size),
     tol: absTol === undefined ? (tol ?? DEFAULT_TOL) : undefined,
     preconditioner: isLinearOperator(preconditioner) ? abortable(preconditioner, pacer) : preconditioner,

@@ -6,6 +6,7 @@ import type { Problem } from '../../problem/problem.js';
 import type { Selection } from '../../problem/selection.js';
 import type { Outcome, Task } from '../../problem/task.js';
 import type { SparseInput } from './input.js';
+import type { Setting } from './setting.js';
 
 export interface Method {
   /** Its name in `stats.method`. */
@@ -21,6 +22,7 @@ export interface Method {
 
 /** One run of a method. */
 export interface Stage {
+  setting: Setting;
   method: Method;
   /** 'auto' is complete factors, where the method needs any. */
   preconditioner: PreconditionerChoice;
@@ -30,6 +32,10 @@ export interface Stage {
   hasSuccessor?: boolean;
   /** What takes its place if memory runs out. */
   ifTooLarge?: Stage[];
+  /** What follows if it gives no answer, and the matvecs that it may take before that. */
+  fallback?: { matvecs: number; plan(): Promise<Stage[]> };
+  /** How many eigenvalues to look for: more than were asked for, once a count has shown some to be missing. */
+  count: number;
   /** Where to factor, if not at the target. */
   pole?: Complex;
   /** How often the method has amended it, and how often its tolerance was tightened. */
@@ -40,4 +46,4 @@ export interface Stage {
 }
 
 /** How a method wants its stage changed and run again. */
-export type Amendment = Partial<Pick<Stage, 'method' | 'pole'>>;
+export type Amendment = Partial<Pick<Stage, 'method' | 'pole' | 'initial'>>;

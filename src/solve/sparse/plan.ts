@@ -1,13 +1,21 @@
 // What `method: 'auto'` means: the stages to try, in order, until one gives the answer.
 
+import { ZERO } from '../../matrix/complex.js';
+import { factoringCost, stepCost } from '../../problem/cost.js';
+import { probeEntries } from '../../problem/probe.js';
+import { EigenError } from '../../run/error.js';
 import { Jdcg } from '../solvers/jdcg.js';
 import { Jdcs } from '../solvers/jdcs.js';
 import { Jdqz, Rjdqz } from '../solvers/jdqz.js';
 import { KrylovSchur, obstacleToKrylovSchur } from '../solvers/krylov-schur.js';
 import { PolynomialJd } from '../solvers/polynomial-jd.js';
 import { DENSE } from './dense.js';
+import { asEnd } from './equivalents.js';
 import type { Method, Stage } from './method.js';
+import { BLOCK_LANCZOS, bandPlan } from './modal.js';
+import { byComponents } from './reducible.js';
 import type { Setting } from './setting.js';
+import { setUp } from './setting.js';
 import { stageOf, stagesOf } from './stages.js';
 
 /** Up to these orders the dense solve takes some tens of milliseconds, and cannot miss anything. */
@@ -16,6 +24,14 @@ const DENSE_ORDER = { target: 100, end: 250, polynomial: 150 };
 const LAST_RESORT_ORDER = 2000;
 /** Where k is this share of n, orthogonalisation alone costs an iteration more than the dense solve. */
 const DENSE_SHARE = 0.2;
+/** Where factoring costs this many steps of an iteration that needs no factors, that gets half as many first. */
+const DEAR_FACTORS = 1000;
+/** An operator up to this order is probed for its entries, once an iteration has spent this many products for each. */
+const PROBING = { order: 20_000, patience: 10 };
+
+/** Up to this many eigenvalues, start vectors save more than blocks do. */
+const FEW_WARM = 12;
+
 function davidsonFor({ problem, selection }: Setting): Method {
   if (problem.degree > 1) return new PolynomialJd();
   if (problem.hasRealSpectrum) return new Jdcg();
@@ -25,21 +41,81 @@ function davidsonFor({ problem, selection }: Setting): Method {
 
 function prefersDense({ input, problem, selection, run }: Setting): boolean {
   const order = problem.size * problem.degree;
-  // Rows of very different sizes leave a dense method's small eigenvalues with no correct digits.
-  if (run.usesDevice || problem.scaling.balance?.right.some((d) => d < 1e-3)) return false;
-  if (input.count >= DENSE_SHARE * problem.size && order <= 2 * LAST_RESORT_ORDER) return true;
+  if (run.usesDevice) return false;
+  // Slices keep their cost for each eigenvalue, however many are wanted.
+  const share =
+    problem.hasRealSpectrum && problem.hasEntries && order > LAST_RESORT_ORDER / 2 ? 3 * DENSE_SHARE : DENSE_SHARE;
+  if (input.count >= share * problem.size && order <= 2 * LAST_RESORT_ORDER) return true;
   const kind = problem.degree > 1 ? 'polynomial' : selection.target ? 'target' : 'end';
   return input.preconditioner === 'auto' && order <= DENSE_ORDER[kind];
 }
 
-export async function plan(setting: Setting): Promise<Stage[]> {
+/** The iteration that suits the problem, with factors where it has entries. */
+async function iterationFor(setting: Setting): Promise<Stage[]> {
   const { input, problem } = setting;
-  const dense = stageOf(setting, DENSE);
   const davidson = davidsonFor(setting);
-  const best = problem.degree === 1 && !obstacleToKrylovSchur(input) ? new KrylovSchur() : davidson;
-  const iteration = await stagesOf(setting, best, davidson);
-  if (problem.size === 0 || prefersDense(setting)) return [dense, ...iteration];
+  const stages = await stagesOf(
+    setting,
+    problem.degree === 1 && !obstacleToKrylovSchur(input) ? new KrylovSchur() : davidson,
+    davidson,
+  );
+  const [best] = stages;
+  // A block has no use for start vectors, and on a device each of its solves would go to the host and back.
+  const isModal =
+    problem.hasRealSpectrum &&
+    best.method instanceof KrylovSchur &&
+    best.selection.target &&
+    input.preconditioner === 'auto';
+  if (!isModal || setting.run.usesDevice || (setting.initial && input.count <= FEW_WARM)) return stages;
+  return [{ ...best, method: BLOCK_LANCZOS, fallback: { matvecs: Infinity, plan: async () => stages } }];
+}
+
+/** The same, with a first try without factors where those are dear and the question allows it. */
+async function cheapestFor(setting: Setting): Promise<Stage[]> {
+  const { input, problem, factors, run } = setting;
+  if (!problem.hasEntries || problem.hasB || !problem.hasRealSpectrum || run.usesDevice) return iterationFor(setting);
+  const steps = factoringCost(problem, await factors.predict(ZERO)) / stepCost(problem, input.count);
+  const end = steps > DEAR_FACTORS && (await factors.canFactor(ZERO, 0)) ? await asEnd(setting) : undefined;
+  if (!end) return iterationFor(setting);
+  const fallback = { matvecs: steps / 2, plan: () => iterationFor(setting) };
+  return [{ ...stageOf(end, new KrylovSchur()), preconditioner: { type: 'none' }, fallback }];
+}
+
+/** The plan for the entries of an operator. Nothing if there are too many. */
+async function probedPlan(setting: Setting): Promise<Stage[] | undefined> {
+  const { input, problem, run } = setting;
+  const sources = await probeEntries(input.sources, problem.form.host, run.monitor);
+  return sources && plan(await setUp({ ...input, sources, hasEntries: true }, true, run, problem.form.host.heap));
+}
+
+export async function plan(setting: Setting): Promise<Stage[]> {
+  const { input, problem, selection } = setting;
+  const isAuto = input.preconditioner === 'auto';
+  const dense = stageOf(setting, DENSE);
+  if (problem.size === 0) return [dense];
+  if (input.band) {
+    const stages = problem.hasEntries ? await bandPlan(setting, input.band) : await probedPlan(setting);
+    if (stages) return stages;
+    throw new EigenError(
+      'too-large',
+      'A region needs the entries of the matrices, and this operator has too many to store.',
+    );
+  }
+  // The dense solve counts more cheaply than a path round half the plane does.
+  const isCount = input.certify && selection.end && !problem.hasRealSpectrum && problem.size <= LAST_RESORT_ORDER;
+  const whole =
+    prefersDense(setting) || isCount
+      ? DENSE
+      : isAuto && selection.end && !setting.run.usesDevice && (await byComponents(setting));
+  if (whole)
+    return [{ ...stageOf(setting, whole), fallback: { matvecs: Infinity, plan: () => iterationFor(setting) } }];
+  if (isAuto && !problem.hasEntries && problem.size <= PROBING.order) {
+    const probed = async (): Promise<Stage[]> => (await probedPlan(setting)) ?? iterationFor(setting);
+    if (input.certify) return probed();
+    const [first] = await iterationFor(setting);
+    return [{ ...first, fallback: { matvecs: PROBING.patience * problem.size, plan: probed } }];
+  }
+  const iteration = await (isAuto && selection.end !== 'LM' ? cheapestFor(setting) : iterationFor(setting));
   // A caller who chose the preconditioner has chosen an iteration, and should hear that it failed.
-  const hasLastResort = input.preconditioner === 'auto' && problem.size * problem.degree <= LAST_RESORT_ORDER;
-  return hasLastResort ? [...iteration, dense] : iteration;
+  return isAuto && problem.size * problem.degree <= LAST_RESORT_ORDER ? [...iteration, dense] : iteration;
 }

@@ -6,6 +6,7 @@ import { vectorModule } from '../../backend/cpu/generated/vector.js';
 import type { Heap } from '../../backend/cpu/heap.js';
 import { CpuWorkspace } from '../../backend/cpu/workspace.js';
 import type { Run } from '../../call/run.js';
+import { massNormalizationError } from '../../call/structure.js';
 import { DIRECT_MODULES } from '../../factor/direct.js';
 import type { Factorizer } from '../../factor/factorizer.js';
 import type { Complex } from '../../matrix/complex.js';
@@ -19,6 +20,7 @@ import type { Problem } from '../../problem/problem.js';
 import { FINITE_LIMIT, Selection } from '../../problem/selection.js';
 import { setUpProblem } from '../../problem/set-up.js';
 import { tropicalRoots } from '../../problem/tropical.js';
+import { invalidInput } from '../../run/error.js';
 import { inSteps, type Steps } from '../../run/pacer.js';
 import type { SparseInput } from './input.js';
 
@@ -79,11 +81,26 @@ export function* startVectors({ rows, cols, re, im }: DenseMatrix, problem: Prob
   return X;
 }
 
+/** Refuses what cannot be given for this problem. */
+function checkDemands({ left, normalize, certify, options }: SparseInput, problem: Problem): void {
+  const { symmetry, hasRealSpectrum } = problem;
+  if (left && !(symmetry.symmetric || hasRealSpectrum || problem.hasAdjoint)) {
+    throw invalidInput(
+      'Left vectors need the adjoint of an operator. Give it an applyAdjoint, or a structure if it has one.',
+    );
+  }
+  if (normalize === 'mass' && (problem.degree > 1 || !(symmetry.symmetric || hasRealSpectrum)))
+    throw massNormalizationError();
+  if (certify && options.filter)
+    throw invalidInput('A count cannot allow for a filter. Give certify or filter, not both.');
+}
+
 export async function setUp(input: SparseInput, mayBalance: boolean, run: Run, heap: Heap): Promise<Setting> {
   const { monitor, options } = run;
   if (isLarge(input))
     await heap.startThreads(options.threads, [vectorModule, gemmModule, polynomialModule, ...DIRECT_MODULES]);
   const problem = await setUpProblem(input, mayBalance, new CpuWorkspace(heap), monitor);
+  checkDemands(input, problem);
   const known = input.initial && analysesBehind.get(input.initial)?.latest();
   const factors = new Factors(problem.form, problem.symmetry, monitor, options.threads, known);
   const initial = input.initial && (await monitor.pacer.run(startVectors(input.initial, problem)));

@@ -9,8 +9,9 @@ import { Run } from '../../call/run.js';
 import { beside } from '../../dense/packed-algebra.js';
 import type { PackedMatrix } from '../../matrix/packed-matrix.js';
 import { accuracyAt, type Task } from '../../problem/task.js';
-import { EigenError, invalidInput } from '../../run/error.js';
+import { EigenError } from '../../run/error.js';
 import { type Verdict, verify } from '../../verify/verify.js';
+import type { Attempt } from './conclusion.js';
 import { conclude, isAnswer, type SparseResult } from './conclusion.js';
 import { DENSE } from './dense.js';
 import type { SparseInput } from './input.js';
@@ -30,73 +31,72 @@ export interface Strategy {
 const TIGHTENING = 0.03;
 const MOST_TIGHTENINGS = 3;
 
+/** A count sends the iteration back until it looks for this many times the eigenvalues that were asked for, and a few more. */
+const MOST_COUNT = { times: 4, more: 20 };
+
 export async function solveSparse(input: SparseInput, strategy: Strategy): Promise<SparseResult> {
   const run = await Run.start(input.options, residentBytes(input));
+  const { monitor } = run;
   const heap = Heap.acquire(isLarge(input));
   try {
-    const setting = await setUp(input, strategy.mayBalance, run, heap);
-    const { symmetry, hasAdjoint } = setting.problem;
-    if (input.left && !(symmetry.symmetric || hasAdjoint || setting.problem.hasRealSpectrum)) {
-      throw invalidInput(
-        'Left vectors need the adjoint of an operator. Give it an applyAdjoint, or a structure if it has one.',
-      );
-    }
-    const stages = await strategy.plan(setting);
-    let best: (Verdict & { method: string }) | undefined;
+    const stages = await strategy.plan(await setUp(input, strategy.mayBalance, run, heap));
+    let best: Attempt | undefined;
     for (let stage = stages.shift(); stage; stage = stages.shift()) {
       const { method } = stage;
       if (method === DENSE && best) run.leaveDevice('The iteration did not converge');
-      stage.iterationLimit ??= input.options.maxIterations ?? run.monitor.iterations + method.iterationsFor(input);
+      stage.iterationLimit ??=
+        input.options.maxIterations ?? monitor.iterations + method.iterationsFor(stage.setting.input);
       const [host, saved] = [new CpuWorkspace(heap), [] as PackedMatrix[]];
       let device: Workspace | undefined;
       try {
         device = await run.open();
-        const task = taskOf(setting, stage, host, device, saved);
+        const task = taskOf(stage, host, device, saved);
         const outcome = await method.iterate(task, stage);
         if (!('basis' in outcome)) {
           stages.unshift({ ...stage, ...outcome, amendments: stage.amendments + 1 });
           continue;
         }
-        const verdict = await verify(task, outcome, host, { ...input, wantsSchur: strategy.wantsSchur });
-        if (isAnswer(verdict) || verdict.values.length >= (best?.values.length ?? 0))
-          best = { ...verdict, method: method.method };
-        const sequel = await sequelOf(setting, task, stage, verdict);
-        if (sequel) stages.unshift(sequel);
-        else if (isAnswer(verdict) || run.monitor.iterations >= (input.options.maxIterations ?? Infinity)) break;
-        else if (stages[0] && verdict.values.length > 0)
-          stages[0].initial = await run.monitor.pacer.run(startVectors(verdict.vectors, setting.problem));
+        const verdict = await verify(task, outcome, host, { ...stage.setting.input, wantsSchur: strategy.wantsSchur });
+        if (!best || meritOf(verdict) >= meritOf(best)) best = { ...verdict, stage };
+        const isOver = monitor.iterations >= (input.options.maxIterations ?? Number.POSITIVE_INFINITY);
+        const sequels = isOver ? [] : await sequelsOf(task, stage, verdict, strategy);
+        if (sequels.length === 0 && (isOver || isAnswer(verdict))) break;
+        stages.unshift(...sequels);
+        if (stages[0] && !stages[0].initial && verdict.pairs.values.length > 0) {
+          stages[0].initial = await monitor.pacer.run(startVectors(verdict.pairs.vectors, stages[0].setting.problem));
+        }
       } catch (error) {
-        stages.unshift(...recoveryFrom(error, setting, stage, saved));
+        stages.unshift(...recoveryFrom(error, stage, saved));
       } finally {
         run.close(device);
         host.release();
       }
     }
-    return conclude(setting, best as Verdict & { method: string });
+    return conclude(best as Attempt);
   } finally {
     heap.release();
   }
 }
 
+/** An answer is better than any other verdict, and more pairs are better than fewer. */
+const meritOf = (verdict: Verdict): number =>
+  isAnswer(verdict) ? Infinity : verdict.pairs.values.length + (verdict.status === 'incomplete' ? 0 : 0.5);
+
 /** On a device, converged vectors are copied to `saved`. */
-function taskOf(
-  { input, run, problem, factors }: Setting,
-  stage: Stage,
-  host: Workspace,
-  device: Workspace | undefined,
-  saved: PackedMatrix[],
-): Task {
+function taskOf(stage: Stage, host: Workspace, device: Workspace | undefined, saved: PackedMatrix[]): Task {
+  const { input, run, problem, factors } = stage.setting;
   const { monitor, random } = run;
   const workspace = device?.hasWide ? device : host;
   const tightening = TIGHTENING ** stage.tightenings;
   const residual = tightening * (input.absTol as number) * problem.form.scales[0];
   return {
     ...{ problem, factors, monitor, random, workspace, innerWorkspace: device ?? host },
-    ...{ selection: stage.selection, count: input.count, initial: stage.initial },
+    ...{ selection: stage.selection, count: stage.count, initial: stage.initial },
     accuracy: input.tol
       ? accuracyAt(problem, tightening * input.tol)
       : { residual: () => residual, relative: Infinity },
-    isSpent: () => monitor.iterations >= (stage.iterationLimit as number),
+    isSpent: () =>
+      monitor.iterations >= (stage.iterationLimit as number) || monitor.matvecs > (stage.fallback?.matvecs ?? Infinity),
     async checkpoint(form, cols, field) {
       if (workspace === host) return;
       const X = workspace.allocate(problem.size, cols, field, 'wide');
@@ -107,28 +107,37 @@ function taskOf(
   };
 }
 
-/** The same stage with a change that may mend its verdict, if there is one. */
-async function sequelOf(
-  { run, problem, factors }: Setting,
-  task: Task,
-  stage: Stage,
-  verdict: Verdict,
-): Promise<Stage | undefined> {
-  if (verdict.status === 'incomplete' || stage.method === DENSE || task.isSpent()) return undefined;
-  if (verdict.failures.length > 0) {
-    if (stage.tightenings === MOST_TIGHTENINGS) return undefined;
+/** The stages that may mend a verdict, to run before the rest of the plan. */
+async function sequelsOf(task: Task, stage: Stage, verdict: Verdict, strategy: Strategy): Promise<Stage[]> {
+  const { input, run, problem, factors } = stage.setting;
+  const { failures, missing, basis: initial } = verdict;
+  const isSuspect = !isAnswer(verdict) || verdict.warnings.length > 0;
+  if (isSuspect && problem.hasB && run.monitor.factorizations > 0) await factors.checkRegular(problem);
+  const mayGoOn = verdict.status !== 'incomplete' && stage.method.method !== DENSE.method && !task.isSpent();
+  if (mayGoOn && failures.length > 0 && stage.tightenings < MOST_TIGHTENINGS) {
     if (stage.tightenings > 0) run.leaveDevice('Double-float arithmetic did not reach the tolerance');
-    return { ...stage, initial: verdict.basis, tightenings: stage.tightenings + 1 };
+    return [{ ...stage, initial, tightenings: stage.tightenings + 1 }];
   }
-  if (verdict.values.length === task.count || !Number.isFinite(stage.selection.horizon) || !problem.hasEntries)
-    return undefined;
+  const count = Math.min(problem.size * problem.degree, stage.count + missing);
+  if (mayGoOn && count > stage.count && count <= MOST_COUNT.times * input.count + MOST_COUNT.more)
+    return [{ ...stage, initial, count }];
+  if (!isAnswer(verdict)) {
+    // A steep similarity can leave a vector with no digits where the caller's coordinates make it large.
+    const { balance } = problem.scaling;
+    if (failures.length === 0 || balance?.left === balance?.right) return (await stage.fallback?.plan()) ?? [];
+    factors.freeAll();
+    return strategy.plan(await setUp(input, false, run, problem.form.host.heap));
+  }
+  const isShort = verdict.pairs.values.length < input.count && Number.isFinite(stage.selection.horizon);
+  if (!(mayGoOn && isShort && problem.hasEntries)) return [];
   // What passed for infinite eigenvalues are finite after all if the last term turns out to be regular.
   const isRegular = problem.degree === 1 ? await plainTransform(task) : (await factors.at(problem.infinity)).isExact;
-  return isRegular ? { ...stage, selection: stage.selection.within() } : undefined;
+  return isRegular ? [{ ...stage, selection: stage.selection.within() }] : [];
 }
 
 /** The stages that get round an error. Any other error is thrown again. */
-function recoveryFrom(error: unknown, { run, factors }: Setting, stage: Stage, saved: PackedMatrix[]): Stage[] {
+function recoveryFrom(error: unknown, stage: Stage, saved: PackedMatrix[]): Stage[] {
+  const { run, factors } = stage.setting;
   if (run.survives(error)) {
     const vectors = [...saved, ...(stage.initial ? [stage.initial] : [])];
     return [{ ...stage, initial: vectors.length > 0 ? vectors.reduce(beside) : undefined }];

@@ -1,12 +1,15 @@
 // What `preconditioner: 'auto'` and `backend: 'auto'` mean for a given method.
 
 import { firstPole } from '../../arnoldi/nearest.js';
+import type { Complex } from '../../matrix/complex.js';
+import { ZERO } from '../../matrix/complex.js';
 import { isLinearOperator } from '../../matrix/linear-operator.js';
 import { SparseMatrix } from '../../matrix/sparse-matrix.js';
 import type { PreconditionerChoice } from '../../precond/options.js';
 import { staysOnDevice } from '../../precond/options.js';
 import { invalidInput } from '../../run/error.js';
 import { DENSE } from './dense.js';
+import { asTarget, isRealEnd } from './equivalents.js';
 import type { SparseInput } from './input.js';
 import type { Method, Stage } from './method.js';
 import type { Setting } from './setting.js';
@@ -19,24 +22,33 @@ const INCOMPLETE: PreconditionerChoice[] = [
   { type: 'ilut', dropTolerance: 1e-5, maxFill: 18, balanced: true },
 ];
 
-export function stageOf({ input: { preconditioner }, selection, initial }: Setting, method: Method): Stage {
-  return { method, preconditioner, selection, initial, amendments: 0, tightenings: 0 };
+export function stageOf(setting: Setting, method: Method): Stage {
+  const {
+    input: { preconditioner, count },
+    selection,
+    initial,
+  } = setting;
+  return { setting, method, preconditioner, selection, count, initial, amendments: 0, tightenings: 0 };
 }
 
 /** A method with complete factors, where it needs them and they fit. Otherwise `inexact`, if given, with incomplete ones. */
-export async function stagesOf(setting: Setting, method: Method, inexact: Method | undefined): Promise<Stage[]> {
-  const { input, problem, selection, factors } = setting;
-  if (problem.size === 0) return [stageOf(setting, DENSE)];
+export async function stagesOf(given: Setting, method: Method, inexact: Method | undefined): Promise<Stage[]> {
+  const { input, problem, factors, run } = given;
+  if (problem.size === 0) return [stageOf(given, DENSE)];
   method.check(input, problem);
+  const fits = (shift: Complex): Promise<boolean> => factors.canFactor(shift, WORK_VECTORS + 4 * input.count);
+  const isFree = input.preconditioner === 'auto' && problem.hasEntries;
+  // An end that needs no factors is left to a method that takes a preconditioner, and to a device.
+  const mayShift = isFree && isRealEnd(given) && (problem.hasB || !(method.takesPreconditioner || run.usesDevice));
+  const setting = (mayShift && (await fits(ZERO)) && (await asTarget(given))) || given;
   const best = stageOf(setting, method);
-  if (!(inexact && selection.target && input.preconditioner === 'auto' && problem.hasEntries)) return [best];
+  if (!(inexact && isFree && setting.selection.target)) return [best];
   const incomplete = INCOMPLETE.map((preconditioner, i) => ({
     ...{ ...best, method: inexact, preconditioner },
     hasSuccessor: i + 1 < INCOMPLETE.length,
   }));
   // Delayed pivots, or a device with less than 4 GiB to give, can prove the prediction wrong.
-  const fits = await factors.canFactor(firstPole(setting), WORK_VECTORS + 4 * input.count);
-  return fits ? [{ ...best, ifTooLarge: incomplete }] : incomplete;
+  return setting !== given || (await fits(firstPole(setting))) ? [{ ...best, ifTooLarge: incomplete }] : incomplete;
 }
 
 /** The memory traffic of the inner iterations between two readbacks, or 0 if they need the host at every step. */
@@ -53,6 +65,7 @@ export function residentBytes({ sources, size, aim, preconditioner }: SparseInpu
 
 /** The plan for a method that the caller has chosen. */
 export async function planFor(setting: Setting, method: Method): Promise<Stage[]> {
+  if (setting.input.band) throw invalidInput(`The method '${method.method}' cannot cover a region. Leave method out.`);
   if (setting.problem.degree > 1 && method.method !== 'polynomial-jd') {
     throw invalidInput(
       `The method '${method.method}' is for pencils, but the degree is ${setting.problem.degree}. Use 'auto'.`,

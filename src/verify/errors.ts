@@ -1,0 +1,84 @@
+import type { Block } from '../backend/workspace.js';
+import { DOUBTFUL_ERROR } from '../call/doubts.js';
+import { abs, type Complex } from '../matrix/complex.js';
+import { inRowSteps, modulus } from '../matrix/sparse-algebra.js';
+import type { Problem } from '../problem/problem.js';
+import { inSteps, type Steps } from '../run/pacer.js';
+
+export class LineWeights {
+  /** The part of w from A₀, and that from the other terms at |λ| = `reach`. */
+  private constructor(
+    private readonly problem: Problem,
+    private readonly parts: Float64Array[],
+    private readonly reach: number,
+  ) {}
+
+  /** For values up to `reach` in modulus. An operator's rows are all taken to be as large as its norm. */
+  static *of(problem: Problem, reach: number): Steps<LineWeights> {
+    const { form, size, terms, norms, symmetry } = problem;
+    const parts = [new Float64Array(size), new Float64Array(size)];
+    const isMirrored = symmetry.symmetric || symmetry.hermitian;
+    for (const [t, M] of form.coefficients.entries()) {
+      const [{ rowPtr, colIndex, re, im }, sums] = [M, parts[Math.min(t, 1)]];
+      const [weight, uniform] = [
+        Math.abs(form.scales[t]) * reach ** t,
+        M === terms[t].source ? 0 : norms[t] * reach ** t,
+      ];
+      yield* inRowSteps([M], (first, end) => {
+        for (let i = first; i < end; i++) {
+          let sum = 0;
+          for (let p = rowPtr[i]; p < rowPtr[i + 1]; p++) {
+            const entry = weight * (im ? modulus(re[p], im[p]) : Math.abs(re[p]));
+            sum += entry;
+            if (!isMirrored) sums[colIndex[p]] += entry / 2;
+          }
+          sums[i] += uniform + (isMirrored ? sum : sum / 2);
+        }
+      });
+    }
+    return new LineWeights(problem, parts, reach);
+  }
+
+  /** ‖√w x‖, or with `power` −1 ‖x/√w‖, for a column on the host. */
+  *normOf(x: Block, value: Complex, power: 1 | -1): Steps<number> {
+    const { host } = this.problem.form;
+    const [[first, rest], share, isComplex] = [this.parts, abs(value) / this.reach, x.field === 'complex'];
+    // A line of zeros has no residual, and must not make it 0/0.
+    const least = Number.EPSILON ** 4 * this.problem.magnitude(value) || Number.MIN_VALUE;
+    let sum = 0;
+    yield* inSteps(x.rows, (from, to) => {
+      const entries = host.view(x, 0);
+      let part = 0;
+      for (let i = from; i < to; i++) {
+        const w = least + first[i] + share * rest[i];
+        const square = isComplex ? entries[2 * i] ** 2 + entries[2 * i + 1] ** 2 : entries[i] ** 2;
+        part += power > 0 ? square * w : square / w;
+      }
+      sum += part;
+    });
+    return Math.sqrt(sum);
+  }
+}
+
+/** A value that is zero within its error is sound if that error is at most this share of the matrices' own scale. */
+const SOUND_ZERO = 1e-11;
+
+/**
+ * The values that may have fewer than six good digits, or than a loose tolerance explains. Zero has no digits, so its
+ * error is held against the other values, or against the scale of the matrices.
+ */
+export function doubtfulOf(
+  problem: Problem,
+  values: readonly Complex[],
+  errors: readonly number[],
+  tolerance: number,
+): number[] {
+  const allowed = Math.max(DOUBTFUL_ERROR, 1e3 * tolerance);
+  const isZero = (j: number): boolean => abs(values[j]) <= 10 * errors[j];
+  const others = values.filter((_, j) => !isZero(j)).map(abs);
+  const zeroLimit = Math.max(
+    allowed * Math.max(0, ...others),
+    (allowed / DOUBTFUL_ERROR) * SOUND_ZERO * problem.typicalValue,
+  );
+  return [...values.keys()].filter((j) => !(errors[j] <= (isZero(j) ? zeroLimit : allowed * abs(values[j]))));
+}

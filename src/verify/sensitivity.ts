@@ -1,0 +1,188 @@
+// The left vector, the condition number and the error of each pair that has passed its residual check.
+
+import { norm } from '../backend/blocks.js';
+import type { Scope } from '../backend/scope.js';
+import type { Block } from '../backend/workspace.js';
+import { Monitor } from '../call/monitor.js';
+import { abs, type Complex, sub } from '../matrix/complex.js';
+import { buildPreconditioner } from '../precond/build.js';
+import { factoringCost, stepCost } from '../problem/cost.js';
+import { isShiftedInverse } from '../problem/factors.js';
+import type { Outcome, Task } from '../problem/task.js';
+import { type Cluster, clustersOf, isSelfAdjointAt, makeDual, mirror } from './conditions.js';
+import type { LineWeights } from './errors.js';
+import { LeftVectors } from './left-vectors.js';
+import type { Judgement, ResidualCheck } from './residual.js';
+
+/** The pairs that passed, in the order of the selection. */
+export interface Pairs {
+  X: Block;
+  judgements: Judgement[];
+  check: ResidualCheck;
+  weights: LineWeights;
+  scope: Scope;
+}
+
+export interface Sensitivity {
+  /** The left vectors, if they were asked for. */
+  Y: Block | undefined;
+  /** For the caller's matrices. */
+  conditions: number[];
+  /** For the working problem. */
+  balancedConditions: number[];
+  errors: number[];
+  /** The backward errors of left vectors that did not pass. */
+  failures: number[];
+}
+
+/**
+ * A left vector that serves an estimate alone may keep a residual of this share of the distance to the next value. With
+ * 1e-2, some of a Lindblad generator's in the differential suite come out a million times too short.
+ */
+const ROUGH = 1e-6;
+/** An estimate above this share of its value is worth a solve to sharpen it. */
+const WORTH_A_SOLVE = 1e-10;
+/** Covers the constants that the estimates leave out, and a rough left vector. The differential suite needs 2. */
+const SAFETY = 2;
+
+export class SensitivityAnalysis {
+  private solver: LeftVectors | undefined;
+  private readonly work: Block;
+
+  constructor(
+    private readonly task: Task,
+    private readonly outcome: Outcome,
+    private readonly pairs: Pairs,
+    private readonly wantsLeft: boolean,
+  ) {
+    this.work = pairs.scope.allocate(task.problem.size, 2);
+  }
+
+  /** `given` holds left vectors that the method found itself. */
+  async run(given: Block | undefined): Promise<Sensitivity> {
+    const { task, wantsLeft } = this;
+    const { problem, workspace, monitor } = task;
+    const { X, judgements, check, scope } = this.pairs;
+    const clusters = clustersOf(
+      judgements.map(({ value }) => value),
+      task,
+    );
+    const Y =
+      given ??
+      scope.allocate(problem.size, wantsLeft ? judgements.length : Math.max(0, ...clusters.map(({ count }) => count)));
+    const result: Sensitivity = {
+      Y: wantsLeft ? Y : undefined,
+      conditions: [],
+      balancedConditions: [],
+      errors: [],
+      failures: [],
+    };
+    for (const cluster of clusters) {
+      const { first, count } = cluster;
+      const [x, y] = [X.columns(first, count), Y.columns(given || wantsLeft ? first : 0, count)];
+      const doubt = await this.findLeft(cluster, x, y, given !== undefined);
+      for (let j = 0; j < count; j++) {
+        await monitor.pacer.breathe();
+        const [right, left, judgement] = [x.columns(j), y.columns(j), judgements[first + j]];
+        const condition = doubt * (await norm(workspace, right)) * (await norm(workspace, left));
+        const own = problem.scaling.balance
+          ? doubt * (await check.lengthOf(right, 'right')) * (await check.lengthOf(left, 'left'))
+          : condition;
+        result.balancedConditions.push(condition);
+        result.conditions.push(own * problem.form.scales[0] * problem.scaling.unit);
+        const error = Number.isFinite(doubt) ? SAFETY * doubt * (await this.errorOf(judgement, right, left)) : doubt;
+        result.errors.push(count > 1 ? Math.min(error, this.errorOfChain(judgement, count)) : error);
+        const judged =
+          wantsLeft && !isSelfAdjointAt(problem, judgement.value) && (await check.examineLeft(left, judgement.value));
+        if (judged && !judged.passes) result.failures.push(judged.residual);
+      }
+    }
+    this.solver?.release();
+    return result;
+  }
+
+  /** Fills Y. Gives the factor by which its true length may be more: 1 if it is right, and ∞ if there is none. */
+  private async findLeft(cluster: Cluster, X: Block, Y: Block, isGiven: boolean): Promise<number> {
+    const { task, wantsLeft } = this;
+    const { problem, workspace, accuracy } = task;
+    const { value, spacing } = cluster;
+    // Without an adjoint, the right vector has to stand in.
+    if (isGiven || isSelfAdjointAt(problem, value) || !problem.hasAdjoint) {
+      if (!isGiven) mirror(problem, workspace, X, Y);
+      return (await makeDual(task, value, X, Y)) ? 1 : Number.POSITIVE_INFINITY;
+    }
+    this.solver ??= await this.leftSolver();
+    const rough = (ROUGH * spacing) / (await norm(workspace, X.columns(0)));
+    const excess = await this.solver.solve(cluster, X, Y, (length) =>
+      wantsLeft ? (length * accuracy.residual(value)) / 4 : rough,
+    );
+    return wantsLeft && Number.isFinite(excess) ? 1 : Math.max(1, 100 * ROUGH * excess);
+  }
+
+  private async leftSolver(): Promise<LeftVectors> {
+    const { task, outcome } = this;
+    const { problem, monitor, selection } = task;
+    const quiet = { ...task, monitor: new Monitor({}, monitor.pacer) };
+    let { inverse } = outcome;
+    if (selection.target && problem.hasEntries && !inverse?.applyAdjoint) {
+      inverse = await buildPreconditioner(quiet, { type: 'ilut', maxFill: 6 }, selection.target);
+    }
+    const mayFactor = async (at: Complex): Promise<boolean> => problem.hasEntries && this.mayFactor(at);
+    return new LeftVectors(quiet, { inverse, mayFactor, maxSteps: Math.max(1000, 4 * monitor.matvecs) });
+  }
+
+  /** Factors that the solve itself did without may cost what it did, or a second; for left vectors, anything. */
+  private async mayFactor(at: Complex): Promise<boolean> {
+    const { problem, factors, monitor, count } = this.task;
+    if (!(await factors.canFactor(at, 3 * count + 50))) return false;
+    const cost = factoringCost(problem, await factors.predict(at));
+    return (
+      this.wantsLeft ||
+      monitor.factorizations > 1 ||
+      isShiftedInverse(this.outcome.inverse) ||
+      cost < Math.max(1, monitor.matvecs * stepCost(problem, count))
+    );
+  }
+
+  private async errorOf({ value, weighted }: Judgement, x: Block, y: Block): Promise<number> {
+    const { problem, monitor, selection } = this.task;
+    const { weights, judgements } = this.pairs;
+    const length = await monitor.pacer.run(weights.normOf(y, value, 1));
+    const rounding =
+      Number.EPSILON * (length * (await monitor.pacer.run(weights.normOf(x, value, 1))) + 2 * abs(value));
+    let error = length * weighted;
+    // A Rayleigh quotient is off by the square of the residual, over the distance to what was not found.
+    if (problem.hasRealSpectrum && this.outcome.status === 'complete' && !selection.filter) {
+      const gap = selection.key(judgements[judgements.length - 1].value) - selection.key(value);
+      if (gap > error) error *= error / gap;
+    }
+    if (error > Math.max(rounding, WORTH_A_SOLVE * abs(value)))
+      error = Math.min(error, await this.smoothedError(value, x, y));
+    return error + rounding;
+  }
+
+  /**
+   * In a stiff problem most of a residual lies along far eigenvectors, and does no harm. A solve takes that part out:
+   * yᴴr = (λ − σ) yᴴB(A − σB)⁻¹r.
+   */
+  private async smoothedError(value: Complex, x: Block, y: Block): Promise<number> {
+    const { problem, workspace } = this.task;
+    const { inverse } = this.outcome;
+    const isUsable =
+      problem.degree === 1 &&
+      !this.solver?.hasFactored &&
+      isShiftedInverse(inverse) &&
+      (x.field === 'complex' || inverse.field === 'real');
+    if (!isUsable) return Number.POSITIVE_INFINITY;
+    const [r, z] = [this.work.columns(0), this.work.columns(1)];
+    await problem.apply(workspace, problem.form.weightsAt(value), x, r);
+    await inverse.apply(workspace, r, r);
+    await problem.applyB(workspace, r, z);
+    return abs(sub(value, inverse.shift)) * (await norm(workspace, y)) * (await norm(workspace, z));
+  }
+
+  /** Where the copies of a value form a Jordan chain, a backward error η moves it by η to the power 1/length at most. */
+  private errorOfChain({ value, balanced }: Judgement, length: number): number {
+    return SAFETY * (balanced + Number.EPSILON) ** (1 / length) * Math.max(abs(value), this.task.problem.typicalValue);
+  }
+}
