@@ -196,7 +196,9 @@ describe("the choice of 'auto'", () => {
       for (let i = 0; i < n; i++) put(i, i, 10 * i, i === 211 ? 1.001 : Math.sin(i));
     });
     expect((await eigs(flat, { k: 1, which: 'LI' })).values[0].im).toBeCloseTo(1.001, 9);
-    const { values, warnings } = await eigs(flat, { k: 1, which: 'LI', method: 'krylov-schur' });
+    expect((await eigs(flat, { k: 1, which: 'LI', method: 'krylov-schur' })).values[0].im).toBeCloseTo(1.001, 9);
+    // With no entries there are neither poles nor discs.
+    const { values, warnings } = await eigs(asOperator(flat), { k: 1, which: 'LI', method: 'krylov-schur' });
     expect(values).toHaveLength(1);
     expect(warnings.map(({ code }) => code)).toEqual(['order-unconfirmed']);
   });

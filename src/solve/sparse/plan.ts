@@ -74,8 +74,9 @@ async function iterationFor(setting: Setting): Promise<Stage[]> {
 async function cheapestFor(setting: Setting): Promise<Stage[]> {
   const { input, problem, factors, run } = setting;
   if (!problem.hasEntries || problem.hasB || !problem.hasRealSpectrum || run.usesDevice) return iterationFor(setting);
+  if (!(await factors.canFactor(ZERO, 0))) return iterationFor(setting);
   const steps = factoringCost(problem, await factors.predict(ZERO)) / stepCost(problem, input.count);
-  const end = steps > DEAR_FACTORS && (await factors.canFactor(ZERO, 0)) ? await asEnd(setting) : undefined;
+  const end = steps > DEAR_FACTORS ? await asEnd(setting) : undefined;
   if (!end) return iterationFor(setting);
   const fallback = { matvecs: steps / 2, plan: () => iterationFor(setting) };
   return [{ ...stageOf(end, new KrylovSchur()), preconditioner: { type: 'none' }, fallback }];
