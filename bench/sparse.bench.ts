@@ -1,44 +1,17 @@
 // Whole `eigs` calls with default options beside ARPACK + SuperLU and SLEPc + MUMPS: six eigenvalues nearest a target,
 // factorisation included. ONLY=resonators, collection, browser or million runs one part.
-import { execFileSync } from 'node:child_process';
-import { fileURLToPath } from 'node:url';
-import type { Complex } from '../src/index.js';
 import { openTab } from '../test/browser/harness.js';
 import { collectionCase } from '../test/support/collection.js';
 import { hasShared } from '../test/support/shared.js';
-import { largestMismatch } from '../test/support/spectra.js';
-import { formatSeconds, printTable } from './measure.js';
+import { printTable } from './measure.js';
 import { type PeerRun, scipyEigs, slepcEigs } from './peers/sparse.js';
-import { resonatorNamed, type Timing, timeEigs } from './sparse/problems.js';
-
-type NodeTiming = Timing & { peakBytes: number; firstSeconds: number };
+import { agreed, agrees, inProcess, megabytes, ratio, shown } from './sparse/compare.js';
+import { type NodeTiming, resonatorNamed, type Timing, timeEigs } from './sparse/problems.js';
 
 const RUNS = 2;
 const isWanted = (part: string): boolean => (process.env.ONLY ?? part).includes(part);
-const ratio = (a: number, b: number): string => (Number.isFinite(b) ? (a / b).toFixed(2) : '');
-const megabytes = (bytes: number): string => `${(bytes / 1e6).toFixed(0)} MB`;
-
-const timings = new Map<string, NodeTiming>();
-function inNode(name: string, threads: number, runs: number = RUNS): NodeTiming {
-  const worker = fileURLToPath(new URL('sparse/worker.ts', import.meta.url));
-  const args = [...process.execArgv, worker, name, String(threads), String(runs)];
-  const timing = timings.get(name + threads) ?? JSON.parse(execFileSync(process.execPath, args, { encoding: 'utf8' }));
-  timings.set(name + threads, timing);
-  return timing;
-}
-
-/** Whether both answers have backward errors of at most 1e-12, and the same values. */
-function agrees(ours: Timing, other: PeerRun, tolerance: number): boolean {
-  const expected = ours.values.map(({ re, im }: Complex) => [re, im]);
-  return largestMismatch(other.values, expected) <= tolerance && Math.max(ours.error, other.error) <= 1e-12;
-}
-
-/** The time of another solver, whose answer must agree with ours. */
-function agreed(ours: Timing, other: PeerRun | undefined, tolerance: number): number {
-  if (other && !agrees(ours, other, tolerance)) throw new Error(`The answers differ: ${JSON.stringify([ours, other])}`);
-  return other?.seconds ?? Number.POSITIVE_INFINITY;
-}
-const shown = (seconds: number): string => (Number.isFinite(seconds) ? formatSeconds(seconds) : 'absent');
+const inNode = (name: string, threads: number, runs: number = RUNS): NodeTiming =>
+  inProcess(new URL('sparse/worker.ts', import.meta.url), name, threads, runs);
 
 if (isWanted('resonators')) {
   const rows = ['500x2', '500x2-shuffled', '32x3', '32x3-shuffled'].map((name) => {

@@ -7,7 +7,8 @@ export interface SparseTask {
   A: SparseMatrix;
   B?: SparseMatrix;
   target: number;
-  k: number;
+  /** Without it, all the values that the peer finds are reported. */
+  k?: number;
   runs: number;
   accepts(run: PeerRun): boolean;
 }
@@ -20,37 +21,24 @@ export interface PeerRun {
 }
 
 /** Relative Ritz residuals. A peer gets the loosest of these at which its answer is accepted. */
-const TOLERANCES = [1e-9, 1e-10, 1e-11, 1e-12];
+export const TOLERANCES = [1e-9, 1e-10, 1e-11, 1e-12];
 
-function run(script: string, task: SparseTask, modules: string[], env?: Record<string, string>): PeerRun | undefined {
-  let result: PeerRun | undefined;
-  for (const tolerance of TOLERANCES) {
-    result = runAt(tolerance, script, task, modules, env);
-    if (!result || task.accepts(result)) break;
-  }
-  return result;
-}
-
-function runAt(
-  tolerance: number,
+/** Runs a script that sets `seconds`, `values` and `X`. It sees A, B, n, target, k, runs and tolerance. */
+export function runPeer(
   script: string,
   task: SparseTask,
   modules: string[],
   env?: Record<string, string>,
 ): PeerRun | undefined {
-  const arrays: Record<string, Float64Array | Int32Array> = {};
-  for (const [name, matrix] of Object.entries({ a: task.A, b: task.B })) {
-    for (const [part, array] of Object.entries(matrix?.toTriplets() ?? {})) arrays[`${name}_${part}`] = array;
-  }
-  const source = `
-import scipy.sparse as sp, scipy.sparse.linalg as la
-n, target, k, runs, tolerance = ${task.A.rows}, ${task.target}, ${task.k}, ${task.runs}, ${tolerance}
-def matrix(name):
-    g = globals()
-    values = g[name + '_re'] + 1j * g[name + '_im'] if name + '_im' in g else g[name + '_re']
-    return sp.csr_matrix((values, (g[name + '_row'], g[name + '_col'])), shape=(n, n))
+  const arrays = tripletArrays({ a: task.A, b: task.B });
+  let result: PeerRun | undefined;
+  for (const tolerance of TOLERANCES) {
+    const source = `${SCIPY_PRELUDE}
+n, target, runs, tolerance = ${task.A.rows}, ${task.target}, ${task.runs}, ${tolerance}
+k = ${task.k ?? 'None'}
+has_b = 'b_re' in globals()
 A = matrix('a')
-B = matrix('b') if 'b_re' in globals() else sp.identity(n, format='csr')
+B = matrix('b') if has_b else sp.identity(n, format='csr')
 ${script}
 values, X = np.asarray(values), np.asarray(X)
 order = np.argsort(abs(values - target))[:k]
@@ -58,18 +46,42 @@ values, X = values[order], X[:, order]
 scale = (la.norm(A, 1) + abs(values) * la.norm(B, 1)) * np.linalg.norm(X, axis=0)
 report(seconds=seconds, values=values.astype(complex), error=max(np.linalg.norm(A @ X - (B @ X) * values, axis=0) / scale))
 `;
-  const report = runPython<{ seconds: number; values: number[]; error: number }>(source, {
-    threads: 1,
-    arrays,
-    modules,
-    env,
-  });
-  const values = Array.from({ length: task.k }, (_, j) => ({
-    re: report?.values[2 * j],
-    im: report?.values[2 * j + 1],
-  }));
-  return report && { ...report, values: values as Complex[] };
+    const report = runPython<PeerReport>(source, { threads: 1, arrays, modules, env });
+    result = report && peerRunOf(report);
+    if (!result || task.accepts(result)) break;
+  }
+  return result;
 }
+
+/** A `PeerRun` as Python reports it, with its values interleaved. */
+export type PeerReport = Omit<PeerRun, 'values'> & { values: number[] };
+
+export function peerRunOf({ values, ...rest }: PeerReport): PeerRun {
+  const valueAt = (_: unknown, j: number): Complex => ({ re: values[2 * j], im: values[2 * j + 1] });
+  return { ...rest, values: Array.from({ length: values.length / 2 }, valueAt) };
+}
+
+/** The arrays from which `matrix(name)` of `SCIPY_PRELUDE` builds each matrix of order `n`. */
+export function tripletArrays(
+  matrices: Record<string, SparseMatrix | undefined>,
+): Record<string, Float64Array | Int32Array> {
+  const arrays: Record<string, Float64Array | Int32Array> = {};
+  for (const [name, matrix] of Object.entries(matrices)) {
+    for (const [part, array] of Object.entries(matrix?.toTriplets() ?? {})) arrays[`${name}_${part}`] = array;
+  }
+  return arrays;
+}
+
+/** SciPy's sparse modules, SuperLU's `SETTINGS` by name, and `matrix`. */
+export const SCIPY_PRELUDE = `
+import scipy.sparse as sp, scipy.sparse.linalg as la
+SETTINGS = dict(symmetric=dict(permc_spec='MMD_AT_PLUS_A', diag_pivot_thresh=0.001, options=dict(SymmetricMode=True)),
+    colamd=dict(permc_spec='COLAMD'))
+def matrix(name):
+    g = globals()
+    values = g[name + '_re'] + 1j * g[name + '_im'] if name + '_im' in g else g[name + '_re']
+    return sp.csr_matrix((values, (g[name + '_row'], g[name + '_col'])), shape=(n, n))
+`;
 
 /**
  * ARPACK on (A − τB)⁻¹B with SuperLU, under the quickest of the given settings. SciPy's own `sigma` mode needs a
@@ -78,8 +90,6 @@ report(seconds=seconds, values=values.astype(complex), error=max(np.linalg.norm(
 export function scipyEigs(task: SparseTask, settings: ('symmetric' | 'renumbered' | 'colamd')[]): PeerRun | undefined {
   const script = `
 import types, scipy.sparse.csgraph
-SETTINGS = dict(symmetric=dict(permc_spec='MMD_AT_PLUS_A', diag_pivot_thresh=0.001, options=dict(SymmetricMode=True)),
-    colamd=dict(permc_spec='COLAMD'))
 is_real_symmetric = not np.iscomplexobj(A.data) and abs(A - A.T).max() == 0
 def solve(setting):
     M = A - target * B
@@ -93,14 +103,14 @@ def solve(setting):
     start = np.random.default_rng(0).standard_normal(n)
     if is_real_symmetric:
         inverse = la.LinearOperator((n, n), factors.solve, dtype=float)
-        return la.eigsh(A, k, M=B, sigma=target, OPinv=inverse, tol=tolerance, v0=start)
+        return la.eigsh(A, k, M=B if has_b else None, sigma=target, OPinv=inverse, tol=tolerance, v0=start)
     operator = la.LinearOperator((n, n), lambda x: factors.solve(B @ x), dtype=A.dtype)
     mu, X = la.eigs(operator, k, tol=tolerance, v0=start.astype(A.dtype))
     return target + 1 / mu, X
 timed = [best_seconds(lambda: solve(setting), runs, 0) for setting in ${JSON.stringify(settings)}]
 seconds, (values, X) = min(timed, key=lambda entry: entry[0])
 `;
-  return run(script, task, ['scipy']);
+  return runPeer(script, task, ['scipy']);
 }
 
 export function slepcEnvironment(scalars: 'real' | 'complex'): Record<string, string> {
@@ -141,5 +151,5 @@ def solve():
     return [value for value, _ in pairs], np.array([vector for _, vector in pairs]).T
 seconds, (values, X) = best_seconds(solve, runs, 0)
 `;
-  return run(script, task, ['scipy', 'slepc4py'], slepcEnvironment('complex'));
+  return runPeer(script, task, ['scipy', 'slepc4py'], slepcEnvironment('complex'));
 }

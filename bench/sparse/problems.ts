@@ -1,5 +1,5 @@
 // The problems of the sparse benchmark, and the timing of one `eigs` call. It runs in Node and in a page.
-import { type Complex, eigs, SparseMatrix } from '../../src/index.js';
+import { type Complex, type EigsOptions, eigs, SparseMatrix } from '../../src/index.js';
 import { resonator } from '../../src/models/index.js';
 import { Random } from '../../src/run/random.js';
 
@@ -40,13 +40,19 @@ export function resonatorNamed(name: string): Pencil {
   return { A: shuffled(A), B: shuffled(B), target: 20, k: 6 };
 }
 
-/** The quickest of several whole calls with default options, ordering included. */
-export async function timeEigs({ A, ...options }: Pencil, threads: number, runs: number): Promise<Timing> {
+/** A solve keeps the last pattern's analysis for parameter sweeps. Another pattern displaces it. */
+export async function forgetAnalysis(threads: number): Promise<void> {
   const other = resonator({ points: 12 });
+  await eigs(other.A, { ...other.options, threads });
+}
+
+type Call = EigsOptions & { A: SparseMatrix };
+
+/** The quickest of several whole calls with default options, ordering included. */
+export async function timeEigs({ A, ...options }: Call, threads: number, runs: number): Promise<Timing> {
   let best: Timing | undefined;
   for (let run = 0; run < runs; run++) {
-    // `eigs` keeps the last pattern's analysis for parameter sweeps. Another pattern displaces it.
-    await eigs(other.A, { ...other.options, threads });
+    await forgetAnalysis(threads);
     const start = performance.now();
     const { values, residuals = [], stats } = await eigs(A, { ...options, threads });
     const seconds = (performance.now() - start) / 1000;
@@ -55,6 +61,16 @@ export async function timeEigs({ A, ...options }: Pencil, threads: number, runs:
     }
   }
   return best as Timing;
+}
+
+export type NodeTiming = Timing & { peakBytes: number; firstSeconds: number };
+
+/** For a fresh Node process: the timing, with the time of the first call and the peak memory after it. */
+export async function timeWithMemory(call: Call, threads: number, runs: number): Promise<NodeTiming> {
+  const first = await timeEigs(call, threads, 1);
+  const peakBytes = 1024 * process.resourceUsage().maxRSS;
+  const rest = runs > 1 ? await timeEigs(call, threads, runs - 1) : first;
+  return { ...(rest.seconds < first.seconds ? rest : first), peakBytes, firstSeconds: first.seconds };
 }
 
 /** For a page: the timing, and the longest task that the main thread ran meanwhile, in milliseconds. */

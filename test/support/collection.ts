@@ -1,4 +1,4 @@
-// The cases of reference/collection.json and reference/hard-cases.json. Empty where the shared folder is absent.
+// The cases of reference/collection.json, hard-cases.json and nlevp.json. Empty where the shared folder is absent.
 import { DenseMatrix, readMatrix } from '../../src/index.js';
 import { hasShared, sharedBytes, sharedJson } from './shared.js';
 
@@ -19,4 +19,11 @@ export function hardEigsCases() {
       B: B && DenseMatrix.from(B.re),
       options: { ...options, initial: initial && DenseMatrix.from(initial.map((entry) => [entry])) },
     }));
+}
+
+export const nlevpPolynomials = () => (hasShared ? sharedJson('reference/nlevp.json').polynomial : []);
+
+export function nlevpCoefficients({ file, degree }) {
+  const bytes = sharedBytes(`nlevp/${file}.mat`);
+  return Promise.all(Array.from({ length: degree + 1 }, (_, i) => readMatrix(bytes, { variable: `A${i}` })));
 }
