@@ -56,7 +56,7 @@ export function chooseEngine<V extends Choice>(
       report((onProgress) => interruptible((signal) => call.slepc(slepc, { onProgress, signal })), outputs, origin);
     return { options, run };
   }
-  const early = given({ ...outputs, hertz: false });
+  const early = given({ json: outputs.json, output: outputs.output, vectors: outputs.vectors });
   if (early) throw new InputError(`--export solves nothing, so give ${spelling(early)} to "ritzkit collect".`);
   const run = async (call: Call, { labels }: Origin): Promise<void> => {
     await call.export(slepc, folder);

@@ -83,7 +83,7 @@ export async function loadFiles<T>(
 ): Promise<MatrixSet<T>> {
   const args = given.filter((argument) => argument !== undefined);
   const paths = args.map((argument) => splitArgument(argument).path);
-  const savesVectors = outputs.vectors ?? outputs.export;
+  const savesVectors = outputs.vectors ?? outputs.leftVectors ?? outputs.export;
   const pathOfLabels = reading.labels ?? (savesVectors && labelsBeside(paths[0]));
   if (pathOfLabels) paths.push(pathOfLabels);
   if (paths.filter((path) => path === STANDARD_INPUT).length > 1) {

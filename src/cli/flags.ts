@@ -1,5 +1,5 @@
 // The kinds of flag, and the flags that several commands share. The library checks what a value means.
-import type { Complex, PreconditionerOption } from '../index.js';
+import type { Complex, EigOptions, PreconditionerOption } from '../index.js';
 import { type Flag, InputError } from './command.js';
 import type { Reading } from './files.js';
 import { formatOfPath } from './internals.js';
@@ -43,6 +43,15 @@ export function complexFlag(help: string): Flag<Complex> {
   return { value: 'Z', help, parse };
 }
 
+export function intervalFlag(help: string): Flag<[number, number]> {
+  const parse = (text: string, flag: string): [number, number] => {
+    const [low, high, ...rest] = text.split(':').map(parseReal);
+    const isValid = rest.length === 0 && Number.isFinite(low) && Number.isFinite(high) && low <= high;
+    return isValid ? [low, high] : refuse(flag, 'two numbers in ascending order, such as 100:2000', text);
+  };
+  return { value: 'LOW:HIGH', help, parse };
+}
+
 export const B: Flag<string> = textFlag('FILE', 'Solve the pencil A x = λ B x');
 export const fileFlags = {
   variable: textFlag('NAME', 'The matrix to read from a first file that holds several'),
@@ -82,6 +91,19 @@ const output = outputFlag(
   'Save the table in a .csv file, with all its digits',
   (path, flag) => /\.csv$/i.test(path) || refuse(flag, 'a .csv file', path),
 );
+const leftVectors = outputFlag('Save the left eigenvectors in the same way; implies --left', formatOfPath);
+export const leftFlags = {
+  left: switchFlag('Find the left eigenvectors too, and with them the condition numbers'),
+  leftVectors,
+};
+export const structure = textFlag<Required<EigOptions>['structure']>(
+  'NAME',
+  'For entries with few digits: hermitian, complex-symmetric or general',
+);
+export const normalize = textFlag<Required<EigOptions>['normalize']>(
+  'NAME',
+  'Scale the vectors: unit (default), or mass for xᴴBx = 1',
+);
 export const hertz: Flag<boolean> = switchFlag('Give frequencies in hertz, √λ/2π, as well');
 export const threads: Flag<number> = countFlag('Threads to use (default: all cores)');
 const json: Flag<boolean> = switchFlag('Print the result as JSON, without its vectors');
@@ -98,6 +120,9 @@ export const searchFlags = {
   k: countFlag('How many eigenvalues (default 6)'),
   preconditioner: textFlag<Extract<PreconditionerOption, string>>('NAME', 'The preconditioner (default auto)'),
   ...iterationFlags,
+  certify: switchFlag('Count the eigenvalues independently, whatever that costs'),
+  structure,
+  ...leftFlags,
 };
 
 export const outputFlags = { vectors, output, json };
@@ -106,11 +131,23 @@ export const outputFlags = { vectors, output, json };
 export function sortValues<V extends Reading & Outputs>(
   values: V,
 ): { reading: Reading; outputs: Outputs; options: Omit<V, keyof Reading | keyof Outputs> } {
-  const { variable, format, mirror, indexBase, petscPrecision, labels, json, hertz, output, vectors, ...options } =
-    values;
+  const {
+    variable,
+    format,
+    mirror,
+    indexBase,
+    petscPrecision,
+    labels,
+    json,
+    hertz,
+    output,
+    vectors,
+    leftVectors,
+    ...options
+  } = values;
   return {
     reading: { variable, format, mirror, indexBase, petscPrecision, labels },
-    outputs: { json, hertz, output, vectors },
-    options,
+    outputs: { json, hertz, output, vectors, leftVectors },
+    options: leftVectors ? { ...options, left: true } : options,
   };
 }

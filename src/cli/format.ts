@@ -1,6 +1,15 @@
 // A result as a table, as CSV or as JSON.
-import type { Complex, EigenError, EigenResult } from '../index.js';
-import { frequencyOf } from './hertz.js';
+import type { Completeness, Complex, EigenError, EigenResult, SparseResult } from '../index.js';
+import { frequencyError, frequencyOf } from './hertz.js';
+
+/** What any of the solvers gives. */
+export type Result = EigenResult & Partial<Pick<SparseResult, 'completeness' | 'leftVectors'>>;
+
+const COMPLETENESS: Record<Completeness, string> = {
+  counted: 'an independent count agrees that no eigenvalue is missing',
+  searched: 'a search for a missing eigenvalue found none',
+  unconfirmed: 'an eigenvalue may be missing',
+};
 
 /** Significant digits in a table: a little past the default tolerance. JSON has them all. */
 export const DIGITS = 14;
@@ -40,17 +49,23 @@ export function alignColumns(columns: string[][]): string {
   return columns[0].map((_, i) => `${line(i).trimEnd()}\n`).join('');
 }
 
-export function formatTable({ values, residuals, conditions }: EigenResult, hertz: boolean = false): string {
+const errorsInHertz = ({ values, errors }: Result): number[] | undefined =>
+  errors?.map((error, j) => frequencyError(values[j], error));
+
+export function formatTable(result: Result, hertz: boolean = false): string {
+  const { values, residuals, conditions, errors, completeness } = result;
   const rough = (title: string, numbers?: number[]): string[][] =>
     numbers ? [[title, ...numbers.map((number) => number.toExponential(1))]] : [];
   const [numbers, eigenvalues] = valueColumns(formatParts(values, DIGITS));
-  return alignColumns([
+  const table = alignColumns([
     numbers,
     ...(hertz ? [['frequency (Hz)', ...joinParts(formatParts(values.map(frequencyOf), FREQUENCY_DIGITS))]] : []),
     eigenvalues,
     ...rough('backward error', residuals),
     ...rough('condition', conditions),
+    ...(hertz ? rough('error (Hz)', errorsInHertz(result)) : rough('error', errors)),
   ]);
+  return completeness ? `${table}# ${completeness}: ${COMPLETENESS[completeness]}\n` : table;
 }
 
 /** A title, and the cells under it. */
@@ -62,13 +77,17 @@ export const partColumns = (title: string, values: { re: string | number; im: st
 export const joinCsv = (columns: Column[]): string =>
   columns[0].map((_, i) => `${columns.map((column) => column[i]).join()}\n`).join('');
 
-export function formatCsv({ values, residuals, conditions }: EigenResult, hertz: boolean = false): string {
+export function formatCsv(result: Result, hertz: boolean = false): string {
+  const { values, residuals, conditions, errors, completeness } = result;
   const column = (title: string, cells?: Column): Column[] => (cells ? [[title, ...cells]] : []);
   return joinCsv([
     ...(hertz ? partColumns('hertz', values.map(frequencyOf)) : []),
     ...partColumns('eigenvalue', values),
     ...column('backward_error', residuals),
     ...column('condition', conditions),
+    ...column('error', errors),
+    ...column('hertz_error', hertz ? errorsInHertz(result) : undefined),
+    ...column('completeness', completeness && values.map(() => completeness)),
   ]);
 }
 
@@ -85,11 +104,11 @@ export function toJson(record: object): string {
 }
 
 export function formatJson(
-  { values, residuals, conditions, warnings, stats }: EigenResult,
+  { values, residuals, conditions, errors, completeness, warnings, stats }: Result,
   hertz: boolean = false,
   error?: EigenError,
 ): string {
   const failure = error && { code: error.code, message: error.message };
   const frequencies = hertz ? values.map(frequencyOf) : undefined;
-  return toJson({ values, frequencies, residuals, conditions, warnings, stats, error: failure });
+  return toJson({ values, frequencies, residuals, conditions, errors, completeness, warnings, stats, error: failure });
 }

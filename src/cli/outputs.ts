@@ -11,6 +11,7 @@ export interface Outputs {
   /** The paths of the table and of the vectors. */
   output?: string;
   vectors?: string;
+  leftVectors?: string;
 }
 
 export function checkWritable(path: string): void {
@@ -36,11 +37,13 @@ function identityOf(file: string | number): string | undefined {
 }
 
 /** Refuses outputs that would replace one of the inputs, which are paths or descriptors, or one another. */
-export function protectInputs(inputs: (string | number)[], { output, vectors }: Outputs): void {
+export function protectInputs(inputs: (string | number)[], { output, vectors, leftVectors }: Outputs): void {
   const uses = new Map(inputs.map((input) => [identityOf(input), 'an input']));
   const outputs = [
     ['--vectors', vectors],
     ['--vectors', vectors && pathOfLabels(vectors)],
+    ['--left-vectors', leftVectors],
+    ['--left-vectors', leftVectors && pathOfLabels(leftVectors)],
     ['--output', output],
   ];
   for (const [flag, path] of outputs) {

@@ -1,23 +1,16 @@
 // Runs a solve in front of the user: results go to standard output, and all else to standard error.
-import {
-  EigenError,
-  type EigenResult,
-  type MatrixSet,
-  type Progress,
-  type RunOptions,
-  type Warning,
-} from '../index.js';
+import { EigenError, type MatrixSet, type Progress, type RunOptions, type Warning } from '../index.js';
 import { writeMatrixFile } from '../node/index.js';
-import { formatCsv, formatJson, formatStats, formatTable } from './format.js';
+import { formatCsv, formatJson, formatStats, formatTable, type Result } from './format.js';
 import { savePath } from './internals.js';
 import type { Outputs } from './outputs.js';
 
 const REDRAW_MS = 100;
 const CLEAR_LINE = '\r\x1b[K';
 
-type Solve<Result = EigenResult> = (onProgress: RunOptions['onProgress']) => Promise<Result>;
+type Solve<T = Result> = (onProgress: RunOptions['onProgress']) => Promise<T>;
 
-export async function withProgress<Result>(solve: Solve<Result>): Promise<Result> {
+export async function withProgress<T>(solve: Solve<T>): Promise<T> {
   if (!process.stderr.isTTY) return solve(undefined);
   let drawnAt = Number.NEGATIVE_INFINITY;
   const draw = ({ iteration, converged, residual }: Progress): void => {
@@ -49,19 +42,22 @@ export function printNotes(summary: string, warnings: Warning[]): void {
 export type Origin = Omit<MatrixSet, 'matrices'>;
 
 /** For JSON, which holds the warnings of the files as well. */
-export const withWarnings = <Result extends { warnings: Warning[] }>(result: Result, origin: Origin): Result => ({
+export const withWarnings = <T extends { warnings: Warning[] }>(result: T, origin: Origin): T => ({
   ...result,
   warnings: [...origin.warnings, ...result.warnings],
 });
 
-async function deliver(result: EigenResult, outputs: Outputs, origin: Origin, error?: EigenError): Promise<void> {
-  const { json, hertz, output, vectors } = outputs;
+async function deliver(result: Result, outputs: Outputs, origin: Origin, error?: EigenError): Promise<void> {
+  const { json, hertz, output } = outputs;
   const hasTable = !error || result.values.length > 0;
   if (json) process.stdout.write(formatJson(withWarnings(result, origin), hertz, error));
   else if (hasTable) process.stdout.write(formatTable(result, hertz));
   printNotes(formatStats(result), result.warnings);
   if (output && hasTable) await savePath(output, [formatCsv(result, hertz)]);
-  if (vectors && result.vectors?.cols) await writeMatrixFile(vectors, result.vectors, { labels: origin.labels });
+  for (const side of ['vectors', 'leftVectors'] as const) {
+    const [path, columns] = [outputs[side], result[side]];
+    if (path && columns?.cols) await writeMatrixFile(path, columns, { labels: origin.labels });
+  }
 }
 
 /** Prints and saves the result. If the solve fails, does so with the pairs that it did find, and throws its error on. */

@@ -61,6 +61,21 @@ describe('--hertz', () => {
     expect(result.warnings[0].code).toBe('unknowns-missing');
   });
 
+  test('takes an interval in hertz, and gives its modes with their errors and a unit mass', async () => {
+    const line = `eigs chain.sti --B chain.mas --hertz --re ${hertz(3.5)}:${hertz(6.5)} --normalize mass`;
+    const { stdout } = ritzkit(`${line} --vectors band.csv --output table.csv`);
+    expect(frequenciesIn(stdout)).toEqual([4, 5, 6].map((j) => hertz(j).toPrecision(7)));
+    expect(stdout).toMatch(/ error \(Hz\)\n[^#]*# counted: /);
+    const [titles, cells] = textOf('table.csv')
+      .split('\n')
+      .map((row) => row.split(','));
+    const first = Object.fromEntries(titles.map((title, j) => [title, cells[j]]));
+    expect(first.completeness).toBe('counted');
+    expect((first.hertz_error * 8 * Math.PI ** 2 * hertz(4)) / first.error).toBeCloseTo(1, 6);
+    const { re } = (await readMatrixFile(join(folder, 'band.csv'))).column(0);
+    expect(mass.reduce((sum, [i]) => sum + re[i - 1] ** 2, 0)).toBeCloseTo(1, 10);
+  });
+
   test('takes the principal root of a complex or a negative eigenvalue', () => {
     const { frequencies } = JSON.parse(ritzkit('eig - --hertz --json', '-4,0\n0,-3-4i').stdout);
     const roots = [
@@ -75,11 +90,46 @@ describe('--hertz', () => {
     ['beam_STIF1.mtx.gz', 'beam_MASS1.mtx.gz'],
   ])('prints what CalculiX does for %s', (...names) => {
     const [K, M] = names.map((name) => sharedPath(`exports/${name}`));
-    const { status, stdout, stderr } = ritzkit(['eigs', K, '--B', M, '--hertz', '-k', '5']);
+    const { status, stdout, stderr } = ritzkit(['eigs', K, '--B', M, '--hertz', '--re', '100:2000']);
     expect({ status, stderr }).toEqual({ status: 0, stderr: '' });
+    expect(stdout).toMatch(/^# counted/m);
     expect(frequenciesIn(stdout).map(Number)).toEqual(
       sharedJson('exports/EXPECTED.json').calculixPrintsHertz.slice(0, 5),
     );
+  });
+});
+
+describe('what is asked of a solve', () => {
+  test.each(['eig', 'eigs'])('%s saves left vectors, and gives conditions and errors', async (command) => {
+    const { values, conditions, errors } = JSON.parse(
+      ritzkit(`${command} - --left-vectors y.npy --json`, '1,3\n0,2').stdout,
+    );
+    // For the eigenvalue 1, x = (1, 0) and y = (1, −3)/√10.
+    const j = values.findIndex(({ re }) => re < 1.5);
+    const { re } = (await readMatrixFile(join(folder, 'y.npy'))).column(j);
+    expect([re[1] / re[0], conditions[j], errors[j]]).toEqual(
+      [-3, Math.sqrt(10), 0].map((value) => expect.closeTo(value, 10)),
+    );
+  });
+
+  test('a declared structure takes the symmetric part', () => {
+    const { values } = JSON.parse(ritzkit('eig - --structure hermitian --json', '0,1.0001\n0.9999,0').stdout);
+    expect(values[1].re).toBeCloseTo(1, 13);
+  });
+
+  test('--certify has the eigenvalues counted', () => {
+    expect(JSON.parse(ritzkit('eigs chain.sti -k 2 --certify --method krylov-schur --json').stdout).completeness).toBe(
+      'counted',
+    );
+  });
+
+  test.each([
+    ['eigs A.csv --re 2:1', 'in ascending order'],
+    ['eigs A.csv --re 1:2 -k 3', 'cannot go with -k'],
+    ['eig A.csv --digits 20 --normalize mass', '--normalize works in double precision'],
+    ['eigs chain.sti --left --engine slepc', 'the option left'],
+  ])('%j is refused', (line, message) => {
+    expect(ritzkit(line)).toMatchObject({ status: 2, stderr: expect.stringContaining(message) });
   });
 });
 
