@@ -57,6 +57,7 @@ async function deliver(result: Result, outputs: Outputs, origin: Origin, error?:
   for (const side of ['vectors', 'leftVectors'] as const) {
     const [path, columns] = [outputs[side], result[side]];
     if (path && columns?.cols) await writeMatrixFile(path, columns, { labels: origin.labels });
+    else if (path && !error) process.stderr.write(`ritzkit: There is no eigenvalue, so ${path} is not written.\n`);
   }
 }
 

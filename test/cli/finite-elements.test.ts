@@ -117,6 +117,14 @@ describe('what is asked of a solve', () => {
     expect(values[1].re).toBeCloseTo(1, 13);
   });
 
+  test('an interval may be empty', () => {
+    expect(ritzkit('eigs chain.sti --re 100:200 --vectors none.npy')).toMatchObject({
+      status: 0,
+      stdout: expect.stringMatching(/^#[^\n]*\n# counted/),
+      stderr: expect.stringContaining('none.npy is not written'),
+    });
+  });
+
   test('--certify has the eigenvalues counted', () => {
     expect(JSON.parse(ritzkit('eigs chain.sti -k 2 --certify --method krylov-schur --json').stdout).completeness).toBe(
       'counted',
