@@ -35,12 +35,13 @@ export class Equilibration {
   private constructor(
     private readonly n: number,
     private readonly terms: Term[],
+    private readonly mostSteps: number,
   ) {
     this.fit = new Float64Array(2 * n + terms.length);
   }
 
-  /** For a pencil A − λB. */
-  static *of(matrices: [Matrix, Matrix]): Steps<Equilibration> {
+  /** For a pencil A − λB. The fit takes about n steps on a chain of n unknowns, and fewer leave a slow drift. */
+  static *of(matrices: [Matrix, Matrix], mostSteps: number = Infinity): Steps<Equilibration> {
     const terms: Term[] = [];
     for (const M of matrices) {
       const { rowPtr, colIndex, re, im, nnz } = yield* toSparseSteps(M);
@@ -50,7 +51,7 @@ export class Equilibration {
       });
       terms.push({ rowPtr, colIndex, logs });
     }
-    const equilibration = new Equilibration(matrices[0].rows, terms);
+    const equilibration = new Equilibration(matrices[0].rows, terms, mostSteps);
     yield* equilibration.fitAll();
     return equilibration;
   }
@@ -131,7 +132,7 @@ export class Equilibration {
     const r = (yield* this.gather(counted, fit, 1)).map((sum) => -sum);
     const p = new Float64Array(fit.length);
     // The least eigenvalue is about 1/n², and the fit is wanted to a fraction of a bit.
-    for (let step = 0, previous = Infinity; step < 4 * n + 20; step++) {
+    for (let step = 0, previous = Infinity; step < Math.min(this.mostSteps, 4 * n + 20); step++) {
       const z = r.map((value, i) => value / (degrees[i] || 1));
       const size = dot(r, z);
       if (!(size * n * n > 1e-3)) return;

@@ -1,5 +1,5 @@
 // A growing real orthonormal basis in any workspace, which drops dependent columns.
-import { combineWith } from '../backend/blocks.js';
+import { combineWith, innerProducts } from '../backend/blocks.js';
 import { Orthonormalizer } from '../backend/orthonormalizer.js';
 import { Scope } from '../backend/scope.js';
 import type { Block, Workspace } from '../backend/workspace.js';
@@ -61,6 +61,19 @@ export class Basis {
       combineWith(this.workspace, this.columns(0, C.rows), panel, W);
       result.place(0, first, (await this.workspace.read(W))[0]);
       this.workspace.free(W);
+      await this.pacer.breathe();
+    }
+    return result;
+  }
+
+  /** VᵀX for the first `count` columns V and real values X on the host. */
+  async coordinatesOf(X: PackedMatrix, count: number): Promise<PackedMatrix> {
+    const result = new PackedMatrix(count, X.cols, 'real');
+    const width = this.panelWidth;
+    for (let first = 0; first < X.cols; first += width) {
+      const W = this.scope.upload(X.columns(first, Math.min(width, X.cols - first)));
+      result.place(0, first, await innerProducts(this.workspace, this.columns(0, count), W, 'bilinear'));
+      this.scope.free(W);
       await this.pacer.breathe();
     }
     return result;

@@ -3,14 +3,14 @@
 // imaginary parts of the estimated eigenvector.
 import { product } from '../dense/gemm.js';
 import { beside, frobenius, minus, orthonormalBasis, realParts, scaled } from '../dense/packed-algebra.js';
-import { interleave, PackedMatrix } from '../matrix/packed-matrix.js';
+import { PackedMatrix } from '../matrix/packed-matrix.js';
 import { type Context, withBasis } from './context.js';
 import type { Family } from './family.js';
 import { KrylovSpace } from './krylov-space.js';
 import { GalerkinLyapunov, type LyapunovMethod } from './low-rank.js';
 import type { Crossing } from './newton.js';
 import { projectedCrossings } from './projected-crossing.js';
-import { randomMatrix, symmetricProduct } from './small-matrices.js';
+import { fromRealParts, randomMatrix, symmetricProduct } from './small-matrices.js';
 import { shortForm, tallInner, tallProduct } from './tall.js';
 import { ONLY_A, ONLY_B, ONLY_M, type Weights } from './weights.js';
 
@@ -62,7 +62,7 @@ interface Estimate extends Iterate {
   crossing: Crossing;
 }
 
-async function evaluate(family: Family, X: PackedMatrix, parameter: number): Promise<Iterate> {
+export async function evaluate(family: Family, X: PackedMatrix, parameter: number): Promise<Iterate> {
   const images = beside(await family.overA(ONLY_M, X), await family.overA(ONLY_B, X));
   const R = await family.monitor.pacer.run(shortForm([X, images]));
   const [x, s, t] = [0, 1, 2].map((i) => R.columns(i * X.cols, X.cols));
@@ -89,8 +89,10 @@ async function reduce(
   const tried: Estimate[] = [];
   await projectedCrossings(context, projectedS ?? (await projected(ONLY_M)), await projected(ONLY_B), async (small) => {
     const X = await pacer.run(tallProduct(V, realParts(small.vector)));
-    const vector = new PackedMatrix(V.rows, 1, 'complex', interleave(X.columns(0).data, X.columns(1).data));
-    const candidate = { crossing: { ...small, vector }, ...(await evaluate(family, X, small.parameter)) };
+    const candidate = {
+      crossing: { ...small, vector: fromRealParts(X) },
+      ...(await evaluate(family, X, small.parameter)),
+    };
     tried.push(candidate);
     return isSpurious(candidate) && tried.length < MOST_CANDIDATES ? 'more' : 'enough';
   });

@@ -1,12 +1,13 @@
 // The crossing nearest to p = 0. Inverse iteration proposes it, Newton's method polishes it, and counts at 0 and ±p
 // confirm it: if another eigenvalue has crossed by then, the search follows that one instead.
-import { frobenius } from '../dense/packed-algebra.js';
+import { dot, frobenius, realParts } from '../dense/packed-algebra.js';
 import { abs, complex, scale } from '../matrix/complex.js';
 import { EigenError, invalidInput } from '../run/error.js';
 import type { Context } from './context.js';
-import { type IterationSettings, inverseIteration, powerIterate } from './inverse-iteration.js';
+import { evaluate, type IterationSettings, inverseIteration, powerIterate } from './inverse-iteration.js';
 import { type Crossing, polish } from './newton.js';
 import { checkRegular } from './regularity.js';
+import { modalCrossings } from './returning-modes.js';
 import { countUnstable, MOST_UNSTABLE, type UnstableCount } from './unstable-count.js';
 
 export interface CrossingSettings extends IterationSettings {
@@ -24,7 +25,21 @@ const SCAN = { from: 2 ** -10, to: 2 ** 20, ratio: 4 };
 /** A real part this small, beside the typical rate, is rounding error. */
 const ROUNDING: number = 16 * Number.EPSILON;
 
+/** A crossing of the modal model with a larger relative residual is not polished: Newton's method seldom converges from it. */
+const SPURIOUS = 0.95;
+/** The most parameters at which the modes are found anew, to follow them from 0 to ±p. */
+const MOST_MODELS = 24;
+/** A window of instability that is narrower than this share of p is not looked into. */
+const JUST_BEFORE = 1e-4;
+
 const rough = (value: number): string => String(Number(value.toPrecision(4)));
+
+/** Whether an estimate is the crossing that is known. That of the obstacle flow is 9% off, and polishing it costs 10%. */
+function isEstimateOf(known: Crossing, { parameter, value, vector }: Crossing): boolean {
+  const isNear =
+    Math.abs(parameter / known.parameter - 1) < 0.2 && Math.abs(value.im - known.value.im) <= 0.05 * value.im;
+  return isNear && abs(dot(known.vector, vector.toComplex())) > 0.9 * frobenius(vector);
+}
 
 export class NearestCrossing {
   private slowest: number | undefined;
@@ -50,12 +65,12 @@ export class NearestCrossing {
   }
 
   /** The unstable eigenvalues at a parameter. `known` is a crossing there, if there is one. */
-  async countAt(p: number, known?: Crossing): Promise<UnstableCount> {
+  async countAt(p: number, known?: Crossing, wantsModel: boolean = false): Promise<UnstableCount> {
     this.slowest ??= 1 / frobenius(await powerIterate(this.context, POWER_STEPS)) || 0;
     const found = await countUnstable(
       this.context,
       p,
-      { slowest: this.slowest, maxSize: this.settings.maxSize },
+      { slowest: this.slowest, maxSize: this.settings.maxSize, wantsModel },
       known,
     );
     // Far from normality, rounding errors alone can put a Ritz value right of the axis. Then the count says nothing.
@@ -63,20 +78,24 @@ export class NearestCrossing {
     return refined && refined.value.re <= 0 ? { ...found, unstable: 0, rightmost: [], isComplete: false } : found;
   }
 
-  /** The count at p = 0, made once. It says so if the state is unstable. */
+  /** The count at p = 0, made once. */
   private async countAtStart(): Promise<UnstableCount> {
     if (this.start) return this.start;
-    this.start = await this.countAt(0);
+    this.start = await this.countAt(0, undefined, this.settings.confirm);
     if (this.start.unstable > MOST_UNSTABLE) {
       throw invalidInput(
         `${this.instability()}. Start from a stable state. If the system is M u′ + A u = 0 rather than M u′ = A u, negate M.`,
       );
     }
-    if (this.startsUnstable) {
-      const message = `${this.instability()}, so this crossing is not where a stable state is lost.`;
-      this.context.family.monitor.warn('unstable-start', message);
-    }
     return this.start;
+  }
+
+  /** What to say of an unstable start, given whether other eigenvalues are unstable at the crossing that was found. */
+  startWarning(hasOthers: boolean): string {
+    const ending = hasOthers
+      ? 'so this crossing is not where a stable state is lost'
+      : 'and is stable past this crossing';
+    return `${this.instability()}, ${ending}.`;
   }
 
   private instability(): string {
@@ -169,11 +188,56 @@ export class NearestCrossing {
           continue replace;
         }
       }
-      doubt = reason;
+      const returning = await this.returningBefore(best);
+      if (typeof returning === 'object') {
+        best = returning;
+        continue;
+      }
+      doubt = reason ?? returning;
       break;
     }
     if (doubt) monitor.warn('nearest-unconfirmed', `This is a crossing, but it may not be the nearest: ${doubt}.`);
     return best;
+  }
+
+  /** A nearer crossing of a mode that returns before the counts can see it; or why there may be one; or nothing. */
+  private async returningBefore(best: Crossing): Promise<Crossing | string | undefined> {
+    const { family } = this.context;
+    const reach = (1 - TIE) * Math.abs(best.parameter);
+    if (this.start?.unstable === 0 && this.start.neutral === 0 && best.parameter * (best.slope ?? 0) < 0) {
+      // The eigenvalue is on its way back, so the state is unstable just before.
+      const p = (1 - JUST_BEFORE) * best.parameter;
+      const here = await this.countAt(p);
+      const entry = this.differs(here) ? await this.locate(p, here) : undefined;
+      return entry ?? 'its eigenvalue leaves the right half-plane here, and where it entered was not found';
+    }
+    // How far each side is known to be free of crossings.
+    const known = [0, 0];
+    for (let models = 0, here = this.start as UnstableCount; models < MOST_MODELS; models++) {
+      const { model } = here;
+      const sides = models === 0 ? [0, 1] : [known[0] <= known[1] ? 0 : 1];
+      const from = known[sides[0]];
+      const estimates = model
+        ? await modalCrossings(this.context, model, reach - from, Math.sign(model.parameter))
+        : [];
+      let range = reach - from;
+      for (const estimate of estimates.sort((a, b) => Math.abs(a.parameter) - Math.abs(b.parameter))) {
+        if (isEstimateOf(best, estimate)) continue;
+        const { residual } = await evaluate(family, realParts(estimate.vector), estimate.parameter);
+        const found = residual < SPURIOUS ? await polish(family, estimate) : undefined;
+        if (found && Math.abs(found.parameter) < reach) return found;
+        // A spurious crossing shows where the model ceases to hold.
+        if (!found) range = Math.min(range, (Math.abs(estimate.parameter) - from) / 2);
+      }
+      for (const side of sides) known[side] = range === reach - from ? reach : from + range;
+      if (Math.min(...known) >= reach) return undefined;
+      const p = known[0] <= known[1] ? known[0] : -known[1];
+      here = await this.countAt(p, undefined, true);
+      const entry = this.differs(here) ? await this.locate(p, here) : undefined;
+      if (entry) return entry;
+    }
+    const limit = rough(Math.min(...known) * family.parameterUnit);
+    return `the eigenvalues move too fast to be followed beyond |p| = ${limit}, and one may cross the axis and return`;
   }
 
   private crowded(p: number): string {

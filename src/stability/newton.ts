@@ -13,6 +13,8 @@ export interface Crossing {
   parameter: number;
   value: Complex;
   vector: PackedMatrix;
+  /** Re dμ/dp, if Newton's method has found it. */
+  slope?: number;
 }
 
 const MOST_STEPS = 40;
@@ -93,7 +95,8 @@ async function iterate(family: Family, start: Crossing, holdsParameter: boolean)
       if (!(change < Number.POSITIVE_INFINITY && Math.abs(parameter) < MOST_PARAMETER)) return undefined;
       const isSlow = change > SLOW * previous;
       const isSettled = residual < ROUNDING && scalars < (isSlow ? NOISE : CONVERGED);
-      if (isSettled) return { parameter, value, vector: (await host.read(x))[0] };
+      const slope = div(along.get(0, 0), along.get(0, 1)).re;
+      if (isSettled) return { parameter, value, vector: (await host.read(x))[0], slope };
       previous = change;
       if (!isSlow) continue;
       if (++factorizations > MOST_FACTORIZATIONS) break;

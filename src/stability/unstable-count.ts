@@ -11,6 +11,7 @@ import { PackedMatrix } from '../matrix/packed-matrix.js';
 import { type Context, withBasis } from './context.js';
 import type { Family } from './family.js';
 import { axisSamples, KrylovSpace, nearestRung } from './krylov-space.js';
+import { type ModalModel, modalModel } from './modal-model.js';
 import type { Crossing } from './newton.js';
 import { type RitzPair, ritzPairs } from './ritz.js';
 import { randomMatrix } from './small-matrices.js';
@@ -27,12 +28,14 @@ export interface UnstableCount {
   nearest: Crossing[];
   /** Orthonormal real columns that span the Ritz vectors nearest to the axis. */
   leastDamped: PackedMatrix;
+  model?: ModalModel;
 }
 
 export interface CountSettings {
   /** About the least modulus of an eigenvalue at p = 0. */
   slowest: number;
   maxSize: number;
+  wantsModel: boolean;
 }
 
 /** A count ends once it has found more unstable eigenvalues than this. */
@@ -60,6 +63,8 @@ const LARGE_SPACE = 90;
 const LEAST_STEPS = 10;
 const STARTS = 3;
 const LEAST_DAMPED = 12;
+/** Up to these sizes unresolved Ritz pairs enter the modal model too. On the obstacle flow they would add a sixth of the time. */
+const WHOLE_MODEL = { order: 128, size: 4000 };
 
 interface Mode extends RitzPair {
   /** μ, with Im μ ≥ 0. */
@@ -67,6 +72,9 @@ interface Mode extends RitzPair {
   isConverged: boolean;
   side: 'stable' | 'neutral' | 'unstable';
 }
+
+/** Whether a mode's value is known to well within its distance from the axis. */
+const isResolved = ({ value, residual, rate }: Mode): boolean => residual < 0.01 * abs(value) ** 2 * Math.abs(rate.re);
 
 /** A shift between the slowest and the typical rate resolves both. The count covers |μ| up to the horizon. */
 function rangeOf(family: Family, p: number, slowest: number, known?: Crossing): { shift: number; horizon: number } {
@@ -144,14 +152,14 @@ export function countUnstable(
 
   return withBasis(context, randomMatrix(family.size, 1, random), async (basis) => {
     const space = new KrylovSpace(basis, family.resolvents(pencilAt(p, complex(shift)), ONLY_M));
-    let modes: Mode[] = [];
+    let [pairs, modes]: [RitzPair[], Mode[]] = [[], []];
     const found = (side: Mode['side']): Mode[] => modes.filter((mode) => mode.isConverged && mode.side === side);
     let frequency: number | undefined = shift;
     while (frequency !== undefined && space.canGrow && space.order < settings.maxSize) {
       const ratio = space.order < LARGE_SPACE ? POLE_RATIO.small : POLE_RATIO.large;
       await space.grow(nearestRung(frequency, ratio) - shift, LEAST_STEPS, settings.maxSize);
       if (space.order === 0) break;
-      const pairs = await family.monitor.pacer.run(ritzPairs(family.host.heap, space));
+      pairs = await family.monitor.pacer.run(ritzPairs(family.host.heap, space));
       modes = modesOf(pairs, shift, horizon, known);
       frequency = weakestFrequency(space, pairs, modes);
       if (countDistinct(found('unstable')) > MOST_UNSTABLE) break;
@@ -166,7 +174,12 @@ export function countUnstable(
     };
     const nearest = modes.toSorted((a, b) => Math.abs(a.rate.re) - Math.abs(b.rate.re));
     const parts = nearest.slice(0, LEAST_DAMPED).map(({ coordinates }) => realParts(coordinates));
+    const isWhole = pairs.length <= WHOLE_MODEL.order && family.size <= WHOLE_MODEL.size;
+    const kept = new Set(modes.filter((mode) => isWhole || isResolved(mode)).map(({ coordinates }) => coordinates));
+    const isKept = ({ coordinates }: RitzPair): boolean => kept.has(coordinates);
+    const hasModel = settings.wantsModel && kept.size > 0;
     return {
+      model: hasModel ? await modalModel(family, basis, { parameter: p, shift }, pairs, isKept) : undefined,
       unstable: countDistinct(found('unstable')),
       neutral: countDistinct(found('neutral')),
       isComplete: frequency === undefined,

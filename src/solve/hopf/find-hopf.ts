@@ -52,9 +52,15 @@ export class LyapunovInverseIteration {
     const matrices = toTriple(problem, 'The problem');
     const settings = { ...this.settings, maxIterations: options.maxIterations ?? DEFAULT_ITERATIONS };
     const run = await Run.start(options);
-    const point = await withBalanced(run, matrices, async (context, units) =>
-      units.toPoint(await new NearestCrossing(context, settings).find()),
-    );
+    const point = await withBalanced(run, matrices, async (context, units) => {
+      const nearest = new NearestCrossing(context, settings);
+      const crossing = await nearest.find();
+      if (nearest.startsUnstable) {
+        const { unstable } = await nearest.countAt(crossing.parameter, crossing);
+        run.monitor.warn('unstable-start', nearest.startWarning(unstable > 0));
+      }
+      return units.toPoint(crossing);
+    });
     return verifiedResult(run, matrices, point, options.tol);
   }
 }

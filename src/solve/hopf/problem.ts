@@ -7,12 +7,12 @@ import type { Run } from '../../call/run.js';
 import { frobenius, scaled } from '../../dense/packed-algebra.js';
 import { type ComplexVector, complex } from '../../matrix/complex.js';
 import type { MatrixLike } from '../../matrix/matrix-like.js';
-import { deinterleave, PackedMatrix } from '../../matrix/packed-matrix.js';
+import { deinterleave, type PackedMatrix } from '../../matrix/packed-matrix.js';
 import { norm1, sparseIdentity } from '../../matrix/sparse-algebra.js';
 import type { SparseMatrix } from '../../matrix/sparse-matrix.js';
 import { checkInteger, checkKeys, checkPositive } from '../../run/checks.js';
 import { describe, EigenError, invalidInput } from '../../run/error.js';
-import { balance } from '../../stability/balance.js';
+import { scaledMatrices, scaledRows, scalingsOf } from '../../stability/balance.js';
 import type { Context } from '../../stability/context.js';
 import type { Family } from '../../stability/family.js';
 import type { Crossing } from '../../stability/newton.js';
@@ -106,22 +106,31 @@ export class Units {
   }
 
   private rescale(vector: PackedMatrix, power: 1 | -1): PackedMatrix {
-    const { scales } = this;
-    if (!scales) return vector;
-    const data = vector.data.map((value, p) => value * scales[p >> 1] ** power);
-    const rescaled = new PackedMatrix(vector.rows, 1, 'complex', data);
+    if (!this.scales) return vector;
+    const rescaled = scaledRows(vector, this.scales, power);
     return scaled(1 / frobenius(rescaled), rescaled);
   }
 }
 
-/** `withFamily` on the balanced matrices. */
+/** `withFamily` on the balanced matrices. A failure is put down to the units until every scaling has met one. */
 export async function withBalanced<T>(
   run: Run,
   given: Triple<SparseMatrix>,
   work: (context: Context, units: Units) => Promise<T>,
 ): Promise<T> {
-  const { matrices, scales } = await run.monitor.pacer.run(balance(given));
-  return withFamily(run, matrices, (context) => work(context, new Units(context.family, scales)));
+  const { pacer } = run.monitor;
+  const failures: EigenError[] = [];
+  for await (const scaling of scalingsOf(given[0], given[2], pacer)) {
+    const matrices = await pacer.run(scaledMatrices(given, scaling));
+    try {
+      return await withFamily(run, matrices, (context) => work(context, new Units(context.family, scaling.right)));
+    } catch (error) {
+      if (!(error instanceof EigenError)) throw error;
+      // The matrices as given come last, and only if they are badly scaled: no answer from them could be trusted.
+      if (failures.push(error) === 2) break;
+    }
+  }
+  throw failures[0];
 }
 
 function backwardError([A, B, M]: Triple<SparseMatrix>, p: number, omega: number, x: ComplexVector): number {

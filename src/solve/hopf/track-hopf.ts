@@ -31,7 +31,8 @@ const DEFAULT_PARAMETER_TOLERANCE = 1e-8;
 class Tracker {
   /** The crossing of the last linearisation, with its parameter measured from there. */
   private point: Point | undefined;
-  private startsUnstable: boolean = false;
+  /** If the start is unstable: what to say if the state is so on both sides of the crossing. */
+  private startWarning: string | undefined;
   /** Parameters from which the step led up, and down. Once there are both, the crossing lies between them. */
   private bracket: { up?: number; down?: number } = {};
 
@@ -47,13 +48,14 @@ class Tracker {
     let crossing = last && (await polish(family, units.toCrossing({ ...last, parameter: 0 })));
     if (!crossing) this.bracket = {};
     crossing ??= await nearest.find();
-    if (isFirst) this.startsUnstable = nearest.startsUnstable;
+    if (isFirst) this.startWarning = nearest.startsUnstable ? nearest.startWarning(true) : undefined;
     let settled = Math.abs(crossing.parameter * family.parameterUnit) <= small;
 
-    if (settled && !isFirst && !this.startsUnstable) {
+    if (settled && (!isFirst || this.startWarning)) {
       const { rightmost, isComplete } = await nearest.countAt(crossing.parameter, crossing);
-      const earlier = rightmost.length > 0 ? await polish(family, rightmost[0]) : undefined;
-      if (earlier && Math.abs(earlier.parameter * family.parameterUnit) > small) {
+      const earlier = rightmost.length > 0 && !this.startWarning ? await polish(family, rightmost[0]) : undefined;
+      if (this.startWarning && rightmost.length > 0) family.monitor.warn('unstable-start', this.startWarning);
+      else if (earlier && Math.abs(earlier.parameter * family.parameterUnit) > small) {
         [crossing, settled, this.bracket] = [earlier, false, {}];
       } else if (!isComplete || (rightmost.length > 0 && !earlier)) {
         const message = 'This is a crossing, but another eigenvalue may have crossed before it.';
