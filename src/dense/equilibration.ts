@@ -82,25 +82,37 @@ export class Equilibration {
     yield* this.overRows((k, _, from, to) => {
       for (let p = from; p < to; p++) sizes[k][p] = Math.exp(Math.LN2 * (sizes[k][p] - top));
     });
-    const factors = new Float64Array(2 * n).fill(1);
-    const sums = terms.map(() => new Float64Array(2 * n));
-    for (let sweep = 0; ; sweep++) {
-      for (const own of sums) own.fill(0);
+    const { factors, sums } = yield* this.sweep(sizes);
+    for (const [i, factor] of factors.entries()) exponents[i] += Math.log2(factor) - top / 2;
+    const rates = Array.from(sums[0], (sum, i) => Math.log2(sum) - Math.log2(sums[1][i]) + scale);
+    return { left: exponents.subarray(0, n), right: exponents.subarray(n), rates: rates.filter(Number.isFinite) };
+  }
+
+  /**
+   * The factors of the rows and then the columns that bring their sums near 1, and those sums for each term. A pattern
+   * that is singular has none, and its factors drift apart for ever, so the last sweep that made progress is returned.
+   */
+  private *sweep(sizes: Float64Array[]): Steps<{ factors: Float64Array; sums: Float64Array[] }> {
+    const { n, terms } = this;
+    let factors = new Float64Array(2 * n).fill(1);
+    let best = { factors, sums: terms.map(() => factors), imbalance: Infinity };
+    for (let sweep = 0; sweep < MOST_SWEEPS && best.imbalance > 0.5; sweep++) {
+      const sums = terms.map(() => new Float64Array(2 * n));
+      const current = factors;
       yield* this.overRows((k, i, from, to) => {
         const [{ colIndex }, own, sum] = [terms[k], sizes[k], sums[k]];
         for (let p = from; p < to; p++) {
-          const size = factors[i] * own[p] * factors[n + colIndex[p]];
+          const size = current[i] * own[p] * current[n + colIndex[p]];
           sum[i] += size;
           sum[n + colIndex[p]] += size;
         }
       });
       const totals = sums[0].map((sum, i) => sum + sums[1][i] || 1);
-      if (sweep === MOST_SWEEPS || totals.every((total) => total > 0.7 && total < 1.4)) break;
-      for (const [i, total] of totals.entries()) factors[i] /= Math.sqrt(total);
+      const imbalance = totals.reduce((most, total) => Math.max(most, Math.abs(Math.log2(total))), 0);
+      if (imbalance < 0.9 * best.imbalance || imbalance <= 0.5) best = { factors, sums, imbalance };
+      factors = factors.map((factor, i) => factor / Math.sqrt(totals[i]));
     }
-    for (const [i, factor] of factors.entries()) exponents[i] += Math.log2(factor) - top / 2;
-    const rates = Array.from(sums[0], (sum, i) => Math.log2(sum) - Math.log2(sums[1][i]) + scale);
-    return { left: exponents.subarray(0, n), right: exponents.subarray(n), rates: rates.filter(Number.isFinite) };
+    return best;
   }
 
   /** Fits all entries, and then those that the balanced matrices do not show to be negligible. */
