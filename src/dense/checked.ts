@@ -138,7 +138,10 @@ export class CheckedSolves {
     };
     return order.map((j, column) => {
       const residual = residuals.right[j];
-      return { ...estimates[j], residual, passes: residual <= limit && !(residuals.left[j] > limit), source, column };
+      const passes = residual <= limit && !(residuals.left[j] > limit);
+      // A spread would cost a twentieth of a solve of order 40.
+      const { value, balancedResidual, error, condition, balancedCondition, scales } = estimates[j];
+      return { value, residual, balancedResidual, error, condition, balancedCondition, scales, passes, source, column };
     });
   }
 }

@@ -9,11 +9,12 @@
 // the computed y is zero, as it does when a solver has dropped small entries.
 import type { Pointer } from '../backend/cpu/heap.js';
 import { abs, type Complex, scale, sub } from '../matrix/complex.js';
+import type { DenseMatrix } from '../matrix/dense-matrix.js';
 import type { Steps } from '../run/pacer.js';
-import { type Balance, inOrder } from './balance.js';
+import { type Balance, inOrder, isScaled } from './balance.js';
 import { type Arena, inArena } from './heap-matrix.js';
 import { inPass } from './passes.js';
-import { lengthOf, mapResiduals, type Operand, operandOf, type Pencil } from './residual.js';
+import { lengthOf, mapResiduals, type Operand, operandOf, type Pencil, type Residual } from './residual.js';
 import type { Eigensystem } from './unitary.js';
 
 /** What the sizes of the balanced matrices say of their eigenvalues. */
@@ -92,50 +93,67 @@ export function estimate({ A, B }: Pencil, system: Eigensystem, balance: Balance
     const sizes = [yield* sizesOf(arena, terms[0], left, right), yield* sizesOf(arena, terms[1], left, right)];
     const unit = terms[1].factor / terms[0].factor;
     const scales = scalesOf(sizes[0], sizes[1], B !== undefined, unit);
+    const isPlain = !isScaled(balance);
     const load = (array: Float64Array): Pointer => arena.loadReal(array, n);
     const [ofR, ofX, ofY] = [left, right.map((x) => 1 / x), left.map((x) => 1 / x)].map(load);
     const [rows, columns] = (['rows', 'columns'] as const).map((side) =>
       sizes.map((own) => load(own[side].map((size) => size / (own.largest || 1) / (2 * n)))),
     );
 
-    const found = yield* mapResiduals(arena, terms, values, negated, X, function* ({ j, isPair, r, ...pair }) {
-      const { residual, weights } = pair;
+    // The shares of A and B in the sizes of the rows, for the pair at hand.
+    let [alpha, beta] = [0, 0];
+    const norm = (
+      z: Pointer,
+      isPair: boolean,
+      factors: Pointer,
+      power: number,
+      sums: Pointer[],
+      width: number = bytes,
+    ): number => kernels.weightedNorm(width, n, isPair, z, factors, power, alpha, sums[0], beta, sums[1]);
+
+    function* estimateOf({ j, isPair, r, residual, weights }: Residual): Steps<Estimate> {
       const [x, y, value] = [X.cell(0, j), Y.cell(0, j), values[j]];
-      const shares = weights.map((weight, k) => abs(weight) * sizes[k].largest);
-      const total = Math.max(...shares);
-      const [alpha, beta] = shares.map((share) => share / (total || 1));
-      const norm = (z: Pointer, factors: Pointer, power: number, [a, b]: Pointer[]): number =>
-        kernels.weightedNorm(z === r ? 16 : bytes, n, isPair && z !== r, z, factors, power, alpha, a, beta, b);
-      const weightedX = norm(x, ofX, 1, columns);
-      const weightedY = X === Y ? weightedX : norm(y, ofY, 1, rows);
-      const remainder = norm(r, ofR, -1, rows) / (2 * n * (total || 1));
+      const [size, ofA, ofB] = [abs(value), abs(weights[0]), abs(weights[1])];
+      const total = Math.max(ofA * sizes[0].largest, ofB * sizes[1].largest);
+      alpha = (ofA * sizes[0].largest) / (total || 1);
+      beta = (ofB * sizes[1].largest) / (total || 1);
+      const weightedX = norm(x, isPair, ofX, 1, columns);
+      const weightedY = X === Y ? weightedX : norm(y, isPair, ofY, 1, rows);
+      const remainder = norm(r, false, ofR, -1, rows, 16) / (2 * n * (total || 1));
       const balancedResidual = remainder === 0 ? 0 : remainder / weightedX;
       if (value.re === Infinity) {
-        return { residual, balancedResidual, error: Infinity, condition: Infinity, balancedCondition: 0 };
+        return {
+          value,
+          residual,
+          balancedResidual,
+          error: Infinity,
+          condition: Infinity,
+          balancedCondition: 0,
+          scales,
+        };
       }
       const overlap = kernels.overlap(bytes, n, isPair, y, yield* terms[1].times(j, isPair));
       // The weights are 1 and −λ, times a common factor and those of the operands.
-      const perWeight = abs(weights[1]) > 0 ? abs(value) / abs(weights[1]) : unit / (abs(weights[0]) || 1);
+      const perWeight = ofB > 0 ? size / ofB : unit / (ofA || 1);
       const bound = (remainder + Number.EPSILON * weightedX) * 2 * n * total * weightedY;
-      const error = bound === 0 ? 0 : (bound / overlap) * perWeight;
-      const plainX = norm(x, ofX, 0, columns);
-      const lengths = plainX * (X === Y ? plainX : norm(y, ofY, 0, rows));
-      const chord = Math.hypot(1, abs(value) / scales.large);
-      const mayBeInfinite = error > UNRESOLVED * Math.hypot(scales.large, abs(value));
+      const isExact = balance.isolated?.[j] && isOnDiagonal(A, balance.right.order[j], value);
+      const error = bound === 0 || isExact ? 0 : (bound / overlap) * perWeight;
+      const lengths = lengthOf(arena, X, j, isPair) * lengthOf(arena, Y, j, isPair);
+      const balancedLengths = isPlain ? lengths : norm(x, isPair, ofX, 0, columns) * norm(y, isPair, ofY, 0, rows);
       return {
+        value,
         residual,
         balancedResidual,
-        error: mayBeInfinite || Number.isNaN(error) ? Infinity : error,
-        condition: ((lengthOf(arena, X, j, isPair) * lengthOf(arena, Y, j, isPair)) / overlap) * terms[1].factor,
-        balancedCondition: ((lengths / overlap) * sizes[1].largest) / chord,
+        error: error <= UNRESOLVED * Math.hypot(scales.large, size) ? error : Infinity,
+        condition: (lengths / overlap) * terms[1].factor,
+        balancedCondition: ((balancedLengths / overlap) * sizes[1].largest) / Math.hypot(1, size / scales.large),
+        scales,
       };
-    });
-    return found.map((own, j) => {
-      const isExact =
-        balance.isolated?.[j] && abs(sub(values[j], A.get(balance.right.order[j], balance.right.order[j]))) === 0;
-      return { value: values[j], ...own, ...(isExact && { error: 0 }), scales };
-    });
+    }
+    const found = yield* mapResiduals(arena, terms, values, negated, X, estimateOf);
+    return found.map((own, j) => (own.value === values[j] ? own : { ...own, value: values[j] }));
   });
 }
 
+const isOnDiagonal = (A: DenseMatrix, i: number, value: Complex): boolean => abs(sub(value, A.get(i, i))) === 0;
 const negated = (value: Complex): Complex => scale(value, -1);

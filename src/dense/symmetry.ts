@@ -40,9 +40,19 @@ function* largestGap(
   return worst;
 }
 
+/** The gap between the first two mirrored entries: a lower bound, which rules out most matrices in O(n). */
+function firstGap({ rows: n, re, im }: DenseMatrix, sign: Mirror): number {
+  if (n < 2) return 0;
+  let size = 0;
+  for (let p = 0; p < n * n; p += p % n ? n - 1 : 1) size = Math.max(size, Math.abs(re[p]), im ? Math.abs(im[p]) : 0);
+  return (Math.abs(re[1] - re[n]) + (im ? Math.abs(im[1] - sign * im[n]) : 0)) / (size || 1);
+}
+
 /** 0 if M is absent or equals its mirror image. Above `enough` it may be too low. */
 export function* asymmetry(M: DenseMatrix | undefined, sign: Mirror, enough: number = Infinity): Steps<number> {
-  if (!M || (yield* largestGap(M, sign, new Float64Array(M.rows).fill(1), 0)) === 0) return 0;
+  if (!M) return 0;
+  if (firstGap(M, sign) > enough) return firstGap(M, sign);
+  if ((yield* largestGap(M, sign, new Float64Array(M.rows).fill(1), 0)) === 0) return 0;
   return yield* largestGap(M, sign, yield* largestInRows(M), enough);
 }
 
