@@ -88,7 +88,8 @@ export class EdgeSearch {
     for (let [steps, poles] = [0, 0]; !task.isSpent() && poles <= mostPoles; ) {
       const isBounded = this.bar <= bound + RESOLUTION * Math.abs(bound) + Number.EPSILON;
       const doubt = this.perronDoubt() ?? (isBounded ? undefined : this.nextDoubt());
-      if (!doubt) return 'complete';
+      // Too few values and no lead: with a singular B, the rest are infinite.
+      if (!doubt) return Number.isFinite(this.bar) || outer.pole || this.krylov.isExhausted ? 'complete' : 'incomplete';
       const hasSteps = steps === 0 || (steps < outerSteps && poles === 0);
       if (!hasSteps && (await mayFactor())) {
         await this.lookAt(doubt);
@@ -188,7 +189,6 @@ export class EdgeSearch {
       const reach = nearest?.[Math.min(task.count, nearest.length - 1)] || abs(root.value) || 1;
       return { point: root.value, length: Math.max(root.residual * transform.stretch(root.mu), reach / 100) };
     }
-    // With too few values and no lead, no finite eigenvalue is left.
     return Number.isFinite(bar) ? this.doubtOnEdge() : undefined;
   }
 

@@ -40,6 +40,8 @@ export interface Sensitivity {
  * 1e-2, some of a Lindblad generator's in the differential suite come out a million times too short.
  */
 const ROUGH = 1e-6;
+/** A residual up to this many times that goal still gives the vector's length. */
+const NEARLY = 1e3;
 /** An estimate above this share of its value is worth a solve to sharpen it. */
 const WORTH_A_SOLVE = 1e-10;
 /** Covers the constants that the estimates leave out, and a rough left vector. The differential suite needs 2. */
@@ -116,7 +118,9 @@ export class SensitivityAnalysis {
     const excess = await this.solver.solve(cluster, X, Y, (length) =>
       wantsLeft ? (length * accuracy.residual(value)) / 4 : rough,
     );
-    return wantsLeft && Number.isFinite(excess) ? 1 : Math.max(1, 100 * ROUGH * excess);
+    if (wantsLeft && Number.isFinite(excess)) return 1;
+    // Where even factors beside the value do not bring its left vector, it lies deep in the pseudospectrum.
+    return excess > NEARLY && this.solver.hasFactored ? Number.POSITIVE_INFINITY : Math.max(1, excess / NEARLY);
   }
 
   private async leftSolver(): Promise<LeftVectors> {

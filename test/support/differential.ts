@@ -241,9 +241,6 @@ export async function differentialCase(seed) {
   const excesses = matched.map(
     (z, j) => (distance(z, result.values[j]) - 4 * Number.EPSILON * scale) / result.errors[j] || 0,
   );
-  if (process.env.X)
-    for (const [j, z] of matched.entries())
-      console.log(z, distance(z, result.values[j]).toExponential(1), result.errors[j].toExponential(1));
   const { matvecs } = result.stats;
   return {
     ...report,
