@@ -52,6 +52,8 @@ export class EdgeSearch {
   /** Where on the edge the last pole was put. */
   private lastPole: number = Number.NaN;
   private readonly visited: Complex[] = [];
+  /** A key that no eigenvalue beats. */
+  private bound: number = Number.NEGATIVE_INFINITY;
   private radius: number = 0;
   /** How far the edge is excluded in each direction. It only moves outward, into what has been excluded with it. */
   private readonly walked: Record<number, number> = {};
@@ -81,12 +83,12 @@ export class EdgeSearch {
     const { task, outer, selection } = this;
     await this.krylov.adopt(basis);
     this.values.push(...values);
-    const bound = await task.monitor.pacer.run(leastKey(task.problem, selection));
+    this.bound = await task.monitor.pacer.run(leastKey(task.problem, selection));
     const mostPoles =
       Math.min(POLES.most, Math.max(POLES.least, task.problem.size / POLES.valuesEach)) + 2 * task.count;
     let chain: Exclusion | undefined;
     for (let [steps, poles] = [0, 0]; !task.isSpent() && poles <= mostPoles; ) {
-      const isBounded = this.bar <= bound + RESOLUTION * Math.abs(bound) + Number.EPSILON;
+      const isBounded = this.bar <= this.bound + RESOLUTION * Math.abs(this.bound) + Number.EPSILON;
       const doubt = this.perronDoubt() ?? (isBounded ? undefined : this.nextDoubt());
       // Too few values and no lead: with a singular B, the rest are infinite.
       if (!doubt) return Number.isFinite(this.bar) || outer.pole || this.krylov.isExhausted ? 'complete' : 'incomplete';
@@ -152,15 +154,9 @@ export class EdgeSearch {
   /** Of values that tie in modulus the positive one comes first, as the stationary state of a periodic Markov chain does. */
   private perronDoubt(): Doubt | undefined {
     const { selection, values, task } = this;
-    if (
-      selection.end !== 'LM' ||
-      task.problem.field === 'complex' ||
-      this.hasTriedPerron ||
-      this.exclusions.length === 0 ||
-      values.length === 0
-    )
-      return undefined;
-    const point = complex(-selection.bar(values, 1));
+    const point = complex(values.length > 0 ? -selection.bar(values, 1) : -this.bound);
+    const isPossible = selection.end === 'LM' && task.problem.field === 'real' && Number.isFinite(point.re);
+    if (!isPossible || this.hasTriedPerron || this.exclusions.length === 0) return undefined;
     if (values.some((value) => distance(value, point) <= RESOLUTION * point.re)) return undefined;
     if (this.exclusions.some((exclusion) => exclusion.excludes(point, () => false))) return undefined;
     return { point, length: RESOLUTION ** 0.5 * point.re };
@@ -208,8 +204,12 @@ export class EdgeSearch {
         })),
     );
     for (const lead of leads.filter(({ key }) => key < bar).sort((a, b) => a.key - b.key)) {
-      if (!this.exclusionOf(lead.root.value, bar, lead.root)) return lead;
-      dismissed.add(lead.root);
+      // Before there is an edge, even a false lead shows where the spectrum ends.
+      const isOpen = Number.isFinite(bar)
+        ? !this.exclusionOf(lead.root.value, bar, lead.root)
+        : this.visitsTo(lead.root.value) < 2;
+      if (isOpen) return lead;
+      if (Number.isFinite(bar)) dismissed.add(lead.root);
     }
     return undefined;
   }
@@ -249,13 +249,17 @@ export class EdgeSearch {
     return undefined;
   }
 
+  private visitsTo(point: Complex): number {
+    return this.visited.filter((other) => distance(other, point) === 0).length;
+  }
+
   /** Runs Arnoldi at a pole just outside the doubt, and converges what is wanted and near. */
   private async lookAt({ point, length }: Doubt): Promise<void> {
     const { task, selection } = this;
     const isPerron = this.perronDoubt() !== undefined;
     this.hasTriedPerron ||= isPerron;
     // A doubt that has outlasted a pole gets a nearer one.
-    const visits = this.visited.filter((other) => distance(other, point) === 0).length;
+    const visits = this.visitsTo(point);
     this.visited.push(point);
     const beyond = add(point, scale(selection.outward(point), length / 8 ** visits));
     const transform = await transformAt(task, task.problem.hasRealSpectrum ? complex(beyond.re) : beyond);

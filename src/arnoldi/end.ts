@@ -5,6 +5,7 @@
 import { complex } from '../matrix/complex.js';
 import { untilNoneMissed } from '../problem/missed.js';
 import type { Outcome, Task } from '../problem/task.js';
+import { chebyshevFilter } from './chebyshev.js';
 import { Decomposition } from './decomposition.js';
 import { EdgeSearch } from './edge-search.js';
 import { defaultBasisSize, KrylovSchurIteration } from './krylov-schur.js';
@@ -52,7 +53,8 @@ export async function confirmEnd(
 export async function findEnd(task: Task, options: KrylovOptions & { mayFactor: boolean }): Promise<Outcome> {
   const { problem, count, initial, monitor } = task;
   const view = await outerView(task);
-  const { transform, selection } = view;
+  const { selection } = view;
+  const transform = (await chebyshevFilter(task, view.transform)) ?? view.transform;
   const canUsePoles = poleTest(task, options.mayFactor);
   // The two values of a conjugate pair rank differently by imaginary part, so a real form would converge both.
   const krylov = new Decomposition(

@@ -31,6 +31,9 @@ const WELL_CONDITIONED = 1e-3;
 const RESOLVED = 1e-14;
 const MOST_PASSES = 5;
 
+/** A projection that changes a block by less than this share of its size does not call for a new product with M. */
+const NEGLIGIBLE = 1e-12;
+
 export class LanczosDecomposition {
   locked: number = 0;
   /** The columns of V, and of N. With none in N, V spans an invariant subspace. */
@@ -154,21 +157,10 @@ export class LanczosDecomposition {
       await this.applyMetric(X);
       await this.applyOperator(X, W);
       for (let j = 0; j < X.cols; j++) workspace.copy(W.columns(j), X.columns(j), 1 / values[chosen[first + j]]);
-      // The solve has magnified the error along nearer eigenvectors.
-      for (let j = 0; j < X.cols; j++) {
-        const x = X.columns(j);
-        this.subtract(
-          0,
-          await innerProducts(
-            workspace,
-            this.columns(0, locked + first + j),
-            await this.applyMetric(x),
-            'sesquilinear',
-          ),
-          x,
-        );
-      }
     }
+    // A solve magnifies the error along nearer eigenvectors, and a large correction leaves the vectors oblique.
+    const isOblique = frobenius(coordinates.part(size, 0, width, chosen.length)) ** 2 > this.scope.roundoff;
+    for (let j = 0; (isExplicit || isOblique) && j < chosen.length; j++) await this.orthonormalize(locked + j, 1, 0);
     [this.locked, this.size, this.width] = [locked + chosen.length, 0, 0];
   }
 
@@ -219,11 +211,13 @@ export class LanczosDecomposition {
     let [along, R] = [new PackedMatrix(first, count, problem.field), PackedMatrix.identity(count, problem.field)];
     for (let pass = 0, isDone = false; !isDone && R.rows > 0 && pass < MOST_PASSES; pass++) {
       const W = this.columns(first, R.rows);
-      const part = await innerProducts(workspace, this.columns(0, first), await this.applyMetric(W), 'sesquilinear');
+      const image = await this.applyMetric(W);
+      const part = await innerProducts(workspace, this.columns(0, first), image, 'sesquilinear');
       await monitor.pacer.breathe();
       this.subtract(0, part, W);
       along = minus(along, -1, product(part, R));
-      const image = await this.applyMetric(W);
+      // After the recurrence the part is rounding. In the image it only adds to Op N what the next pass takes out.
+      if (pass > 0 || frobenius(part) > NEGLIGIBLE * scale) await this.applyMetric(W);
       const { values: squares, vectors: U } = hermitianEigen(await innerProducts(workspace, W, image, 'sesquilinear'));
       const largest = squares[squares.length - 1];
       const floor = BREAKDOWN * this.scope.roundoff * (Math.hypot(scale, frobenius(along)) || Math.sqrt(largest));

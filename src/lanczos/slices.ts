@@ -172,10 +172,10 @@ export class Slicer {
       .sort((a, b) => b - a);
     const front = Math.max(sense * edge.shift, ahead[0] ?? -Infinity);
     const known = Math.min(ahead.length - 1, sliceSize >> 1);
-    const gap =
-      (known > 0 && (front - ahead[known]) / known) ||
-      spacing ||
-      (Math.abs(front) + this.task.problem.typicalValue) / this.task.problem.size;
+    // The copies of one eigenvalue say nothing of the distance to the next.
+    const { typicalValue, size } = this.task.problem;
+    const isSpread = known > 0 && front - ahead[known] > MARGIN * Math.abs(front) + 1e3 * Number.EPSILON * typicalValue;
+    const gap = isSpread ? (front - ahead[known]) / known : (spacing ?? (Math.abs(front) + typicalValue) / size);
     // Lanczos finds as many again beyond the shift, which the next count will vouch for.
     let length =
       needed > 0 ? gap * (needed > 0.7 * sliceSize ? Math.min(sliceSize, needed) / 2 : 1.1 * needed + 2) : Infinity;

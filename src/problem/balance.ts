@@ -5,8 +5,9 @@
 // With ω the size of the eigenvalues that matter and S = Σ ωⁱ|Aᵢ|, the products lᵢrᵢ bring the diagonal of S to 1, and
 // the quotients rᵢ/lᵢ balance S by similarity. They are 1 for a symmetric or Hermitian problem, which so stays one. An
 // unknown with no mass, such as a multiplier, is scaled by its coupling to the others.
+
 import { abs, type Complex, complex, div, ONE, reciprocalPowerOfTwo, scale } from '../matrix/complex.js';
-import { combinationSteps, inRowSteps, modulus, scaleLines } from '../matrix/sparse-algebra.js';
+import { combinationSteps, inRowSteps, largestModulus, modulus, scaleLines } from '../matrix/sparse-algebra.js';
 import { SparseMatrix } from '../matrix/sparse-matrix.js';
 import { inSteps, STEP, type Steps } from '../run/pacer.js';
 import type { Balance } from './problem.js';
@@ -20,6 +21,8 @@ import { tropicalRoots } from './tropical.js';
 const LEAST_SPREAD = 1e4;
 /** The same for a similarity, which brings no B. A state-space form that is off by 40 already hides its rightmost pair. */
 const LEAST_GRADING = 10;
+/** The powers of two that R spans at most. Its squares stay in range. */
+const STEEP_RANGE = 400;
 /** The rows from which a typical size is taken. */
 const SAMPLED_ROWS = 1024;
 /** A line whose largest entry is above this, once the diagonal is 1, has a diagonal that says nothing of its size. */
@@ -116,6 +119,38 @@ function* spreadOf(count: number, value: (i: number) => number): Steps<number> {
   return most / least;
 }
 
+/** A similarity past the range of a double. In R, what is too small to matter beside the largest scale is raised. */
+function* steepBalance(logarithms: Float64Array): Steps<Balance> {
+  const n = logarithms.length;
+  const [left, right, exponents] = [new Float64Array(n), new Float64Array(n), new Int32Array(n)];
+  const top = Math.round((yield* largestModulus(logarithms)) / Math.LN2);
+  yield* inSteps(n, (first, end) => {
+    for (let i = first; i < end; i++) {
+      exponents[i] = Math.round(logarithms[i] / Math.LN2);
+      right[i] = 2 ** Math.max(-STEEP_RANGE, exponents[i] - top);
+      left[i] = 1 / right[i];
+    }
+  });
+  return { left, right, exponents, isSimilarity: true };
+}
+
+/** LMR. */
+export function* balanced(M: SparseMatrix, { left, right, exponents }: Balance): Steps<SparseMatrix> {
+  if (!exponents) return yield* scaleLines(M, left, right);
+  const { rows, rowPtr, colIndex } = M;
+  const [re, im] = [M.re.slice(), M.im?.slice()];
+  yield* inRowSteps([M], (first, end) => {
+    for (let i = first; i < end; i++) {
+      for (let p = rowPtr[i]; p < rowPtr[i + 1]; p++) {
+        const factor = 2 ** Math.min(1023, exponents[colIndex[p]] - exponents[i]);
+        re[p] *= factor;
+        if (im) im[p] *= factor;
+      }
+    }
+  });
+  return SparseMatrix.adopt(rows, rows, { rowPtr, colIndex, re, im });
+}
+
 export interface BalanceInput {
   matrices: SparseMatrix[];
   norms: number[];
@@ -123,10 +158,19 @@ export interface BalanceInput {
   /** 1 for A − λB, and −1 for A₀ + λA₁. */
   sign: number;
   isSelfAdjoint: boolean;
+  /** Whether nothing but right vectors will pass between the caller's coordinates and the balanced ones. */
+  mayBeSteep: boolean;
 }
 
 /** Powers of two; or nothing, if the problem is balanced well enough as it is. */
-export function* findBalance({ matrices, norms, aim, sign, isSelfAdjoint }: BalanceInput): Steps<Balance | undefined> {
+export function* findBalance({
+  matrices,
+  norms,
+  aim,
+  sign,
+  isSelfAdjoint,
+  mayBeSteep,
+}: BalanceInput): Steps<Balance | undefined> {
   const n = matrices[0].rows;
   const diagonals: Float64Array[] = [];
   for (const M of matrices) diagonals.push((yield* diagonalParts(M)).moduli);
@@ -159,7 +203,9 @@ export function* findBalance({ matrices, norms, aim, sign, isSelfAdjoint }: Bala
       STEP / 2,
     );
   if (!isSelfAdjoint) {
-    const similar = yield* similarityScales(yield* sumOfModuli(matrices, size, d));
+    const { scales: similar, steep } = yield* similarityScales(yield* sumOfModuli(matrices, size, d));
+    if (steep && mayBeSteep && massless === 0 && (yield* spreadOf(n, (i) => d[i])) ** 2 < LEAST_SPREAD)
+      return yield* steepBalance(steep);
     yield* eachLine((scales, side, i) => (scales[i] *= side === 'left' ? 1 / similar[i] : similar[i]));
   }
   if (massless > 0) {

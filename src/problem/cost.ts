@@ -21,11 +21,12 @@ export const factoringCost = ({ size }: Problem, { flops, nonzeros }: Prediction
 export const solvingCost = ({ field }: Problem, { nonzeros }: Prediction): number =>
   2 * STREAMING * widthOf(field) * nonzeros;
 
+export const productCost = ({ form, field }: Problem): number =>
+  2 * STREAMING * widthOf(field) * form.coefficients.reduce((sum, { nnz }) => sum + nnz, 0);
+
 /** A product with the matrices, and two passes of Gram–Schmidt against the basis for `count` eigenvalues. */
-export function stepCost({ form, field, size }: Problem, count: number): number {
-  const entries = form.coefficients.reduce((sum, { nnz }) => sum + nnz, 0);
-  return PER_STEP + STREAMING * widthOf(field) * (2 * entries + size * (3 * count + 30));
-}
+export const stepCost = (problem: Problem, count: number): number =>
+  PER_STEP + productCost(problem) + STREAMING * widthOf(problem.field) * problem.size * (3 * count + 30);
 
 /** All eigenpairs of a Hermitian projected matrix of that order. */
 export const projectionCost = (order: number): number => 1e-7 * order ** 2 + (6 * order ** 3) / FLOPS_PER_SECOND;

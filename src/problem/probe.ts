@@ -22,6 +22,14 @@ const PROBE_APPLICATIONS = 5;
 /** x*Ay and y*Ax differ by about ‖Ay‖ for an operator that is not self-adjoint, and by rounding for one that is. */
 const ASYMMETRY = 1e-6;
 
+/** The median of the positive ones among up to a thousand evenly spaced of `count` values, or 0. */
+export function medianOf(count: number, value: (i: number) => number): number {
+  const stride = Math.ceil(count / 1000);
+  const sample = Float64Array.from({ length: count && Math.ceil(count / stride) }, (_, i) => value(stride * i));
+  const positive = sample.filter((entry) => entry > 0).sort();
+  return positive[positive.length >> 1] ?? 0;
+}
+
 /** ‖x‖₁, and the position of the largest entry. */
 function* measure(x: PackedMatrix): Steps<{ sum: number; peak: number }> {
   let [sum, peak, largest] = [0, 0, 0];
@@ -63,6 +71,8 @@ export async function probeOperator(
   await pacer.breathe();
   await operator.apply(host, X, Y);
   let image = await bound();
+  const [rough] = await host.read(y);
+  const typicalRow = 2 * medianOf(source.size, (i) => abs(rough.get(i)));
   const symmetry = declaredSymmetry(source);
   if (symmetry.symmetric || symmetry.hermitian) {
     const G = await innerProducts(host, X, Y, 'bilinear');
@@ -84,7 +94,7 @@ export async function probeOperator(
   await bound();
   scope.release();
   if (name === 'A') monitor.countMatvecs(operator.field, { cols: PROBE_APPLICATIONS, field: operator.field });
-  return { name, source, norm, symmetry };
+  return { name, source, norm, symmetry, typicalRow };
 }
 
 /** An operator with more entries than this is not stored. */

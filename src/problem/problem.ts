@@ -21,6 +21,8 @@ export interface Term {
   /** ‖·‖₁; for an operator, a lower bound, so that a backward error is never understated. */
   norm: number;
   symmetry: Symmetry;
+  /** Of an operator: the size of a typical row, which a few outsized ones do not alter. */
+  typicalRow?: number;
   /** Whether it is the identity that stands in for a missing B. */
   isIdentity?: boolean;
 }
@@ -31,6 +33,8 @@ export interface Balance {
   right: Float64Array;
   /** Whether L = R⁻¹, so that an identity stays one. */
   isSimilarity?: boolean;
+  /** Of a similarity past the range of a double: the true powers of two. `right` is then good for right vectors alone. */
+  exponents?: Int32Array;
 }
 
 export interface Scaling {

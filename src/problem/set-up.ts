@@ -6,11 +6,11 @@ import type { DeclaredStructure } from '../call/structure.js';
 import { abs, type Complex, reciprocalPowerOfTwo } from '../matrix/complex.js';
 import { isLinearOperator } from '../matrix/linear-operator.js';
 import type { Symmetry } from '../matrix/sparse-algebra.js';
-import { identitySteps, norm1Steps, scaleLines } from '../matrix/sparse-algebra.js';
+import { identitySteps, norm1Steps } from '../matrix/sparse-algebra.js';
 import { SparseMatrix } from '../matrix/sparse-matrix.js';
 import { invalidInput } from '../run/error.js';
 import type { Steps } from '../run/pacer.js';
-import { findBalance } from './balance.js';
+import { balanced, findBalance } from './balance.js';
 import { probeOperator } from './probe.js';
 import { Problem, type Source, symmetryOfAll, type Term } from './problem.js';
 import type { End } from './selection.js';
@@ -27,6 +27,12 @@ export interface GivenProblem {
   aim: Complex | End;
   structure: DeclaredStructure | undefined;
 }
+
+/**
+ * 'none' is for a solver that must see the caller's own coordinates. 'steep' also allows a similarity past the range of
+ * a double, which can take right vectors back to the caller, but nothing else.
+ */
+export type Balancing = 'none' | 'bounded' | 'steep';
 
 /** A target this far below the least tropical root says nothing of the eigenvalues' size. */
 const NEGLIGIBLE_TARGET = 1e-3;
@@ -81,10 +87,9 @@ function* hasRealSpectrum(terms: Term[], scales: number[]): Steps<boolean> {
   return yield* looksSemidefinite(source, -Math.sign(scales[1]));
 }
 
-/** `mayBalance` is false where the solver must see the caller's own coordinates. */
 export async function setUpProblem(
   given: GivenProblem,
-  mayBalance: boolean,
+  balancing: Balancing,
   host: CpuWorkspace,
   monitor: Monitor,
 ): Promise<Problem> {
@@ -102,9 +107,16 @@ export async function setUpProblem(
 
   const [norms, sign] = [own.map(({ norm }) => norm), given.kind === 'pencil' ? 1 : -1];
   const balance =
-    mayBalance && hasEntries && size > 0
+    balancing !== 'none' && hasEntries && size > 0
       ? await pacer.run(
-          findBalance({ matrices: own.map(entriesOf), norms, aim: given.aim, sign, isSelfAdjoint: isSelfAdjoint(own) }),
+          findBalance({
+            matrices: own.map(entriesOf),
+            norms,
+            aim: given.aim,
+            sign,
+            isSelfAdjoint: isSelfAdjoint(own),
+            mayBeSteep: balancing === 'steep',
+          }),
         )
       : undefined;
   const terms: Term[] = [];
@@ -114,7 +126,7 @@ export async function setUpProblem(
       continue;
     }
     // What passed for the rounding of a row with outsized entries may now prove to be an asymmetry.
-    const matrix = await pacer.run(scaleLines(entriesOf(term), balance.left, balance.right));
+    const matrix = await pacer.run(balanced(entriesOf(term), balance));
     terms.push(await pacer.run(measured(term.name, matrix, isSelfAdjoint(own) ? undefined : symmetryOfAll(own))));
   }
   const { unit, scales } = scalesOf(

@@ -2,9 +2,10 @@
 // even out neighbouring unknowns quickly, but a grading across the whole matrix only slowly. So they also start from a
 // spanning forest along which mirrored entries are made equal, which no choice of units alters, and which is exact for
 // a matrix that is similar to a symmetric one. The better of the two outcomes is kept.
+
 import { inRowSteps, transposeSteps } from '../matrix/sparse-algebra.js';
 import type { SparseMatrix } from '../matrix/sparse-matrix.js';
-import { STEP, type Steps } from '../run/pacer.js';
+import { inSteps, STEP, type Steps } from '../run/pacer.js';
 
 /** Units that differ at random by 1e24 settle in under half of these. */
 const MOST_SWEEPS = 60;
@@ -47,11 +48,11 @@ function* sweep(S: SparseMatrix, transpose: SparseMatrix, d: Float64Array): Step
   return total;
 }
 
-/** The scales that make mirrored entries equal along a breadth-first forest. Nothing if they leave the range. */
-function* alongForest(S: SparseMatrix, transpose: SparseMatrix): Steps<Float64Array | undefined> {
+/** The logarithms of the scales that make mirrored entries equal along a breadth-first forest, and the largest. */
+function* alongForest(S: SparseMatrix, transpose: SparseMatrix): Steps<{ logarithms: Float64Array; largest: number }> {
   const n = S.rows;
   const [logarithms, queue, isSeen] = [new Float64Array(n), new Int32Array(n), new Uint8Array(n)];
-  let work = 0;
+  let [work, largest] = [0, 0];
   for (let root = 0, head = 0, tail = 0; root < n; root++) {
     if (++work % STEP === 0) yield;
     if (isSeen[root]) continue;
@@ -69,20 +70,41 @@ function* alongForest(S: SparseMatrix, transpose: SparseMatrix): Steps<Float64Ar
         [least, most, isSeen[j], queue[tail++]] = [Math.min(least, logarithms[j]), Math.max(most, logarithms[j]), 1, j];
       }
     }
-    if (!(most - least < 2 * MOST_LOGARITHM)) return undefined;
+    largest = Math.max(largest, (most - least) / 2);
     for (let at = start; at < tail; at++) {
       if (++work % STEP === 0) yield;
-      logarithms[queue[at]] = Math.exp(logarithms[queue[at]] - (least + most) / 2);
+      logarithms[queue[at]] -= (least + most) / 2;
     }
   }
-  return logarithms;
+  return { logarithms, largest };
 }
 
-/** S has entries of no sign, and a diagonal of about 1. */
-export function* similarityScales(S: SparseMatrix): Steps<Float64Array> {
+function* gradedSquares(S: SparseMatrix, logarithms: Float64Array): Steps<number> {
+  const { rowPtr, colIndex, re } = S;
+  let sum = 0;
+  yield* inRowSteps([S], (first, end) => {
+    for (let i = first; i < end; i++) {
+      for (let p = rowPtr[i]; p < rowPtr[i + 1]; p++) {
+        if (colIndex[p] !== i && re[p] > 0) sum += (re[p] * Math.exp(logarithms[colIndex[p]] - logarithms[i])) ** 2;
+      }
+    }
+  });
+  return sum;
+}
+
+/**
+ * S has entries of no sign, and a diagonal of about 1. Along a long chain the best scales may be past the range of a
+ * double. Their logarithms then come as `steep`, beside the best scales that are in range.
+ */
+export function* similarityScales(S: SparseMatrix): Steps<{ scales: Float64Array; steep?: Float64Array }> {
   const transpose = yield* transposeSteps(S, false);
-  const [plain, graded] = [new Float64Array(S.rows).fill(1), yield* alongForest(S, transpose)];
-  const squares = yield* sweep(S, transpose, plain);
+  const [plain, { logarithms, largest }] = [new Float64Array(S.rows).fill(1), yield* alongForest(S, transpose)];
   // A tie is the same balance, up to a constant in each tree.
-  return graded && (yield* sweep(S, transpose, graded)) < (1 - 1e-9) * squares ? graded : plain;
+  const toBeat = (1 - 1e-9) * (yield* sweep(S, transpose, plain));
+  if (largest > MOST_LOGARITHM)
+    return { scales: plain, steep: (yield* gradedSquares(S, logarithms)) < toBeat ? logarithms : undefined };
+  yield* inSteps(S.rows, (first, end) => {
+    for (let i = first; i < end; i++) logarithms[i] = Math.exp(logarithms[i]);
+  });
+  return { scales: (yield* sweep(S, transpose, logarithms)) < toBeat ? logarithms : plain };
 }

@@ -2,6 +2,7 @@ import type { Block } from '../backend/workspace.js';
 import { DOUBTFUL_ERROR } from '../call/doubts.js';
 import { abs, type Complex } from '../matrix/complex.js';
 import { inRowSteps, modulus } from '../matrix/sparse-algebra.js';
+import { medianOf } from '../problem/probe.js';
 import type { Problem } from '../problem/problem.js';
 import { inSteps, type Steps } from '../run/pacer.js';
 
@@ -39,6 +40,14 @@ export class LineWeights {
     return new LineWeights(problem, parts, reach);
   }
 
+  /** The size of the eigenvalues that a typical row has, which is below the problem's own where that is not balanced. */
+  get typicalValue(): number {
+    const { terms, form, norms, size, typicalValue, degree } = this.problem;
+    const { typicalRow } = terms[0];
+    const row = typicalRow === undefined ? medianOf(size, (i) => this.parts[0][i]) : typicalRow * form.scales[0];
+    return typicalValue * (row / norms[0] || 1) ** (1 / degree);
+  }
+
   /** ‖√w x‖, or with `power` −1 ‖x/√w‖, for a column on the host. */
   *normOf(x: Block, value: Complex, power: 1 | -1): Steps<number> {
     const { host } = this.problem.form;
@@ -68,7 +77,7 @@ const SOUND_ZERO = 1e-11;
  * error is held against the other values, or against the scale of the matrices.
  */
 export function doubtfulOf(
-  problem: Problem,
+  typicalValue: number,
   values: readonly Complex[],
   errors: readonly number[],
   tolerance: number,
@@ -76,9 +85,6 @@ export function doubtfulOf(
   const allowed = Math.max(DOUBTFUL_ERROR, 1e3 * tolerance);
   const isZero = (j: number): boolean => abs(values[j]) <= 10 * errors[j];
   const others = values.filter((_, j) => !isZero(j)).map(abs);
-  const zeroLimit = Math.max(
-    allowed * Math.max(0, ...others),
-    (allowed / DOUBTFUL_ERROR) * SOUND_ZERO * problem.typicalValue,
-  );
+  const zeroLimit = Math.max(allowed * Math.max(0, ...others), (allowed / DOUBTFUL_ERROR) * SOUND_ZERO * typicalValue);
   return [...values.keys()].filter((j) => !(errors[j] <= (isZero(j) ? zeroLimit : allowed * abs(values[j]))));
 }

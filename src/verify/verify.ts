@@ -107,7 +107,7 @@ export async function verify(
   const inOrder = <T>(list: readonly T[]): T[] => order.map((j) => list[j]);
   const { unit } = problem.scaling;
   const doubtful = doubtfulOf(
-    problem,
+    pairs.weights.typicalValue,
     inOrder(values),
     inOrder(sensitivity.errors),
     demands.tol ?? Math.max(0, ...judgements.map(({ residual }) => residual)),

@@ -1,6 +1,5 @@
 import type { LinearOperator } from '../../matrix/linear-operator.js';
 import type { MatrixLike } from '../../matrix/matrix-like.js';
-import { hasOwnCoordinates } from '../../precond/options.js';
 import { checkKeys } from '../../run/checks.js';
 import type { SparseResult } from '../sparse/conclusion.js';
 import type { SparseOptions } from '../sparse/input.js';
@@ -19,5 +18,5 @@ export async function eigs(A: MatrixLike | LinearOperator, options: EigsOptions 
   checkKeys('eigs', options, [...SPARSE_OPTIONS, 'method']);
   const plan = plannerOf(options);
   const input = await checkSparseInput(A, options);
-  return solveSparse(input, { plan, mayBalance: !hasOwnCoordinates(input.preconditioner) });
+  return solveSparse(input, { plan, balancing: typeof options.method === 'object' ? 'bounded' : 'steep' });
 }

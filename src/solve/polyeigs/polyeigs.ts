@@ -1,7 +1,6 @@
 // A few eigenvalues of a large matrix polynomial.
 
 import type { MatrixLike } from '../../matrix/matrix-like.js';
-import { hasOwnCoordinates } from '../../precond/options.js';
 import type { SparseResult } from '../sparse/conclusion.js';
 import type { MethodOption } from '../sparse/methods.js';
 import { plannerOf } from '../sparse/methods.js';
@@ -17,5 +16,8 @@ export interface PolyeigsOptions extends PolynomialOptions, MethodOption {}
  */
 export async function polyeigs(coefficients: readonly MatrixLike[], options: PolyeigsOptions): Promise<SparseResult> {
   const input = await checkPolynomialInput('polyeigs', coefficients, options, ['method']);
-  return solveSparse(input, { plan: plannerOf(options), mayBalance: !hasOwnCoordinates(input.preconditioner) });
+  return solveSparse(input, {
+    plan: plannerOf(options),
+    balancing: typeof options.method === 'object' ? 'bounded' : 'steep',
+  });
 }

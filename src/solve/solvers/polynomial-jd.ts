@@ -12,7 +12,7 @@ import type { Complex } from '../../matrix/complex.js';
 import type { MatrixLike } from '../../matrix/matrix-like.js';
 import { PackedMatrix } from '../../matrix/packed-matrix.js';
 import { buildPreconditioner } from '../../precond/build.js';
-import { hasOwnCoordinates, isInexact, orderingOf } from '../../precond/options.js';
+import { isInexact, orderingOf } from '../../precond/options.js';
 import type { Outcome, Task } from '../../problem/task.js';
 import { checkChoice } from '../../run/checks.js';
 import { invalidInput } from '../../run/error.js';
@@ -62,7 +62,7 @@ export class PolynomialJd {
     const input = await checkPolynomialInput('solve', coefficients, options);
     return solveSparse(input, {
       plan: (setting) => planFor(setting, this),
-      mayBalance: !hasOwnCoordinates(input.preconditioner),
+      balancing: 'steep',
     });
   }
 

@@ -1,6 +1,5 @@
 import type { LinearOperator } from '../../matrix/linear-operator.js';
 import type { MatrixLike } from '../../matrix/matrix-like.js';
-import { hasOwnCoordinates } from '../../precond/options.js';
 import type { Problem } from '../../problem/problem.js';
 import type { Outcome, Task } from '../../problem/task.js';
 import { checkKeys } from '../../run/checks.js';
@@ -32,7 +31,7 @@ export abstract class SparseSolver<Result extends SparseResult = SparseResult> {
     const input = await checkSparseInput(A, options);
     const strategy: Strategy = {
       plan: (setting) => planFor(setting, this),
-      mayBalance: input.absTol === undefined && !hasOwnCoordinates(input.preconditioner),
+      balancing: input.absTol === undefined ? 'bounded' : 'none',
       wantsSchur: this.returnsSchur,
     };
     return (await solveSparse(input, strategy)) as Result;

@@ -5,42 +5,72 @@ import { complex } from '../../matrix/complex.js';
 import { leastKey } from '../../problem/bounds.js';
 import { InertiaCounter } from '../../problem/inertia.js';
 import { FINITE_LIMIT, Selection } from '../../problem/selection.js';
-import { diagonalParts } from '../../problem/structure.js';
+import { diagonalParts, hasMassless } from '../../problem/structure.js';
 import type { Setting } from './setting.js';
 
 /** A semidefinite matrix is singular or, by rounding, indefinite. This share of the problem's unit is beyond that. */
 const BEYOND_ROUNDING = 1e-10;
 
-export const isRealEnd = ({ problem, selection }: Setting): boolean =>
+/** Each is a factorisation. They end sooner, once the bracket holds few more eigenvalues than are wanted. */
+const MOST_BISECTIONS = 20;
+
+const isRealEnd = ({ problem, selection }: Setting): boolean =>
   problem.hasRealSpectrum && (selection.end === 'SR' || selection.end === 'LR');
 
-/** For such an end: the same question about a target that inertia shows to lie beyond it, if one is found. */
+/**
+ * The same question about a target that inertia shows to lie beyond that end, if one is found. Where a problem has
+ * infinite eigenvalues, or outsized ones, an iteration that sees it from outside is unreliable, so the end is sought by
+ * bisection if need be. The largest in modulus are then the largest, if none is negative.
+ */
 export async function asTarget(setting: Setting): Promise<Setting | undefined> {
   const {
     problem,
-    selection,
     factors,
+    input,
     run: { monitor },
   } = setting;
-  const sign = selection.end === 'SR' ? 1 : -1;
-  const bound = await monitor.pacer.run(leastKey(problem, selection));
-  const diagonal = (await monitor.pacer.run(diagonalParts(problem.form.coefficients[0]))).re;
-  // In keys, which grow into the spectrum. Without a negative diagonal entry the matrix is likely to be semidefinite.
-  const guesses = diagonal.some((entry) => sign * entry < 0) ? [bound] : [Math.max(0, bound), bound];
+  const { end, filter } = setting.selection;
+  const isStiff =
+    problem.hasB && (problem.scaling.balance !== undefined || (await monitor.pacer.run(hasMassless(problem))));
   const counter = new InertiaCounter({ problem, factors, monitor });
-  for (const guess of new Set(guesses.filter(Number.isFinite))) {
-    for (const key of [guess, guess - BEYOND_ROUNDING * (Math.abs(guess) + problem.typicalValue)]) {
-      const shift = sign * key + 0;
-      if ((await counter.negativeAt(shift, true)) === undefined) continue;
-      if ((await (sign > 0 ? counter.between(-Infinity, shift, 0) : counter.between(shift, Infinity, 0))) === 0) {
-        const horizon = problem.hasB ? FINITE_LIMIT * Math.max(1, Math.abs(shift)) : undefined;
-        return { ...setting, selection: new Selection(complex(shift), horizon, selection.filter) };
-      }
-      factors.freeAll();
-      break;
-    }
+  const rounding = BEYOND_ROUNDING * problem.typicalValue;
+  if (end === 'LM' && !(isStiff && (await counter.between(-Infinity, -rounding, 0)) === 0)) return undefined;
+
+  // In keys, which grow into the spectrum.
+  const sign = end === 'SR' ? 1 : -1;
+  const countBelow = async (key: number): Promise<number | undefined> => {
+    const shift = sign * key + 0;
+    factors.freeAll();
+    if ((await counter.negativeAt(shift, true)) === undefined) return undefined;
+    return sign > 0 ? counter.between(-Infinity, shift, 0) : counter.between(shift, Infinity, 0);
+  };
+  const at = (key: number): Setting => {
+    const horizon = problem.hasB ? FINITE_LIMIT * Math.max(1, Math.abs(key)) : undefined;
+    return { ...setting, selection: new Selection(complex(sign * key + 0), horizon, filter) };
+  };
+  const bound = await monitor.pacer.run(leastKey(problem, new Selection(sign > 0 ? 'SR' : 'LR')));
+  const diagonal = (await monitor.pacer.run(diagonalParts(problem.form.coefficients[0]))).re;
+  // Without a negative diagonal entry the matrix is likely to be semidefinite.
+  const guesses = diagonal.some((entry) => sign * entry < 0) ? [] : [Math.max(0, bound)];
+  for (const guess of new Set(Number.isFinite(bound) && !isStiff ? [...guesses, bound] : guesses)) {
+    const count = await countBelow(guess);
+    if (count === 0) return at(guess);
+    const beyond = guess - rounding - BEYOND_ROUNDING * Math.abs(guess);
+    if (count === undefined && (await countBelow(beyond)) === 0) return at(beyond);
   }
-  return undefined;
+  if (!isStiff) return undefined;
+  let [outside, inside] = [-2.1 * problem.typicalValue, 1.1 * problem.typicalValue];
+  for (; (await countBelow(outside)) !== 0; [outside, inside] = [16 * outside, outside]) {
+    if (-outside > (FINITE_LIMIT * problem.typicalValue) / 16) return undefined;
+  }
+  for (let steps = 0; steps < MOST_BISECTIONS; steps++) {
+    const middle = (outside + inside) / 2;
+    const count = await countBelow(middle);
+    if (count === 0) outside = middle;
+    else inside = middle;
+    if (count && count <= 4 * input.count + 40) break;
+  }
+  return at(outside);
 }
 
 /** The question as one about an end of a real spectrum, if it is one or Gershgorin's discs show that it means one. */

@@ -86,7 +86,7 @@ async function cheapestFor(setting: Setting): Promise<Stage[]> {
 async function probedPlan(setting: Setting): Promise<Stage[] | undefined> {
   const { input, problem, run } = setting;
   const sources = await probeEntries(input.sources, problem.form.host, run.monitor);
-  return sources && plan(await setUp({ ...input, sources, hasEntries: true }, true, run, problem.form.host.heap));
+  return sources && plan(await setUp({ ...input, sources, hasEntries: true }, 'steep', run, problem.form.host.heap));
 }
 
 export async function plan(setting: Setting): Promise<Stage[]> {
@@ -107,7 +107,10 @@ export async function plan(setting: Setting): Promise<Stage[]> {
   const whole =
     prefersDense(setting) || isCount
       ? DENSE
-      : isAuto && selection.end && !setting.run.usesDevice && (await byComponents(setting));
+      : isAuto &&
+        (selection.end || !problem.symmetry.symmetric) &&
+        !setting.run.usesDevice &&
+        (await byComponents(setting));
   if (whole)
     return [{ ...stageOf(setting, whole), fallback: { matvecs: Infinity, plan: () => iterationFor(setting) } }];
   if (isAuto && !problem.hasEntries && problem.size <= PROBING.order) {

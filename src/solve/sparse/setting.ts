@@ -12,12 +12,15 @@ import type { Factorizer } from '../../factor/factorizer.js';
 import type { Complex } from '../../matrix/complex.js';
 import { abs, complex, scale } from '../../matrix/complex.js';
 import type { DenseMatrix } from '../../matrix/dense-matrix.js';
+import { isLinearOperator } from '../../matrix/linear-operator.js';
 import { interleave, PackedMatrix, widthOf } from '../../matrix/packed-matrix.js';
 import { largestModulus } from '../../matrix/sparse-algebra.js';
 import { SparseMatrix } from '../../matrix/sparse-matrix.js';
+import { hasOwnCoordinates } from '../../precond/options.js';
 import { Factors } from '../../problem/factors.js';
 import type { Problem } from '../../problem/problem.js';
 import { FINITE_LIMIT, Selection } from '../../problem/selection.js';
+import type { Balancing } from '../../problem/set-up.js';
 import { setUpProblem } from '../../problem/set-up.js';
 import { tropicalRoots } from '../../problem/tropical.js';
 import { invalidInput } from '../../run/error.js';
@@ -95,11 +98,17 @@ function checkDemands({ left, normalize, certify, options }: SparseInput, proble
     throw invalidInput('A count cannot allow for a filter. Give certify or filter, not both.');
 }
 
-export async function setUp(input: SparseInput, mayBalance: boolean, run: Run, heap: Heap): Promise<Setting> {
+/** As much of the balancing `most` as the caller's options allow. */
+function balancingFor({ preconditioner, left }: SparseInput, most: Balancing): Balancing {
+  if (most === 'none' || hasOwnCoordinates(preconditioner)) return 'none';
+  return left || isLinearOperator(preconditioner) ? 'bounded' : most;
+}
+
+export async function setUp(input: SparseInput, most: Balancing, run: Run, heap: Heap): Promise<Setting> {
   const { monitor, options } = run;
   if (isLarge(input))
     await heap.startThreads(options.threads, [vectorModule, gemmModule, polynomialModule, ...DIRECT_MODULES]);
-  const problem = await setUpProblem(input, mayBalance, new CpuWorkspace(heap), monitor);
+  const problem = await setUpProblem(input, balancingFor(input, most), new CpuWorkspace(heap), monitor);
   checkDemands(input, problem);
   const known = input.initial && analysesBehind.get(input.initial)?.latest();
   const factors = new Factors(problem.form, problem.symmetry, monitor, options.threads, known);

@@ -8,6 +8,7 @@ import type { Workspace } from '../../backend/workspace.js';
 import { Run } from '../../call/run.js';
 import { beside } from '../../dense/packed-algebra.js';
 import type { PackedMatrix } from '../../matrix/packed-matrix.js';
+import type { Balancing } from '../../problem/set-up.js';
 import { accuracyAt, type Task } from '../../problem/task.js';
 import { EigenError } from '../../run/error.js';
 import { type Verdict, verify } from '../../verify/verify.js';
@@ -22,8 +23,7 @@ import { residentBytes } from './stages.js';
 export interface Strategy {
   /** The stages to try. */
   plan(setting: Setting): Promise<Stage[]>;
-  /** False where the iteration must see the caller's own coordinates. */
-  mayBalance: boolean;
+  balancing: Balancing;
   wantsSchur?: boolean;
 }
 
@@ -39,7 +39,7 @@ export async function solveSparse(input: SparseInput, strategy: Strategy): Promi
   const { monitor } = run;
   const heap = Heap.acquire(isLarge(input));
   try {
-    const stages = await strategy.plan(await setUp(input, strategy.mayBalance, run, heap));
+    const stages = await strategy.plan(await setUp(input, strategy.balancing, run, heap));
     let best: Attempt | undefined;
     for (let stage = stages.shift(); stage; stage = stages.shift()) {
       const { method } = stage;
@@ -126,8 +126,10 @@ async function sequelsOf(task: Task, stage: Stage, verdict: Verdict, strategy: S
     const { balance } = problem.scaling;
     if (failures.length === 0 || balance?.left === balance?.right) return (await stage.fallback?.plan()) ?? [];
     factors.freeAll();
-    return strategy.plan(await setUp(input, false, run, problem.form.host.heap));
+    return strategy.plan(await setUp(input, 'none', run, problem.form.host.heap));
   }
+  // An operator cannot be balanced, but its entries can.
+  if (isSuspect && !problem.hasEntries && stage.fallback) return stage.fallback.plan();
   const isShort = verdict.pairs.values.length < input.count && Number.isFinite(stage.selection.horizon);
   if (!(mayGoOn && isShort && problem.hasEntries)) return [];
   // What passed for infinite eigenvalues are finite after all if the last term turns out to be regular.

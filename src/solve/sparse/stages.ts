@@ -9,7 +9,7 @@ import type { PreconditionerChoice } from '../../precond/options.js';
 import { staysOnDevice } from '../../precond/options.js';
 import { invalidInput } from '../../run/error.js';
 import { DENSE } from './dense.js';
-import { asTarget, isRealEnd } from './equivalents.js';
+import { asTarget } from './equivalents.js';
 import type { SparseInput } from './input.js';
 import type { Method, Stage } from './method.js';
 import type { Setting } from './setting.js';
@@ -39,7 +39,9 @@ export async function stagesOf(given: Setting, method: Method, inexact: Method |
   const fits = (shift: Complex): Promise<boolean> => factors.canFactor(shift, WORK_VECTORS + 4 * input.count);
   const isFree = input.preconditioner === 'auto' && problem.hasEntries;
   // An end that needs no factors is left to a method that takes a preconditioner, and to a device.
-  const mayShift = isFree && isRealEnd(given) && (problem.hasB || !(method.takesPreconditioner || run.usesDevice));
+  const isRealEnd =
+    problem.hasRealSpectrum && ['SR', 'LR', ...(problem.hasB ? ['LM'] : [])].includes(given.selection.end ?? '');
+  const mayShift = isFree && isRealEnd && (problem.hasB || !(method.takesPreconditioner || run.usesDevice));
   const setting = (mayShift && (await fits(ZERO)) && (await asTarget(given))) || given;
   const best = stageOf(setting, method);
   if (!(inexact && isFree && setting.selection.target)) return [best];

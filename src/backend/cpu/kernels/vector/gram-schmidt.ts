@@ -1,6 +1,7 @@
 // W ← αVC + βW and dual* W, alone or fused. Rows are taken a strip at a time and the basis four columns at a time, so
 // the strip of W stays in the first cache, and a fused sweep reads the basis from memory once instead of twice.
 import { addProduct, imag, pack, real, swap, times, timesI } from '../shared/complex';
+import { addPanel, dotPanel } from './panel';
 import { get, put, shareStart } from './scalar';
 
 /** 8 KiB: 64 columns of it fit a 512 KiB second cache, and shorter runs defeat the prefetcher. */
@@ -216,13 +217,22 @@ export function sweep(
   const end = shareStart(thread + 1, threads, length);
   for (let p = shareStart(thread, threads, length); p < end; p += STRIP) {
     const strip = min(STRIP, end - p);
-    for (let j: usize = 0; j < cols; j++) {
+    // Real columns go four at a time, as far as the strip has whole runs of 32 bytes.
+    const paneled = isComplex ? 0 : cols & ~3;
+    const whole = strip & ~31;
+    for (let j: usize = 0; V && j < cols; j++) scaleStrip(beta, W + j * strideW + p, strip);
+    for (let j: usize = 0; j < paneled; j += 4) {
       const w = W + j * strideW + p;
-      if (V) {
-        scaleStrip(beta, w, strip);
-        addStrip(isComplex, count, alpha, V + p, strideV, C + j * strideC, w, strip);
-      }
-      if (dual) dotStrip(isComplex, conjugate, count, dual + p, strideDual, w, strip, sums + 16 * count * j);
+      if (V) addPanel(count, alpha, V + p, strideV, C + j * strideC, strideC, w, strideW, whole);
+      if (dual) dotPanel(count, dual + p, strideDual, w, strideW, whole, sums + 16 * count * j);
+    }
+    for (let j: usize = 0; j < cols; j++) {
+      const done = j < paneled ? whole : 0;
+      const at = p + done;
+      const w = W + j * strideW + at;
+      if (done === strip) continue;
+      if (V) addStrip(isComplex, count, alpha, V + at, strideV, C + j * strideC, w, strip - done);
+      if (dual) dotStrip(isComplex, conjugate, count, dual + at, strideDual, w, strip - done, sums + 16 * count * j);
     }
   }
 }
