@@ -42,32 +42,45 @@ function areFinite(values: Float64Array): boolean {
 
 /** `scale` times a caller's operator; `name` is what an error calls it. What the operator throws passes through. */
 export function callerOperator(operator: LinearOperator, name: string, scale: number): Operator {
-  const { size } = operator;
-  const vector = (): ComplexVector => ({ re: new Float64Array(size), im: new Float64Array(size) });
-  const [x, y] = [vector(), vector()];
+  const { size, realOnly, blockSize = 1 } = operator;
+  const vector = (count: number): ComplexVector => ({
+    re: new Float64Array(count * size),
+    im: new Float64Array(count * size),
+  });
+  let [x, y] = [vector(1), vector(1)];
 
-  async function applyToColumn(way: 'apply' | 'applyAdjoint', column: PackedMatrix): Promise<void> {
-    if (column.field === 'complex') {
-      deinterleave(column.data, x.re, x.im);
-    } else {
-      x.re.set(column.data);
-      x.im.fill(0);
-    }
-    y.re.fill(0);
-    y.im.fill(0);
+  /** In place, on as many columns as the operator takes at once. */
+  async function applyTo(way: 'apply' | 'applyAdjoint', { cols, field, data }: PackedMatrix): Promise<void> {
+    if (x.re.length !== cols * size) [x, y] = [vector(cols), vector(cols)];
+    if (field === 'complex') deinterleave(data, x.re, x.im);
+    else x.re.set(data);
+    if (field === 'real' && !realOnly) x.im.fill(0);
+    for (const part of realOnly ? [y.re] : [y.re, y.im]) part.fill(0);
     await operator[way]?.(x, y);
-    for (let i = 0; i < size; i++) {
+    for (let i = 0; i < y.re.length; i++) {
       y.re[i] *= scale;
       y.im[i] *= scale;
       if (!(Number.isFinite(y.re[i]) && Number.isFinite(y.im[i]))) {
         throw invalidInput(`${name}.${way} gave a value that is not finite, in entry ${i} of y.`);
       }
-      if (column.field === 'real' && y.im[i] !== 0) {
+      if (field === 'real' && y.im[i] !== 0) {
         throw invalidInput(`${name} has isComplex: false, but gave a complex y for a real x, in entry ${i}.`);
       }
     }
-    if (column.field === 'complex') interleave(y.re, y.im, column.data);
-    else column.data.set(y.re);
+    if (field === 'complex') interleave(y.re, y.im, data);
+    else data.set(y.re);
+  }
+
+  async function applyToAll(way: 'apply' | 'applyAdjoint', X: PackedMatrix): Promise<void> {
+    if (realOnly && X.field === 'complex') {
+      const parts = new PackedMatrix(size, 2 * X.cols, 'real');
+      const [re, im] = [0, X.cols].map((first) => parts.columns(first, X.cols).data);
+      deinterleave(X.data, re, im);
+      await applyToAll(way, parts);
+      interleave(re, im, X.data);
+      return;
+    }
+    for (let j = 0; j < X.cols; j += blockSize) await applyTo(way, X.columns(j, Math.min(blockSize, X.cols - j)));
   }
 
   const applying =
@@ -76,7 +89,7 @@ export function callerOperator(operator: LinearOperator, name: string, scale: nu
       const [values] = await workspace.read(X);
       // Only a breakdown of the solver's own gives such input, and it is not the operator's fault.
       const isUsable = areFinite(values.data);
-      if (isUsable) for (let j = 0; j < X.cols; j++) await applyToColumn(way, values.columns(j));
+      if (isUsable) await applyToAll(way, values);
       workspace.write(Y, isUsable ? values : new PackedMatrix(X.rows, X.cols, X.field));
     };
   return {

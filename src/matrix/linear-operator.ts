@@ -10,8 +10,12 @@ export interface LinearOperator {
   size: number;
   /** Default `'general'`. A real symmetric operator may give either of the other two. */
   structure?: 'general' | 'complex-symmetric' | 'hermitian';
-  /** Default true. A real operator must still map x.im to y.im. */
+  /** Default true. A real operator must still map x.im to y.im, unless it has `realOnly`. */
   isComplex?: boolean;
+  /** Declares a real operator that reads x.re and writes y.re alone. A complex vector then takes two calls. */
+  realOnly?: boolean;
+  /** The most vectors that one call takes, one after another in x and y, whose length tells how many. Default 1. */
+  blockSize?: number;
   /** y ← Op x. y arrives as zeros. Neither vector may be kept: both are used again. */
   apply(x: ComplexVector, y: ComplexVector): void | Promise<void>;
   /** y ← Opᴴ x, in the same way. Left vectors need it, unless the operator has a structure. */
@@ -33,6 +37,9 @@ export function checkLinearOperator(operator: LinearOperator, name: string): voi
   checkShape(operator.size, operator.size);
   checkChoice(`${name}.structure`, operator.structure, ['general', 'complex-symmetric', 'hermitian']);
   checkChoice(`${name}.isComplex`, operator.isComplex, [true, false]);
+  checkChoice(`${name}.realOnly`, operator.realOnly, [true, false]);
+  checkInteger(`${name}.blockSize`, operator.blockSize, 1);
+  if (operator.realOnly && operator.isComplex) throw invalidInput(`${name} has both realOnly and isComplex.`);
   if (operator.applyAdjoint !== undefined && typeof operator.applyAdjoint !== 'function') {
     throw invalidInput(`${name}.applyAdjoint must be a function, but it is ${describe(operator.applyAdjoint)}.`);
   }
@@ -48,7 +55,7 @@ export function declaredSymmetry({ structure = 'general', isComplex }: LinearOpe
 
 /** The same operator, except that it shares the thread between applications, and an abort does not wait for its answer. */
 export function abortable(operator: LinearOperator, pacer: Pacer): LinearOperator {
-  const { size, structure, isComplex } = operator;
+  const { size, structure, realOnly, blockSize, isComplex = !realOnly } = operator;
   const paced =
     (way: 'apply' | 'applyAdjoint'): LinearOperator['apply'] =>
     async (x, y) => {
@@ -59,7 +66,7 @@ export function abortable(operator: LinearOperator, pacer: Pacer): LinearOperato
   return {
     size,
     structure,
-    isComplex,
+    ...{ isComplex, realOnly, blockSize },
     apply: paced('apply'),
     applyAdjoint: operator.applyAdjoint && paced('applyAdjoint'),
   };

@@ -91,6 +91,7 @@ function balancedInverse(inverse: LinearOperator, balance: Balance | undefined):
   const { left, right } = balance;
   return {
     ...inverse,
+    blockSize: 1,
     apply: between(inverse.apply, left, right),
     applyAdjoint: inverse.applyAdjoint && between(inverse.applyAdjoint, right, left),
   };

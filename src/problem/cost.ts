@@ -1,7 +1,10 @@
 // The one model of what the parts of a sparse solve cost, in seconds on one core. Decisions rest on it and never on a
 // clock, so that the same call gives the same answer. The rates are those of `npm run bench -- kernels sparse`, rounded.
+
 import type { Prediction } from '../factor/analysis.js';
 import { widthOf } from '../matrix/packed-matrix.js';
+import type { Steps } from '../run/pacer.js';
+import { STEP } from '../run/pacer.js';
 import type { Problem } from './problem.js';
 
 const FLOPS_PER_SECOND = 2e10;
@@ -13,6 +16,8 @@ const PER_UNKNOWN = 3e-7;
 /** The host's share of a step, whatever its size. */
 const PER_STEP = 5e-5;
 
+/** Factoring a cube of 32³ to 64³ points takes about this many operations for the cube of its widest level. */
+const SEPARATOR_FLOPS = 10;
 const MOST_BASIS_BYTES: number = 2 ** 30;
 
 export const factoringCost = ({ size }: Problem, { flops, nonzeros }: Prediction): number =>
@@ -39,4 +44,30 @@ export function sliceSizeFor(problem: Problem, prediction: Prediction): number {
   const perPair = (20 * problem.size * widthOf(problem.field) ** 2) / FLOPS_PER_SECOND;
   const fitting = MOST_BASIS_BYTES / (3 * 8 * widthOf(problem.field) * problem.size);
   return Math.round(Math.max(24, Math.min(fitting, 200, 2 * Math.sqrt(factoringCost(problem, prediction) / perPair))));
+}
+
+/**
+ * A guess at the cost of factoring that needs no ordering, which for a spin chain takes longer than its whole solve. The
+ * widest level of a breadth-first search stands for the largest separator. The guess is far too high for a tree.
+ */
+export function* roughFactoringCost({ form, size, field }: Problem): Steps<number> {
+  const { rowPtr, colIndex } = form.coefficients[0];
+  const [queue, isSeen] = [new Int32Array(size), new Uint8Array(size)];
+  let [widest, work] = [0, 0];
+  for (let root = 0, head = 0, tail = 0; root < size; root++) {
+    if (++work % STEP === 0) yield;
+    if (isSeen[root]) continue;
+    for (isSeen[root] = 1, queue[tail++] = root; head < tail; ) {
+      widest = Math.max(widest, tail - head);
+      for (const end = tail; head < end; head++) {
+        for (let p = rowPtr[queue[head]]; p < rowPtr[queue[head] + 1]; p++) {
+          if (++work % STEP === 0) yield;
+          if (isSeen[colIndex[p]]) continue;
+          isSeen[colIndex[p]] = 1;
+          queue[tail++] = colIndex[p];
+        }
+      }
+    }
+  }
+  return (SEPARATOR_FLOPS * widthOf(field) ** 2 * widest ** 3) / FLOPS_PER_SECOND;
 }

@@ -7,7 +7,7 @@ import { callerOperator } from '../backend/operator.js';
 import { Scope } from '../backend/scope.js';
 import type { Workspace } from '../backend/workspace.js';
 import type { Monitor } from '../call/monitor.js';
-import { abs, conj, ONE, reciprocalPowerOfTwo, sub, ZERO } from '../matrix/complex.js';
+import { abs, conj, ONE, reciprocalPowerOfTwo, sub } from '../matrix/complex.js';
 import { declaredSymmetry, type LinearOperator } from '../matrix/linear-operator.js';
 import { PackedMatrix } from '../matrix/packed-matrix.js';
 import { transposeSteps } from '../matrix/sparse-algebra.js';
@@ -99,6 +99,7 @@ export async function probeOperator(
 
 /** An operator with more entries than this is not stored. */
 const MOST_PROBED_ENTRIES = 2e7;
+const MOST_PROBED_COLUMNS = 64;
 
 async function entriesOf(
   source: LinearOperator,
@@ -108,17 +109,22 @@ async function entriesOf(
 ): Promise<SparseMatrix | undefined> {
   const { size } = source;
   const operator = callerOperator(source, name, 1);
-  const [x, unit] = [host.allocate(size, 1, operator.field, 'wide'), new PackedMatrix(size, 1, operator.field)];
+  const [{ field }, width] = [operator, Math.min(source.blockSize ?? 1, MOST_PROBED_COLUMNS)];
+  const x = host.allocate(size, width, field, 'wide');
   const [rowPtr, colIndex, re, im]: number[][] = [[0], [], [], []];
   for (let j = 0; j < size && re.length <= MOST_PROBED_ENTRIES; j++) {
-    unit.set(j, 0, ONE);
-    host.write(x, unit);
-    unit.set(j, 0, ZERO);
-    await operator.apply(host, x, x);
-    if (name === 'A') monitor.countMatvecs(operator.field, x);
-    const [column, isComplex] = [host.view(x, 0), operator.field === 'complex'];
+    if (j % width === 0) {
+      const units = new PackedMatrix(size, Math.min(width, size - j), field);
+      for (let c = 0; c < units.cols; c++) units.set(j + c, c, ONE);
+      const X = x.columns(0, units.cols);
+      host.write(X, units);
+      await operator.apply(host, X, X);
+      if (name === 'A') monitor.countMatvecs(field, X);
+    }
+    const column = host.view(x, j % width);
     for (let i = 0; i < size; i++) {
-      const [real, imaginary] = isComplex ? [column[2 * i], column[2 * i + 1]] : [column[i], 0];
+      const real = column[field === 'complex' ? 2 * i : i];
+      const imaginary = field === 'complex' ? column[2 * i + 1] : 0;
       if (real === 0 && imaginary === 0) continue;
       colIndex.push(i);
       re.push(real);

@@ -134,3 +134,46 @@ describe('a large k', () => {
     expectEigenpairs(await eigs(A, { k: 70, which: 'SR' }), { A }, all.slice(0, 70), 1e-31);
   });
 });
+
+describe('an end with no factors', () => {
+  test('of a cube has its multiple eigenvalues, by a polynomial filter', async () => {
+    const cube = laplacian(28, 3);
+    for (const [which, expected] of [
+      ['SR', cube.values.slice(0, 7)],
+      ['LR', cube.values.slice(-7)],
+    ]) {
+      const result = await eigs(cube.A, { k: 7, which, preconditioner: 'none' });
+      expectEigenpairs(result, cube, expected, 1e-12);
+      expect(result.stats).toMatchObject({ method: 'krylov-schur', preconditioner: 'none' });
+    }
+  });
+
+  test.each([{ which: 'LR' }, { which: 'LI' }, { target: 4.3 }])(
+    'of an operator that takes blocks of real vectors is right for %o',
+    async (aim) => {
+      const A = assemble(300, (put) => {
+        for (let i = 0; i < 300; i++)
+          [
+            put(i, i, i / 30),
+            put(i, (i + 1) % 300, i % 2 ? 0.01 : 1 + i / 300),
+            put((i + 1) % 300, i, i % 2 ? 0.01 : -1),
+          ];
+      });
+      const lengths = new Set();
+      const apply = (x, y) => {
+        lengths.add(x.re.length / 300);
+        expect(x.im.every((entry) => entry === 0)).toBe(true);
+        for (let from = 0; from < x.re.length; from += 300)
+          y.re.set(multiply(A, x.re.subarray(from, from + 300)).re, from);
+      };
+      const expected = (await eigs(A, { k: 2, ...aim })).values.map(({ re, im }) => [re, im]);
+      expectEigenpairs(
+        await eigs({ size: 300, realOnly: true, blockSize: 8, apply }, { k: 2, ...aim }),
+        { A },
+        expected,
+        1e-9,
+      );
+      expect(Math.max(...lengths)).toSatisfy((most) => most > 1 && most <= 8);
+    },
+  );
+});

@@ -1,7 +1,6 @@
 // What `method: 'auto'` means: the stages to try, in order, until one gives the answer.
 
-import { ZERO } from '../../matrix/complex.js';
-import { factoringCost, stepCost } from '../../problem/cost.js';
+import { roughFactoringCost, stepCost } from '../../problem/cost.js';
 import { probeEntries } from '../../problem/probe.js';
 import { EigenError } from '../../run/error.js';
 import { Jdcg } from '../solvers/jdcg.js';
@@ -26,6 +25,8 @@ const LAST_RESORT_ORDER = 2000;
 const DENSE_SHARE = 0.2;
 /** Where factoring costs this many steps of an iteration that needs no factors, that gets half as many first. */
 const DEAR_FACTORS = 1000;
+/** But for a few eigenvalues no more than these, since the cost of factoring is only guessed. */
+const MOST_PLAIN_STEPS = 2500;
 /** An operator up to this order is probed for its entries, once an iteration has spent this many products for each. */
 const PROBING = { order: 20_000, patience: 10 };
 
@@ -72,13 +73,15 @@ async function iterationFor(setting: Setting): Promise<Stage[]> {
 
 /** The same, with a first try without factors where those are dear and the question allows it. */
 async function cheapestFor(setting: Setting): Promise<Stage[]> {
-  const { input, problem, factors, run } = setting;
+  const { input, problem, run } = setting;
   if (!problem.hasEntries || problem.hasB || !problem.hasRealSpectrum || run.usesDevice) return iterationFor(setting);
-  if (!(await factors.canFactor(ZERO, 0))) return iterationFor(setting);
-  const steps = factoringCost(problem, await factors.predict(ZERO)) / stepCost(problem, input.count);
+  const steps = (await run.monitor.pacer.run(roughFactoringCost(problem))) / stepCost(problem, input.count);
   const end = steps > DEAR_FACTORS ? await asEnd(setting) : undefined;
   if (!end) return iterationFor(setting);
-  const fallback = { matvecs: steps / 2, plan: () => iterationFor(setting) };
+  const fallback = {
+    matvecs: Math.min(steps / 2, MOST_PLAIN_STEPS * (1 + input.count / 20)),
+    plan: () => iterationFor(setting),
+  };
   return [{ ...stageOf(end, new KrylovSchur()), preconditioner: { type: 'none' }, fallback }];
 }
 

@@ -218,7 +218,7 @@ export function sweep(
   for (let p = shareStart(thread, threads, length); p < end; p += STRIP) {
     const strip = min(STRIP, end - p);
     // Real columns go four at a time, as far as the strip has whole runs of 32 bytes.
-    const paneled = isComplex ? 0 : cols & ~3;
+    const paneled: usize = isComplex ? 0 : cols & ~3;
     const whole = strip & ~31;
     for (let j: usize = 0; V && j < cols; j++) scaleStrip(beta, W + j * strideW + p, strip);
     for (let j: usize = 0; j < paneled; j += 4) {
@@ -227,7 +227,7 @@ export function sweep(
       if (dual) dotPanel(count, dual + p, strideDual, w, strideW, whole, sums + 16 * count * j);
     }
     for (let j: usize = 0; j < cols; j++) {
-      const done = j < paneled ? whole : 0;
+      const done: usize = j < paneled ? whole : 0;
       const at = p + done;
       const w = W + j * strideW + at;
       if (done === strip) continue;

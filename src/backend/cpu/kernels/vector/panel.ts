@@ -74,7 +74,7 @@ export function dotPanel(
   length: usize,
   sums: usize,
 ): void {
-  const strideSums = 16 * count;
+  const strideSums: usize = 16 * count;
   for (let k: usize = 0; k < count; k += 2) {
     const isPair = k + 1 < count;
     const u = V + k * strideV;
