@@ -8,7 +8,7 @@ import { evaluate, type IterationSettings, inverseIteration, powerIterate } from
 import { type Crossing, polish } from './newton.js';
 import { checkRegular } from './regularity.js';
 import { modalCrossings } from './returning-modes.js';
-import { countUnstable, MOST_UNSTABLE, type UnstableCount } from './unstable-count.js';
+import { countUnstable, MOST_UNSTABLE, type UnstableCount, WHOLE_MODEL } from './unstable-count.js';
 
 export interface CrossingSettings extends IterationSettings {
   confirm: boolean;
@@ -27,6 +27,12 @@ const ROUNDING: number = 16 * Number.EPSILON;
 
 /** A crossing of the modal model with a larger relative residual is not polished: Newton's method seldom converges from it. */
 const SPURIOUS = 0.95;
+/**
+ * On a large problem, one with a residual above this does not call for a new model either. On the obstacle flow, whose
+ * modes are far from orthogonal, such have from 7 to 130 and would double the solves. Those that mattered on trial
+ * systems had under 2.
+ */
+const ARTEFACT = 4;
 /** The most parameters at which the modes are found anew, to follow them from 0 to ±p. */
 const MOST_MODELS = 24;
 /** A window of instability that is narrower than this share of p is not looked into. */
@@ -224,6 +230,7 @@ export class NearestCrossing {
       for (const estimate of estimates.sort((a, b) => Math.abs(a.parameter) - Math.abs(b.parameter))) {
         if (isEstimateOf(best, estimate)) continue;
         const { residual } = await evaluate(family, realParts(estimate.vector), estimate.parameter);
+        if (residual > ARTEFACT && family.size > WHOLE_MODEL.size) continue;
         const found = residual < SPURIOUS ? await polish(family, estimate) : undefined;
         if (found && Math.abs(found.parameter) < reach) return found;
         // A spurious crossing shows where the model ceases to hold.

@@ -64,7 +64,7 @@ const LEAST_STEPS = 10;
 const STARTS = 3;
 const LEAST_DAMPED = 12;
 /** Up to these sizes unresolved Ritz pairs enter the modal model too. On the obstacle flow they would add a sixth of the time. */
-const WHOLE_MODEL = { order: 128, size: 4000 };
+export const WHOLE_MODEL: { order: number; size: number } = { order: 128, size: 4000 };
 
 interface Mode extends RitzPair {
   /** μ, with Im μ ≥ 0. */
