@@ -10,8 +10,9 @@ import {
   type HopfOptions,
   type HopfProblem,
   type HopfResult,
+  resultOf,
   toTriple,
-  verifiedResult,
+  verify,
   withBalanced,
 } from './problem.js';
 
@@ -52,16 +53,16 @@ export class LyapunovInverseIteration {
     const matrices = toTriple(problem, 'The problem');
     const settings = { ...this.settings, maxIterations: options.maxIterations ?? DEFAULT_ITERATIONS };
     const run = await Run.start(options);
-    const point = await withBalanced(run, matrices, async (context, units) => {
+    const verified = await withBalanced(run, matrices, async (context, units) => {
       const nearest = new NearestCrossing(context, settings);
       const crossing = await nearest.find();
       if (nearest.startsUnstable) {
         const { unstable } = await nearest.countAt(crossing.parameter, crossing);
         run.monitor.warn('unstable-start', nearest.startWarning(unstable > 0));
       }
-      return units.toPoint(crossing);
+      return verify(matrices, units.toPoint(crossing), options.tol);
     });
-    return verifiedResult(run, matrices, point, options.tol);
+    return resultOf(run, verified);
   }
 }
 

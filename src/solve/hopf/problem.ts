@@ -120,12 +120,15 @@ export async function withBalanced<T>(
 ): Promise<T> {
   const { pacer } = run.monitor;
   const failures: EigenError[] = [];
+  const { warnings } = run.monitor;
+  const earlier = warnings.length;
   for await (const scaling of scalingsOf(given[0], given[2], pacer)) {
     const matrices = await pacer.run(scaledMatrices(given, scaling));
     try {
       return await withFamily(run, matrices, (context) => work(context, new Units(context.family, scaling.right)));
     } catch (error) {
       if (!(error instanceof EigenError)) throw error;
+      warnings.push(...warnings.splice(earlier).filter(({ code }) => code === 'backend-fallback'));
       // The matrices as given come last, and only if they are badly scaled: no answer from them could be trusted.
       if (failures.push(error) === 2) break;
     }
@@ -148,13 +151,14 @@ function backwardError([A, B, M]: Triple<SparseMatrix>, p: number, omega: number
   return Math.sqrt(squares);
 }
 
-/** The result for a point that passes its check on the caller's matrices. */
-export function verifiedResult(
-  run: Run,
+type Verified = Omit<HopfResult, 'warnings' | 'stats'>;
+
+/** Checks a point on the caller's matrices. A scaling can spoil that, so it belongs inside `withBalanced`. */
+export function verify(
   matrices: Triple<SparseMatrix>,
   { parameter, frequency, vector: packed }: Point,
   tol: number = DEFAULT_TOLERANCE,
-): HopfResult {
+): Verified {
   const vector = { re: new Float64Array(packed.rows), im: new Float64Array(packed.rows) };
   deinterleave(packed.data, vector.re, vector.im);
   const residual = backwardError(matrices, parameter, frequency, vector);
@@ -164,6 +168,9 @@ export function verifiedResult(
       `The crossing at p = ${parameter}, ω = ${frequency} reached a backward error of only ${residual.toExponential(1)}. Try a looser tolerance.`,
     );
   }
-  const [kind, { warnings }] = [frequency > 0 ? ('hopf' as const) : ('steady' as const), run.monitor];
-  return { parameter, frequency, kind, vector, residual, warnings, stats: statsOf(run, 'lyapunov-inverse-iteration') };
+  return { parameter, frequency, kind: frequency > 0 ? 'hopf' : 'steady', vector, residual };
+}
+
+export function resultOf(run: Run, verified: Verified): HopfResult {
+  return { ...verified, warnings: run.monitor.warnings, stats: statsOf(run, 'lyapunov-inverse-iteration') };
 }

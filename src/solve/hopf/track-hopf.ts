@@ -14,9 +14,10 @@ import {
   type HopfProblem,
   type HopfResult,
   type Point,
+  resultOf,
   toTriple,
   type Units,
-  verifiedResult,
+  verify,
   withBalanced,
 } from './problem.js';
 
@@ -100,12 +101,13 @@ export async function trackHopf(
     const matrices = toTriple(await run.monitor.pacer.race(linearize(p)), `The result of linearize(${p})`);
     await run.monitor.pacer.breathe();
     const small = parameterTol * Math.max(Math.abs(p), Math.abs(p - p0));
-    const { point, settled } = await withBalanced(run, matrices, (context, units) =>
-      tracker.step(context, units, small),
-    );
+    const { point, verified } = await withBalanced(run, matrices, async (context, units) => {
+      const { point, settled } = await tracker.step(context, units, small);
+      return { point, verified: settled && verify(matrices, point, options.tol) };
+    });
     step = point.parameter;
-    await run.monitor.iterate(settled ? 1 : 0, Math.abs(step) / (Math.abs(p) + Math.abs(step) || 1));
-    if (settled) return { ...verifiedResult(run, matrices, point, options.tol), parameter: p + step };
+    await run.monitor.iterate(verified ? 1 : 0, Math.abs(step) / (Math.abs(p) + Math.abs(step) || 1));
+    if (verified) return resultOf(run, { ...verified, parameter: p + step });
     p = tracker.advance(p, step);
   }
   throw new EigenError(
