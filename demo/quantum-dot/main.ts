@@ -5,7 +5,7 @@ import { Session } from '../run/session.js';
 import type { Choice } from '../ui/choice.js';
 import { field, numberField } from '../ui/controls.js';
 import { byId } from '../ui/dom.js';
-import { formatResidual } from '../ui/format.js';
+import { formatDecimals, formatResidual } from '../ui/format.js';
 import { drawTable } from '../ui/table.js';
 import { drawOrbital } from './orbital.js';
 import { drawSection } from './section.js';
@@ -19,7 +19,7 @@ const PUBLISHED = {
   energies: [0.4162409037031, 0.5990985865304, 0.5990985865304, 0.7179653490658, 0.7295464275825, 0.7925271797673],
 };
 
-function draw({ request, energies, vectors, residuals, grid }: States, choice: Choice): void {
+function draw({ request, energies, vectors, errors, residuals, grid }: States, choice: Choice): void {
   const { chosen } = choice;
   const state = peakNormalised(column(vectors, chosen)).re;
   const unbound = energies[chosen] > request.barrier ? ', above the barrier' : '';
@@ -28,7 +28,7 @@ function draw({ request, energies, vectors, residuals, grid }: States, choice: C
   drawSection(byId('section'), grid, state, field('plane') === 'level');
   const hasPublished = (['base', 'height', 'barrier'] as const).every((name) => request[name] === PUBLISHED.dot[name]);
   const columns = {
-    'Energy, eV': energies.map((energy) => energy.toFixed(10)),
+    'Energy, eV': energies.map((energy, j) => formatDecimals(energy, errors[j], 10)),
     ...(hasPublished && { Published: energies.map((_, j) => PUBLISHED.energies[j]?.toFixed(10) ?? '') }),
     Residual: residuals.map(formatResidual),
   };

@@ -18,6 +18,7 @@ export interface States {
   request: Request;
   energies: number[];
   vectors: Columns;
+  errors: number[];
   residuals: number[];
   grid: QuantumDotGrid;
   summary: Summary;
@@ -32,10 +33,18 @@ export async function solve(request: Request, context: Context<never>): Promise<
   const initial = last?.cells === cells ? last.vectors : undefined;
   const run = begin(context, { name: 'Solving', wanted: k, plotted: true });
   const result = await polyeigs(coefficients, { ...options, k, initial, ...run });
-  const { values, vectors, residuals = [], stats } = result;
+  const { values, vectors, errors, residuals, stats } = result;
   last = { cells, vectors };
   const summary = await summarise(result, describeWork(coefficients[0].rows, stats, initial !== undefined));
-  return { request, energies: values.map(({ re }) => re), vectors: toColumns(vectors), residuals, grid, summary };
+  return {
+    request,
+    energies: values.map(({ re }) => re),
+    vectors: toColumns(vectors),
+    errors,
+    residuals,
+    grid,
+    summary,
+  };
 }
 
 serve(solve);

@@ -6,7 +6,7 @@ import { Session } from '../run/session.js';
 import type { Choice } from '../ui/choice.js';
 import { field, numberField } from '../ui/controls.js';
 import { byId } from '../ui/dom.js';
-import { formatComplex, formatResidual, typeset } from '../ui/format.js';
+import { formatComplex, formatDecimals, formatResidual } from '../ui/format.js';
 import { drawTable } from '../ui/table.js';
 import { drawMode, qualityFactor } from './mode.js';
 import type { Modes, solve } from './worker.js';
@@ -14,14 +14,14 @@ import type { Modes, solve } from './worker.js';
 const job = connect<typeof solve>(() => new Worker(new URL('./worker.ts', import.meta.url), { type: 'module' }));
 const spectrum = new Spectrum(byId('spectrum'));
 
-function draw({ values, vectors, residuals, grid, target }: Modes, choice: Choice): void {
+function draw({ values, vectors, errors, residuals, grid, target }: Modes, choice: Choice): void {
   const { chosen } = choice;
   spectrum.draw({ values, target: { re: target, im: 0 }, ...choice });
   byId('mode-title').textContent = `Mode ${chosen + 1}: λ = ${formatComplex(values[chosen], 4)}`;
   drawMode(byId('mode'), grid, column(vectors, chosen), field('view'));
   const columns = {
-    'Re λ': values.map(({ re }) => typeset(re.toFixed(9))),
-    'Im λ': values.map(({ im }) => typeset(im.toFixed(9))),
+    'Re λ': values.map(({ re }, j) => formatDecimals(re, errors[j], 9)),
+    'Im λ': values.map(({ im }, j) => formatDecimals(im, errors[j], 9)),
     Q: values.map((value) => qualityFactor(value).toFixed(1)),
     Residual: residuals.map(formatResidual),
   };

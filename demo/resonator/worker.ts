@@ -18,6 +18,7 @@ interface Request {
 export interface Modes {
   values: Complex[];
   vectors: Columns;
+  errors: number[];
   residuals: number[];
   grid: ResonatorGrid;
   target: number;
@@ -35,10 +36,10 @@ export async function solve(request: Request, context: Context<never>): Promise<
   const initial = last?.points === points && last.target === target ? last.vectors : undefined;
   const run = begin(context, { name: 'Solving', wanted: k, plotted: true });
   const result = await eigs(A, { ...options, target, k, backend, initial, ...run });
-  const { values, vectors, residuals = [], stats } = result;
+  const { values, vectors, errors, residuals, stats } = result;
   last = { points, target, vectors };
   const summary = await summarise(result, describeWork(A.rows, stats, initial !== undefined), backend);
-  return { values, vectors: toColumns(vectors), residuals, grid, target, summary };
+  return { values, vectors: toColumns(vectors), errors, residuals, grid, target, summary };
 }
 
 serve(solve);

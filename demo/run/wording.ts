@@ -32,6 +32,7 @@ export function inPageWords({ code, message }: Message): string {
   const [cause, ...rest] = labelled(message.replace(/ \(for an operator[^)]*\)/, ''))
     .replace(/^(poly)?eigs? /, 'This solver ')
     .replace(/^tol /, 'The tolerance ')
+    .replace('a larger k,', 'more eigenvalues,')
     .split(/(?<=[.;]) /);
   const kept = rest.filter((clause) => !PROGRAM_ONLY.test(clause));
   const advice = (kept.length < rest.length ? (ADVICE[code] ?? []) : [])

@@ -16,6 +16,10 @@ export function formatWithin(number: number, error: number, most: number): strin
   return typeset(Math.abs(number) < 1e-4 ? number.toExponential(shown - 1) : number.toPrecision(shown));
 }
 
+/** The same with up to `most` decimals, for a column of numbers of one scale. */
+export const formatDecimals = (number: number, error: number, most: number): string =>
+  typeset(number.toFixed(Math.max(0, Math.min(most, -1 - Math.floor(Math.log10(error))))));
+
 /** The real and the imaginary part. A value with no sure digit has one, after a tilde. */
 export function formatParts({ re, im }: Complex, error: number, most: number): [string, string] {
   const size = Math.hypot(re, im);

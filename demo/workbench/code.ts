@@ -46,7 +46,7 @@ export function scriptFor(solution: Solution): string {
     '',
     ...reads,
     `const result = await ${solver}(${problem}${given});`,
-    'console.log(result.values);',
+    `console.log(result.values, result.errors${options.k ? ', result.completeness' : ''});`,
     ...modalLines(solution),
   ].join('\n');
 }

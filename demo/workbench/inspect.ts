@@ -11,8 +11,6 @@ export interface Inspection {
   isHermitian: boolean;
   hasNegativeDiagonal: boolean;
   bandwidth: number;
-  /** The largest sum of a column's moduli. */
-  norm: number;
   /** Row by row from the bottom: NaN where a cell is empty, and else its share of the fullest cell's entries. */
   pattern: { values: Float32Array; columns: number };
   /** The length of a row, if the matrix looks like a stencil on a rectangular grid. */
@@ -51,12 +49,10 @@ export function inspect(matrix: Matrix): Inspection {
   const { row, col, re, im } = triplets;
   let [isSymmetric, isHermitian] = [rows === cols, rows === cols];
   let [entries, bandwidth, hasNegativeDiagonal] = [0, 0, false];
-  const sums = new Float64Array(cols);
   for (let p = 0; p < row.length; p++) {
     const imaginary = im ? im[p] : 0;
     if (re[p] === 0 && imaginary === 0) continue;
     entries++;
-    sums[col[p]] += Math.hypot(re[p], imaginary);
     hasNegativeDiagonal ||= row[p] === col[p] && re[p] < 0;
     bandwidth = Math.max(bandwidth, Math.abs(row[p] - col[p]));
     if (!isSymmetric && !isHermitian) continue;
@@ -74,7 +70,6 @@ export function inspect(matrix: Matrix): Inspection {
   const kind = bandwidth === 0 ? 'diagonal' : `${symmetry}, bandwidth ${bandwidth}`;
   return {
     ...{ rows, cols, entries, isSymmetric, isHermitian, hasNegativeDiagonal, bandwidth },
-    norm: sums.reduce((a, b) => Math.max(a, b), 0),
     structure: `${isComplex ? 'complex' : 'real'} ${kind}`,
     pattern: patternOf(matrix, triplets),
     gridWidth: gridWidthOf(rows, triplets),

@@ -23,7 +23,7 @@ import { fitControls, readSettings } from './settings.js';
 import { Slots } from './slots.js';
 import { Sources } from './sources.js';
 import { removeOldFiles, restore } from './storage.js';
-import { columnsOf } from './table.js';
+import { COMPLETENESS, columnsOf } from './table.js';
 import { drawVector } from './vector.js';
 import type { Solution, solve } from './worker.js';
 
@@ -43,6 +43,7 @@ function draw(solution: Solution, choice: Choice): void {
   const { chosen } = choice;
   spectrum.draw({ values, target: request.call.options.target, aim, ...choice });
   drawTable(byId('eigenvalues'), columnsOf(solution, numberField('digits')), choice);
+  byId('completeness').textContent = COMPLETENESS[solution.completeness];
   byId('modes-note').hidden = !modes;
   byId('code').textContent = field('language') === 'shell' ? commandFor(request, values.length) : scriptFor(solution);
   offerDownloads(solution);

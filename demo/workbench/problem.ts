@@ -1,6 +1,7 @@
 // The problem as the visitor has set it up: its kind, and the files with their roles.
 import type { EigenError, FileListing } from 'ritzkit';
 import { InputError, MissingInput } from '../run/protocol.js';
+import type { Message } from '../run/summary.js';
 import { formatCount } from '../ui/format.js';
 import type { Inspection } from './inspect.js';
 import { counterpart, type Kind, type Role, type Slot, slotsOf, typesetRole } from './kinds.js';
@@ -14,9 +15,9 @@ export interface Source {
 
 export type Failure = Pick<EigenError, 'code' | 'message'>;
 
-/** What reading a source gave. `variables` are the arrays in its file. */
+/** What reading a source gave. `variables` are the arrays in its file, and `warnings` what the reader had to assume. */
 export type Reading = Pick<FileListing, 'variables'> &
-  ({ inspection: Inspection; failure?: undefined } | { inspection?: undefined; failure: Failure });
+  ({ inspection: Inspection; warnings: Message[]; failure?: undefined } | { inspection?: undefined; failure: Failure });
 
 export interface Entry extends Source {
   origin: 'file' | 'text' | 'generated';

@@ -1,6 +1,7 @@
 // Reads the visitor's files in the worker, once each.
 import { EigenError, listVariables, readMatrix } from 'ritzkit';
 import type { Context } from '../run/protocol.js';
+import type { Message } from '../run/summary.js';
 import { type Inspection, inspect } from './inspect.js';
 import type { Reading, Source } from './problem.js';
 import type { Matrix } from './run-call.js';
@@ -22,12 +23,15 @@ async function readOne(
   { file, variable }: Source,
   signal: AbortSignal,
 ): Promise<{ reading: Reading; matrix?: Matrix }> {
-  const matrix = await readMatrix(file, { variable, signal }).catch(refusal);
+  const warnings: Message[] = [];
+  const matrix = await readMatrix(file, { variable, signal, onWarning: (warning) => warnings.push(warning) }).catch(
+    refusal,
+  );
   const needsChoice = matrix instanceof EigenError && matrix.code === 'invalid-input';
   const mayHoldSeveral = needsChoice || variable !== undefined || MAY_HOLD_SEVERAL.test(file.name);
   const listing = mayHoldSeveral ? await listVariables(file, { signal }).catch(refusal) : undefined;
   const variables = listing && 'variables' in listing ? listing.variables : [];
-  if (!(matrix instanceof EigenError)) return { reading: { variables, inspection: inspect(matrix) }, matrix };
+  if (!(matrix instanceof EigenError)) return { reading: { variables, inspection: inspect(matrix), warnings }, matrix };
   const isChoiceOpen = needsChoice && !variable && variables.length > 1;
   const message = isChoiceOpen ? `${file.name} holds several variables. Choose one from its list.` : matrix.message;
   return { reading: { variables, failure: { code: matrix.code, message } } };

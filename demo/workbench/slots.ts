@@ -99,6 +99,7 @@ export class Slots {
     if (reading?.failure) facts = html('p', { class: 'failure' }, inPageWords(reading.failure));
     else if (reading?.inspection) {
       facts = describe(reading.inspection);
+      facts.append(...reading.warnings.map((warning) => html('span', { class: 'assumed' }, inPageWords(warning))));
       // The blue half of the map: the fuller a cell, the stronger its colour.
       paint(pattern, { ...reading.inspection.pattern, range: [1.2, -2.8], colours: diverging() });
     }

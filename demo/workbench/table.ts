@@ -1,7 +1,15 @@
 // The columns of the table of eigenvalues.
+import type { Completeness } from 'ritzkit';
 import { formatParts, formatResidual, formatWithin } from '../ui/format.js';
 import type { Mode } from './modes.js';
 import type { Solution } from './worker.js';
+
+/** What is known of eigenvalues that the table might lack. */
+export const COMPLETENESS: Record<Completeness, string> = {
+  counted: 'Complete: a count confirms that no wanted eigenvalue is missing.',
+  searched: 'A search for a missed eigenvalue found none, but they were not counted.',
+  unconfirmed: 'Not confirmed: a wanted eigenvalue may be missing.',
+};
 
 /** An error or a residual. */
 const formatSize = (size: number): string => (Number.isFinite(size) ? formatResidual(size) : formatWithin(size, 0, 1));

@@ -1,7 +1,6 @@
 // Solves the problem that the visitor's files pose.
-import { type Complex, EigenError, type EigenResult } from 'ritzkit';
+import { type Completeness, EigenError, type EigenResult, type SparseResult } from 'ritzkit';
 import { toColumns } from '../math/columns.js';
-import { abs } from '../math/complex.js';
 import type { Context } from '../run/protocol.js';
 import { begin, serve } from '../run/serve.js';
 import { describeWork, type Summary, summarise } from '../run/summary.js';
@@ -14,6 +13,7 @@ import { runCall, transposed } from './run-call.js';
 export interface Solution extends Pairs {
   request: Request;
   errors: number[];
+  completeness: Completeness;
   residuals: number[];
   conditions: number[];
   /** Of a structure. */
@@ -57,13 +57,6 @@ async function transposedPairs(
   return { values: found?.values ?? [], vectors: toColumns(found?.vectors) };
 }
 
-/** To first order: the condition number times ‖P(λ)x‖, which rounding keeps above ε Σ |λ|ⁱ‖Aᵢ‖. */
-function errorOf(value: Complex, residual: number, condition: number, loaded: Loaded[]): number {
-  const norms = loaded.length > 1 ? loaded.map(({ norm }) => norm) : [loaded[0].norm, 1];
-  const size = norms.reduce((sum, norm, power) => sum + norm * abs(value) ** power, 0);
-  return Number.isFinite(value.re) ? condition * Math.max(residual, Number.EPSILON / 2) * size : Number.NaN;
-}
-
 export async function solve(request: Request, context: Context<never>): Promise<Solution> {
   const { kind, terms, call } = request;
   const { k, backend } = call.options;
@@ -76,7 +69,9 @@ export async function solve(request: Request, context: Context<never>): Promise<
   const run = begin(context, { name: 'Solving', wanted, plotted: k !== undefined });
   const result = await runCall(call, matrices, run).catch(salvage);
 
-  const { values, residuals = [], stats } = result;
+  const { values, errors = [], residuals = [], stats } = result;
+  // A dense solve that ends well has found every eigenvalue.
+  const completeness = 'isPartial' in result ? 'unconfirmed' : ((result as SparseResult).completeness ?? 'counted');
   const pairs = { values, vectors: toColumns(result.vectors) };
   const conditions =
     result.conditions ??
@@ -85,12 +80,11 @@ export async function solve(request: Request, context: Context<never>): Promise<
       await transposedPairs(call, loaded, result, context),
       matrices.slice(1).map((matrix) => matrix.toTriplets()),
     );
-  const errors = result.errors ?? values.map((value, j) => errorOf(value, residuals[j], conditions[j], loaded));
   const modes =
     kind === 'structure' ? values.map((value, j) => modeOf(value, errors[j], takesCoefficients(call))) : undefined;
   const summary = await summarise(result, describeWork(rows, stats), backend);
   if ('isPartial' in result) summary.headline = `Partly solved: ${values.length} of ${wanted} eigenvalues.`;
-  return { ...pairs, request, errors, residuals, conditions, modes, gridWidth, summary };
+  return { ...pairs, request, errors, completeness, residuals, conditions, modes, gridWidth, summary };
 }
 
 serve<Request | Parameters<typeof read>[0], object, never>((request, context) =>

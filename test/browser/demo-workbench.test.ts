@@ -251,6 +251,8 @@ describe('the workbench', () => {
     await visitor.page.keyboard.press('Enter');
     const undamped = await visitor.table();
     expectNear(undamped['Frequency, Hz'], [7, 8], 1e-7);
+    expect(await visitor.text('#completeness')).toMatch(/^(Complete|A search)/);
+    expect(Math.max(...undamped.Error.map(Number))).toBeLessThan(1e-5);
     expect(undamped).not.toHaveProperty(['Damping ratio']);
     expect(await visitor.text('#equation')).toBe('Kx = λMx');
     expectNear(listed((await repeat(visitor)).printed, 'hertz'), [7, 8], 1e-9);
@@ -308,6 +310,14 @@ describe('the workbench', () => {
     await visitor.set({ which: 'all' });
     expect(await visitor.outcome()).toMatch(/^Not solved\..* Ask for a few eigenvalues near a target/);
     expect(await visitor.outcome()).not.toMatch(/\beigs\b/);
+  });
+
+  test('says what the reader had to assume of a file', async () => {
+    await openEmpty(visitor, 'which=all');
+    await drop(visitor, [file('list.txt', '1 1 2.5\n1 2 -1.5\n2 2 2.5\n3 3 4.5\n4 4 1.5\n')]);
+    await visitor.outcome();
+    expect(await visitor.text('#matrices .assumed')).toMatch(/^list.txt: /);
+    expect(await visitor.text('#matrices')).not.toMatch(/option/);
   });
 
   test('saves as many NumPy vectors as values where an eigenvalue is infinite', async () => {
