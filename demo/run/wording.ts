@@ -14,6 +14,7 @@ const ADVICE: Record<string, [text: string, control?: string][]> = {
   'too-large': [['Ask for a few eigenvalues near a target, if need be with ILUT as the preconditioner.', 'which']],
   'near-defective': [['The table gives the error of each value.', 'which']],
   'ill-conditioned': [['The table gives the error of each value.', 'which']],
+  'ambiguous-format': [['If that is wrong, save the matrix as Matrix Market.']],
   parse: [['Save the matrix in another format, such as Matrix Market.']],
 };
 

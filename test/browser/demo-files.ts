@@ -42,7 +42,10 @@ export async function drop({ page }, files, role?) {
 }
 
 /** Types over what the dialog holds. `opener` is the button that opens it. */
-export async function paste({ page }, text, opener = '#paste') {
+export async function paste(visitor, text, opener = '#paste') {
+  const { page } = visitor;
+  // The slots are drawn again when a file has been read.
+  await visitor.outcome();
   await page.click(opener);
   await page.waitForSelector('dialog[open]');
   await page.keyboard.sendCharacter(text);
