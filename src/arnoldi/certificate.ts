@@ -56,7 +56,7 @@ export async function certify(
   steps: number,
   stride: number,
 ): Promise<boolean> {
-  const needed = Math.sqrt(krylov.v.rows) / RISK;
+  const needed = Math.sqrt(krylov.dimension) / RISK;
   await krylov.begin(transform);
   while (!krylov.isExhausted && krylov.activeSize < steps) {
     await krylov.extend(transform, Math.min(stride, steps - krylov.activeSize));

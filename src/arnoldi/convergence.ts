@@ -1,9 +1,9 @@
 // When a Schur vector of a Krylov decomposition has converged: when both its eigenvalue is sharp, and its residual in
-// the pencil itself is small.
-import { norm } from '../backend/blocks.js';
+// the problem itself is small.
 import { wholeBlocks } from '../dense/partial-schur.js';
-import { abs, sub } from '../matrix/complex.js';
+import { abs, type Complex, conj, sub } from '../matrix/complex.js';
 import type { Selection } from '../problem/selection.js';
+import { slopeMagnitudeOf } from '../problem/split-form.js';
 import type { Task } from '../problem/task.js';
 import type { Decomposition, Ritz } from './decomposition.js';
 import type { Transform } from './transform.js';
@@ -22,7 +22,7 @@ function leading(entries: Entry[], test: (entry: Entry) => boolean): number {
  * all pass the first: a count below `most` is an upper bound.
  */
 export async function countConverged(
-  { accuracy, problem, workspace }: Task,
+  { accuracy, problem }: Task,
   krylov: Decomposition,
   { transform, selection }: { transform: Transform; selection: Selection },
   { form, entries }: Ritz,
@@ -33,19 +33,19 @@ export async function countConverged(
   const largest = Math.max(...entries.map(({ mu }) => abs(mu)));
   // Rounding in A splits a multiple eigenvalue by this much. The cluster is not worth resolving, but most problems do
   // better than this bound, so it applies only once the iteration is slow.
-  const blur = isSlow ? (ROUNDOFF * problem.norms[0]) / problem.norms[1] : 0;
+  const blur = (value: Complex): number =>
+    isSlow ? (ROUNDOFF * problem.norms[0]) / slopeMagnitudeOf(problem.norms, value) : 0;
   const sharp = leading(entries.slice(0, wholeBlocks(form, most)), ({ mu, value, residual }) => {
     const size = pole ? Math.max(abs(sub(value, pole)), abs(value) / 100) : abs(value);
-    const allowed = Math.max(Math.min(1, accuracy.relative) * size, blur);
+    const allowed = Math.max(Math.min(1, accuracy.relative) * size, blur(value));
     const isAtFloor = residual <= ROUNDOFF * (pole ? abs(mu) : largest);
-    return Number.isFinite(selection.key(value)) && (isAtFloor || residual * transform.stretch(mu) <= allowed);
+    // A real form takes a conjugate pair whole, though a filter may accept only one of the two.
+    const counts = [value, ...(krylov.field === 'real' ? [conj(value)] : [])].map(selection.key).some(Number.isFinite);
+    return counts && (isAtFloor || residual * transform.stretch(mu) <= allowed);
   });
   if (sharp === 0 || sharp < most || krylov.isExhausted) return sharp;
 
-  const image = workspace.allocate(problem.size, 1, krylov.field, 'wide');
-  await transform.applyInverted(workspace, krylov.v, image);
-  const gauge = await norm(workspace, image);
-  workspace.free(image);
+  const gauge = await krylov.gauge(transform, entries[sharp - 1].value);
   return leading(entries.slice(0, sharp), ({ mu, value, residual }) => {
     const floor = Number.EPSILON * problem.magnitude(value);
     return residual * transform.weight(mu) * gauge <= Math.max(floor, accuracy.residual(value));

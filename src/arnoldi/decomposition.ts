@@ -1,6 +1,6 @@
 // A Krylov decomposition Op V = VH + vbᵀ (Stewart 2001). The first `locked` columns of V span an invariant subspace,
 // and the iteration works on the operator that is left when they are projected out.
-import { randomize, transformWith } from '../backend/blocks.js';
+import { transformWith } from '../backend/blocks.js';
 import { Orthonormalizer } from '../backend/orthonormalizer.js';
 import { Scope } from '../backend/scope.js';
 import type { Block } from '../backend/workspace.js';
@@ -13,6 +13,7 @@ import { type Field, PackedMatrix } from '../matrix/packed-matrix.js';
 import type { Selection } from '../problem/selection.js';
 import type { Task } from '../problem/task.js';
 import { EigenError } from '../run/error.js';
+import { type KrylovBasis, PlainBasis } from './basis.js';
 import type { Transform } from './transform.js';
 
 /** The active part of H in sorted Schur form. */
@@ -35,16 +36,20 @@ export class Decomposition {
   isExhausted: boolean = false;
   /** H, with bᵀ as its last row. */
   H: PackedMatrix;
-  private V: Block;
+  /** The order of the operator. */
+  readonly dimension: number;
+  private readonly storage: KrylovBasis;
   private readonly scope: Scope;
   private readonly orthonormalizer: Orthonormalizer;
 
   constructor(
     private readonly task: Task,
     readonly field: Field,
+    storageIn: (scope: Scope) => KrylovBasis = (scope) => new PlainBasis(task, scope),
   ) {
     this.scope = new Scope(task.workspace, field, 'wide');
-    this.V = this.scope.allocate(task.problem.size, 0);
+    this.dimension = task.problem.size * task.problem.degree;
+    this.storage = storageIn(this.scope);
     this.H = new PackedMatrix(1, 0, field);
     this.orthonormalizer = new Orthonormalizer(this.scope, BREAKDOWN * this.scope.roundoff);
   }
@@ -53,25 +58,35 @@ export class Decomposition {
     return this.size - this.locked;
   }
 
+  private get V(): Block {
+    return this.storage.V;
+  }
+
+  /** Of the locked part, as `columns` gives it. */
   get basis(): Block {
-    return this.V.columns(0, this.locked);
+    return this.columns(0, this.locked);
   }
 
   get v(): Block {
     return this.V.columns(this.size);
   }
 
+  /** Vectors of the problem's size: for a polynomial, the first blocks of these columns, valid until the next call. */
   columns(first: number, count: number): Block {
-    return this.V.columns(first, count);
+    return this.storage.vectors(first, count);
+  }
+
+  /** The residual in the problem itself of a Ritz pair near `value`, over |b| · weight(μ). */
+  gauge(transform: Transform, value: Complex): Promise<number> {
+    return this.storage.gauge(transform, this.size, value);
   }
 
   /** Makes room for this many active vectors. */
   async reserve(active: number): Promise<void> {
-    const cols = Math.min(this.task.problem.size, this.locked + active) + 1;
-    this.V = await this.task.monitor.pacer.run(this.scope.widen(this.V, cols, this.size + 1));
+    await this.storage.reserve(Math.min(this.dimension, this.locked + active) + 1, this.size + 1);
   }
 
-  /** Takes an orthonormal basis of an invariant subspace as the locked part. Its block of H stays unknown. */
+  /** Takes an orthonormal basis of a pencil's invariant subspace as the locked part. Its block of H stays unknown. */
   async adopt(basis: Block): Promise<void> {
     await this.reserve(basis.cols);
     this.scope.workspace.copy(basis, this.V.columns(0, basis.cols));
@@ -93,12 +108,10 @@ export class Decomposition {
 
   /** Sets v to what `fill` writes, or to a random vector if there is no `fill` or it adds nothing. */
   async begin(transform: Transform, fill?: (v: Block) => void): Promise<void> {
-    const { workspace, random, problem } = this.task;
-    this.isExhausted = this.size === problem.size;
+    const { workspace } = this.task;
+    this.isExhausted = this.size === this.dimension;
     if (this.isExhausted) return;
-    if (fill) fill(this.v);
-    else randomize(workspace, this.v, random);
-    await transform.purify(workspace, this.v);
+    await this.storage.start(transform, this.size, fill);
     const h = this.scope.allocate(this.size + 1);
     this.orthonormalizer.append(this.V, this.size, h);
     const [read] = await workspace.read(h);
@@ -111,12 +124,12 @@ export class Decomposition {
   /** Takes Arnoldi steps, with one readback for them all. */
   async extend(transform: Transform, wanted: number): Promise<void> {
     const { workspace } = this.task;
-    const { size: first, V } = this;
-    const steps = this.isExhausted ? 0 : Math.min(wanted, V.cols - 1 - first);
+    const first = this.size;
+    const steps = this.isExhausted ? 0 : Math.min(wanted, this.V.cols - 1 - first);
     const columns = this.scope.allocate(first + steps + 1, steps);
     for (let j = first; j < first + steps; j++) {
-      await transform.apply(workspace, V.columns(j), V.columns(j + 1));
-      this.orthonormalizer.append(V, j + 1, columns.part(0, j - first, j + 2, 1));
+      await this.storage.apply(transform, j);
+      this.orthonormalizer.append(this.V, j + 1, columns.part(0, j - first, j + 2, 1));
     }
     const [read] = await workspace.read(columns);
     this.scope.free(columns);
@@ -129,7 +142,7 @@ export class Decomposition {
     this.size += done;
     this.H = padded(this.H, this.size + 1, this.size);
     this.H.place(0, first, read.part(0, 0, this.size + 1, done));
-    if (isInvariant || this.size === this.task.problem.size) await this.begin(transform);
+    if (isInvariant || this.size === this.dimension) await this.begin(transform);
   }
 
   ritz(transform: Transform, selection: Selection): Ritz {

@@ -38,7 +38,7 @@ export class Exclusion {
     if (!this.hasStarted) {
       krylov.lock(krylov.locked);
       await krylov.begin(transform);
-      [this.hasStarted, this.offset] = [true, -Math.log(Math.sqrt(krylov.v.rows) / RISK)];
+      [this.hasStarted, this.offset] = [true, -Math.log(Math.sqrt(krylov.dimension) / RISK)];
     }
     while (!krylov.isExhausted && krylov.activeSize < steps) await krylov.extend(transform, steps - krylov.activeSize);
     // Past an invariant subspace p is infinite, and only its roots are left in doubt.

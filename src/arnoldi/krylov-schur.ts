@@ -6,9 +6,11 @@ import { product } from '../dense/gemm.js';
 import { eigenpairsWithin, wholeBlocks } from '../dense/partial-schur.js';
 import { abs, type Complex } from '../matrix/complex.js';
 import { PackedMatrix } from '../matrix/packed-matrix.js';
+import { strideFor } from '../problem/cost.js';
 import type { Iteration, RoundEnd } from '../problem/missed.js';
 import { DISMISSAL } from '../problem/missed.js';
 import type { Selection } from '../problem/selection.js';
+import { slopeMagnitudeOf } from '../problem/split-form.js';
 import type { Outcome, Status, Task } from '../problem/task.js';
 import { certify, suspectsOf } from './certificate.js';
 import { countConverged } from './convergence.js';
@@ -23,6 +25,8 @@ export interface KrylovSettings {
   maxSize: number | undefined;
   checksMissed: boolean;
   initial?: PackedMatrix;
+  /** The modelled cost of a step with a pole. Without it, every such step is followed by a look at the Ritz values. */
+  stepSeconds?: number;
   /** Asked after each look at the Ritz values, with the best `count` values so far. True ends the search early. */
   interrupt?(best: Complex[], steps: number): boolean | Promise<boolean>;
 }
@@ -45,6 +49,8 @@ export class KrylovSchurIteration implements Iteration<'interrupted'> {
   private maxSize: number;
   private steps: number = 0;
   private restarts: number = 0;
+  /** What the last look at the Ritz values showed: how many had converged, and the next one's residual. */
+  private progress: [number, number] = [0, 1];
 
   /** How many leading vectors are to stay locked. Others that have nearly converged may follow them. */
   private lockedCount: number = 0;
@@ -59,43 +65,67 @@ export class KrylovSchurIteration implements Iteration<'interrupted'> {
     this.maxSize = settings.maxSize ?? defaultBasisSize(settings.count, settings.transform.pole !== undefined);
   }
 
+  /** If `krylov` has taken steps already, it goes on from them, unless there are start vectors. */
   static async start(task: Task, krylov: Decomposition, settings: KrylovSettings): Promise<KrylovSchurIteration> {
     const iteration = new KrylovSchurIteration(task, krylov, settings);
     const { initial, transform } = settings;
     await krylov.reserve(iteration.maxSize);
-    await krylov.begin(transform, initial && ((v) => iteration.blend(initial, v)));
+    if (initial) krylov.lock(krylov.locked);
+    iteration.steps = krylov.activeSize;
+    if (krylov.activeSize === 0) await krylov.begin(transform, initial && ((v) => iteration.blend(initial, v)));
     return iteration;
   }
 
   get hasEnough(): boolean {
-    return this.values.length >= this.settings.count;
+    return this.accepted(this.values) >= this.settings.count;
+  }
+
+  /** How many of the values count: a real form also locks the conjugates that a filter refuses. */
+  private accepted(values: Complex[]): number {
+    return values.filter((value) => Number.isFinite(this.settings.selection.key(value))).length;
   }
 
   /** The locked part as eigenpairs. All of it must have been found with this search's operator. */
   outcome(status: Outcome['status']): Outcome {
     const { krylov, task } = this;
     const { transform } = this.settings;
-    const noise = (mu: Complex): number =>
-      task.accuracy.residual(transform.eigenvalue(mu)) / (4 * transform.stretch(mu) * task.problem.norms[1]);
+    const noise = (mu: Complex): number => {
+      const value = transform.eigenvalue(mu);
+      return task.accuracy.residual(value) / (4 * transform.stretch(mu) * slopeMagnitudeOf(task.problem.norms, value));
+    };
     const { values, vectors } = eigenpairsWithin(krylov.H.part(0, 0, krylov.locked, krylov.locked), undefined, noise);
     const pairs = { values: values.map((mu) => transform.eigenvalue(mu)), vectors };
     return { basis: krylov.basis, pairs, inverse: transform.inverse, status };
   }
 
-  /** A step that costs a solve is worth a look at the Ritz values; a matvec is not. */
-  private get stride(): number {
+  /** The steps that are queued at once, and count as one outer iteration: a solve, or a whole basis of matvecs. */
+  private get batch(): number {
     return this.settings.transform.pole ? 1 : this.maxSize;
   }
 
+  /** Takes the steps up to the next look at the Ritz values, which reports the last of these iterations. */
+  private async advance(): Promise<void> {
+    const { task, krylov, settings } = this;
+    const { transform, stepSeconds, initial } = settings;
+    // From start vectors any of the first steps may be the last.
+    const isWarm = initial !== undefined && this.restarts === 0;
+    const stride = stepSeconds && !isWarm ? strideFor(krylov.activeSize, krylov.field, stepSeconds, this.steps) : 1;
+    for (let left = stride; ; ) {
+      const before = krylov.size;
+      await krylov.extend(transform, Math.min(this.batch, this.maxSize - krylov.activeSize));
+      this.steps += krylov.size - before;
+      if (--left === 0 || krylov.isExhausted || krylov.activeSize >= this.maxSize || task.isSpent(1)) return;
+      await task.monitor.iterate(...this.progress);
+    }
+  }
+
   async round(): Promise<RoundEnd | Status | 'interrupted'> {
-    if (this.krylov.isExhausted) return 'complete';
+    if (this.krylov.isExhausted && this.krylov.activeSize === 0) return 'complete';
     const { task, krylov, settings, values } = this;
     const { transform, selection, count } = settings;
     const bar = selection.bar(values, count);
     for (;;) {
-      const before = krylov.size;
-      await krylov.extend(transform, Math.min(this.stride, this.maxSize - krylov.activeSize));
-      this.steps += krylov.size - before;
+      await this.advance();
       const isFull = krylov.isExhausted || krylov.activeSize >= this.maxSize;
       const ritz = krylov.ritz(transform, selection);
       const { entries } = ritz;
@@ -106,10 +136,11 @@ export class KrylovSchurIteration implements Iteration<'interrupted'> {
       const wanted = wholeBlocks(ritz.form, entries.lastIndexOf(contenders[contenders.length - 1]) + 1);
       const converged = await this.countConverged(ritz, Math.max(1, wanted));
       const next = entries[Math.min(converged, entries.length - 1)];
-      await task.monitor.iterate(
+      this.progress = [
         Math.min(count, values.length + Math.min(converged, wanted)),
         Math.min(1, (next.residual * transform.stretch(next.mu)) / task.problem.magnitude(next.value)) || 0,
-      );
+      ];
+      await task.monitor.iterate(...this.progress);
 
       if (wanted === 0) {
         const margin = selection.key(next.value) - bar;
@@ -117,7 +148,7 @@ export class KrylovSchurIteration implements Iteration<'interrupted'> {
           ? next.residual * transform.stretch(next.mu) <= DISMISSAL * margin
           : isFull;
         if (converged > 0 || isLost) return this.close(ritz, 0, 'dismissed');
-      } else if (converged >= wanted && (values.length + wanted >= count || isFull)) {
+      } else if (converged >= wanted && (this.accepted(best) >= count || isFull)) {
         return this.harvest(ritz, wanted);
       }
       const isSpent = task.isSpent();
@@ -147,8 +178,8 @@ export class KrylovSchurIteration implements Iteration<'interrupted'> {
     if (!(selection.target || task.problem.hasRealSpectrum)) return false;
     const bar = selection.bar(values, count);
     const suspects = suspectsOf(values, selection, bar, initial !== undefined);
-    const steps = Math.min(this.roundStart + this.maxSize, task.problem.size) - krylov.size;
-    return suspects.length === 0 || certify(krylov, transform, { selection, bar, suspects }, steps, this.stride);
+    const steps = Math.min(this.roundStart + this.maxSize, krylov.dimension) - krylov.size;
+    return suspects.length === 0 || certify(krylov, transform, { selection, bar, suspects }, steps, this.batch);
   }
 
   private countConverged(ritz: Ritz, most: number): Promise<number> {

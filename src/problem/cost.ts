@@ -2,7 +2,7 @@
 // clock, so that the same call gives the same answer. The rates are those of `npm run bench -- kernels sparse`, rounded.
 
 import type { Prediction } from '../factor/analysis.js';
-import { widthOf } from '../matrix/packed-matrix.js';
+import { type Field, widthOf } from '../matrix/packed-matrix.js';
 import type { Steps } from '../run/pacer.js';
 import { STEP } from '../run/pacer.js';
 import type { Problem } from './problem.js';
@@ -23,7 +23,7 @@ const MOST_BASIS_BYTES: number = 2 ** 30;
 export const factoringCost = ({ size }: Problem, { flops, nonzeros }: Prediction): number =>
   flops / FLOPS_PER_SECOND + PER_ENTRY * nonzeros + PER_UNKNOWN * size;
 
-export const solvingCost = ({ field }: Problem, { nonzeros }: Prediction): number =>
+export const solvingCost = ({ field }: Problem, { nonzeros }: Pick<Prediction, 'nonzeros'>): number =>
   2 * STREAMING * widthOf(field) * nonzeros;
 
 export const productCost = ({ form, field }: Problem): number =>
@@ -35,6 +35,17 @@ export const stepCost = (problem: Problem, count: number): number =>
 
 /** All eigenpairs of a Hermitian projected matrix of that order. */
 export const projectionCost = (order: number): number => 1e-7 * order ** 2 + (6 * order ** 3) / FLOPS_PER_SECOND;
+
+/** The sorted Schur form of a general projected matrix: measured at 0.5 ms for order 26, and 3 ms for a real 52. */
+const schurCost = (order: number, field: Field): number => 1e-4 + 2e-8 * widthOf(field) * order ** 3;
+
+/**
+ * How many Arnoldi steps to take between two Schur forms of that order. Over N steps a stride s spends N/s forms, and
+ * overshoots by s/2 steps; this is the s that makes the sum least, with the steps so far for N.
+ */
+export function strideFor(order: number, field: Field, stepSeconds: number, steps: number): number {
+  return Math.max(1, Math.floor(Math.sqrt((2 * Math.max(steps, order) * schurCost(order, field)) / stepSeconds)));
+}
 
 /**
  * How many eigenvalues one shift should find. Fewer take more factorisations for each, and more take a longer basis:

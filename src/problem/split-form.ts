@@ -39,6 +39,13 @@ export function magnitudeOf(norms: readonly number[], value: Complex): number {
   return norms.reduceRight((sum, norm) => sum * abs(value) + norm, 0);
 }
 
+/** Σ i|λ|ⁱ⁻¹‖Aᵢ‖, which bounds ‖P′(λ)‖: ‖B‖ for a pencil. */
+export function slopeMagnitudeOf(norms: readonly number[], value: Complex): number {
+  return norms
+    .slice(1, -1)
+    .reduceRight((sum, norm, i) => sum * abs(value) + (i + 1) * norm, (norms.length - 1) * norms[norms.length - 1]);
+}
+
 /** The weights as the columns of a matrix, which is real if they all are. */
 export function weightColumns(...columns: Complex[][]): PackedMatrix {
   const C = new PackedMatrix(

@@ -34,8 +34,8 @@ export interface Task {
   readonly innerWorkspace: Workspace;
   readonly random: Random;
   readonly monitor: Monitor;
-  /** Whether it is time to give up. */
-  isSpent(): boolean;
+  /** Whether it is time to give up, or will be after so many more outer iterations. */
+  isSpent(more?: number): boolean;
   /** On a device: saves the `cols` converged vectors that `form` writes, so that they survive its loss. */
   checkpoint(form: (X: Block) => void, cols: number, field: Field): Promise<void>;
   /** Start vectors. */

@@ -29,6 +29,12 @@ test('the quantum dot has its ground state and its double level on the real shad
   expect(stats.gpu.readbacks).toBeLessThan(8 * stats.outerIterations + 20);
 }, 240_000);
 
+test('the two-level Krylov basis works on the device', async () => {
+  const { values, stats } = await tab.call('solveDotDirectly', 8, 0.5);
+  expect([stats.backend, stats.method]).toEqual(['webgpu', 'krylov-schur']);
+  expect(levelError(values, 8)).toBeLessThan(1e-9);
+}, 120_000);
+
 test('a solve whose device is lost ends on the CPU', async () => {
   const { values, warnings, stats } = await tab.call('solveDot', 12, 1, 1);
   expect([warnings, stats.backend]).toEqual([['backend-fallback'], 'cpu']);

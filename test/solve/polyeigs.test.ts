@@ -41,7 +41,7 @@ const overlap = (x, y) =>
 describe('with default options', () => {
   test('a double eigenvalue comes twice with orthogonal vectors, and a conjugate pair shares its vector', async () => {
     const { values, vectors, stats } = await expectNearest(damped(0.02, 0.05), { k: 6, target: { re: 0, im: 0 } });
-    expect(stats).toMatchObject({ method: 'polynomial-jd', preconditioner: 'direct' });
+    expect(stats).toMatchObject({ method: 'krylov-schur', preconditioner: 'direct' });
     expect(values.map(({ im }) => Math.sign(im))).toEqual([1, -1, 1, 1, -1, -1]);
     expect(overlap(vectors.column(0), vectors.column(1))).toBeCloseTo(1, 9);
     expect(overlap(vectors.column(2), vectors.column(3))).toBeLessThan(0.05);
@@ -96,7 +96,7 @@ describe('with default options', () => {
       );
       const all = (await polyeig(coefficients)).values.map(({ re, im }) => [re, im]);
       const { stats } = await expectNearest({ coefficients, all }, { k: 4, target: { re: 0.4, im: 0.3 } });
-      expect(stats.method).toBe(degree === 1 ? 'krylov-schur' : 'polynomial-jd');
+      expect(stats.method).toBe('krylov-schur');
     },
   );
 

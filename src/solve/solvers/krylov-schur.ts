@@ -33,7 +33,8 @@ export function obstacleToKrylovSchur({ aim, sources, hasEntries, preconditioner
 
 /**
  * Krylov–Schur (Stewart 2001) for any B: on (A − σB)⁻¹B for a target, and on B⁻¹A for an end of the spectrum. An end
- * that is slow to converge is finished with poles, unless the preconditioner is 'none'.
+ * that is slow to converge is finished with poles, unless the preconditioner is 'none'. `polyeigs` chooses it
+ * for complete factors, and it then runs on the companion form, with a two-level basis (TOAR).
  */
 export class KrylovSchur extends SparseSolver {
   readonly method: string = 'krylov-schur';
@@ -63,11 +64,13 @@ export class KrylovSchur extends SparseSolver {
 
   /** @internal */
   async iterate(task: Task, stage: Stage): Promise<Outcome | Amendment> {
-    const { preconditioner, pole, amendments } = stage;
+    const { preconditioner, pole, isPoleAway = false, amendments } = stage;
     const { maxSize, checkMissed: checksMissed = true } = this.options;
     const options = { maxSize, checksMissed, ordering: orderingOf(preconditioner) };
+    // A pole that has come back from a cluster, or has stepped off an eigenvalue, stays by the target.
+    const freedom = { mayStepAside: amendments < MOST_MOVES, mayApproach: !pole || isPoleAway };
     const outcome = await (task.selection.target
-      ? findNearest(task, options, pole ?? firstPole(task), amendments < MOST_MOVES)
+      ? findNearest(task, options, { pole: pole ?? firstPole(task), isPoleAway }, freedom)
       : findEnd(task, { ...options, mayFactor: !isInexact(preconditioner) }));
     return 'basis' in outcome ? { ...outcome, isUnchecked: !checksMissed } : outcome;
   }

@@ -38,6 +38,8 @@ export interface Stage {
   count: number;
   /** Where to factor, if not at the target. */
   pole?: Complex;
+  /** Whether that pole has left the target for a distant cluster. */
+  isPoleAway?: boolean;
   /** How often the method has amended it, and how often its tolerance was tightened. */
   amendments: number;
   tightenings: number;
@@ -46,4 +48,4 @@ export interface Stage {
 }
 
 /** How a method wants its stage changed and run again. */
-export type Amendment = Partial<Pick<Stage, 'method' | 'pole' | 'initial'>>;
+export type Amendment = Partial<Pick<Stage, 'method' | 'pole' | 'isPoleAway' | 'initial'>>;

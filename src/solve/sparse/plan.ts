@@ -55,12 +55,15 @@ function prefersDense({ input, problem, selection, run }: Setting): boolean {
 async function iterationFor(setting: Setting): Promise<Stage[]> {
   const { input, problem } = setting;
   const davidson = davidsonFor(setting);
-  const stages = await stagesOf(
-    setting,
-    problem.degree === 1 && !obstacleToKrylovSchur(input) ? new KrylovSchur() : davidson,
-    davidson,
-  );
+  const stages = await stagesOf(setting, obstacleToKrylovSchur(input) ? davidson : new KrylovSchur(), davidson);
   const [best] = stages;
+  if (problem.degree > 1 && best.method instanceof KrylovSchur) {
+    const afresh = (): Promise<Stage[]> => {
+      setting.factors.freeAll();
+      return stagesOf(setting, davidson, davidson);
+    };
+    return [{ ...best, fallback: { matvecs: Infinity, plan: afresh } }];
+  }
   // A block has no use for start vectors, and on a device each of its solves would go to the host and back.
   const isModal =
     problem.hasRealSpectrum &&

@@ -95,8 +95,9 @@ function taskOf(stage: Stage, host: Workspace, device: Workspace | undefined, sa
     accuracy: input.tol
       ? accuracyAt(problem, tightening * input.tol)
       : { residual: () => residual, relative: Infinity },
-    isSpent: () =>
-      monitor.iterations >= (stage.iterationLimit as number) || monitor.matvecs > (stage.fallback?.matvecs ?? Infinity),
+    isSpent: (more = 0) =>
+      monitor.iterations + more >= (stage.iterationLimit as number) ||
+      monitor.matvecs > (stage.fallback?.matvecs ?? Infinity),
     async checkpoint(form, cols, field) {
       if (workspace === host) return;
       const X = workspace.allocate(problem.size, cols, field, 'wide');

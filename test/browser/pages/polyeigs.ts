@@ -54,3 +54,11 @@ export async function solveDot(cells, k, destroyAt) {
   });
   return { values, residuals, warnings: warnings.map(({ code }) => code), stats };
 }
+
+/** With complete factors. */
+export async function solveDotDirectly(cells, target) {
+  shared ??= await defaultLimitsDevice();
+  const backend = await WebGpuBackend.create({ device: shared });
+  const { values, stats } = await polyeigs(quantumDot({ cells }).coefficients, { k: 2, target, backend });
+  return { values, stats };
+}
