@@ -5,8 +5,7 @@ import { hasShared } from '../test/support/shared.js';
 import { printTable } from './measure.js';
 import { comparePolynomials } from './modal/polynomials.js';
 import { type ModalProblem, PROBLEMS, type ProblemName } from './modal/problems.js';
-import { scipyLowest, slepcModes } from './peers/modal.js';
-import { type PeerRun, type SparseTask, scipyEigs } from './peers/sparse.js';
+import { type PeerRun, type SparseTask, scipyEigs, scipyLowest, slepcEigs } from './peers/sparse.js';
 import { agreed, agrees, inProcess, megabytes, ratio, shown } from './sparse/compare.js';
 import type { NodeTiming } from './sparse/problems.js';
 
@@ -18,7 +17,7 @@ interface Peer {
 }
 
 const SUPERLU: Peer = { name: 'ARPACK + SuperLU', run: (task) => scipyEigs(task, ['symmetric']) };
-const MUMPS: Peer = { name: 'SLEPc + MUMPS', run: (task, { region }) => slepcModes(task, region?.re) };
+const MUMPS: Peer = { name: 'SLEPc + MUMPS', run: (task, { region }) => slepcEigs(task, region?.re) };
 const LANCZOS: Peer = { name: 'ARPACK', run: scipyLowest };
 
 /** For each problem: its peer, the ratio of times that we aim at, and how often each side runs. */

@@ -24,7 +24,7 @@ export interface PeerRun {
 export const TOLERANCES = [1e-9, 1e-10, 1e-11, 1e-12];
 
 /** Runs a script that sets `seconds`, `values` and `X`. It sees A, B, n, target, k, runs and tolerance. */
-export function runPeer(
+function runPeer(
   script: string,
   task: SparseTask,
   modules: string[],
@@ -118,38 +118,60 @@ export function slepcEnvironment(scalars: 'real' | 'complex'): Record<string, st
   return { PYTHONPATH: paths.filter(Boolean).join(':') };
 }
 
-/** SLEPc's Krylov–Schur with shift-and-invert and MUMPS's LDLᵀ, for a complex symmetric pencil. */
-export function slepcEigs(task: SparseTask): PeerRun | undefined {
+/**
+ * SLEPc's Krylov–Schur with shift-and-invert and MUMPS's LDLᵀ, for a real or a complex symmetric pencil. With a band, a
+ * real one is solved by spectrum slicing.
+ */
+export function slepcEigs(task: SparseTask, band?: [number, number]): PeerRun | undefined {
+  const isComplex = task.A.isComplex || task.B?.isComplex;
   const script = `
 from petsc4py import PETSc
 from slepc4py import SLEPc
+band, is_complex = ${band ? JSON.stringify(band) : 'None'}, PETSc.ScalarType is np.complex128
+if not is_complex:
+    PETSc.Options()['st_mat_mumps_icntl_13'] = 1
 def to_petsc(M):
-    P = PETSc.Mat().createAIJ((n, n), csr=(M.indptr, M.indices, M.data.astype(complex)), comm=PETSc.COMM_SELF)
+    P = PETSc.Mat().createAIJ((n, n), csr=(M.indptr, M.indices, M.data.astype(PETSc.ScalarType)), comm=PETSc.COMM_SELF)
     P.setOption(PETSc.Mat.Option.SYMMETRIC, True)
     return P
 PA, PB = to_petsc(A), to_petsc(B)
 def solve():
     eps = SLEPc.EPS().create(PETSc.COMM_SELF)
     eps.setOperators(PA, PB)
-    eps.setProblemType(SLEPc.EPS.ProblemType.GNHEP)
-    eps.setDimensions(k)
-    eps.setTarget(target)
-    eps.setWhichEigenpairs(SLEPc.EPS.Which.TARGET_MAGNITUDE)
+    eps.setProblemType(SLEPc.EPS.ProblemType.GNHEP if is_complex else SLEPc.EPS.ProblemType.GHEP)
+    if band:
+        eps.setInterval(*band)
+        eps.setWhichEigenpairs(SLEPc.EPS.Which.ALL)
+    else:
+        eps.setDimensions(k)
+        eps.setTarget(target)
+        eps.setWhichEigenpairs(SLEPc.EPS.Which.TARGET_MAGNITUDE)
     eps.setTolerances(tolerance)
-    eps.setPurify(False)
+    eps.setPurify(not is_complex)
     st = eps.getST()
     st.setType('sinvert')
     st.setMatStructure(PETSc.Mat.Structure.SUBSET_NONZERO_PATTERN)
     st.getKSP().setType('preonly')
     st.getKSP().getPC().setType('cholesky')
     st.getKSP().getPC().setFactorSolverType('mumps')
+    eps.setFromOptions()
     eps.solve()
     x, pairs = PA.createVecRight(), []
-    for j in range(k):
+    for j in range(eps.getConverged() if band else k):
         pairs.append((eps.getEigenpair(j, x), x.getArray().copy()))
     eps.destroy()
     return [value for value, _ in pairs], np.array([vector for _, vector in pairs]).T
 seconds, (values, X) = best_seconds(solve, runs, 0)
 `;
-  return runPeer(script, task, ['scipy', 'slepc4py'], slepcEnvironment('complex'));
+  return runPeer(script, task, ['scipy', 'slepc4py'], slepcEnvironment(isComplex ? 'complex' : 'real'));
+}
+
+/** ARPACK's Lanczos on A itself for its lowest values, with SciPy's basis size or twice that, whichever is quicker. */
+export function scipyLowest(task: SparseTask): PeerRun | undefined {
+  const script = `
+start, size = np.random.default_rng(0).standard_normal(n), max(2 * k + 1, 20)
+timed = [best_seconds(lambda: la.eigsh(A, k, which='SA', ncv=ncv, tol=tolerance, v0=start), runs, 0) for ncv in (size, 2 * size)]
+seconds, (values, X) = min(timed, key=lambda entry: entry[0])
+`;
+  return runPeer(script, task, ['scipy']);
 }
