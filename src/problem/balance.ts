@@ -24,7 +24,7 @@ const LEAST_GRADING = 10;
 /** The powers of two that R spans at most. Its squares stay in range. */
 const STEEP_RANGE = 400;
 /** The rows from which a typical size is taken. */
-const SAMPLED_ROWS = 1024;
+const SAMPLED_ROWS = 256;
 /** A line whose largest entry is above this, once the diagonal is 1, has a diagonal that says nothing of its size. */
 const WEAK_DIAGONAL = 64;
 
@@ -106,17 +106,29 @@ function* largestCouplings(
   return largest;
 }
 
-/** The ratio of the largest to the smallest of `value(i)`. */
-function* spreadOf(count: number, value: (i: number) => number): Steps<number> {
-  let [least, most] = [Number.POSITIVE_INFINITY, 0];
-  yield* inSteps(
-    count,
-    (first, end) => {
-      for (let i = first; i < end; i++) [least, most] = [Math.min(least, value(i)), Math.max(most, value(i))];
-    },
-    STEP / 2,
-  );
-  return most / least;
+/** The ratio of the largest to the smallest. */
+function* spreadOf(values: Float64Array): Steps<number> {
+  let least = Number.POSITIVE_INFINITY;
+  yield* inSteps(values.length, (first, end) => {
+    let lower = least;
+    for (let i = first; i < end; i++) lower = Math.min(lower, values[i]);
+    least = lower;
+  });
+  return (yield* largestModulus(values)) / least;
+}
+
+/** R = L⁻¹ for the nearest powers of two, unless the scales are too much alike to matter. */
+function* similarityBalance(scales: Float64Array): Steps<Balance | undefined> {
+  const spread = yield* spreadOf(scales);
+  if (!(spread >= LEAST_GRADING && Number.isFinite(spread))) return undefined;
+  const left = new Float64Array(scales.length);
+  yield* inSteps(scales.length, (first, end) => {
+    for (let i = first; i < end; i++) {
+      left[i] = reciprocalPowerOfTwo(scales[i]);
+      scales[i] = 1 / left[i];
+    }
+  });
+  return { left, right: scales, isSimilarity: true };
 }
 
 /** A similarity past the range of a double. In R, what is too small to matter beside the largest scale is raised. */
@@ -190,7 +202,12 @@ export function* findBalance({
     },
     Math.ceil(STEP / diagonals.length),
   );
-  if (isSelfAdjoint && massless === 0 && (yield* spreadOf(n, (i) => d[i])) ** 2 < LEAST_SPREAD) return undefined;
+  const isLevel = massless === 0 && (yield* spreadOf(d)) ** 2 < LEAST_SPREAD;
+  const similarity = isSelfAdjoint ? undefined : yield* similarityScales(yield* sumOfModuli(matrices, size, d));
+  if (isLevel) {
+    if (similarity?.steep && mayBeSteep) return yield* steepBalance(similarity.steep);
+    return similarity && (yield* similarityBalance(similarity.scales));
+  }
 
   const balance = { left: d.slice(), right: d.slice() };
   const { left, right } = balance;
@@ -202,12 +219,8 @@ export function* findBalance({
       },
       STEP / 2,
     );
-  if (!isSelfAdjoint) {
-    const { scales: similar, steep } = yield* similarityScales(yield* sumOfModuli(matrices, size, d));
-    if (steep && mayBeSteep && massless === 0 && (yield* spreadOf(n, (i) => d[i])) ** 2 < LEAST_SPREAD)
-      return yield* steepBalance(steep);
-    yield* eachLine((scales, side, i) => (scales[i] *= side === 'left' ? 1 / similar[i] : similar[i]));
-  }
+  const similar = similarity?.scales;
+  if (similar) yield* eachLine((scales, side, i) => (scales[i] *= side === 'left' ? 1 / similar[i] : similar[i]));
   if (massless > 0) {
     const coupling = yield* largestCouplings(
       matrices,
@@ -229,17 +242,16 @@ export function* findBalance({
     scales[i] /= entry > WEAK_DIAGONAL ? Math.sqrt(entry) : 1;
   });
 
-  const ofProducts = yield* spreadOf(n, (i) => left[i] * right[i]);
-  const ofQuotients = isSelfAdjoint ? 1 : Math.sqrt(yield* spreadOf(n, (i) => right[i] / left[i]));
-  if (!((ofProducts >= LEAST_SPREAD || ofQuotients >= LEAST_GRADING) && Number.isFinite(ofProducts * ofQuotients)))
-    return undefined;
-  const isSimilarity = ofProducts < LEAST_SPREAD;
-  const middle = Math.sqrt(left[0]) * Math.sqrt(right[0]);
+  const [products, quotients] = [d, new Float64Array(n)];
   yield* inSteps(n, (first, end) => {
     for (let i = first; i < end; i++) {
-      right[i] = reciprocalPowerOfTwo(isSimilarity ? Math.sqrt(left[i] / right[i]) : middle / right[i]);
-      left[i] = isSimilarity ? 1 / right[i] : reciprocalPowerOfTwo(middle / left[i]);
+      products[i] = left[i] * right[i];
+      quotients[i] = Math.sqrt(right[i] / left[i]);
     }
   });
-  return isSelfAdjoint ? { left: right, right } : { ...balance, isSimilarity };
+  const spread = yield* spreadOf(products);
+  if (!(spread >= LEAST_SPREAD && Number.isFinite(spread))) return yield* similarityBalance(quotients);
+  const middle = Math.sqrt(products[0]);
+  yield* eachLine((scales, _, i) => (scales[i] = reciprocalPowerOfTwo(middle / scales[i])));
+  return isSelfAdjoint ? { left: right, right } : balance;
 }

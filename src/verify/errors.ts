@@ -1,10 +1,11 @@
 import type { Block } from '../backend/workspace.js';
 import { DOUBTFUL_ERROR } from '../call/doubts.js';
 import { abs, type Complex } from '../matrix/complex.js';
+import { widthOf } from '../matrix/packed-matrix.js';
 import { inRowSteps, modulus } from '../matrix/sparse-algebra.js';
 import { medianOf } from '../problem/probe.js';
 import type { Problem } from '../problem/problem.js';
-import { inSteps, type Steps } from '../run/pacer.js';
+import { inSteps, STEP, type Steps } from '../run/pacer.js';
 
 export class LineWeights {
   /** The part of w from A₀, and that from the other terms at |λ| = `reach`. */
@@ -48,6 +49,18 @@ export class LineWeights {
     return typicalValue * (row / norms[0] || 1) ** (1 / degree);
   }
 
+  /** x ← √w x, with the largest w of any value. */
+  *scale(x: Block): Steps {
+    const [[first, rest], width] = [this.parts, widthOf(x.field)];
+    yield* inSteps(x.rows, (from, to) => {
+      const entries = this.problem.form.host.view(x, 0);
+      for (let i = from; i < to; i++) {
+        const root = Math.sqrt(first[i] + rest[i]);
+        for (let p = width * i; p < width * (i + 1); p++) entries[p] *= root;
+      }
+    });
+  }
+
   /** ‖√w x‖, or with `power` −1 ‖x/√w‖, for a column on the host. */
   *normOf(x: Block, value: Complex, power: 1 | -1): Steps<number> {
     const { host } = this.problem.form;
@@ -67,6 +80,44 @@ export class LineWeights {
     });
     return Math.sqrt(sum);
   }
+}
+
+/** |y|ᵀ(|r| + ε|T(λ)||x|) itself, for columns on the host. */
+export function* entrywiseError(
+  { form }: Problem,
+  value: Complex,
+  vectors: Record<'x' | 'y' | 'r', Block>,
+): Steps<number> {
+  const [x, y, r] = [0, 1, 2].map(() => new Float64Array(form.size));
+  let sum = 0;
+  yield* inSteps(
+    form.size,
+    (from, to) => {
+      for (const [moduli, block] of [
+        [x, vectors.x],
+        [y, vectors.y],
+        [r, vectors.r],
+      ] as const) {
+        const entries = form.host.view(block, 0);
+        for (let i = from; i < to; i++)
+          moduli[i] = block.field === 'real' ? Math.abs(entries[i]) : modulus(entries[2 * i], entries[2 * i + 1]);
+      }
+      for (let i = from; i < to; i++) sum += y[i] * r[i];
+    },
+    STEP / 4,
+  );
+  for (const [t, M] of form.coefficients.entries()) {
+    const [{ rowPtr, colIndex, re, im }, weight] = [M, Number.EPSILON * Math.abs(form.scales[t]) * abs(value) ** t];
+    yield* inRowSteps([M], (first, end) => {
+      for (let i = first; i < end; i++) {
+        let row = 0;
+        for (let p = rowPtr[i]; p < rowPtr[i + 1]; p++)
+          row += (im ? modulus(re[p], im[p]) : Math.abs(re[p])) * x[colIndex[p]];
+        sum += weight * y[i] * row;
+      }
+    });
+  }
+  return sum;
 }
 
 /** A value that is zero within its error is sound if that error is at most this share of the matrices' own scale. */

@@ -3,6 +3,7 @@
 import { norm } from '../backend/blocks.js';
 import type { Scope } from '../backend/scope.js';
 import type { Block } from '../backend/workspace.js';
+import { DOUBTFUL_ERROR } from '../call/doubts.js';
 import { Monitor } from '../call/monitor.js';
 import { abs, type Complex, sub } from '../matrix/complex.js';
 import { buildPreconditioner } from '../precond/build.js';
@@ -11,6 +12,7 @@ import { isShiftedInverse } from '../problem/factors.js';
 import type { Outcome, Task } from '../problem/task.js';
 import { type Cluster, clustersOf, isSelfAdjointAt, makeDual, mirror } from './conditions.js';
 import type { LineWeights } from './errors.js';
+import { entrywiseError } from './errors.js';
 import { LeftVectors } from './left-vectors.js';
 import type { Judgement, ResidualCheck } from './residual.js';
 
@@ -18,6 +20,8 @@ import type { Judgement, ResidualCheck } from './residual.js';
 export interface Pairs {
   X: Block;
   judgements: Judgement[];
+  /** For each, a random sample of ‖√w y‖, if one was taken. */
+  samples: (number | undefined)[];
   check: ResidualCheck;
   weights: LineWeights;
   scope: Scope;
@@ -46,6 +50,9 @@ const NEARLY = 1e3;
 const WORTH_A_SOLVE = 1e-10;
 /** Covers the constants that the estimates leave out, and a rough left vector. The differential suite needs 2. */
 const SAFETY = 2;
+
+/** A sample is this many times too small once in five, and ten times that once in fifty. The bound has slack for that. */
+const SAMPLING = 4;
 
 export class SensitivityAnalysis {
   private solver: LeftVectors | undefined;
@@ -82,6 +89,13 @@ export class SensitivityAnalysis {
     for (const cluster of clusters) {
       const { first, count } = cluster;
       const [x, y] = [X.columns(first, count), Y.columns(given || wantsLeft ? first : 0, count)];
+      const sampled = await this.sampledErrors(cluster, x);
+      if (sampled) {
+        result.errors.push(...sampled);
+        // No caller sees these, and values that are sound call for no warning.
+        for (const list of [result.conditions, result.balancedConditions]) list.push(...sampled.map(() => 1));
+        continue;
+      }
       const doubt = await this.findLeft(cluster, x, y, given !== undefined);
       for (let j = 0; j < count; j++) {
         await monitor.pacer.breathe();
@@ -92,7 +106,7 @@ export class SensitivityAnalysis {
           : condition;
         result.balancedConditions.push(condition);
         result.conditions.push(own * problem.form.scales[0] * problem.scaling.unit);
-        const error = Number.isFinite(doubt) ? SAFETY * doubt * (await this.errorOf(judgement, right, left)) : doubt;
+        const error = Number.isFinite(doubt) ? SAFETY * doubt * (await this.errorWith(judgement, right, left)) : doubt;
         result.errors.push(count > 1 ? Math.min(error, this.errorOfChain(judgement, count)) : error);
         const judged =
           wantsLeft && !isSelfAdjointAt(problem, judgement.value) && (await check.examineLeft(left, judgement.value));
@@ -101,6 +115,28 @@ export class SensitivityAnalysis {
     }
     this.solver?.release();
     return result;
+  }
+
+  /** The errors by the samples, unless one is missing or leaves its value in doubt: then only the left vector can tell. */
+  private async sampledErrors({ first, count }: Cluster, X: Block): Promise<number[] | undefined> {
+    const { problem, workspace, monitor } = this.task;
+    const { judgements, samples, weights } = this.pairs;
+    const errors: number[] = [];
+    for (let j = 0; j < count; j++) {
+      const [sample, { value }, x, image] = [
+        samples[first + j],
+        judgements[first + j],
+        X.columns(j),
+        this.work.columns(0),
+      ];
+      if (sample === undefined) return undefined;
+      await problem.applyB(workspace, x, image);
+      // Since yᴴBx = 1, y is no shorter than this.
+      const least = 1 / (await monitor.pacer.run(weights.normOf(image, value, -1)));
+      errors.push(SAFETY * (await this.errorOf(judgements[first + j], x, Math.max(least, SAMPLING * sample))));
+      if (!(errors[j] <= DOUBTFUL_ERROR * abs(value))) return undefined;
+    }
+    return errors;
   }
 
   /** Fills Y. Gives the factor by which its true length may be more: 1 if it is right, and ∞ if there is none. */
@@ -148,10 +184,21 @@ export class SensitivityAnalysis {
     );
   }
 
-  private async errorOf({ value, weighted }: Judgement, x: Block, y: Block): Promise<number> {
+  /** Entry by entry where that is worth a pass over the matrices: x and y may be large in different places. */
+  private async errorWith(judgement: Judgement, x: Block, y: Block): Promise<number> {
+    const { problem, monitor, workspace } = this.task;
+    const { value } = judgement;
+    const error = await this.errorOf(judgement, x, await monitor.pacer.run(this.pairs.weights.normOf(y, value, 1)));
+    if (error <= WORTH_A_SOLVE * abs(value) || !problem.hasEntries || isSelfAdjointAt(problem, value)) return error;
+    const r = this.work.columns(0);
+    await problem.apply(workspace, problem.form.weightsAt(value), x, r);
+    return Math.min(error, await monitor.pacer.run(entrywiseError(problem, value, { x, y, r })));
+  }
+
+  /** `length` is ‖√w y‖. */
+  private async errorOf({ value, weighted }: Judgement, x: Block, length: number): Promise<number> {
     const { problem, monitor, selection } = this.task;
     const { weights, judgements } = this.pairs;
-    const length = await monitor.pacer.run(weights.normOf(y, value, 1));
     const rounding =
       Number.EPSILON * (length * (await monitor.pacer.run(weights.normOf(x, value, 1))) + 2 * abs(value));
     let error = length * weighted;
@@ -161,7 +208,7 @@ export class SensitivityAnalysis {
       if (gap > error) error *= error / gap;
     }
     if (error > Math.max(rounding, WORTH_A_SOLVE * abs(value)))
-      error = Math.min(error, await this.smoothedError(value, x, y));
+      error = Math.min(error, length * (await this.smoothedResidual(value, x)));
     return error + rounding;
   }
 
@@ -169,7 +216,7 @@ export class SensitivityAnalysis {
    * In a stiff problem most of a residual lies along far eigenvectors, and does no harm. A solve takes that part out:
    * yᴴr = (λ − σ) yᴴB(A − σB)⁻¹r.
    */
-  private async smoothedError(value: Complex, x: Block, y: Block): Promise<number> {
+  private async smoothedResidual(value: Complex, x: Block): Promise<number> {
     const { problem, workspace } = this.task;
     const { inverse } = this.outcome;
     const isUsable =
@@ -182,7 +229,9 @@ export class SensitivityAnalysis {
     await problem.apply(workspace, problem.form.weightsAt(value), x, r);
     await inverse.apply(workspace, r, r);
     await problem.applyB(workspace, r, z);
-    return abs(sub(value, inverse.shift)) * (await norm(workspace, y)) * (await norm(workspace, z));
+    return (
+      abs(sub(value, inverse.shift)) * (await this.task.monitor.pacer.run(this.pairs.weights.normOf(z, value, -1)))
+    );
   }
 
   /** Where the copies of a value form a Jordan chain, a backward error η moves it by η to the power 1/length at most. */

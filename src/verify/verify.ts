@@ -10,6 +10,7 @@ import type { Normalization } from '../call/structure.js';
 import { abs, type Complex, complex, sub } from '../matrix/complex.js';
 import type { DenseMatrix } from '../matrix/dense-matrix.js';
 import type { PackedMatrix } from '../matrix/packed-matrix.js';
+import { isShiftedInverse } from '../problem/factors.js';
 import type { Problem } from '../problem/problem.js';
 import type { Outcome, Status, Task } from '../problem/task.js';
 import { EigenError } from '../run/error.js';
@@ -20,6 +21,7 @@ import { callerSchur, callerVectors } from './export.js';
 import { generalPairs, hermitianPairs } from './projection.js';
 import type { Judgement, Tolerance } from './residual.js';
 import { ResidualCheck } from './residual.js';
+import { sampleLeftLengths } from './sampling.js';
 import type { Pairs } from './sensitivity.js';
 import { SensitivityAnalysis } from './sensitivity.js';
 
@@ -142,7 +144,7 @@ export async function verify(
 async function checkedPairs(
   task: Task,
   outcome: Outcome,
-  tolerance: Tolerance,
+  tolerance: Demands,
 ): Promise<Pairs & { failures: number[]; given: Block | undefined; isDefinite: boolean }> {
   const { problem, selection, workspace: host, monitor } = task;
   const { basis } = outcome;
@@ -165,7 +167,26 @@ async function checkedPairs(
   const X = found ? scope.reserve(problem.size, chosen.length) : basis;
   const given = outcome.left && !definite ? scope.reserve(problem.size, chosen.length) : undefined;
   const [judgements, failures]: [Judgement[], number[]] = [[], []];
-  for (const [j, own] of chosen) {
+  const { inverse } = outcome;
+  const isSampled =
+    found &&
+    found === outcome.pairs &&
+    problem.degree === 1 &&
+    !tolerance.left &&
+    !problem.symmetry.symmetric &&
+    isShiftedInverse(inverse);
+  const sampled = isSampled
+    ? await sampleLeftLengths(
+        task,
+        inverse,
+        basis,
+        found,
+        chosen.map(([j]) => j),
+        weights,
+      )
+    : [];
+  const samples: (number | undefined)[] = [];
+  for (const [place, [j, own]] of chosen.entries()) {
     const x = X.columns(judgements.length);
     if (found) combineWith(host, basis, found.vectors.columns(j), x);
     else if (j > judgements.length) host.copy(basis.columns(j), x);
@@ -176,10 +197,10 @@ async function checkedPairs(
       isDefinite,
       judgements.map(({ value }) => value),
     );
-    if (judged.passes) judgements.push(judged);
+    if (judged.passes) samples[judgements.push(judged) - 1] = sampled[place];
     else failures.push(Math.max(judged.residual, judged.balanced));
   }
-  return { X, judgements, check, weights, scope, failures, given, isDefinite };
+  return { X, judgements, samples, check, weights, scope, failures, given, isDefinite };
 }
 
 async function defectWarnings(
