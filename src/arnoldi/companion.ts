@@ -10,7 +10,7 @@ import { TwoLevelBasis } from './two-level-basis.js';
 
 /**
  * γ is changed if the first and last block of a wanted vector differ by this factor. Of 100 random problems of degrees 2
- * to 5, eight fail with no change of γ, and none with any factor from 30 to 1000.
+ * to 5, ten give no answer with no change of γ, and none with this factor.
  */
 const IMBALANCE = 30;
 /** An estimate from a badly scaled run is rough, so it may take a second. */
