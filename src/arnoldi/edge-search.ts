@@ -8,6 +8,7 @@
 import type { Block } from '../backend/workspace.js';
 import { abs, add, type Complex, complex, conj, mul, ONE, scale, sub, ZERO } from '../matrix/complex.js';
 import { leastKey } from '../problem/bounds.js';
+import { reportProgress } from '../problem/progress.js';
 import { Selection } from '../problem/selection.js';
 import type { Status, Task } from '../problem/task.js';
 import { Decomposition } from './decomposition.js';
@@ -138,7 +139,7 @@ export class EdgeSearch {
       Number.isFinite(selection.unfilteredKey(value)),
     );
     if (exclusion.transform === this.outer) this.radius = Math.max(this.radius, ...finite.map(abs));
-    await task.monitor.iterate(Math.min(task.count, this.values.length), 0);
+    await reportProgress(task, Math.min(task.count, this.values.length), 0, () => []);
     return entries;
   }
 

@@ -3,12 +3,15 @@
 import { upload } from '../backend/blocks.js';
 import type { Block } from '../backend/workspace.js';
 import { product } from '../dense/gemm.js';
-import { eigenpairsWithin, wholeBlocks } from '../dense/partial-schur.js';
+import { padded } from '../dense/packed-algebra.js';
+import { type Eigenpairs, eigenpairsWithin, wholeBlocks } from '../dense/partial-schur.js';
 import { abs, type Complex } from '../matrix/complex.js';
 import { PackedMatrix } from '../matrix/packed-matrix.js';
 import { strideFor } from '../problem/cost.js';
 import type { Iteration, RoundEnd } from '../problem/missed.js';
 import { DISMISSAL } from '../problem/missed.js';
+import type { Converged } from '../problem/progress.js';
+import { reportProgress } from '../problem/progress.js';
 import type { Selection } from '../problem/selection.js';
 import { slopeMagnitudeOf } from '../problem/split-form.js';
 import type { Outcome, Status, Task } from '../problem/task.js';
@@ -47,6 +50,8 @@ export class KrylovSchurIteration implements Iteration<'interrupted'> {
   /** The last Ritz values, best first. */
   entries: Ritz['entries'] = [];
   private maxSize: number;
+  /** The last look, and how many of its Schur vectors had converged, until the basis changes. */
+  private sharp: { ritz: Ritz; count: number } | undefined;
   private steps: number = 0;
   private restarts: number = 0;
   /** What the last look at the Ritz values showed: how many had converged, and the next one's residual. */
@@ -87,15 +92,21 @@ export class KrylovSchurIteration implements Iteration<'interrupted'> {
 
   /** The locked part as eigenpairs. All of it must have been found with this search's operator. */
   outcome(status: Outcome['status']): Outcome {
-    const { krylov, task } = this;
+    const { krylov } = this;
+    const pairs = this.pairsOf(krylov.H.part(0, 0, krylov.locked, krylov.locked));
+    return { basis: krylov.basis, pairs, inverse: this.settings.transform.inverse, status };
+  }
+
+  /** The problem's eigenpairs, from the operator's matrix on an invariant subspace. */
+  private pairsOf(H: PackedMatrix): Eigenpairs {
+    const { task } = this;
     const { transform } = this.settings;
     const noise = (mu: Complex): number => {
       const value = transform.eigenvalue(mu);
       return task.accuracy.residual(value) / (4 * transform.stretch(mu) * slopeMagnitudeOf(task.problem.norms, value));
     };
-    const { values, vectors } = eigenpairsWithin(krylov.H.part(0, 0, krylov.locked, krylov.locked), undefined, noise);
-    const pairs = { values: values.map((mu) => transform.eigenvalue(mu)), vectors };
-    return { basis: krylov.basis, pairs, inverse: transform.inverse, status };
+    const { values, vectors } = eigenpairsWithin(H, undefined, noise);
+    return { values: values.map((mu) => transform.eigenvalue(mu)), vectors };
   }
 
   /** The steps that are queued at once, and count as one outer iteration: a solve, or a whole basis of matvecs. */
@@ -115,7 +126,7 @@ export class KrylovSchurIteration implements Iteration<'interrupted'> {
       await krylov.extend(transform, Math.min(this.batch, this.maxSize - krylov.activeSize));
       this.steps += krylov.size - before;
       if (--left === 0 || krylov.isExhausted || krylov.activeSize >= this.maxSize || task.isSpent(1)) return;
-      await task.monitor.iterate(...this.progress);
+      await this.report();
     }
   }
 
@@ -140,7 +151,8 @@ export class KrylovSchurIteration implements Iteration<'interrupted'> {
         Math.min(count, values.length + Math.min(converged, wanted)),
         Math.min(1, (next.residual * transform.stretch(next.mu)) / task.problem.magnitude(next.value)) || 0,
       ];
-      await task.monitor.iterate(...this.progress);
+      this.sharp = { ritz, count: Math.min(converged, wanted) };
+      await this.report();
 
       if (wanted === 0) {
         const margin = selection.key(next.value) - bar;
@@ -182,6 +194,22 @@ export class KrylovSchurIteration implements Iteration<'interrupted'> {
     return suspects.length === 0 || certify(krylov, transform, { selection, bar, suspects }, steps, this.batch);
   }
 
+  private report(): Promise<void> {
+    return reportProgress(this.task, ...this.progress, () => [this.converged()]);
+  }
+
+  /** The locked pairs, and those of the active part that had converged at the last look. */
+  private converged(): Converged {
+    const { krylov, sharp } = this;
+    const { locked, H } = krylov;
+    const Q =
+      sharp?.ritz.form.Q.columns(0, wholeBlocks(sharp.ritz.form, sharp.count)) ?? new PackedMatrix(0, 0, H.field);
+    const U = padded(PackedMatrix.identity(locked, H.field), locked + Q.rows, locked + Q.cols);
+    U.place(locked, locked, Q);
+    const { values, vectors } = this.pairsOf(product(U, product(H.part(0, 0, U.rows, U.rows), U), 'adjoint'));
+    return { values, basis: () => krylov.columns(0, U.rows), coordinates: (j) => product(U, vectors.columns(j)) };
+  }
+
   private countConverged(ritz: Ritz, most: number): Promise<number> {
     return countConverged(this.task, this.krylov, this.settings, ritz, most, this.restarts >= PATIENT_RESTARTS);
   }
@@ -191,6 +219,7 @@ export class KrylovSchurIteration implements Iteration<'interrupted'> {
     const m = krylov.activeSize;
     const half = Math.min(m - 1, Math.max(wanted, Math.floor((wanted + m) / 2)));
     const whole = wholeBlocks(ritz.form, half);
+    this.sharp = undefined;
     await krylov.truncate(ritz, whole < m ? whole : half - 1);
     const limit = LARGEST_GROWTH * defaultBasisSize(settings.count, false);
     if (++this.restarts % RESTARTS_PER_SIZE === 0 && settings.maxSize === undefined) {
@@ -201,6 +230,7 @@ export class KrylovSchurIteration implements Iteration<'interrupted'> {
 
   /** Locks the first `count` Schur vectors. */
   private async close<End>(ritz: Ritz, count: number, status: End): Promise<End> {
+    this.sharp = undefined;
     await this.krylov.truncate(ritz, count);
     this.krylov.lock(this.krylov.size);
     this.values.push(...ritz.entries.slice(0, count).map(({ value }) => value));
@@ -215,6 +245,7 @@ export class KrylovSchurIteration implements Iteration<'interrupted'> {
     const unsettled = ritz.entries.findIndex(({ mu, residual }, i) => i >= wanted && !(residual <= SETTLED * abs(mu)));
     const room = Math.floor((wanted + this.maxSize) / 2);
     const settled = wholeBlocks(ritz.form, Math.min(room, unsettled < 0 ? krylov.activeSize : unsettled));
+    this.sharp = undefined;
     await krylov.truncate(ritz, Math.max(wanted, settled));
     values.push(...ritz.entries.slice(0, wanted).map(({ value }) => value));
     await task.checkpoint((X) => task.workspace.copy(krylov.columns(first, wanted), X), wanted, krylov.field);

@@ -1,9 +1,17 @@
 import type { Operator } from '../backend/operator.js';
 import type { Block } from '../backend/workspace.js';
+import type { Complex } from '../matrix/complex.js';
+import type { DenseMatrix } from '../matrix/dense-matrix.js';
 import { type Field, widthOf } from '../matrix/packed-matrix.js';
+import { invalidInput } from '../run/error.js';
 import { Pacer } from '../run/pacer.js';
-import type { RunOptions } from './options.js';
+import type { Progress, RunOptions } from './options.js';
 import type { Warning, WarningCode } from './result.js';
+
+export interface PairsSoFar {
+  values(): Complex[];
+  vectors(): Promise<DenseMatrix>;
+}
 
 /** What one call has spent and has to say, through all the methods and back ends that it tries. */
 export class Monitor {
@@ -38,9 +46,18 @@ export class Monitor {
   }
 
   /** Counts an outer iteration and reports it. `residual` is the backward error of the pair being sought. */
-  async iterate(converged: number, residual: number): Promise<void> {
-    this.iterations++;
-    this.options.onProgress?.({ iteration: this.iterations, converged, residual });
+  async iterate(converged: number, residual: number, pairs?: PairsSoFar): Promise<void> {
+    const progress: Progress = { iteration: ++this.iterations, converged, residual };
+    let [isOpen, fetched]: [boolean, Promise<DenseMatrix>?] = [true];
+    const vectors = (): Promise<DenseMatrix> => {
+      if (isOpen && pairs) fetched ??= pairs.vectors();
+      return fetched ?? Promise.reject(invalidInput('progress.vectors() must be called before onProgress returns.'));
+    };
+    // They are not enumerable, so that a report can still be cloned and posted to another thread.
+    if (pairs) Object.defineProperties(progress, { values: { get: pairs.values }, vectors: { value: vectors } });
+    this.options.onProgress?.(progress);
+    isOpen = false;
+    if (fetched) await fetched;
     await this.pacer.breathe();
   }
 

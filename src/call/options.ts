@@ -1,5 +1,8 @@
 // The options that every call takes.
+
 import type { BackendOption } from '../backend/backend.js';
+import type { Complex } from '../matrix/complex.js';
+import type { DenseMatrix } from '../matrix/dense-matrix.js';
 import { checkChoice, checkInteger } from '../run/checks.js';
 import { describe, invalidInput } from '../run/error.js';
 
@@ -7,6 +10,10 @@ export interface Progress {
   iteration: number;
   converged: number;
   residual: number;
+  /** In a sparse solve: the eigenvalues that have converged so far, best first. They have not had the final check. */
+  readonly values?: Complex[];
+  /** Their vectors, of 2-norm 1. It must be called before `onProgress` returns, and then answers even after an abort. */
+  vectors?(): Promise<DenseMatrix>;
 }
 
 export interface RunOptions {

@@ -1,6 +1,8 @@
 // The one Jacobi–Davidson loop (Fokkema, Sleijpen and van der Vorst 1998; Zhao, Hwang and Cai 2016, Algorithm 1).
 // A method supplies its steps: pencil.ts for A − λB, polynomial/ for any degree.
+
 import type { Iteration, RoundEnd } from '../problem/missed.js';
+import { reportProgress } from '../problem/progress.js';
 import type { Status, Task } from '../problem/task.js';
 import { type ShiftParts, ShiftStrategy } from './shift-strategy.js';
 import type { Check, DavidsonSteps, Estimate } from './steps.js';
@@ -99,17 +101,18 @@ export class JacobiDavidson<Candidate extends Estimate> implements Iteration {
   /** By the correction, or at random where the space holds no finite candidate. */
   private async expand(candidate: Candidate): Promise<void> {
     const { steps, shifts, check } = this;
-    const { selection, count, monitor, problem } = this.task;
-    const converged = Math.min(count, steps.values.length);
+    const { selection, count, problem } = this.task;
+    const report = (residual: number): Promise<void> =>
+      reportProgress(this.task, Math.min(count, steps.values.length), residual, () => [steps.converged()]);
     // A value that the filter refuses may still move to one that it accepts, until it has converged.
     const key = shifts.hasConverged(candidate) ? selection.key : selection.unfilteredKey;
     if (!Number.isFinite(key(candidate.value))) {
-      await monitor.iterate(converged, 1);
+      await report(1);
       shifts.infiniteSteps += (await steps.expandAtRandom()) ? 1 : Number.POSITIVE_INFINITY;
       return;
     }
     shifts.infiniteSteps = 0;
-    await monitor.iterate(converged, candidate.residualNorm / problem.magnitude(candidate.value));
+    await report(candidate.residualNorm / problem.magnitude(candidate.value));
     const request = shifts.next(candidate, check?.isFresh === true && !this.isWanted(candidate));
     if (!(await steps.expandByCorrection(request, check !== undefined))) shifts.stalls++;
   }

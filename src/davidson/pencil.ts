@@ -1,10 +1,12 @@
 // The parts of the Jacobi–Davidson loop for a pencil A − λB. A method is a choice of those below.
 
 import type { Form } from '../backend/workspace.js';
+import { product } from '../dense/gemm.js';
 import { eigenpairsWithin } from '../dense/partial-schur.js';
 import { abs, type Complex } from '../matrix/complex.js';
 import type { Field } from '../matrix/packed-matrix.js';
 import { DISMISSAL, untilNoneMissed } from '../problem/missed.js';
+import type { Converged } from '../problem/progress.js';
 import type { Outcome, Task } from '../problem/task.js';
 import type { Candidate } from './candidate.js';
 import { type CorrectionParts, CorrectionSolver } from './correction.js';
@@ -55,6 +57,17 @@ class PencilDavidson implements DavidsonSteps<Candidate> {
 
   get values(): Complex[] {
     return this.space.values;
+  }
+
+  converged(): Converged {
+    const { space: deflated, task } = this;
+    const { S, T } = deflated.schurFactors();
+    const { values, vectors } = eigenpairsWithin(S, T, (value) => task.accuracy.residual(value) / 2);
+    return {
+      values,
+      basis: () => deflated.space.basis(deflated.Q.rows),
+      coordinates: (j) => product(deflated.Q, vectors.columns(j)),
+    };
   }
 
   get isEmpty(): boolean {

@@ -1,5 +1,7 @@
 // What the Jacobi–Davidson loop asks of a method's space, extraction and correction.
+
 import { abs, type Complex } from '../matrix/complex.js';
+import type { Converged } from '../problem/progress.js';
 import type { Selection } from '../problem/selection.js';
 
 /** An approximate eigenpair (θ, u), for a unit u. */
@@ -47,6 +49,8 @@ export interface Check {
 export interface DavidsonSteps<Candidate extends Estimate> {
   /** The eigenvalues that have converged. */
   readonly values: readonly Complex[];
+  /** The same with their eigenvectors. */
+  converged(): Converged;
   /** Whether there is nothing to extract from, and whether a restart is due. */
   readonly isEmpty: boolean;
   readonly isFull: boolean;

@@ -34,6 +34,13 @@ const MOST_PASSES = 5;
 /** A projection that changes a block by less than this share of its size does not call for a new product with M. */
 const NEGLIGIBLE = 1e-12;
 
+/** The coordinates of Op x / μ in [V N], for the chosen Ritz vectors x. */
+export function purified({ values, S, coupling }: RitzPairs, chosen: readonly number[]): PackedMatrix {
+  const coordinates = padded(pickColumns(S, chosen), S.rows + coupling.rows);
+  for (const [i, j] of chosen.entries()) coordinates.place(S.rows, i, scaled(1 / values[j], coupling.columns(j)));
+  return coordinates;
+}
+
 export class LanczosDecomposition {
   locked: number = 0;
   /** The columns of V, and of N. With none in N, V spans an invariant subspace. */
@@ -139,15 +146,14 @@ export class LanczosDecomposition {
    * which has a far smaller residual in a stiff problem. With `isExplicit` it is solved for, which also removes what
    * rounding has left along the null space of B. `begin` must follow before `step`.
    */
-  async lock({ values, S, coupling }: RitzPairs, chosen: readonly number[], isExplicit: boolean): Promise<void> {
+  async lock(ritz: RitzPairs, chosen: readonly number[], isExplicit: boolean): Promise<void> {
     const {
       locked,
       size,
       width,
       task: { workspace, monitor },
     } = this;
-    const coordinates = padded(pickColumns(S, chosen), size + width);
-    for (const [i, j] of chosen.entries()) coordinates.place(size, i, scaled(1 / values[j], coupling.columns(j)));
+    const coordinates = purified(ritz, chosen);
     if (chosen.length > 0)
       await monitor.pacer.run(transformWith(workspace, this.columns(locked, size + width), coordinates));
     const panel = this.images.cols;
@@ -156,7 +162,7 @@ export class LanczosDecomposition {
       const W = this.columns(locked + chosen.length, X.cols);
       await this.applyMetric(X);
       await this.applyOperator(X, W);
-      for (let j = 0; j < X.cols; j++) workspace.copy(W.columns(j), X.columns(j), 1 / values[chosen[first + j]]);
+      for (let j = 0; j < X.cols; j++) workspace.copy(W.columns(j), X.columns(j), 1 / ritz.values[chosen[first + j]]);
     }
     // A solve magnifies the error along nearer eigenvectors, and a large correction leaves the vectors oblique.
     const isOblique = frobenius(coordinates.part(size, 0, width, chosen.length)) ** 2 > this.scope.roundoff;

@@ -6,8 +6,11 @@ import { complex } from '../matrix/complex.js';
 import { projectionCost } from '../problem/cost.js';
 import type { ShiftedInverse } from '../problem/factors.js';
 import { DISMISSAL, type Iteration, type RoundEnd } from '../problem/missed.js';
+import type { Converged } from '../problem/progress.js';
+import { asColumns, reportProgress } from '../problem/progress.js';
 import type { Status, Task } from '../problem/task.js';
 import type { LanczosDecomposition, RitzPairs } from './decomposition.js';
+import { purified } from './decomposition.js';
 
 export interface Wanted {
   /** Lower is better, and infinite for a value that is not wanted. */
@@ -28,7 +31,7 @@ export interface LanczosSettings {
   /** Whether to take the dearer and safer way, as after a failed check. */
   isCareful: boolean;
   /** The pairs that other shifts have found, for the progress report. */
-  converged: number;
+  earlier: Converged;
 }
 
 interface Entry {
@@ -58,6 +61,8 @@ export class BlockLanczos implements Iteration {
   /** Whether the last round leaves room for a missed eigenvalue. */
   private isOpen: boolean = true;
   private reported: number = 0;
+  /** The wanted pairs that had converged at the last look, until the basis changes. */
+  private sharp: { ritz: RitzPairs; entries: Entry[] } | undefined;
   /** The best value that was open at the last look. */
   private next: Entry | undefined;
 
@@ -94,10 +99,15 @@ export class BlockLanczos implements Iteration {
       const open = contenders.filter(({ hasConverged }) => !hasConverged);
       const isSpent = task.isSpent();
       [this.next] = open;
+      this.sharp = { ritz, entries: contenders.filter(({ hasConverged }) => hasConverged) };
       if (!isSpent) await this.report(contenders.length - open.length, open[0]);
       const end = this.endOf(entries, contenders, open, isFull) ?? (isSpent ? this.cutShort(contenders) : undefined);
       if (end) return this.lock(ritz, entries, contenders, end);
-      if (isFull) await lanczos.restart(ritz, this.toKeep(entries, contenders, maxSize));
+      if (isFull) {
+        await lanczos.restart(ritz, this.toKeep(entries, contenders, maxSize));
+        [this.sharp, nextLook] = [undefined, 0];
+        continue;
+      }
       // Each open value takes a vector at least, and the looks should cost less than the steps between them.
       const unseen = Math.max(0, missing - contenders.length);
       nextLook = lanczos.size + Math.max(open.length + 2 * unseen, projectionCost(lanczos.size) / settings.stepCost);
@@ -226,6 +236,7 @@ export class BlockLanczos implements Iteration {
       (entry) => entry.hasConverged && Math.abs(entry.value) < task.selection.horizon && isChosen(entry),
     );
     const first = lanczos.locked;
+    this.sharp = undefined;
     await lanczos.lock(
       ritz,
       chosen.map(({ index }) => index),
@@ -250,13 +261,27 @@ export class BlockLanczos implements Iteration {
   }
 
   private report(converged: number, next: Entry | undefined): Promise<void> {
-    const { monitor, problem, count } = this.task;
-    this.reported = Math.min(count, Math.max(this.reported, this.settings.converged + this.keys.length + converged));
+    const { problem, count } = this.task;
+    this.reported = Math.min(
+      count,
+      Math.max(this.reported, this.settings.earlier.values.length + this.keys.length + converged),
+    );
     const residual = next
       ? (next.uncertainty * problem.norms[1]) / problem.magnitude(complex(next.value))
       : this.reported < count
         ? 1
         : 0;
-    return monitor.iterate(this.reported, Math.min(1, residual) || 0);
+    return reportProgress(this.task, this.reported, Math.min(1, residual) || 0, () => this.converged());
+  }
+
+  private converged(): Converged[] {
+    const { lanczos, values, sharp } = this;
+    const own = asColumns(values, () => lanczos.columns(lanczos.locked - values.length, values.length));
+    const active = sharp && {
+      values: sharp.entries.map(({ value }) => complex(value)),
+      basis: () => lanczos.columns(lanczos.locked, lanczos.size + lanczos.width),
+      coordinates: (j: number) => purified(sharp.ritz, [sharp.entries[j].index]),
+    };
+    return [this.settings.earlier, own, ...(active ? [active] : [])];
   }
 }

@@ -9,12 +9,13 @@ import type { Complex } from '../matrix/complex.js';
 import { complex } from '../matrix/complex.js';
 import type { ShiftedInverse } from '../problem/factors.js';
 import { untilNoneMissed } from '../problem/missed.js';
+import { asColumns } from '../problem/progress.js';
 import { zeroBlockOrder } from '../problem/structure.js';
 import type { Outcome, Status, Task } from '../problem/task.js';
 import { LanczosDecomposition, type Metric } from './decomposition.js';
 import { BlockLanczos, type LanczosSettings, lanczosBasisSize, type Wanted } from './iteration.js';
 
-export interface SliceSettings extends Omit<LanczosSettings, 'converged'> {
+export interface SliceSettings extends Omit<LanczosSettings, 'earlier'> {
   metric: Metric;
   /** About how many eigenvalues one shift should find. */
   sliceSize: number;
@@ -236,7 +237,10 @@ export class Slicer {
         2 * settings.blockSize,
     );
     for (const j of near) task.workspace.copy(this.vectors.columns(j), lanczos.columns(lanczos.locked++, 1));
-    const iteration = new BlockLanczos(task, lanczos, inverse, wanted, { ...settings, converged: values.length });
+    const iteration = new BlockLanczos(task, lanczos, inverse, wanted, {
+      ...settings,
+      earlier: asColumns(values, () => this.vectors),
+    });
     const status = await untilNoneMissed(iteration, settings.checksMissed);
     const room = Math.max(
       values.length + iteration.values.length,

@@ -1,8 +1,9 @@
 // Many modes of a Hermitian pencil, and every mode in a band.
 import { describe, expect, test } from 'vitest';
-import { eig, eigs, multiply, transpose } from '../../src/index.js';
+import { eig, eigs, multiply, polyeigs, transpose } from '../../src/index.js';
 import { steelBlock } from '../../src/models/index.js';
 import { asOperator, expectEigenpairs } from '../support/eigenproblems.js';
+import { polynomialErrors } from '../support/polynomials.js';
 import { assemble, diagonal, laplacian, largestMismatch, scaledBy } from '../support/spectra.js';
 
 const square = laplacian(46, 2);
@@ -176,4 +177,32 @@ describe('an end with no factors', () => {
       expect(Math.max(...lengths)).toSatisfy((most) => most > 1 && most <= 8);
     },
   );
+});
+
+describe('the pairs so far', () => {
+  const drifting = laplacian(20, 2, 0.2).A;
+  const times = (factor) => diagonal(Array(400).fill(factor));
+
+  test.each([
+    ['block Lanczos', [square.A, diagonal(Array(46 * 46).fill(-3))], { k: 100 }],
+    ['Krylov–Schur', [drifting, times(-1)], { k: 12 }],
+    ['Jacobi–Davidson', [drifting, times(-1)], { k: 12, preconditioner: 'ilut' }],
+    ['a compact basis', [drifting, times(0.1), times(1)], { k: 24 }],
+    ['polynomial Jacobi–Davidson', [drifting, times(0.1), times(1)], { k: 12, preconditioner: 'ilut' }],
+  ])('of %s can be fetched before an abort', async (_, coefficients, options) => {
+    const controller = new AbortController();
+    let [saved, early] = [];
+    const onProgress = (progress) => {
+      early ??= progress;
+      expect(Object.keys(structuredClone(progress))).toEqual(['iteration', 'converged', 'residual']);
+      if (progress.values.length < options.k / 4) return;
+      saved = { values: progress.values, vectors: progress.vectors() };
+      controller.abort('enough');
+    };
+    await expect(polyeigs(coefficients, { ...options, target: 0, onProgress, signal: controller.signal })).rejects.toBe(
+      'enough',
+    );
+    expect(Math.max(...polynomialErrors(coefficients, { ...saved, vectors: await saved.vectors }))).toBeLessThan(1e-9);
+    await expect(early.vectors()).rejects.toThrow(/before onProgress returns/);
+  });
 });

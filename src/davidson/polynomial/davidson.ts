@@ -7,6 +7,7 @@ import { dot, frobenius, padded, projectOut } from '../../dense/packed-algebra.j
 import { abs, type Complex, complex, conj, sub } from '../../matrix/complex.js';
 import { type Field, PackedMatrix } from '../../matrix/packed-matrix.js';
 import { DISMISSAL, untilNoneMissed } from '../../problem/missed.js';
+import type { Converged } from '../../problem/progress.js';
 import { powersOf, slopesOf, weightColumns } from '../../problem/split-form.js';
 import type { Outcome, Task } from '../../problem/task.js';
 import type { CorrectionParts } from '../correction.js';
@@ -94,6 +95,11 @@ class PolynomialDavidson implements DavidsonSteps<PolynomialCandidate> {
   /** What has converged, less the conjugates that came along but are not acceptable. */
   get found(): RitzPair[] {
     return this.locking.locked.filter(({ value }) => this.task.selection.filter?.(value) !== false);
+  }
+
+  converged(): Converged {
+    const { found, values } = this;
+    return { values, basis: () => this.space.basis, coordinates: (j) => found[j].vector };
   }
 
   get isEmpty(): boolean {

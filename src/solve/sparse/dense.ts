@@ -5,6 +5,7 @@ import { beside } from '../../dense/packed-algebra.js';
 import { abs, type Complex, complex, ONE, ZERO } from '../../matrix/complex.js';
 import type { DenseMatrix } from '../../matrix/dense-matrix.js';
 import { PackedMatrix } from '../../matrix/packed-matrix.js';
+import { reportProgress } from '../../problem/progress.js';
 import { FINITE_LIMIT } from '../../problem/selection.js';
 import type { Outcome, Task } from '../../problem/task.js';
 import { eig } from '../eig/eig.js';
@@ -69,7 +70,7 @@ async function iterate(task: Task): Promise<Outcome> {
   const field = best.some((j) => vector(j).field === 'complex') ? 'complex' : problem.field;
   const basis = workspace.allocate(problem.size, best.length, field, 'wide');
   for (const [column, j] of best.entries()) upload(workspace, basis.columns(column), vector(j));
-  await task.monitor.iterate(best.length, 0);
+  await reportProgress(task, best.length, 0, () => []);
   const pairs = { values: best.map((j) => values[j]), vectors: PackedMatrix.identity(best.length, field) };
   const chosen = left && best.length > 0 ? best.map((j) => left.columns(j)).reduce(beside) : undefined;
   return { basis, pairs, left: chosen, status: 'complete', isWhole: true };

@@ -11,6 +11,7 @@ import { PackedMatrix } from '../../matrix/packed-matrix.js';
 import type { SparseMatrix } from '../../matrix/sparse-matrix.js';
 import { strongComponents } from '../../problem/components.js';
 import type { Problem } from '../../problem/problem.js';
+import { reportProgress } from '../../problem/progress.js';
 import type { Outcome, Task } from '../../problem/task.js';
 import type { Steps } from '../../run/pacer.js';
 import { eigSync } from '../eig/eig.js';
@@ -95,7 +96,7 @@ async function iterate(task: Task, components: Int32Array[], wantsLeft: boolean)
     await monitor.pacer.run(substitute(await factors.entriesAt(value), components, block, x, least));
     upload(workspace, basis.columns(j), scaled(1 / frobenius(x), x));
   }
-  await monitor.iterate(best.length, 0);
+  await reportProgress(task, best.length, 0, () => []);
   const pairs = { values: best.map(({ value }) => value), vectors: PackedMatrix.identity(best.length, field) };
   // The block's own left vector is not that of the whole, but it is what the value's error depends on.
   return { basis, pairs, left: wantsLeft ? undefined : left, status: 'complete', isWhole: true };
