@@ -71,12 +71,8 @@ export async function isDiscClear(
   const isOutside = ({ value }: { value: Complex }): boolean => !selection.beats(value, bar);
   for (let steps = 0; steps < limit + cycle; steps += cycle) {
     await exclusion.extend(cycle);
-    const isEdgeClear = edge.every((point) => exclusion.excludes(point, isOutside));
-    if (
-      isEdgeClear &&
-      exclusion.roots.every((root) => isOutside(root) || exclusion.excludes(root.value, isOutside, root))
-    )
-      return true;
+    if (!exclusion.roots.every(isOutside)) return false;
+    if (edge.every((point) => exclusion.excludes(point, isOutside))) return true;
   }
   return false;
 }

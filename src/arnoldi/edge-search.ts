@@ -42,6 +42,9 @@ const EDGE_STEP = 0.2;
 /** The share of the last pole's reach along the edge that the next is trusted to have. At 0.8 every other leaves a gap. */
 const STRIDE = 0.5;
 
+/** So many leaps cross the longest spectrum that the poles could exclude. */
+const MOST_LEAPS = 8;
+
 const distance = (a: Complex, b: Complex): number => abs(sub(a, b));
 
 export class EdgeSearch {
@@ -55,6 +58,10 @@ export class EdgeSearch {
   private readonly visited: Complex[] = [];
   /** A key that no eigenvalue beats. */
   private bound: number = Number.NEGATIVE_INFINITY;
+  /** The run from outside, the steps that the first took to exclude the edge, and how many have followed it. */
+  private readonly outside: { run?: Exclusion; needed: number; repeats: number } = { needed: 0, repeats: 0 };
+  /** Where better values lay at the rim of what the last pole resolved: the next place to look, and the leaps so far. */
+  private ahead: (Doubt & { leaps: number }) | undefined;
   private radius: number = 0;
   /** How far the edge is excluded in each direction. It only moves outward, into what has been excluded with it. */
   private readonly walked: Record<number, number> = {};
@@ -87,30 +94,45 @@ export class EdgeSearch {
     this.bound = await task.monitor.pacer.run(leastKey(task.problem, selection));
     const mostPoles =
       Math.min(POLES.most, Math.max(POLES.least, task.problem.size / POLES.valuesEach)) + 2 * task.count;
-    let chain: Exclusion | undefined;
     for (let [steps, poles] = [0, 0]; !task.isSpent() && poles <= mostPoles; ) {
       const isBounded = this.bar <= this.bound + RESOLUTION * Math.abs(this.bound) + Number.EPSILON;
       const doubt = this.perronDoubt() ?? (isBounded ? undefined : this.nextDoubt());
       // Too few values and no lead: with a singular B, the rest are infinite.
       if (!doubt) return Number.isFinite(this.bar) || outer.pole || this.krylov.isExhausted ? 'complete' : 'incomplete';
       const hasSteps = steps === 0 || (steps < outerSteps && poles === 0);
-      if (!hasSteps && (await mayFactor())) {
+      const isEdgeOpen = hasSteps && (steps === 0 || !Number.isFinite(this.bar) || this.doubtOnEdge() !== undefined);
+      if (!isEdgeOpen && (await mayFactor())) {
         await this.lookAt(doubt);
         poles++;
         continue;
       }
       // A tie for the Perron root is no doubt of the answer.
-      if (!hasSteps && this.hasTriedPerron && (isBounded || !this.nextDoubt())) return 'complete';
+      if (!isEdgeOpen && (isBounded || !this.nextDoubt())) return 'complete';
       if (!hasSteps) break;
-      chain ??= this.adopt(new Exclusion(this.krylov, outer, selection));
-      const [best] = await this.extend(chain);
+      await this.lookFromOutside(isEdgeOpen);
       steps += RUN_STEPS;
-      if (best && this.isWanted(best) && best.residual <= PROMISING ** 3 * abs(best.mu)) {
-        await this.converge(outer, selection, 1);
-        chain = undefined;
-      }
     }
     return Number.isFinite(this.bar) ? 'unconfirmed' : 'incomplete';
+  }
+
+  /**
+   * Lengthens the run from outside until it excludes the edge. A lead that is left then gets a second run of that length,
+   * and if that does not exclude it, a round of Krylov–Schur.
+   */
+  private async lookFromOutside(isEdgeOpen: boolean): Promise<void> {
+    const { outer, selection, outside } = this;
+    if (isEdgeOpen) outside.needed = 0;
+    else outside.needed ||= outside.run?.roots.length ?? 0;
+    if (outside.run && !isEdgeOpen && outside.run.roots.length >= outside.needed) {
+      if (outside.repeats++ % 2 === 1) await this.converge(outer, selection, 1);
+      outside.run = undefined;
+    }
+    outside.run ??= this.adopt(new Exclusion(this.krylov, outer, selection));
+    const [best] = await this.extend(outside.run);
+    if (best && this.isWanted(best) && best.residual <= PROMISING ** 3 * abs(best.mu)) {
+      await this.converge(outer, selection, 1);
+      outside.run = undefined;
+    }
   }
 
   private get bar(): number {
@@ -143,12 +165,12 @@ export class EdgeSearch {
     return entries;
   }
 
-  private exclusionOf(z: Complex, bar: number, own?: RitzValue): Exclusion | undefined {
+  private exclusionOf(z: Complex, bar: number): Exclusion | undefined {
     const { selection } = this;
     return this.exclusions.findLast((exclusion) => {
       const isAccounted = ({ value, mu }: RitzValue): boolean =>
         !selection.beats(value, bar, RESOLUTION * abs(mu) * exclusion.transform.stretch(mu));
-      return exclusion.excludes(z, isAccounted, own);
+      return exclusion.excludes(z, isAccounted);
     });
   }
 
@@ -176,7 +198,10 @@ export class EdgeSearch {
       );
       if (!(isKnown || this.exclusionOf(point, bar))) return { point, length: Math.abs(point.im) / 1e3 };
     }
-    const lead = this.bestLead();
+    if (this.ahead) return this.ahead;
+    const strong = this.bestLead(bar);
+    const onEdge = strong || !Number.isFinite(bar) ? undefined : this.doubtOnEdge();
+    const lead = strong ?? (onEdge ? undefined : this.bestLead(Number.POSITIVE_INFINITY));
     if (lead) {
       const { root, transform } = lead;
       const nearest = this.exclusions
@@ -186,14 +211,14 @@ export class EdgeSearch {
       const reach = nearest?.[Math.min(task.count, nearest.length - 1)] || abs(root.value) || 1;
       return { point: root.value, length: Math.max(root.residual * transform.stretch(root.mu), reach / 100) };
     }
-    return Number.isFinite(bar) ? this.doubtOnEdge() : undefined;
+    return onEdge;
   }
 
   /**
-   * The Ritz value that is best even if it is off by all its uncertainty, and that no run has excluded. One that wins by
-   * less than that leaves the edge in doubt too, and is met there.
+   * The wanted Ritz value that is best even if it is off by all its uncertainty, and that no run has excluded. Its key
+   * with that uncertainty must be below `worst`.
    */
-  private bestLead(): { root: RitzValue; transform: Transform } | undefined {
+  private bestLead(worst: number): { root: RitzValue; transform: Transform } | undefined {
     const { bar, dismissed, selection } = this;
     const leads = this.exclusions.flatMap(({ roots, transform }) =>
       roots
@@ -204,10 +229,10 @@ export class EdgeSearch {
           key: selection.key(root.value) + root.residual * transform.stretch(root.mu),
         })),
     );
-    for (const lead of leads.filter(({ key }) => key < bar).sort((a, b) => a.key - b.key)) {
+    for (const lead of leads.filter(({ key }) => key < worst).sort((a, b) => a.key - b.key)) {
       // Before there is an edge, even a false lead shows where the spectrum ends.
       const isOpen = Number.isFinite(bar)
-        ? !this.exclusionOf(lead.root.value, bar, lead.root)
+        ? !this.exclusionOf(lead.root.value, bar)
         : this.visitsTo(lead.root.value) < 2;
       if (isOpen) return lead;
       if (Number.isFinite(bar)) dismissed.add(lead.root);
@@ -256,6 +281,8 @@ export class EdgeSearch {
 
   /** Runs Arnoldi at a pole just outside the doubt, and converges what is wanted and near. */
   private async lookAt({ point, length }: Doubt): Promise<void> {
+    const leaps = this.ahead?.leaps ?? 0;
+    this.ahead = undefined;
     const { task, selection } = this;
     const isPerron = this.perronDoubt() !== undefined;
     this.hasTriedPerron ||= isPerron;
@@ -277,8 +304,13 @@ export class EdgeSearch {
         .sort((a, b) => selection.compare(a.value, b.value))
         .slice(0, task.count)
         .map((root) => roots.indexOf(root));
-      // Where the best lies at the rim of what this pole resolves, better ones lie beyond, and it is only a lead to them.
-      if (ranks.length === 0 || (ranks[0] > resolved.length / 2 && !isPerron)) break;
+      if (ranks.length === 0) break;
+      // Where the best lies at the rim of what this pole resolves, better ones lie beyond. Each leap there is twice the last.
+      if (ranks[0] > resolved.length / 2 && !isPerron && leaps < MOST_LEAPS) {
+        const stride = scale(sub(roots[ranks[0]].value, roots[0].value), 2 ** leaps);
+        this.ahead = { point: add(roots[0].value, stride), length: abs(stride) / 2 ** (leaps + 2), leaps: leaps + 1 };
+        break;
+      }
       await this.converge(transform, near, 1 + Math.max(...ranks));
     }
     transform.inverse?.free();

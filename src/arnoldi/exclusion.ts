@@ -3,6 +3,8 @@
 // After m steps from a random v₀ the last vector is p(Op)v₀, where p has the Ritz values for its roots. For a left
 // eigenvector y of norm 1 then |p(μ)||yᴴv₀| ≤ 1, however far Op is from normal. Since yᴴv₀ is about n^(−1/2), no
 // eigenvalue lies where |p| is much larger than √n. A further run from that last vector multiplies p by its own polynomial.
+// A run never excludes its own roots: only another can, and near a true eigenvalue the better of two roots lies too close
+// to the other for that.
 
 import { abs, type Complex } from '../matrix/complex.js';
 import { modulus } from '../matrix/sparse-algebra.js';
@@ -52,16 +54,15 @@ export class Exclusion {
   }
 
   /** Whether no eigenvalue lies at z. A root that `isAccounted` for does not count against the points that tie with it. */
-  excludes(z: Complex, isAccounted: (root: RitzValue) => boolean, own?: RitzValue): boolean {
+  excludes(z: Complex, isAccounted: (root: RitzValue) => boolean): boolean {
     const mu = this.transform.image(z);
     if (!Number.isFinite(abs(mu))) return true;
     let logarithm = this.offset;
     for (const root of this.roots) {
       const distance = modulus(mu.re - root.mu.re, mu.im - root.mu.im);
       const least = RESOLUTION * modulus(root.mu.re, root.mu.im);
-      if (root === own && root.residual > 10 * least) logarithm += Math.log(root.residual);
-      else if (distance > least || isAccounted(root)) logarithm += Math.log(Math.max(distance, least));
-      else return false;
+      if (distance <= least && !isAccounted(root)) return false;
+      logarithm += Math.log(Math.max(distance, least));
     }
     return logarithm >= 0;
   }
