@@ -4,6 +4,7 @@ import type { Workspace } from '../workspace.js';
 import { forEachBand } from './block.js';
 import { MAX_BATCH_WORK } from './command-queue.js';
 import { gridOf, type Kernel } from './dispatch.js';
+import { bytesIn } from './format.js';
 import * as shaders from './generated/shaders.js';
 import type { GpuWorkspace } from './workspace.js';
 
@@ -28,7 +29,14 @@ export async function findBatchVectors(workspace: Workspace, n: number, matrices
     ([a, x]) => {
       const shared = { format: A, reads: {}, writes: { A: a.operand, X: x.operand }, rows: a.rows, cols: n };
       const run = (kernel: Kernel, depth: number): void =>
-        queue.dispatch({ ...shared, kernel, depth, groups: gridOf(a.rows), work: work * a.rows });
+        queue.dispatch({
+          ...shared,
+          kernel,
+          depth,
+          groups: gridOf(a.rows),
+          work: work * a.rows,
+          bytes: STEP_WORK * bytesIn(a),
+        });
       for (let j = 0; j < Math.max(1, n - 2); j++) run(REFLECT, j);
       for (let j = 0; j < n - 1; j++) run(SWEEP, j);
     },

@@ -33,6 +33,12 @@ export class GpuBlock implements Block {
     return this.rows === 0 || this.cols === 0;
   }
 
+  isSameAs({ allocation, row, col, rows, cols }: GpuBlock): boolean {
+    return (
+      allocation === this.allocation && row === this.row && col === this.col && rows === this.rows && cols === this.cols
+    );
+  }
+
   columns(first: number, count: number = 1): GpuBlock {
     return this.part(0, first, this.rows, count);
   }

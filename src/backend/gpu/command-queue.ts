@@ -6,6 +6,7 @@ import { Backlog } from './backlog.js';
 import type { DeviceState, Pipeline } from './device-state.js';
 import { type Dispatch, operandsOf, PARAMETER_BYTES, writeParameters } from './dispatch.js';
 import { ErrorWatch } from './error-watch.js';
+import { BufferUsage, MAP_MODE_READ } from './flags.js';
 import { LARGEST_ENTRY_BYTES } from './format.js';
 import { bindingOwners } from './shader-source.js';
 
@@ -69,14 +70,14 @@ export class CommandQueue {
   ) {
     this.device = state.device;
     this.errors = new ErrorWatch(state);
-    this.uniforms = this.createBuffer(this.uniformWords.byteLength, GPUBufferUsage.UNIFORM | GPUBufferUsage.COPY_DST);
+    this.uniforms = this.createBuffer(this.uniformWords.byteLength, BufferUsage.UNIFORM | BufferUsage.COPY_DST);
     this.absent = { read: this.createBuffer(0), written: this.createBuffer(0) };
   }
 
   /** Zeroed bytes; by default for storage. */
   createBuffer(
     bytes: number,
-    usage: number = GPUBufferUsage.STORAGE | GPUBufferUsage.COPY_SRC | GPUBufferUsage.COPY_DST,
+    usage: number = BufferUsage.STORAGE | BufferUsage.COPY_SRC | BufferUsage.COPY_DST,
   ): GPUBuffer {
     if (this.released) throw new RangeError('The workspace has been released.');
     const size = Math.max(bytes, LARGEST_ENTRY_BYTES);
@@ -127,6 +128,7 @@ export class CommandQueue {
   dispatch(dispatch: Dispatch): void {
     if (this.batch.length === MAX_BATCH_DISPATCHES || this.batchWork + dispatch.work > MAX_BATCH_WORK) this.flush();
     this.batch.push(dispatch);
+    this.state.onDispatch?.(dispatch);
     this.batchWork += dispatch.work;
     for (const operand of operandsOf(dispatch)) if (operand) this.batchBuffers.add(operand.buffer);
   }
@@ -168,7 +170,7 @@ export class CommandQueue {
       });
       this.traffic.readbacks++;
       await this.catchUp();
-      const mapped = this.errors.guard(() => Promise.all(staging.map((buffer) => buffer.mapAsync(GPUMapMode.READ))));
+      const mapped = this.errors.guard(() => Promise.all(staging.map((buffer) => buffer.mapAsync(MAP_MODE_READ))));
       // A failed mapping may be the first sign of a lost device, but an error in a scope says more.
       const failure = await this.pacer.race(
         mapped.then(
@@ -222,7 +224,7 @@ export class CommandQueue {
       sizes[page] += bytesOf(region);
       return { page, at: sizes[page] - bytesOf(region) };
     });
-    const usage = GPUBufferUsage.MAP_READ | GPUBufferUsage.COPY_DST;
+    const usage = BufferUsage.MAP_READ | BufferUsage.COPY_DST;
     const staging = sizes.map((size) =>
       size > SMALL_READ_BYTES
         ? this.createBuffer(size, usage)

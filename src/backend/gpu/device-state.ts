@@ -1,5 +1,6 @@
 // What all workspaces on one GPUDevice share: its compiled pipelines, and what is known about it.
 import { type Dispatch, PARAMETER_BYTES } from './dispatch.js';
+import { COMPUTE_STAGE } from './flags.js';
 import { shaderKey, shaderSource } from './shader-source.js';
 
 export interface Pipeline {
@@ -15,6 +16,8 @@ export class DeviceState {
   lostBecause: string | undefined;
   /** The outcome of the double-float self-test, once that has been started. */
   hasWide: Promise<boolean> | undefined;
+  /** Sees each dispatch as it is queued, to count its work. */
+  onDispatch: ((dispatch: Dispatch) => void) | undefined;
   private readonly pipelines: Map<string, Pipeline> = new Map();
   private compiled: number = 0;
 
@@ -45,7 +48,7 @@ export class DeviceState {
 
   private compile(dispatch: Dispatch, owners: number[], label: string): Pipeline {
     const { device } = this;
-    const visibility = GPUShaderStage.COMPUTE;
+    const visibility = COMPUTE_STAGE;
     const written = Object.keys(dispatch.writes).length;
     const entries: GPUBindGroupLayoutEntry[] = [
       { binding: 0, visibility, buffer: { hasDynamicOffset: true, minBindingSize: PARAMETER_BYTES } },

@@ -1,6 +1,7 @@
 // One run of a kernel, as plain data, and its uniform (shaders/parameters.wgsl).
 import type { Complex } from '../../matrix/complex.js';
-import type { Format } from './format.js';
+import { type Format, productFlops } from './format.js';
+import type { Work } from './model.js';
 
 /** The threads of a workgroup, as in shaders/parameters.wgsl. */
 export const LANES = 64;
@@ -32,8 +33,12 @@ export interface Dispatch {
   reads: Record<string, Operand | undefined>;
   writes: Record<string, Operand | undefined>;
   groups: readonly [x: number, y?: number, z?: number];
-  /** Roughly its multiply-adds, by which submissions are kept short. */
+  /** Its multiply-adds in `format`, by which submissions are kept short. */
   work: number;
+  /** Its f32 operations, where they are not those of `work`. */
+  flops?: number;
+  /** What it reads and writes in device memory. An operand counts once for each tile of workgroups that passes over it. */
+  bytes: number;
 
   a?: Complex;
   b?: Complex;
@@ -47,6 +52,12 @@ export interface Dispatch {
 /** The workgroups of a kernel that has one thread a row, and strides over what exceeds the limit. */
 export function gridOf(rows: number, cols: number = 1): [number, number] {
   return [Math.min(Math.ceil(rows / LANES), MAX_GROUPS), Math.min(cols, MAX_GROUPS)];
+}
+
+/** What the model of a device's time takes from a dispatch. */
+export function workOf({ format, work, flops = work * productFlops(format), bytes, groups }: Dispatch): Work {
+  const [x, y = 1, z = 1] = groups;
+  return { bytes: bytes + PARAMETER_BYTES, flops, workgroups: x * y * z };
 }
 
 export function operandsOf({ writes, reads }: Dispatch): (Operand | undefined)[] {

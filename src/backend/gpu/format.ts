@@ -15,6 +15,16 @@ export function entryBytes({ field, precision }: Format): number {
   return widthOf(field) * (precision === 'wide' ? 8 : 4);
 }
 
+/** The bytes of a block's entries. */
+export function bytesIn(block: Format & { rows: number; cols: number }): number {
+  return block.rows * block.cols * entryBytes(block);
+}
+
+/** The f32 operations of a multiply-add. In shaders/double-float.wgsl a product has 31 and a sum 19, with their guards. */
+export function productFlops({ field, precision }: Format): number {
+  return widthOf(field) ** 2 * (precision === 'wide' ? 50 : 2);
+}
+
 /** Writes `values` into `words`, from the place of double number `at`. */
 export function encode(values: Float64Array, precision: Precision, words: Float32Array, at: number): void {
   if (precision === 'narrow') {

@@ -4,7 +4,7 @@ import { forEachBand, forEachRun, type GpuBlock } from './block.js';
 import { MAX_BATCH_WORK } from './command-queue.js';
 import type { DeviceMemory } from './device-memory.js';
 import { gridOf, type Kernel, type Operand } from './dispatch.js';
-import { LARGEST_ENTRY_BYTES } from './format.js';
+import { bytesIn, entryBytes, LARGEST_ENTRY_BYTES } from './format.js';
 import * as shaders from './generated/shaders.js';
 
 const ROTATE: Kernel = { name: 'rotate', sources: [shaders.grid, shaders.rotate] };
@@ -34,6 +34,7 @@ function sweep(memory: DeviceMemory, X: GpuBlock, rotations: Rotations, form: Fo
       conjugate: form === 'sesquilinear',
       groups: gridOf(band.rows),
       work: band.rows * rowWork,
+      bytes: 2 * count * band.rows * entryBytes(X) + bytesIn(factors),
     });
   };
   forEachBand([X], visit, Math.ceil(MAX_BATCH_WORK / rowWork));
@@ -62,6 +63,7 @@ export function leastSquaresStep(memory: DeviceMemory, column: GpuBlock, givens:
     conjugate: true,
     groups: [1],
     work: PRODUCTS_PER_ROTATION * column.rows,
+    bytes: 4 * bytesIn(column),
   });
 }
 
@@ -75,5 +77,6 @@ export function backSubstitute(memory: DeviceMemory, R: GpuBlock, g: GpuBlock, y
     rows: R.rows,
     groups: [1],
     work: R.rows * R.rows,
+    bytes: bytesIn(R),
   });
 }

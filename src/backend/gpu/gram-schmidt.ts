@@ -5,7 +5,7 @@ import { forEachBand, forEachRun, type GpuBlock } from './block.js';
 import { MAX_BATCH_WORK } from './command-queue.js';
 import type { DeviceMemory } from './device-memory.js';
 import { gridOf, type Kernel } from './dispatch.js';
-import { entryBytes } from './format.js';
+import { bytesIn, entryBytes } from './format.js';
 import * as shaders from './generated/shaders.js';
 import { reduceRows } from './reduction.js';
 import { axpby, copy, rescale } from './vector-steps.js';
@@ -30,6 +30,8 @@ const rowsPerDispatch = (C: GpuBlock): number => Math.ceil(MAX_BATCH_WORK / (C.r
 function innerChunk(memory: DeviceMemory, V: GpuBlock, W: GpuBlock, C: GpuBlock, form: Form, U?: GpuBlock): void {
   const [tileV, tileW] = W.cols === 1 ? [COLUMN_TILE, 1] : [INNER_TILE, INNER_TILE];
   const visit = ([v, w, u]: GpuBlock[], first: number): void => {
+    const [tilesV, tilesW] = [Math.ceil(C.rows / tileV), Math.ceil(w.cols / tileW)];
+    const columnsRead = C.rows === 1 && v.isSameAs(w) ? 1 : C.rows * tilesW + w.cols * tilesV;
     reduceRows(memory, v.rows, C, first > 0, (sums, groups) => {
       memory.queue.dispatch({
         kernel: INNER,
@@ -41,8 +43,9 @@ function innerChunk(memory: DeviceMemory, V: GpuBlock, W: GpuBlock, C: GpuBlock,
         depth: C.rows,
         cols: w.cols,
         conjugate: form === 'sesquilinear',
-        groups: [groups, Math.ceil(C.rows / tileV), Math.ceil(w.cols / tileW)],
-        work: v.rows * v.cols * w.cols,
+        groups: [groups, tilesV, tilesW],
+        work: v.rows * C.rows * w.cols,
+        bytes: columnsRead * bytesIn(w.columns(0)) + groups * bytesIn(C),
       });
     });
   };
@@ -94,6 +97,7 @@ export function combine(
       cols: w.cols,
       groups: gridOf(w.rows, Math.ceil(w.cols / tile)),
       work: w.rows * v.cols * w.cols,
+      bytes: Math.ceil(w.cols / tile) * bytesIn(v) + (beta === 0 ? 1 : 2) * bytesIn(w),
     });
   };
   forEachBand([V, W], visit, rowsPerDispatch(C));

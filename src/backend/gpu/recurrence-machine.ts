@@ -3,6 +3,7 @@ import { MAX_STACK_DEPTH, Op, type Recurrence } from '../recurrence.js';
 import type { GpuBlock } from './block.js';
 import type { CommandQueue } from './command-queue.js';
 import type { Kernel, Operand } from './dispatch.js';
+import { bytesIn } from './format.js';
 import * as shaders from './generated/shaders.js';
 
 const RECURRENCE: Kernel = { name: 'recurrence', sources: [shaders.recurrence] };
@@ -32,6 +33,7 @@ export class RecurrenceMachine {
       depth: instructions,
       groups: [1],
       work: instructions,
+      bytes: recurrence.code.byteLength + bytesIn(registers),
     });
   }
 }

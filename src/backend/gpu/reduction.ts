@@ -2,6 +2,7 @@
 import type { GpuBlock } from './block.js';
 import type { DeviceMemory } from './device-memory.js';
 import { type Kernel, LANES, type Operand } from './dispatch.js';
+import { bytesIn } from './format.js';
 import { reduction, sumPartials } from './generated/shaders.js';
 
 const SUM_PARTIALS: Kernel = { name: 'sum-partials', sources: [reduction, sumPartials] };
@@ -42,5 +43,6 @@ export function reduceRows(
     accumulate,
     groups: [C.rows, C.cols],
     work: groups * entries,
+    bytes: (groups + 1) * bytesIn(C),
   });
 }

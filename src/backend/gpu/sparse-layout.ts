@@ -43,6 +43,8 @@ export interface TilePlan {
   colCount: number;
   /** The places for entries, with padding. */
   size: number;
+  /** Those of them that long rows take. */
+  longSize: number;
   pieceCount: number;
   /** Packs the arrays, in consecutive stretches of a step's work each. */
   stretches(): Generator<TileArrays>;
@@ -91,11 +93,17 @@ function planSlice({ starts, ends }: Panel, firstRow: number, capacity: number):
 }
 
 /** What consecutive slices take together. */
-function extentOf(slices: Slice[]): Pick<TilePlan, 'firstRow' | 'rowCount' | 'size' | 'pieceCount'> {
+function extentOf(slices: Slice[]): Pick<TilePlan, 'firstRow' | 'rowCount' | 'size' | 'longSize' | 'pieceCount'> {
   const { firstRow } = slices[0];
-  const sum = (key: 'size' | 'pieceCount'): number => slices.reduce((total, slice) => total + slice[key], 0);
+  const sum = (key: 'size' | 'width' | 'pieceCount'): number => slices.reduce((total, slice) => total + slice[key], 0);
   const rowCount = slices[slices.length - 1].endRow - firstRow;
-  return { firstRow, rowCount, size: sum('size'), pieceCount: sum('pieceCount') };
+  return {
+    firstRow,
+    rowCount,
+    size: sum('size'),
+    longSize: sum('size') - SLICE * sum('width'),
+    pieceCount: sum('pieceCount'),
+  };
 }
 
 /** Gathers slices into groups of at most `capacity` places and rows, or of one slice. */

@@ -6,8 +6,8 @@ import type { Steps } from '../../run/pacer.js';
 import { DeviceFault, type StoredMatrix } from '../workspace.js';
 import { forEachBand, forEachRun, type GpuBlock } from './block.js';
 import type { DeviceMemory } from './device-memory.js';
-import { gridOf, type Kernel, MAX_GROUPS, type Operand } from './dispatch.js';
-import { entryBytes } from './format.js';
+import { type Dispatch, gridOf, type Kernel, MAX_GROUPS, type Operand } from './dispatch.js';
+import { bytesIn, entryBytes, productFlops } from './format.js';
 import { reduction, sparseEntries, sparsePieces, sparseRows } from './generated/shaders.js';
 import { LONG_ROW, SLICE, type TileArrays, type TilePlan, tilesOf } from './sparse-layout.js';
 import { copy, rescale } from './vector-steps.js';
@@ -86,6 +86,13 @@ export class GpuMatrix implements StoredMatrix {
       SLICE,
       LONG_ROW,
     };
+    // A cache is taken to serve the repeated reads of X. A real entry scales a complex one at half the cost.
+    const placeBytes = 4 + entryBytes({ field: this.field, precision: Y.precision });
+    const workOn = (places: number, vectorBytes: number): Pick<Dispatch, 'work' | 'flops' | 'bytes'> => ({
+      work: places * cols,
+      flops: (places * cols * productFlops(Y)) / (this.field === Y.field ? 1 : 2),
+      bytes: places * placeBytes + (bytesIn(X) * places) / (tile.size || 1) + vectorBytes,
+    });
     const sums = memory.scratch('sums', tile.pieceCount, cols, Y);
     forEachRun(tile.pieceCount, MAX_GROUPS, (first, count) => {
       memory.queue.dispatch({
@@ -96,7 +103,7 @@ export class GpuMatrix implements StoredMatrix {
         writes: { Sums: sums.band(first, count).operand },
         cols,
         groups: [count],
-        work: (tile.size * cols * count) / tile.pieceCount,
+        ...workOn((tile.longSize * count) / tile.pieceCount, 0),
       });
     });
     forEachBand([Y], ([y], first) => {
@@ -116,7 +123,10 @@ export class GpuMatrix implements StoredMatrix {
         rows: y.rows,
         cols,
         groups: gridOf(y.rows),
-        work: (tile.size * cols * y.rows) / tile.rowCount,
+        ...workOn(
+          ((tile.size - tile.longSize) * y.rows) / tile.rowCount,
+          8 * y.rows + (beta === 0 ? 1 : 2) * bytesIn(y),
+        ),
       });
     });
   }

@@ -6,7 +6,7 @@ import { type GpuBlock, tooLarge } from './block.js';
 import { MAX_BATCH_WORK } from './command-queue.js';
 import type { DeviceMemory } from './device-memory.js';
 import { type Kernel, MAX_GROUPS, type Operand } from './dispatch.js';
-import { entryBytes } from './format.js';
+import { entryBytes, type Format } from './format.js';
 import { subdomains } from './generated/shaders.js';
 import { copy } from './vector-steps.js';
 
@@ -158,6 +158,8 @@ export class GpuSubdomains implements SubdomainSolver {
         accumulate: beta === 1,
         groups: [count],
         work,
+        // Each sweep reads a row's step and moves two of its entries.
+        bytes: work * (4 + entryBytes(tables.Values.format as Format)) + rows * (24 + 5 * entryBytes(y)),
       });
     }
     if (Y !== y) copy(memory, Y, y);

@@ -3,7 +3,7 @@ import { type Complex, complex, reciprocalPowerOfTwo } from '../../matrix/comple
 import { forEachBand, GpuBlock } from './block.js';
 import type { DeviceMemory } from './device-memory.js';
 import { type Dispatch, gridOf, type Kernel, type Operand } from './dispatch.js';
-import type { Format } from './format.js';
+import { bytesIn, type Format } from './format.js';
 import * as shaders from './generated/shaders.js';
 import { reduceRows } from './reduction.js';
 
@@ -27,9 +27,21 @@ function resolve(coefficient: GpuCoefficient): { block?: Operand; value?: Comple
   return { value, isZero: value.re === 0 && value.im === 0 };
 }
 
-/** The shape of a dispatch of shaders/grid.wgsl. */
-function over({ rows, cols }: GpuBlock): Pick<Dispatch, 'rows' | 'cols' | 'groups' | 'work'> {
-  return { rows, cols, groups: gridOf(rows, cols), work: rows * cols };
+/** The shape of a dispatch of shaders/grid.wgsl, which writes Y and passes once over each of the other blocks. */
+function over(
+  Y: GpuBlock,
+  ...others: (GpuBlock | undefined)[]
+): Pick<Dispatch, 'rows' | 'cols' | 'groups' | 'work' | 'bytes'> {
+  const { rows, cols } = Y;
+  const given = others.filter((block) => block !== undefined);
+  const work = given.reduce((sum, block) => sum + block.rows * block.cols, 0);
+  return {
+    rows,
+    cols,
+    groups: gridOf(rows, cols),
+    work,
+    bytes: given.reduce((sum, block) => sum + bytesIn(block), bytesIn(Y)),
+  };
 }
 
 /** Y ← scale · X; with `imaginary`, the real Y takes the real part and `imaginary` the rest. */
@@ -47,7 +59,7 @@ export function copy(memory: DeviceMemory, X: GpuBlock, Y: GpuBlock, scale: numb
       writes: { Y: y.operand, Im: im?.operand },
       a: complex(scale * down),
       b: complex(1 / down),
-      ...over(y),
+      ...over(y, x, im),
     });
   });
 }
@@ -76,7 +88,7 @@ export function axpby(
       writes: { Y: y.operand },
       a: alpha.value,
       b: beta.value,
-      ...over(y),
+      ...over(y, alpha.isZero ? undefined : x, beta.isZero ? undefined : y, v),
     });
   });
 }
@@ -93,7 +105,7 @@ export function scaleRows(memory: DeviceMemory, d: GpuBlock, X: GpuBlock, Y: Gpu
       format: Y,
       reads: { D: diagonal.operand, X: x.operand },
       writes: { Y: y.operand },
-      ...over(y),
+      ...over(y, x, diagonal),
     });
   });
 }
@@ -125,7 +137,8 @@ export function advance(
         a: alpha.value,
         rows: r.rows,
         groups: [groups],
-        work: 3 * r.rows,
+        work: (3 + (v?.cols ?? 0)) * r.rows,
+        bytes: (alpha.isZero ? 1 : 6 + (v?.cols ?? 0)) * bytesIn(r) + groups * bytesIn(normSquared),
       });
     });
   });
@@ -142,6 +155,7 @@ export function blend(memory: DeviceMemory, a: GpuBlock, X: GpuBlock, b: GpuBloc
         rows: y.rows,
         groups: [groups],
         work: 3 * y.rows,
+        bytes: 3 * bytesIn(y) + groups * bytesIn(sum),
       });
     });
   });

@@ -1,0 +1,79 @@
+// One job of the GPU model: on the CPU, once on a real device, and then replayed. It runs in Node and in a page.
+import { requestAdapter } from '../../src/backend/gpu/adapter.js';
+import { DeviceState } from '../../src/backend/gpu/device-state.js';
+import { workOf } from '../../src/backend/gpu/dispatch.js';
+import { deviceSeconds, dispatchSeconds, MODEL_MACHINES, type Work } from '../../src/backend/gpu/model.js';
+import { type GpuStats, type RunOptions, WebGpuBackend } from '../../src/index.js';
+import { type Answer, JOBS } from './jobs.js';
+import { record, replaying } from './replay.js';
+
+export interface Measurement {
+  cpuSeconds: number;
+  hostSeconds: number;
+  /** Modelled: on the integrated machine, and on the discrete. */
+  deviceSeconds: number[];
+  traffic: GpuStats;
+  /** For each kernel, its dispatches and its modelled seconds on the two machines. */
+  kernels: Record<string, number[]>;
+}
+
+const THREADS = 2;
+const RUNS = 3;
+const MACHINES = [MODEL_MACHINES.integrated, MODEL_MACHINES.discrete];
+
+function checkAgreement(answer: Answer, expected: Answer): void {
+  expected.numbers.forEach((numbers, k) => {
+    let [largest, gap] = [0, 0];
+    for (let i = 0; i < numbers.length; i++) {
+      largest = Math.max(largest, Math.abs(numbers[i]));
+      gap = Math.max(gap, Math.abs(numbers[i] - answer.numbers[k][i]));
+    }
+    if (!(gap <= 1e-9 * largest)) throw new Error(`The device's answer is ${gap / largest} from the CPU's.`);
+  });
+}
+
+/** A back end that has passed its self-test, which is no part of a job. */
+async function backendOn(device: GPUDevice): Promise<WebGpuBackend> {
+  const backend = await WebGpuBackend.create({ device });
+  (await backend.open()).release();
+  return backend;
+}
+
+export async function measure(name: string): Promise<Measurement> {
+  const job = JOBS[name];
+  const call = job.prepare();
+  async function timed(backend: RunOptions['backend']): Promise<Answer & { seconds: number }> {
+    await job.reset?.(THREADS);
+    const start = performance.now();
+    const answer = await call({ backend, threads: THREADS });
+    return { ...answer, seconds: (performance.now() - start) / 1000 };
+  }
+
+  const device = await ((await requestAdapter()) as GPUAdapter).requestDevice();
+  const tape = record(device);
+  const backend = await backendOn(device);
+  const counted: (Work & { kernel: string })[] = [];
+  DeviceState.of(device).onDispatch = (dispatch) => counted.push({ ...workOf(dispatch), kernel: dispatch.kernel.name });
+  const { stats } = await timed(backend);
+  if (stats.backend !== 'webgpu' || !stats.gpu) throw new Error(`The job "${name}" did not end on the device.`);
+
+  let [cpuSeconds, hostSeconds] = [Number.POSITIVE_INFINITY, Number.POSITIVE_INFINITY];
+  for (let run = 0; run < RUNS; run++) {
+    const cpu = await timed('cpu');
+    const replay = await timed(await backendOn(replaying(tape, device.limits)));
+    if (replay.stats.gpu?.dispatches !== stats.gpu.dispatches) throw new Error('The replay left the recording.');
+    checkAgreement(replay, cpu);
+    [cpuSeconds, hostSeconds] = [Math.min(cpuSeconds, cpu.seconds), Math.min(hostSeconds, replay.seconds)];
+  }
+  device.destroy();
+
+  const { readbacks, bytesRead, bytesUploaded } = stats.gpu;
+  const load = { dispatches: counted, readbacks, transferred: bytesRead + bytesUploaded };
+  const kernels: Measurement['kernels'] = {};
+  for (const work of counted) {
+    const terms = [1, ...MACHINES.map((machine) => dispatchSeconds(machine, work))];
+    kernels[work.kernel] = terms.map((term, i) => term + (kernels[work.kernel]?.[i] ?? 0));
+  }
+  const seconds = MACHINES.map((machine) => deviceSeconds(machine, load));
+  return { cpuSeconds, hostSeconds, deviceSeconds: seconds, traffic: stats.gpu, kernels };
+}
