@@ -5,11 +5,11 @@
 //   −Σₐ ∂ₐ (S / sₐ²) ∂ₐ u = λ ε S u,      u = 0 on the walls,
 //
 // and central differences give a complex symmetric pencil (A, B) with B diagonal. λ is the squared wave number.
-import { type Complex, complex, div, mul, ONE, type Scalar, toComplex } from '../matrix/complex.js';
+import { type Complex, complex, div, mul, ONE, type Scalar, toComplex, ZERO } from '../matrix/complex.js';
 import { checkArray } from '../matrix/entries.js';
 import { SparseMatrix } from '../matrix/sparse-matrix.js';
-import { checkChoice, checkInteger, checkKeys, checkPositive } from '../run/checks.js';
-import { describe, EigenError, invalidInput } from '../run/error.js';
+import { checkChoice, checkInteger, checkKeys, checkNonnegative, checkPositive } from '../run/checks.js';
+import { EigenError, invalidInput } from '../run/error.js';
 
 export interface ResonatorParameters {
   /** Interior grid points along each axis. The pencil's order is `points ** dimensions`. */
@@ -47,6 +47,16 @@ export interface Resonator {
   grid: ResonatorGrid;
 }
 
+export const RESONATOR_PARAMETERS: readonly string[] = [
+  'points',
+  'dimensions',
+  'permittivity',
+  'background',
+  'semiAxes',
+  'layerWidth',
+  'absorption',
+];
+
 const TARGET = 20;
 /** The matrices of this many unknowns take 2.7 GB in three dimensions. */
 const MAX_UNKNOWNS = 16_777_216;
@@ -54,15 +64,7 @@ const MAX_UNKNOWNS = 16_777_216;
 const SURFACE_MARGIN = 1e-14;
 
 function withDefaults(parameters: ResonatorParameters): Required<ResonatorParameters> {
-  checkKeys('resonator', parameters, [
-    'points',
-    'dimensions',
-    'permittivity',
-    'background',
-    'semiAxes',
-    'layerWidth',
-    'absorption',
-  ]);
+  checkKeys('resonator', parameters, RESONATOR_PARAMETERS);
   const { points, dimensions = 2, permittivity = 12, background = 1, layerWidth = 0.3, absorption = 4 } = parameters;
   if (points === undefined) throw invalidInput('resonator needs points, the number of grid points along an axis.');
   checkInteger('points', points, 1);
@@ -78,9 +80,7 @@ function withDefaults(parameters: ResonatorParameters): Required<ResonatorParame
   for (let axis = 0; axis < dimensions; axis++) checkPositive(`semiAxes[${axis}]`, semiAxes[axis] ?? null);
   checkPositive('layerWidth', layerWidth);
   if (layerWidth > 1) throw invalidInput(`layerWidth must be at most 1, half of the box, but it is ${layerWidth}.`);
-  if (!(Number.isFinite(absorption) && absorption >= 0)) {
-    throw invalidInput(`absorption must be a number from 0, but it is ${describe(absorption)}.`);
-  }
+  checkNonnegative('absorption', absorption);
   return { points, dimensions, permittivity, background, semiAxes, layerWidth, absorption };
 }
 
@@ -184,6 +184,19 @@ function mass(grid: ResonatorGrid, { atPoint }: Stretch, inside: Complex, outsid
 
 function overflow(): EigenError {
   return invalidInput("The resonator's entries overflow. Use a smaller absorption or permittivity.");
+}
+
+/** diag(S) on the body's points, and no entry elsewhere: the part of B that the body's permittivity multiplies. */
+export function bodyMass(grid: ResonatorGrid, parameters: ResonatorParameters): SparseMatrix {
+  const { re, im = new Float64Array(re.length) } = mass(
+    grid,
+    stretchOf(grid, withDefaults(parameters).absorption),
+    ONE,
+    ZERO,
+  ).toTriplets();
+  const row = Int32Array.from(re.keys()).filter((p) => re[p] !== 0 || im[p] !== 0);
+  const inBody = (values: Float64Array): Float64Array => Float64Array.from(row, (p) => values[p]);
+  return SparseMatrix.fromTriplets(re.length, re.length, { row, col: row, re: inBody(re), im: inBody(im) });
 }
 
 /**

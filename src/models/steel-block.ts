@@ -8,6 +8,7 @@ import { checkArray } from '../matrix/entries.js';
 import { type Csr, SparseMatrix } from '../matrix/sparse-matrix.js';
 import { checkInteger, checkKeys, checkPositive } from '../run/checks.js';
 import { EigenError, invalidInput } from '../run/error.js';
+import { STEEL } from './steel.js';
 
 export interface SteelBlockParameters {
   /** The elements along x, y and z. The order is 3 · nx · (ny + 1) · (nz + 1). */
@@ -26,9 +27,6 @@ export interface SteelBlock {
   options: { B: SparseMatrix; target: number };
 }
 
-const YOUNG = 2.1e11;
-const POISSON = 0.3;
-const DENSITY = 7850;
 /** The matrices of this many unknowns take 2.7 GB. */
 const MAX_UNKNOWNS = 2_097_152;
 
@@ -58,8 +56,9 @@ function integral(x: Link, y: Link, z: Link, a: number, b: number): number {
 }
 
 function assemble([X, Y, Z]: Link[][][]): [K: Csr, M: Csr] {
-  const lambda = (YOUNG * POISSON) / ((1 + POISSON) * (1 - 2 * POISSON));
-  const mu = YOUNG / (2 * (1 + POISSON));
+  const { young, poisson, density } = STEEL;
+  const lambda = (young * poisson) / ((1 + poisson) * (1 - 2 * poisson));
+  const mu = young / (2 * (1 + poisson));
   const order = 3 * X.length * Y.length * Z.length;
   const pairs = X.flat().length * Y.flat().length * Z.flat().length;
   const [K, M] = [9 * pairs, 3 * pairs].map((count) => ({
@@ -80,7 +79,7 @@ function assemble([X, Y, Z]: Link[][][]): [K: Csr, M: Csr] {
           }
           K.re[3 * p + a] += mu * (integral(x, y, z, 0, 0) + integral(x, y, z, 1, 1) + integral(x, y, z, 2, 2));
           M.colIndex[p] = column + a;
-          M.re[p] = DENSITY * integral(x, y, z, -1, -1);
+          M.re[p] = density * integral(x, y, z, -1, -1);
           if (!Number.isFinite(K.re[3 * p] + K.re[3 * p + 1] + K.re[3 * p + 2] + M.re[p++])) {
             throw invalidInput("The steel block's entries overflow. Give its sides in metres.");
           }

@@ -13,6 +13,12 @@ export function checkPositive(name: string, value: unknown): void {
   }
 }
 
+export function checkNonnegative(name: string, value: unknown): void {
+  if (value !== undefined && !(Number.isFinite(value) && (value as number) >= 0)) {
+    throw invalidInput(`${name} must be a number from 0, but it is ${describe(value)}.`);
+  }
+}
+
 export function checkChoice(name: string, value: unknown, choices: readonly unknown[]): void {
   if (value !== undefined && !choices.includes(value)) {
     throw invalidInput(`${name} must be one of ${choices.map(describe).join(', ')}, but it is ${describe(value)}.`);
