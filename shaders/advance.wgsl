@@ -20,6 +20,7 @@ fn main(
       r = add(r, -mul(alpha, projected(getQ(i, 0u), i)));
       setR(i, 0u, r);
     }
+    noteProduct(r, r);
     sum = addReal(sum, squaredModulus(r));
   }
   let total = workgroupTotal(lane, array(fromReal(sum)));

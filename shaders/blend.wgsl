@@ -14,6 +14,7 @@ fn main(
   for (var i = group.x * LANES + lane; i < params.rows; i += groups.x * LANES) {
     let y = add(mul(getA(0u, 0u), getX(i, 0u)), mul(getB(0u, 0u), getY(i, 0u)));
     setY(i, 0u, y);
+    noteProduct(y, y);
     sum = addReal(sum, squaredModulus(y));
   }
   let total = workgroupTotal(lane, array(fromReal(sum)));

@@ -23,7 +23,10 @@ fn main(
       if (firstV + k >= params.depth) { continue; }
       var v: Scalar;
       if (hasU() && firstV + k + 1u == params.depth) { v = star(getU(i, 0u)); } else { v = star(getV(i, firstV + k)); }
-      for (var j = 0u; j < TILE_W; j++) { sums[k + j * TILE_V] = add(sums[k + j * TILE_V], mul(v, w[j])); }
+      for (var j = 0u; j < TILE_W; j++) {
+        noteProduct(v, w[j]);
+        sums[k + j * TILE_V] = add(sums[k + j * TILE_V], mul(v, w[j]));
+      }
     }
   }
   let total = workgroupTotal(lane, sums);

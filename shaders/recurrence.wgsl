@@ -2,14 +2,19 @@
 // Operands: Code (2 × depth: operation and operand); Registers (one column). Dispatch: one thread.
 
 fn binary(op: u32, z: Scalar, w: Scalar) -> Scalar {
+  if (max(magnitude(z), magnitude(w)) == BEYOND_RANGE) { return overflowed(); }
   switch (op) {
-    case OP_MULTIPLY: { return mul(z, w); }
-    case OP_DIVIDE: { return divide(z, w); }
-    default: { return add(z, select(w, -w, op == OP_SUBTRACT)); }
+    case OP_MULTIPLY: { return select(mul(z, w), overflowed(), magnitude(z) + magnitude(w) >= OVERFLOW_EXPONENT - 2); }
+    case OP_DIVIDE: {
+      let isTooLarge = magnitude(w) > -127 && magnitude(z) - magnitude(w) >= OVERFLOW_EXPONENT - 2;
+      return select(divide(z, w), overflowed(), isTooLarge);
+    }
+    default: { return addInRange(z, select(w, -w, op == OP_SUBTRACT)); }
   }
 }
 
 fn unary(op: u32, z: Scalar) -> Scalar {
+  if (magnitude(z) == BEYOND_RANGE) { return overflowed(); }
   switch (op) {
     case OP_NEGATE: { return -z; }
     case OP_CONJ: { return conj(z); }

@@ -7,7 +7,7 @@ const SUMS = 1u;
 fn main(@builtin(local_invocation_index) lane: u32, @builtin(workgroup_id) entry: vec3u) {
   var sum = Scalar();
   if (lane == 0u && params.accumulate != 0u) { sum = getC(entry.x, entry.y); }
-  for (var p = lane; p < params.depth; p += LANES) { sum = add(sum, getSums(p + entry.x * params.depth, entry.y)); }
+  for (var p = lane; p < params.depth; p += LANES) { sum = addInRange(sum, getSums(p + entry.x * params.depth, entry.y)); }
   let total = workgroupTotal(lane, array(sum));
   if (lane == 0u) { setC(entry.x, entry.y, total); }
 }

@@ -25,7 +25,7 @@ export class Monitor {
   factorizations: number = 0;
 
   constructor(
-    readonly options: RunOptions,
+    public options: RunOptions,
     readonly pacer: Pacer = new Pacer(options.signal),
   ) {}
 

@@ -1,11 +1,13 @@
 // What one call of an iterative solver owns, through all the methods that it tries: its device and its counts.
 import type { Backend, GpuStats } from '../backend/backend.js';
+import { isThreadedTrap } from '../backend/cpu/thread-pool.js';
 import { selectDevice } from '../backend/select.js';
 import { DeviceFault, type Workspace } from '../backend/workspace.js';
 import { Random } from '../run/random.js';
 import { Monitor } from './monitor.js';
 import type { RunOptions } from './options.js';
 import type { Stats } from './result.js';
+import { TRAP_MESSAGE } from './trap.js';
 
 export class Run {
   readonly monitor: Monitor;
@@ -52,6 +54,14 @@ export class Run {
   /** Whether the error is a failure of the device. That is then left, so that the work can be done again. */
   survives(error: unknown): boolean {
     return error instanceof DeviceFault && this.leaveDevice(`The WebGPU device failed (${error.message})`);
+  }
+
+  /** Whether the error is a trap on several threads. What reads `monitor.options` afterwards then takes one. */
+  leavesThreads(error: unknown): boolean {
+    if (!isThreadedTrap(error)) return false;
+    this.monitor.options = { ...this.options, threads: 1 };
+    this.monitor.warn('backend-fallback', TRAP_MESSAGE);
+    return true;
   }
 
   stats(method: string): Stats {

@@ -106,6 +106,10 @@ export const normalize = textFlag<Required<EigOptions>['normalize']>(
 );
 export const hertz: Flag<boolean> = switchFlag('Give frequencies in hertz, √λ/2π, as well');
 export const threads: Flag<number> = countFlag('Threads to use (default: all cores)');
+export const backend = textFlag<'auto' | 'cpu' | 'webgpu'>(
+  'NAME',
+  'auto (default), cpu, or webgpu, which needs the webgpu package',
+);
 const json: Flag<boolean> = switchFlag('Print the result as JSON, without its vectors');
 
 export const iterationFlags = {
@@ -113,6 +117,7 @@ export const iterationFlags = {
   maxIterations: countFlag('Give up after this many outer iterations'),
   seed: integerFlag('Seeds the start vectors'),
   threads,
+  backend,
 };
 
 /** Of a search for a few eigenvalues. */

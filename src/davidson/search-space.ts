@@ -85,7 +85,7 @@ export class SearchSpace {
     await problem.applyA(workspace, v, this.P.columns(p));
     await problem.applyB(workspace, v, this.P.columns(p + 1));
     let { length, images, overlaps } = await this.appendImages(h);
-    const isUsable = Number.isFinite(frobenius(images)) && length > 0;
+    const isUsable = Number.isFinite(frobenius(images) + length) && length > 0;
 
     const isFaint = (j: number): boolean => {
       const rest = images.get(p + j, j).re;

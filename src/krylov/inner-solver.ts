@@ -47,8 +47,9 @@ export class InnerSolver {
       if (done === maxSteps) break;
       const [latest] = await this.scope.workspace.read(squares.part(first, 0, done - first, 1));
       for (let i = 0; i < latest.rows; i++) g.push(Math.sqrt(latest.get(i).re));
-      // Solved to working precision; or broken down, which leaves the residual unchanged or not a number.
-      const isOver = !(g[done] > this.scope.roundoff) || (done > 2 && g[done] === g[done - 3]);
+      // Solved to working precision; or broken down, which leaves the residual unchanged or not finite.
+      const isOver =
+        !Number.isFinite(g[done]) || g[done] <= this.scope.roundoff || (done > 2 && g[done] === g[done - 3]);
       if (isOver || (await stop(g))) break;
     }
     return method.iterate().x;

@@ -12,7 +12,7 @@ import { createServer, type Server } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { extname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import type { Page } from 'puppeteer';
+import type { Browser, Page } from 'puppeteer';
 import { build, type Rollup } from 'vite';
 import { launchChrome } from './chrome.js';
 
@@ -21,6 +21,8 @@ export interface TabOptions {
   adapter?: boolean;
   /** Whether the page is cross-origin isolated, which allows threads. Default false. */
   isolated?: boolean;
+  /** Starts the browser, if that is not to be Chrome. */
+  launch?: () => Promise<Browser>;
   /** A TypeScript module to bundle for `call`. It may import from src/, or from `ritzkit`, which means src/ too. */
   entry?: URL;
   /** A folder to serve at /. The tab opens its index.html; without a folder, an empty page. */
@@ -55,7 +57,7 @@ const MEDIA_TYPES: Record<string, string> = {
 const ISOLATION = { 'Cross-Origin-Opener-Policy': 'same-origin', 'Cross-Origin-Embedder-Policy': 'require-corp' };
 
 /** The entry and its chunks, as routes. */
-async function bundle(entry: URL): Promise<Record<string, Uint8Array | string>> {
+export async function bundle(entry: URL): Promise<Record<string, Uint8Array | string>> {
   const [{ output }] = (await build({
     configFile: false,
     root: ROOT,
@@ -103,7 +105,7 @@ async function serve({ folder, routes = {}, isolated }: TabOptions): Promise<Ser
 /** Starts a server and a browser of its own, and opens the page. */
 export async function openTab(options: TabOptions = {}): Promise<Tab> {
   const routes = { ...(options.entry ? await bundle(options.entry) : {}), ...options.routes };
-  const browser = await launchChrome(options.adapter ?? false);
+  const browser = await (options.launch?.() ?? launchChrome(options.adapter ?? false));
   const server = await serve({ ...options, routes });
   const origin = `http://127.0.0.1:${(server.address() as AddressInfo).port}`;
   async function close(): Promise<void> {

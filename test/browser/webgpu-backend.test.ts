@@ -58,6 +58,10 @@ describe('with an adapter', () => {
     expect(await tab.call('matrixOutsideRange')).toMatch(/^DeviceFault: .*range/);
   });
 
+  test('a sum or a recurrence that overflows is read as infinity, though the device holds none', async () => {
+    expect(Object.values(await tab.call('overflow'))).toEqual(Array(14).fill(true));
+  });
+
   test('the self-test passes double-float and fails f32', async () => {
     expect(await tab.call('selfTest')).toEqual({ hasWide: true, passesInF32: false });
   });

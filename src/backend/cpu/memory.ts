@@ -4,13 +4,17 @@ import { EigenError } from '../../run/error.js';
 export const PAGE = 65536;
 export const MAX_PAGES = 65536;
 const FIRST_PAGES = 16;
+/** 512 MiB. With less, room to grow is worth more than threads. */
+const LEAST_SHARED_PAGES = 8192;
 
 export function createMemory(): WebAssembly.Memory {
   if (typeof SharedArrayBuffer === 'function' && globalThis.crossOriginIsolated !== false) {
-    try {
-      return new WebAssembly.Memory({ initial: FIRST_PAGES, maximum: MAX_PAGES, shared: true });
-    } catch {
-      // A shared memory reserves its maximum at once, which phones refuse.
+    for (let maximum = MAX_PAGES; maximum >= LEAST_SHARED_PAGES; maximum /= 2) {
+      try {
+        return new WebAssembly.Memory({ initial: FIRST_PAGES, maximum, shared: true });
+      } catch {
+        // A shared memory reserves its maximum at once. A phone that refuses 4 GiB may grant less.
+      }
     }
   }
   try {

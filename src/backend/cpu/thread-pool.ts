@@ -19,6 +19,18 @@ const FULL_POOLS = 4;
 
 let liveWorkers = 0;
 
+const threadedTraps: WeakSet<object> = /* @__PURE__ */ new WeakSet();
+
+function onThreads(trap: WebAssembly.RuntimeError): WebAssembly.RuntimeError {
+  threadedTraps.add(trap);
+  return trap;
+}
+
+/** Whether the error is a trap of a kernel that was running on several threads. */
+export function isThreadedTrap(error: unknown): boolean {
+  return threadedTraps.has(error as object);
+}
+
 /** A page's main thread may not. */
 function maySleep(words: Int32Array): boolean {
   try {
@@ -83,11 +95,11 @@ export class ThreadPool {
       }
     } catch (error) {
       Atomics.store(control, FAILED, 1);
-      throw error;
+      throw error instanceof WebAssembly.RuntimeError ? onThreads(error) : error;
     } finally {
       for (let thread = 1; thread < threads; thread++) this.join(thread);
     }
-    if (control[FAILED]) throw new WebAssembly.RuntimeError('A kernel trapped on a worker thread.');
+    if (control[FAILED]) throw onThreads(new WebAssembly.RuntimeError('A kernel trapped on a worker thread.'));
   }
 
   /** Ends the workers for good. */

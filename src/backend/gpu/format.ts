@@ -37,8 +37,14 @@ export function encode(values: Float64Array, precision: Precision, words: Float3
   }
 }
 
+/** From here on, a number from a device stands for an overflow: see shaders/overflow.wgsl. */
+const OVERFLOW: number = 2 ** 126;
+
 /** Fills `values` from `words`, starting at the place of double number `at`. */
 export function decode(words: Float32Array, at: number, precision: Precision, values: Float64Array): void {
-  if (precision === 'narrow') values.set(words.subarray(at, at + values.length));
-  else for (let p = 0, q = 2 * at; p < values.length; p++, q += 2) values[p] = words[q] + words[q + 1];
+  const isWide = precision === 'wide';
+  for (let p = 0, q = at; p < values.length; p++, q++) {
+    const value = isWide ? words[2 * q] + words[2 * q + 1] : words[q];
+    values[p] = Math.abs(value) >= OVERFLOW ? value * Number.POSITIVE_INFINITY : value;
+  }
 }

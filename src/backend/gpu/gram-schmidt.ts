@@ -10,7 +10,7 @@ import * as shaders from './generated/shaders.js';
 import { reduceRows } from './reduction.js';
 import { axpby, copy, rescale } from './vector-steps.js';
 
-const INNER: Kernel = { name: 'inner', sources: [shaders.reduction, shaders.inner] };
+const INNER: Kernel = { name: 'inner', sources: [shaders.overflow, shaders.reduction, shaders.inner] };
 const COMBINE: Kernel = { name: 'combine', sources: [shaders.combine] };
 
 /** The side of a tile of V*W: 16 wide complex sums already take 64 registers of a thread. */

@@ -6,7 +6,7 @@ import type { Kernel, Operand } from './dispatch.js';
 import { bytesIn } from './format.js';
 import * as shaders from './generated/shaders.js';
 
-const RECURRENCE: Kernel = { name: 'recurrence', sources: [shaders.recurrence] };
+const RECURRENCE: Kernel = { name: 'recurrence', sources: [shaders.overflow, shaders.recurrence] };
 
 export class RecurrenceMachine {
   private readonly programs: Map<Recurrence, Operand> = new Map();

@@ -3,9 +3,9 @@ import type { GpuBlock } from './block.js';
 import type { DeviceMemory } from './device-memory.js';
 import { type Kernel, LANES, type Operand } from './dispatch.js';
 import { bytesIn } from './format.js';
-import { reduction, sumPartials } from './generated/shaders.js';
+import { overflow, reduction, sumPartials } from './generated/shaders.js';
 
-const SUM_PARTIALS: Kernel = { name: 'sum-partials', sources: [reduction, sumPartials] };
+const SUM_PARTIALS: Kernel = { name: 'sum-partials', sources: [overflow, reduction, sumPartials] };
 
 /** The least that a thread sums on its own, to repay the barriers that follow. */
 const ROWS_PER_THREAD = 16;

@@ -1,37 +1,98 @@
-// Double-float arithmetic depends on roundings that WGSL does not promise. So each device runs the real kernels once,
-// and the results are held against f64.
-import { abs, add, type Complex, complex, div, mul, ONE, sub, ZERO } from '../../matrix/complex.js';
+// Double-float arithmetic depends on roundings that WGSL does not promise, and a compiler may keep them in one kernel and
+// not in the next. So each device runs once every kernel whose wide results are trusted, and they are held against f64.
+import { abs, add, type Complex, complex, conj, div, mul, ONE, scale, sub, ZERO } from '../../matrix/complex.js';
 import { PackedMatrix } from '../../matrix/packed-matrix.js';
 import { SparseMatrix } from '../../matrix/sparse-matrix.js';
 import { Random } from '../../run/random.js';
 import { compileRecurrence } from '../recurrence.js';
-import type { Workspace } from '../workspace.js';
+import type { Block, FusedSteps, Workspace } from '../workspace.js';
 
-const SIZE = 96;
-/** For results of order 1. Double-float reaches 1e-14; with any error term lost, 1e-8. */
+/** Enough rows for a sum to take two workgroups, and for a full row of a matrix to be long. */
+const SIZE = 2048;
+/** Relative to the largest entry of a result. Double-float reaches 1e-14; with any error term lost, 1e-8. */
 const TOLERANCE = 1e-12;
 
-/** Runs y = Dx, s = yᵀx, z = sx + y and q = s / |s| through the sparse, reducing, combining and scalar kernels. */
+/** A block of one column or one row, and what it should hold. */
+type Check = [Block, Complex[]];
+
+const dot = (x: Complex[], y: Complex[]): Complex => x.reduce((sum, entry, i) => add(sum, mul(entry, y[i])), ZERO);
+const blended = (a: Complex, x: Complex[], b: Complex, y: Complex[]): Complex[] =>
+  x.map((entry, i) => dot([a, b], [entry, y[i]]));
+const packed = (values: Complex[], cols: number = 1): PackedMatrix =>
+  new PackedMatrix(values.length / cols, cols, 'complex', Float64Array.from(values.flatMap(({ re, im }) => [re, im])));
+
+class Trial {
+  readonly checks: Check[] = [];
+  private readonly random: Random = new Random();
+
+  constructor(readonly workspace: Workspace) {}
+
+  draw(count: number): Complex[] {
+    return Array.from({ length: count }, () => complex(this.random.next(), this.random.next()));
+  }
+
+  block(values: Complex[], cols: number = 1): Block {
+    const block = this.workspace.allocate(values.length / cols, cols, 'complex', 'wide');
+    this.workspace.write(block, packed(values, cols));
+    return block;
+  }
+
+  /** A block that starts with `values`, and should end with `expected`. */
+  result(values: Complex[], expected: Complex[], cols: number = 1): Block {
+    const block = this.block(values, cols);
+    this.checks.push([block, expected]);
+    return block;
+  }
+}
+
+function tryLongVectors(trial: Trial): void {
+  const { workspace } = trial;
+  const [x, y, [a, b]] = [SIZE, SIZE, 2].map((count) => trial.draw(count));
+  const [X, Y, A, B] = [x, y, [a], [b]].map((values) => trial.block(values));
+  const fromY = (expected: Complex[]): Block => trial.result(y, expected);
+  const squaredNorm = (z: Complex[]): Block => trial.result([ZERO], [dot(z.map(conj), z)]);
+  const [mixed, stepped, left] = [blended(a, x, b, y), blended(a, x, ONE, y), blended(scale(a, -1), x, ONE, y)];
+  const products = x.map((entry, i) => mul(entry, y[i]));
+
+  workspace.copy(X, fromY(x.map((entry) => scale(entry, 0.3))), 0.3);
+  workspace.axpby(A, X, B, fromY(mixed));
+  workspace.scaleRows(X, Y, fromY(products));
+  workspace.combine(1, X, A, 1, fromY(stepped));
+  workspace.inner(X, Y, trial.result([ZERO], [dot(x, y)]), 'bilinear');
+  workspace.advance(A, X, X, fromY(stepped), fromY(left), squaredNorm(left));
+  (workspace.fused as FusedSteps).blend(A, X, B, fromY(mixed), squaredNorm(mixed));
+
+  // diag(x), with x as its first row too.
+  const [index, entries] = [[...x.keys()], [...x, ...x.slice(1)]];
+  const M = SparseMatrix.fromTriplets(SIZE, SIZE, {
+    row: [...index.map(() => 0), ...index.slice(1)],
+    col: [...index, ...index.slice(1)],
+    re: entries.map(({ re }) => re),
+    im: entries.map(({ im }) => im),
+  });
+  workspace.multiply(ONE, workspace.store(M, 1), Y, 0, fromY([dot(x, y), ...products.slice(1)]));
+}
+
+function tryScalars(trial: Trial): void {
+  const { workspace } = trial;
+  const [a, b, c, s] = trial.draw(4);
+  const registers = trial.result([a, b], [div(mul(a, b), complex(abs(b))), b]);
+  workspace.evaluate(compileRecurrence(['a', 'b'], 'a = a * b / abs(b)'), registers);
+
+  const rotated = trial.result([a, b], [dot([c, s], [a, b]), sub(mul(c, b), mul(s, a))], 2);
+  workspace.rotate(rotated, { planes: Int32Array.of(0, 1), factors: packed([c, s]) }, 'bilinear');
+  workspace.backSubstitute(trial.block([a]), trial.block([b]), trial.result([ZERO], [div(b, a)]));
+  const column = trial.result([a, b], [complex(Math.hypot(abs(a), abs(b))), ZERO]);
+  workspace.leastSquaresStep(column, trial.block([c, s]), trial.block([ONE, ZERO]));
+}
+
 export async function passesWideTest(workspace: Workspace): Promise<boolean> {
-  const random = new Random();
-  const draw = (): Complex[] => Array.from({ length: SIZE }, () => complex(random.next(), random.next()));
-  const [d, x] = [draw(), draw()];
-  const y = x.map((entry, i) => mul(d[i], entry));
-  const s = y.reduce((sum, entry, i) => add(sum, mul(entry, x[i])), ZERO);
-  const expected = [...y.map((entry, i) => add(mul(s, x[i]), entry)), s, div(s, complex(abs(s)))];
-
-  const index = d.map((_, i) => i);
-  const triplets = { row: index, col: index, re: d.map(({ re }) => re), im: d.map(({ im }) => im) };
-  const D = workspace.store(SparseMatrix.fromTriplets(SIZE, SIZE, triplets), 1);
-  const [X, Y, registers] = [SIZE, SIZE, 2].map((rows) => workspace.allocate(rows, 1, 'complex', 'wide'));
-  const S = registers.part(0, 0, 1, 1);
-  const packed = new PackedMatrix(SIZE, 1, 'complex', Float64Array.from(x.flatMap(({ re, im }) => [re, im])));
-  workspace.write(X, packed);
-  workspace.multiply(ONE, D, X, 0, Y);
-  workspace.inner(Y, X, S, 'bilinear');
-  workspace.combine(1, X, S, 1, Y);
-  workspace.evaluate(compileRecurrence(['s', 'q'], 'q = s / abs(s)'), registers);
-
-  const [z, scalars] = await workspace.read(Y, registers);
-  return expected.every((value, i) => abs(sub(i < SIZE ? z.get(i) : scalars.get(i - SIZE), value)) <= TOLERANCE);
+  const trial = new Trial(workspace);
+  tryLongVectors(trial);
+  tryScalars(trial);
+  const results = await workspace.read(...trial.checks.map(([block]) => block));
+  return trial.checks.every(([, expected], k) => {
+    const allowed = TOLERANCE * Math.max(...expected.map(abs));
+    return expected.every((value, i) => abs(sub(results[k].get(i), value)) <= allowed);
+  });
 }

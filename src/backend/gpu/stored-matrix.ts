@@ -8,12 +8,12 @@ import { forEachBand, forEachRun, type GpuBlock } from './block.js';
 import type { DeviceMemory } from './device-memory.js';
 import { type Dispatch, gridOf, type Kernel, MAX_GROUPS, type Operand } from './dispatch.js';
 import { bytesIn, entryBytes, productFlops } from './format.js';
-import { reduction, sparseEntries, sparsePieces, sparseRows } from './generated/shaders.js';
+import { overflow, reduction, sparseEntries, sparsePieces, sparseRows } from './generated/shaders.js';
 import { LONG_ROW, SLICE, type TileArrays, type TilePlan, tilesOf } from './sparse-layout.js';
 import { copy, rescale } from './vector-steps.js';
 
 const SPARSE_ROWS: Kernel = { name: 'sparse-rows', sources: [sparseEntries, sparseRows] };
-const SPARSE_PIECES: Kernel = { name: 'sparse-pieces', sources: [reduction, sparseEntries, sparsePieces] };
+const SPARSE_PIECES: Kernel = { name: 'sparse-pieces', sources: [overflow, reduction, sparseEntries, sparsePieces] };
 
 /** The columns that one reading of the matrix serves. */
 const BLOCK_COLUMNS = 8;

@@ -10,8 +10,11 @@ import { reduceRows } from './reduction.js';
 const COPY: Kernel = { name: 'copy', sources: [shaders.grid, shaders.copy] };
 const AXPBY: Kernel = { name: 'axpby', sources: [shaders.grid, shaders.projected, shaders.axpby] };
 const SCALE_ROWS: Kernel = { name: 'scale-rows', sources: [shaders.grid, shaders.scaleRows] };
-const BLEND: Kernel = { name: 'blend', sources: [shaders.reduction, shaders.blend] };
-const ADVANCE: Kernel = { name: 'advance', sources: [shaders.reduction, shaders.projected, shaders.advance] };
+const BLEND: Kernel = { name: 'blend', sources: [shaders.overflow, shaders.reduction, shaders.blend] };
+const ADVANCE: Kernel = {
+  name: 'advance',
+  sources: [shaders.overflow, shaders.reduction, shaders.projected, shaders.advance],
+};
 
 export type GpuCoefficient = number | Complex | GpuBlock;
 

@@ -4,6 +4,7 @@ import { type Command, InputError, spelling } from '../command.js';
 import { loadFiles } from '../files.js';
 import {
   B,
+  backend,
   countFlag,
   hertz,
   inputFlags,
@@ -23,6 +24,7 @@ const flags = {
   ...inputFlags,
   digits: countFlag("Significant digits, in extended precision, from the file's exact decimals"),
   threads,
+  backend,
   structure,
   ...leftFlags,
   normalize,
@@ -30,7 +32,7 @@ const flags = {
   ...outputFlags,
 };
 
-const DOUBLE_ONLY = ['hertz', 'left', 'leftVectors', 'normalize', 'structure'] as const;
+const DOUBLE_ONLY = ['backend', 'hertz', 'left', 'leftVectors', 'normalize', 'structure'] as const;
 
 export const eigCommand: Command<typeof flags> = {
   name: 'eig',

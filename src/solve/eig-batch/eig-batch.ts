@@ -6,6 +6,7 @@ import { DeviceFault, type Workspace } from '../../backend/workspace.js';
 import type { RunOptions } from '../../call/options.js';
 import { checkRunOptions, RUN_OPTIONS } from '../../call/options.js';
 import type { Stats, Warning } from '../../call/result.js';
+import { despiteTrap } from '../../call/trap.js';
 import {
   isSymmetricBatch,
   MAX_BATCH_ORDER,
@@ -186,10 +187,14 @@ function defectiveWarning(numbers: number[], count: number): Warning {
  * for and all are symmetric. A larger one, and any that fails its check, is solved on the CPU as `eig` would.
  */
 export async function eigBatch(matrices: MatrixBatch, options: EigBatchOptions = {}): Promise<EigBatchResult> {
-  const start = performance.now();
   checkKeys('eigBatch', options, ['vectors', ...RUN_OPTIONS]);
   checkChoice('vectors', options.vectors, [true, false]);
   checkRunOptions(options);
+  return despiteTrap(options, (given) => solveBatch(matrices, given));
+}
+
+async function solveBatch(matrices: MatrixBatch, options: EigBatchOptions): Promise<EigBatchResult> {
+  const start = performance.now();
   const pacer = new Pacer(options.signal);
   const batch = await pacer.run(toPackedBatch(matrices, options.vectors ?? false));
   // The transfers and the check in f64 cost the CPU a good part of what solving does, so 'auto' stays there.

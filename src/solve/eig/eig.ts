@@ -4,6 +4,7 @@ import { Heap, withHeap } from '../../backend/cpu/heap.js';
 import { selectDevice } from '../../backend/select.js';
 import { DeviceFault } from '../../backend/workspace.js';
 import { RUN_OPTIONS } from '../../call/options.js';
+import { despiteTrap } from '../../call/trap.js';
 import { solveComplexSymmetric, solveComplexSymmetricOnDevice } from '../../dense/htdqls/solve.js';
 import type { MatrixLike } from '../../matrix/matrix-like.js';
 import { finish, Pacer } from '../../run/pacer.js';
@@ -59,7 +60,11 @@ async function runHtdqls(
 }
 
 /** @internal `eig` with options that have been checked. */
-export async function runDense(A: MatrixLike, options: DenseOptions): Promise<EigResult> {
+export function runDense(A: MatrixLike, options: DenseOptions): Promise<EigResult> {
+  return despiteTrap(options, (given) => solveDense(A, given));
+}
+
+async function solveDense(A: MatrixLike, options: DenseOptions): Promise<EigResult> {
   const pacer = new Pacer(options.signal);
   const problem = await pacer.run(toDenseProblem(A, options));
   const solve = new DenseSolve(problem, options);

@@ -2,6 +2,7 @@
 import { Heap } from '../../backend/cpu/heap.js';
 import { selectDevice } from '../../backend/select.js';
 import { checkRunOptions, RUN_OPTIONS, type RunOptions } from '../../call/options.js';
+import { despiteTrap } from '../../call/trap.js';
 import { analyze } from '../../factor/analysis.js';
 import { DIRECT_MODULES, factorize as factorizeInHeap } from '../../factor/direct.js';
 import { checkSquare } from '../../factor/factorization.js';
@@ -22,6 +23,10 @@ const THREADED_FLOPS = 5e8;
 export async function factorize(A: MatrixLike, options: RunOptions = {}): Promise<Factors> {
   checkKeys('factorize', options, RUN_OPTIONS);
   checkRunOptions(options);
+  return despiteTrap(options, (given) => factorizeChecked(A, given));
+}
+
+async function factorizeChecked(A: MatrixLike, options: RunOptions): Promise<Factors> {
   const pacer = new Pacer(options.signal);
   const M = await pacer.run(toSparseSteps(toMatrix(A, 'A')));
   checkSquare(M);

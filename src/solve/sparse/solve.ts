@@ -6,6 +6,7 @@ import { Heap } from '../../backend/cpu/heap.js';
 import { CpuWorkspace } from '../../backend/cpu/workspace.js';
 import type { Workspace } from '../../backend/workspace.js';
 import { Run } from '../../call/run.js';
+import { despiteTrap } from '../../call/trap.js';
 import { beside } from '../../dense/packed-algebra.js';
 import type { PackedMatrix } from '../../matrix/packed-matrix.js';
 import type { Balancing } from '../../problem/set-up.js';
@@ -34,7 +35,11 @@ const MOST_TIGHTENINGS = 3;
 /** A count sends the iteration back until it looks for this many times the eigenvalues that were asked for, and a few more. */
 const MOST_COUNT = { times: 4, more: 20 };
 
-export async function solveSparse(input: SparseInput, strategy: Strategy): Promise<SparseResult> {
+export function solveSparse(input: SparseInput, strategy: Strategy): Promise<SparseResult> {
+  return despiteTrap(input.options, (options) => runStages({ ...input, options }, strategy));
+}
+
+async function runStages(input: SparseInput, strategy: Strategy): Promise<SparseResult> {
   const run = await Run.start(input.options, residentBytes(input));
   const { monitor } = run;
   const heap = Heap.acquire(isLarge(input));

@@ -36,7 +36,7 @@ export function toRealSquare(value: unknown, name: string, order?: number): Spar
   return toSparse(matrix);
 }
 
-/** Runs `work` on these matrices and frees everything. If the device fails, `work` runs again on the CPU. */
+/** Runs `work` on these matrices and frees everything. If the device fails, `work` runs again on the CPU, and after a trap on one thread. */
 export async function withFamily<T>(
   run: Run,
   matrices: Triple<SparseMatrix>,
@@ -51,7 +51,7 @@ export async function withFamily<T>(
     if (device && !device.hasWide) throw new DeviceFault('it has no double-float arithmetic');
     return await work({ family, workspace: device ?? host, random: run.random });
   } catch (error) {
-    if (!run.survives(error)) throw error;
+    if (!(run.survives(error) || run.leavesThreads(error))) throw error;
   } finally {
     run.close(device);
     heap.release();

@@ -6,6 +6,7 @@ import { DeviceFault } from '../../../src/backend/workspace.js';
 import { PackedMatrix } from '../../../src/matrix/packed-matrix.js';
 import { SparseMatrix } from '../../../src/matrix/sparse-matrix.js';
 import { defaultLimitsDevice, record } from './devices.js';
+import { overflowingResults } from './overflow.js';
 
 const ONE = { re: 1, im: 0 };
 
@@ -138,6 +139,8 @@ export async function matrixOutsideRange() {
   ws.store(diagonal([1, -1e60]), 1);
   return outcome(doubled(ws));
 }
+
+export const overflow = async () => overflowingResults(await (await lastingDevice()).backend.open());
 
 export async function selfTest() {
   const ws = await (await lastingDevice()).backend.open();

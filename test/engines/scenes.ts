@@ -1,0 +1,113 @@
+// What each engine runs. A scene throws if it fails.
+import { eig, eigs, Jdcs, WebGpuBackend } from 'ritzkit';
+import { resonator } from 'ritzkit/models';
+import { gemmModule } from '../../src/backend/cpu/generated/gemm.js';
+import { Heap } from '../../src/backend/cpu/heap.js';
+import { CpuWorkspace } from '../../src/backend/cpu/workspace.js';
+import { requestAdapter } from '../../src/backend/gpu/adapter.js';
+import { DeviceState } from '../../src/backend/gpu/device-state.js';
+import { passesWideTest } from '../../src/backend/gpu/self-test.js';
+import { GpuWorkspace } from '../../src/backend/gpu/workspace.js';
+import { CASE_NAMES, runCase } from '../backend/conformance/suite.js';
+import { overflowingResults } from '../browser/pages/overflow.js';
+import { randomSymmetric, worstError } from '../support/symmetric.js';
+
+function check(isSo, what) {
+  if (!isSo) throw new Error(JSON.stringify(what));
+}
+
+let shared: Promise<GPUDevice> | undefined;
+
+function defaultLimitsDevice() {
+  shared ??= requestAdapter().then((adapter) => adapter.requestDevice());
+  return shared;
+}
+
+const open = async () => (await WebGpuBackend.create({ device: await defaultLimitsDevice() })).open();
+const openCut = async () => new GpuWorkspace(DeviceState.of(await defaultLimitsDevice()), true, 2 ** 14);
+const conformance = (title, opener) =>
+  Object.fromEntries(CASE_NAMES.map((name) => [`${title}: ${name}`, () => runCase(name, opener)]));
+
+/** The resonator's two values nearest its target, against those of the dense solver. */
+async function solveResonator(solve, points, options) {
+  const { A, B, options: given } = resonator({ points });
+  const { values, residuals, warnings, stats } = await solve(A, { ...given, k: 2, ...options });
+  const distance = (z, w) => Math.hypot(z.re - w.re, z.im - w.im);
+  const target = { re: given.target, im: 0 };
+  const all = (await eig(A, { B, vectors: false, backend: 'cpu' })).values;
+  const expected = all.sort((z, w) => distance(z, target) - distance(w, target));
+  check(values.length === 2 && values.every((value, j) => distance(value, expected[j]) < 1e-8), values);
+  check(Math.max(...residuals) <= 1e-12 && warnings.length === 0, { residuals, warnings });
+  check(stats.backend === options.backend, stats);
+}
+
+const DEVICE_SCENES = {
+  ...conformance('conformance', open),
+
+  async 'the self-test passes, and fails if any one kernel loses its tails'() {
+    const state = DeviceState.of(await defaultLimitsDevice());
+    const passes = async (onDispatch) => {
+      const workspace = new GpuWorkspace(state, true);
+      state.onDispatch = onDispatch;
+      try {
+        return await passesWideTest(workspace);
+      } finally {
+        state.onDispatch = undefined;
+        workspace.release();
+      }
+    };
+    const tested = new Set();
+    check(await passes(({ kernel }) => tested.add(kernel.name)), 'It failed.');
+    for (const name of tested) {
+      const spoil = (dispatch) => {
+        if (dispatch.kernel.name === name) dispatch.format = { ...dispatch.format, precision: 'narrow' };
+      };
+      check(!(await passes(spoil)), `It passed with ${name} in f32.`);
+    }
+    const untested = new Set();
+    state.onDispatch = ({ kernel, format }) =>
+      format.precision === 'wide' && !tested.has(kernel.name) && untested.add(kernel.name);
+    for (const name of CASE_NAMES) await runCase(name, open);
+    state.onDispatch = undefined;
+    check(untested.size === 0, [...untested]);
+  },
+
+  async 'an overflow is read as infinity'() {
+    const results = await overflowingResults(await open());
+    check(Object.values(results).every(Boolean), results);
+  },
+
+  'eigs solves the resonator': () => solveResonator(eigs, 12, { backend: 'webgpu' }),
+  'Jacobi–Davidson solves it with resident inner solves': () =>
+    solveResonator((A, options) => new Jdcs().solve(A, options), 12, { backend: 'webgpu', preconditioner: 'ilu0' }),
+};
+
+/** `npm test` runs these on Chrome's compiler, which is Dawn's too. */
+const NAGA_SCENES = conformance('conformance with 16 KiB bindings', openCut);
+
+const CPU_SCENES = {
+  ...conformance('conformance', () => new CpuWorkspace(Heap.acquire())),
+
+  async 'a dense solve runs on two threads'() {
+    const heap = Heap.acquire();
+    await heap.startThreads(2, [gemmModule]);
+    check(heap.threads === 2, heap.threads);
+    heap.release();
+    const A = randomSymmetric(260, 1);
+    const error = worstError(A, undefined, await eig(A.toDense(), { threads: 2 }));
+    check(error < 1e-13, error);
+  },
+
+  'eigs solves the resonator': () => solveResonator(eigs, 16, { backend: 'cpu' }),
+};
+
+export const SCENES = { Dawn: DEVICE_SCENES, Deno: { ...DEVICE_SCENES, ...NAGA_SCENES }, Firefox: CPU_SCENES };
+
+/** For each scene, 'passed' or what went wrong. */
+export async function run(engine) {
+  const outcomes = {};
+  for (const [name, scene] of Object.entries(SCENES[engine])) {
+    outcomes[name] = await scene().then(() => 'passed', String);
+  }
+  return outcomes;
+}
