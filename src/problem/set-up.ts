@@ -6,8 +6,10 @@ import type { DeclaredStructure } from '../call/structure.js';
 import { abs, type Complex, reciprocalPowerOfTwo } from '../matrix/complex.js';
 import { isLinearOperator } from '../matrix/linear-operator.js';
 import type { Symmetry } from '../matrix/sparse-algebra.js';
-import { identitySteps, norm1Steps } from '../matrix/sparse-algebra.js';
+import { identitySteps, largestModulus, norm1Steps } from '../matrix/sparse-algebra.js';
 import { SparseMatrix } from '../matrix/sparse-matrix.js';
+import { eachRange, moduliSums, type StencilLines } from '../matrix/stencil-lines.js';
+import { transposedStencils } from '../matrix/stencils.js';
 import { invalidInput } from '../run/error.js';
 import type { Steps } from '../run/pacer.js';
 import { balanced, findBalance } from './balance.js';
@@ -15,6 +17,7 @@ import { probeOperator } from './probe.js';
 import { Problem, type Source, symmetryOfAll, type Term } from './problem.js';
 import type { End } from './selection.js';
 import { SplitForm } from './split-form.js';
+import { compactStencils } from './stencil-form.js';
 import { detectSymmetry, looksSemidefinite, structuredPart } from './structure.js';
 import { scalingAt, tropicalRoots } from './tropical.js';
 
@@ -37,14 +40,41 @@ export type Balancing = 'none' | 'bounded' | 'steep';
 /** A target this far below the least tropical root says nothing of the eigenvalues' size. */
 const NEGLIGIBLE_TARGET = 1e-3;
 
+const NO_SYMMETRY: Symmetry = { symmetric: false, hermitian: false };
+
 const isSelfAdjoint = (terms: Term[]): boolean => Object.values(symmetryOfAll(terms)).some(Boolean);
 
-function* measured(name: string, source: SparseMatrix, known?: Symmetry): Steps<Term> {
-  return { name, source, norm: yield* norm1Steps(source), symmetry: known ?? (yield* detectSymmetry(source)) };
+function* measured(name: string, source: SparseMatrix, known?: Symmetry, norm?: number): Steps<Term> {
+  return {
+    name,
+    source,
+    norm: norm ?? (yield* norm1Steps(source)),
+    symmetry: known ?? (yield* detectSymmetry(source)),
+  };
+}
+
+/** A polynomial's iteration needs both kinds of stencil anyway, and they save the passes that measure its terms. */
+function* linesOf({ sources, structure }: GivenProblem): Steps<StencilLines | undefined> {
+  if (sources.length <= 2 || structure || !sources.every((source) => source instanceof SparseMatrix)) return undefined;
+  const rows = yield* compactStencils(sources);
+  return rows && { rows, columns: yield* transposedStencils(rows) };
+}
+
+/** Term i of `count`. A row and its column that differ in norm by more than rounding rule out any symmetry. */
+function* measuredBy(lines: StencilLines, i: number, count: number): Steps<{ norm: number; symmetry?: Symmetry }> {
+  const weights = Array.from({ length: count }, (_, t) => +(t === i));
+  const [rows, columns] = [moduliSums(lines.rows, weights), moduliSums(lines.columns, weights)];
+  const norm = yield* largestModulus(columns);
+  let gap = 0;
+  yield* eachRange(lines, (_first, _end, row, column) => {
+    gap = Math.max(gap, Math.abs(rows[row] - columns[column]));
+  });
+  return { norm, symmetry: gap > Math.sqrt(Number.EPSILON) * norm ? NO_SYMMETRY : undefined };
 }
 
 async function termsOf(
   { kind, sources, size, structure }: GivenProblem,
+  lines: StencilLines | undefined,
   host: CpuWorkspace,
   monitor: Monitor,
 ): Promise<Term[]> {
@@ -58,9 +88,10 @@ async function termsOf(
         ? await monitor.pacer.run(structuredPart(given, name, structure))
         : given;
     // One term with no symmetry settles it for all.
-    const known = structure === 'general' || !isSelfAdjoint(terms) ? { symmetric: false, hermitian: false } : undefined;
+    const known = structure === 'general' || !isSelfAdjoint(terms) ? NO_SYMMETRY : undefined;
+    const told = lines && (await monitor.pacer.run(measuredBy(lines, i, sources.length)));
     const term = await (source instanceof SparseMatrix
-      ? monitor.pacer.run(measured(name, source, known))
+      ? monitor.pacer.run(measured(name, source, known ?? told?.symmetry, told?.norm))
       : probeOperator(source, name, host, monitor));
     if (!Number.isFinite(term.norm))
       throw invalidInput(`The norm of ${name} overflows. Divide it by a large constant.`);
@@ -95,7 +126,8 @@ export async function setUpProblem(
 ): Promise<Problem> {
   const { pacer } = monitor;
   const { size } = given;
-  const own = await termsOf(given, host, monitor);
+  const lines = await pacer.run(linesOf(given));
+  const own = await termsOf(given, lines, host, monitor);
   const hasEntries = own.every(({ source }) => source instanceof SparseMatrix);
   const empty = {
     rowPtr: new Int32Array(hasEntries ? 0 : size + 1),
@@ -133,7 +165,7 @@ export async function setUpProblem(
     given,
     terms.map(({ norm }) => norm),
   );
-  const form = await pacer.run(new SplitForm(terms.map(entriesOf), scales, host).load());
+  const form = await pacer.run(new SplitForm(terms.map(entriesOf), scales, host).load(balance ? undefined : lines));
   const givenNorms = own.map(({ norm }, i) => norm * Math.abs(scales[i]));
   return new Problem(
     given.kind,

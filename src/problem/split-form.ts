@@ -1,6 +1,6 @@
 // T(z) = Σ fᵢ(z)sᵢAᵢ in split form, with scales sᵢ that bring it into f32's range. At a number z the fᵢ are its powers;
 // any other functions are given by their values. A device multiplies term by term. The CPU, whose products are bound
-// by memory, first adds the terms up.
+// by memory, first adds the terms up: on their stencils if their rows repeat, and otherwise on one pattern.
 
 import type { CpuBlock } from '../backend/cpu/block.js';
 import { polynomialModule } from '../backend/cpu/generated/polynomial.js';
@@ -8,14 +8,18 @@ import type { Pointer } from '../backend/cpu/heap.js';
 import type { CpuMatrix, CpuWorkspace } from '../backend/cpu/workspace.js';
 import type { Block, StoredMatrix, Workspace } from '../backend/workspace.js';
 import { Allocations } from '../factor/allocations.js';
-import { abs, add, type Complex, complex, mul, ONE, scale, ZERO } from '../matrix/complex.js';
+import { abs, add, type Complex, complex, conj, mul, ONE, scale, ZERO } from '../matrix/complex.js';
 import { deinterleave, type Field, interleave, PackedMatrix, widthOf } from '../matrix/packed-matrix.js';
 import { combinationSteps, transposed } from '../matrix/sparse-algebra.js';
 import { SparseMatrix } from '../matrix/sparse-matrix.js';
-import { finish, inSteps, type Steps } from '../run/pacer.js';
+import type { StencilLines } from '../matrix/stencil-lines.js';
+import { finish, inSteps, STEP, type Steps } from '../run/pacer.js';
+import { compactStencils, StencilForm } from './stencil-form.js';
 
 /** Entries that a thread multiplies by between two yields: about 10 ms. */
 const STEP_ENTRIES = 4_000_000;
+/** The rows of the images that `project` forms at a time, so that they are still in the cache when it reads them. */
+const STRIP_ROWS = 32_768;
 
 /** A value of z, or the values fᵢ(z) themselves. */
 export type Point = Complex | readonly Complex[];
@@ -61,13 +65,17 @@ export class SplitForm {
   readonly size: number;
   readonly degree: number;
   readonly field: Field;
+  /** After `load`, if the coefficients' rows repeat. The heap then gets no other copy of them until a sum is assembled. */
+  compact: StencilForm | undefined;
+  private isLoaded: boolean = false;
   private readonly kept: Allocations;
   /** Arrays in the heap. Coefficients often share their pattern. */
   private readonly copies: Map<Int32Array, Pointer> = new Map();
   /** Arrays that have their place in the heap, but are not yet there. */
   private readonly pending: Steps[] = [];
-  private readonly terms: CpuMatrix[];
-  private readonly records: Pointer;
+  /** The coefficients in compressed rows, and the list of their records. */
+  private terms: CpuMatrix[] = [];
+  private records: Pointer = 0;
   private readonly stored: WeakMap<Workspace, Record<'plain' | 'adjoint', StoredMatrix[]>> = new WeakMap();
   /** Holds the entries of every coefficient. The largest one's pattern is tried first. */
   private union: SparseMatrix;
@@ -85,14 +93,37 @@ export class SplitForm {
 
     this.kept = new Allocations(host.heap);
     this.union = coefficients.reduce((largest, A) => (A.nnz > largest.nnz ? A : largest));
-    this.terms = coefficients.map((A) => this.inHeap(A, A.isComplex ? 'complex' : 'real', this.placeValues(A)));
-    this.records = this.kept.copy(Int32Array.from(this.terms, (term) => recordOf(this.kept, term)));
   }
 
-  /** Copies the coefficients into the heap. It must come before any product. */
-  *load(): Steps<this> {
-    for (const copying of this.pending.splice(0)) yield* copying;
+  /** Brings the coefficients into the heap. It must come before any product. `known` are their stencils. */
+  *load(known?: StencilLines): Steps<this> {
+    if (this.isLoaded) return this;
+    const stencils = known?.rows ?? (yield* compactStencils(this.coefficients));
+    if (stencils) this.compact = new StencilForm(stencils, this.host.heap, known?.columns);
+    else yield* this.loadRows();
+    this.isLoaded = true;
     return this;
+  }
+
+  /** Whether `applySum` serves this workspace. */
+  isCompactIn(workspace: Workspace): boolean {
+    return this.compact !== undefined && workspace.name === 'cpu';
+  }
+
+  /** Y ← (Σ wᵢsᵢAᵢ)X + βY, or with the adjoint of that sum, in one pass a column. For a compact form on the CPU. */
+  *applySum(weights: readonly Complex[], X: Block, beta: 0 | 1, Y: Block, isAdjoint: boolean = false): Steps {
+    const compact = this.compact as StencilForm;
+    const form = isAdjoint ? yield* compact.adjoint(this.degree + 1) : compact;
+    const sums = [this.scaled(isAdjoint ? weights.map(conj) : weights)];
+    for (let j = 0; j < X.cols; j++) {
+      form.multiply(sums, X.columns(j), beta, Y.columns(j));
+      yield;
+    }
+  }
+
+  /** The wᵢsᵢ. */
+  scaled(weights: readonly Complex[]): Complex[] {
+    return weights.map((weight, i) => scale(weight, this.scales[i]));
   }
 
   weightsAt(point: Point): readonly Complex[] {
@@ -112,6 +143,17 @@ export class SplitForm {
 
   /** Y ← αT(z)X + βY, for a caller that multiplies by one sum many times. */
   multiply(workspace: Workspace, point: Point, alpha: number, X: Block, beta: 0 | 1, Y: Block): void {
+    if (this.isCompactIn(workspace)) {
+      finish(
+        this.applySum(
+          this.weightsAt(point).map((weight) => scale(weight, alpha)),
+          X,
+          beta,
+          Y,
+        ),
+      );
+      return;
+    }
     if (workspace.name === 'cpu') {
       workspace.multiply(complex(alpha), this.assembled(point), X, beta, Y);
       return;
@@ -123,7 +165,8 @@ export class SplitForm {
 
   /** Y ← αsᵢAᵢX + βY. */
   applyTerm(workspace: Workspace, i: number, alpha: Complex, X: Block, beta: 0 | 1, Y: Block): void {
-    if (workspace.name === 'cpu') workspace.multiply(scale(alpha, this.scales[i]), this.terms[i], X, beta, Y);
+    if (this.isCompactIn(workspace)) finish(this.applySum(this.alone(i, alpha), X, beta, Y));
+    else if (workspace.name === 'cpu') workspace.multiply(scale(alpha, this.scales[i]), this.terms[i], X, beta, Y);
     else workspace.multiply(alpha, this.storedIn(workspace, 'plain', i), X, beta, Y);
   }
 
@@ -132,9 +175,39 @@ export class SplitForm {
     workspace.multiply(alpha, this.storedIn(workspace, 'adjoint', i), X, beta, Y);
   }
 
+  /** C ← [Wᴴs₀A₀v … Wᴴs_dA_dv  Vᴴs₀A₀ᴴw … Vᴴs_dA_dᴴw] for the last columns v and w, with no whole image. For a compact form on the CPU. */
+  *project(V: Block, W: Block, C: Block): Steps {
+    const { host, size } = this;
+    const [count, compact] = [this.degree + 1, this.compact as StencilForm];
+    const adjoint = yield* compact.adjoint(count);
+    const sums = this.scales.map((_, i) => this.scaled(this.alone(i, ONE)));
+    const height = Math.min(size, STRIP_ROWS);
+    const [strip, share] = [height, C.rows].map((rows) => host.allocate(rows, 2 * count, C.field, 'wide', true));
+    try {
+      for (let first = 0; first < size; first += height) {
+        const rows = Math.min(height, size - first);
+        const [images, left, right] = [
+          strip.part(0, 0, rows, 2 * count),
+          ...[W, V].map((X) => X.part(first, 0, rows, X.cols) as CpuBlock),
+        ];
+        compact.multiply(sums, V.columns(V.cols - 1), 0, images.columns(0, count), first);
+        adjoint.multiply(sums, W.columns(W.cols - 1), 0, images.columns(count, count), first);
+        if (left.pointer === right.pointer) host.inner(left, images, share, 'sesquilinear');
+        else
+          for (const [half, X] of [left, right].entries())
+            host.inner(X, images.columns(half * count, count), share.columns(half * count, count), 'sesquilinear');
+        host.axpby(1, share, first > 0 ? 1 : 0, C as CpuBlock);
+        yield;
+      }
+    } finally {
+      host.free(strip);
+      host.free(share);
+    }
+  }
+
   /** Y ← [s₀A₀v … s_dA_dv  s₀A₀ᴴw … s_dA_dᴴw]. */
   *applyTermsBothWays(workspace: Workspace, v: Block, w: Block, Y: Block): Steps {
-    const count = this.terms.length;
+    const count = this.degree + 1;
     if (workspace.name !== 'cpu') {
       for (let i = 0; i < count; i++) {
         this.applyTerm(workspace, i, ONE, v, 0, Y.columns(i));
@@ -142,6 +215,7 @@ export class SplitForm {
       }
       return;
     }
+    yield* this.loadRows();
     const { heap } = this.host;
     const images = Y as CpuBlock;
     const [isComplex, vectors] = [+(Y.field === 'complex'), [(v as CpuBlock).pointer, (w as CpuBlock).pointer]];
@@ -166,6 +240,7 @@ export class SplitForm {
   *assemble(point: Point): Steps<CpuMatrix> {
     const key = this.keyOf(point);
     if (this.sum?.key === key) return this.sum.matrix;
+    yield* this.loadRows();
     const { heap } = this.host;
     const field = this.fieldAt(point);
     let sum = this.sum;
@@ -174,11 +249,11 @@ export class SplitForm {
       this.sum = undefined;
       const [values, bytes] = [this.kept.branch(), 8 * widthOf(field) * this.union.nnz];
       sum = { key, values, matrix: this.inHeap(this.union, field, values.unset(bytes)) };
-      yield* this.load();
+      yield* this.loadRows();
       yield* this.host.touch(sum.matrix.values, bytes);
     }
     const scratch = new Allocations(heap);
-    const weights = this.weightsAt(point).map((weight, i) => scale(weight, this.scales[i]));
+    const weights = this.scaled(this.weightsAt(point));
     const [lacks, packed] = [scratch.ints(1), scratch.copy(Float64Array.from(weights.flatMap((w) => [w.re, w.im])))];
     const target = recordOf(scratch, sum.matrix);
     heap.share(polynomialModule, 'assemble', this.size, target, this.terms.length, this.records, packed, lacks);
@@ -222,6 +297,27 @@ export class SplitForm {
 
   free(): void {
     this.kept.free();
+    this.compact?.free();
+  }
+
+  private alone(i: number, weight: Complex): Complex[] {
+    return this.scales.map((_, t) => (t === i ? weight : ZERO));
+  }
+
+  /** Copies the compressed rows into the heap, each distinct pattern once. */
+  private *loadRows(): Steps {
+    if (this.terms.length === 0) {
+      const { coefficients, copies } = this;
+      for (const [i, A] of coefficients.entries()) {
+        for (const B of coefficients.slice(0, i)) {
+          if (copies.has(A.colIndex) || !(yield* haveOnePattern(A, B))) continue;
+          for (const array of ['rowPtr', 'colIndex'] as const) copies.set(A[array], copies.get(B[array]) as Pointer);
+        }
+        this.terms.push(this.inHeap(A, A.isComplex ? 'complex' : 'real', this.placeValues(A)));
+      }
+      this.records = this.kept.copy(Int32Array.from(this.terms, (term) => recordOf(this.kept, term)));
+    }
+    for (const copying of this.pending.splice(0)) yield* copying;
   }
 
   private place(array: Int32Array | Float64Array): Pointer {
@@ -254,6 +350,22 @@ export class SplitForm {
     stored[way][i] ??= workspace.store(way === 'plain' ? A : transposed(A, true), this.scales[i]);
     return stored[way][i];
   }
+}
+
+function* haveOnePattern(A: SparseMatrix, B: SparseMatrix): Steps<boolean> {
+  if (A.nnz !== B.nnz) return false;
+  for (const [a, b] of [
+    [A.rowPtr, B.rowPtr],
+    [A.colIndex, B.colIndex],
+  ]) {
+    let isSame = true;
+    const compare = (from: number, to: number): void => {
+      for (let p = from; p < to && isSame; p++) isSame = a[p] === b[p];
+    };
+    yield* inSteps(a.length, compare, 32 * STEP);
+    if (!isSame) return false;
+  }
+  return true;
 }
 
 /** `Rows` of kernels/polynomial. */

@@ -4,6 +4,8 @@ import { addProduct, cmul, conj, real } from '../shared/complex';
 import { nextTask } from '../shared/threads';
 import { get, put } from '../vector/scalar';
 
+export { multiplyStencils } from './stencils';
+
 @unmanaged
 class Rows {
   isComplex: i32;
