@@ -3,9 +3,28 @@ import { DOUBTFUL_ERROR } from '../call/doubts.js';
 import { abs, type Complex } from '../matrix/complex.js';
 import { widthOf } from '../matrix/packed-matrix.js';
 import { inRowSteps, modulus } from '../matrix/sparse-algebra.js';
+import { eachRange, moduliSums } from '../matrix/stencil-lines.js';
 import { medianOf } from '../problem/probe.js';
 import type { Problem } from '../problem/problem.js';
 import { inSteps, STEP, type Steps } from '../run/pacer.js';
+
+/** Σ wᵢ^power·|xᵢ|² over a range, for w = least + first + share·rest. */
+function weightedSquares(
+  x: Float64Array,
+  isComplex: boolean,
+  { first, rest, share, least }: Record<'first' | 'rest', Float64Array> & Record<'share' | 'least', number>,
+  power: 1 | -1,
+  from: number,
+  to: number,
+): number {
+  let sum = 0;
+  for (let i = from; i < to; i++) {
+    const w = least + first[i] + share * rest[i];
+    const square = isComplex ? x[2 * i] * x[2 * i] + x[2 * i + 1] * x[2 * i + 1] : x[i] * x[i];
+    sum += power > 0 ? square * w : square / w;
+  }
+  return sum;
+}
 
 export class LineWeights {
   /** The part of w from A₀, and that from the other terms at |λ| = `reach`. */
@@ -20,6 +39,17 @@ export class LineWeights {
     const { form, size, terms, norms, symmetry } = problem;
     const parts = [new Float64Array(size), new Float64Array(size)];
     const isMirrored = symmetry.symmetric || symmetry.hermitian;
+    if (form.compact) {
+      const lines = isMirrored
+        ? { rows: form.compact.stencils, columns: form.compact.stencils }
+        : yield* form.compact.lines();
+      for (const [part, sums] of parts.entries()) {
+        const weights = form.scales.map((scale, t) => (Math.min(t, 1) === part ? Math.abs(scale) * reach ** t : 0));
+        const [rows, columns] = [moduliSums(lines.rows, weights), moduliSums(lines.columns, weights)];
+        yield* eachRange(lines, (first, end, row, column) => sums.fill((rows[row] + columns[column]) / 2, first, end));
+      }
+      return new LineWeights(problem, parts, reach);
+    }
     for (const [t, M] of form.coefficients.entries()) {
       const [{ rowPtr, colIndex, re, im }, sums] = [M, parts[Math.min(t, 1)]];
       const [weight, uniform] = [
@@ -69,14 +99,7 @@ export class LineWeights {
     const least = Number.EPSILON ** 4 * this.problem.magnitude(value) || Number.MIN_VALUE;
     let sum = 0;
     yield* inSteps(x.rows, (from, to) => {
-      const entries = host.view(x, 0);
-      let part = 0;
-      for (let i = from; i < to; i++) {
-        const w = least + first[i] + share * rest[i];
-        const square = isComplex ? entries[2 * i] ** 2 + entries[2 * i + 1] ** 2 : entries[i] ** 2;
-        part += power > 0 ? square * w : square / w;
-      }
-      sum += part;
+      sum += weightedSquares(host.view(x, 0), isComplex, { first, rest, share, least }, power, from, to);
     });
     return Math.sqrt(sum);
   }

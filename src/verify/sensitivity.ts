@@ -15,6 +15,7 @@ import type { LineWeights } from './errors.js';
 import { entrywiseError } from './errors.js';
 import { LeftVectors } from './left-vectors.js';
 import type { Judgement, ResidualCheck } from './residual.js';
+import { symmetrizingWeights } from './row-weights.js';
 
 /** The pairs that passed, in the order of the selection. */
 export interface Pairs {
@@ -46,6 +47,8 @@ export interface Sensitivity {
 const ROUGH = 1e-6;
 /** A residual up to this many times that goal still gives the vector's length. */
 const NEARLY = 1e3;
+/** Weighted rows leave a left vector at most this many times the right one's backward error, unless they are far apart. */
+const AS_GOOD = 10;
 /** An estimate above this share of its value is worth a solve to sharpen it. */
 const WORTH_A_SOLVE = 1e-10;
 /** Covers the constants that the estimates leave out, and a rough left vector. The differential suite needs 2. */
@@ -56,6 +59,8 @@ const SAMPLING = 4;
 
 export class SensitivityAnalysis {
   private solver: LeftVectors | undefined;
+  /** Until weights have been looked for in vain. */
+  private mayHaveWeights: boolean = true;
   private readonly work: Block;
 
   constructor(
@@ -149,6 +154,7 @@ export class SensitivityAnalysis {
       if (!isGiven) mirror(problem, workspace, X, Y);
       return (await makeDual(task, value, X, Y)) ? 1 : Number.POSITIVE_INFINITY;
     }
+    if (await this.findLeftByWeights(cluster, X, Y)) return 1;
     this.solver ??= await this.leftSolver();
     const rough = (ROUGH * spacing) / (await norm(workspace, X.columns(0)));
     const excess = await this.solver.solve(cluster, X, Y, (length) =>
@@ -157,6 +163,27 @@ export class SensitivityAnalysis {
     if (wantsLeft && Number.isFinite(excess)) return 1;
     // Where even factors beside the value do not bring its left vector, it lies deep in the pseudospectrum.
     return excess > NEARLY && this.solver.hasFactored ? Number.POSITIVE_INFINITY : Math.max(1, excess / NEARLY);
+  }
+
+  /** Fills Y with diag(d)X, if weights d make T(λ) symmetric. That is so if Y is then about as good as X. */
+  private async findLeftByWeights({ value, first }: Cluster, X: Block, Y: Block): Promise<boolean> {
+    const { task, pairs } = this;
+    const { problem, workspace, monitor } = task;
+    const { form } = problem;
+    if (!(this.mayHaveWeights && problem.hasEntries && form.fieldAt(value) === 'real')) return false;
+    const d = workspace.allocate(problem.size, 1, 'real', 'wide', true);
+    this.mayHaveWeights = await monitor.pacer.run(symmetrizingWeights(form, value, () => form.host.view(d, 0)));
+    if (this.mayHaveWeights) {
+      workspace.copy(d, this.work.columns(0));
+      workspace.scaleRows(this.work.columns(0), X, Y);
+    }
+    workspace.free(d);
+    for (let j = 0; j < X.cols && this.mayHaveWeights; j++) {
+      const { balanced, passes } = await pairs.check.examineLeft(Y.columns(j), value);
+      if (this.wantsLeft && !passes) return false;
+      this.mayHaveWeights = balanced <= AS_GOOD * (pairs.judgements[first + j].balanced + Number.EPSILON);
+    }
+    return this.mayHaveWeights && makeDual(task, value, X, Y);
   }
 
   private async leftSolver(): Promise<LeftVectors> {

@@ -39,7 +39,10 @@ function plainSum(matrices, weights, X, Y, isAdjoint) {
   for (const [t, A] of matrices.entries()) {
     const [{ row, col, re, im }, w] = [A.toTriplets(), weights[t]];
     for (let p = 0; p < row.length; p++) {
-      const [a, b] = [w.re * re[p] - w.im * (im?.[p] ?? 0), (isAdjoint ? -1 : 1) * (w.im * re[p] + w.re * (im?.[p] ?? 0))];
+      const [a, b] = [
+        w.re * re[p] - w.im * (im?.[p] ?? 0),
+        (isAdjoint ? -1 : 1) * (w.im * re[p] + w.re * (im?.[p] ?? 0)),
+      ];
       const [i, j] = isAdjoint ? [col[p], row[p]] : [row[p], col[p]];
       for (let k = 0; k < X.cols; k++) {
         const [x, y] = [X.get(j, k), sum.get(i, k)];
@@ -113,11 +116,14 @@ test('coefficients that vary from row to row keep one copy of a pattern that the
   });
 });
 
-test.each(['auto', 'ilut'])('a damped membrane has its known roots with the preconditioner %s', async (preconditioner) => {
-  const coefficients = [membrane(50, 1), membrane(50, 0.01, 0.002), membrane(50, 0, 1)];
-  const result = await polyeigs(coefficients, { target: { re: 0, im: 0.08 }, k: 1, preconditioner });
-  const lowest = Math.min(...membraneModes(50));
-  const [[re, im]] = quadraticRoots(0.01 * lowest + 0.002, lowest);
-  expect(result.values).toEqual([{ re: expect.closeTo(re, 11), im: expect.closeTo(im, 11) }]);
-  expect(result.residuals[0]).toBeCloseTo(polynomialErrors(coefficients, result)[0], 15);
-});
+test.each(['auto', 'ilut'])(
+  'a damped membrane has its known roots with the preconditioner %s',
+  async (preconditioner) => {
+    const coefficients = [membrane(50, 1), membrane(50, 0.01, 0.002), membrane(50, 0, 1)];
+    const result = await polyeigs(coefficients, { target: { re: 0, im: 0.08 }, k: 1, preconditioner });
+    const lowest = Math.min(...membraneModes(50));
+    const [[re, im]] = quadraticRoots(0.01 * lowest + 0.002, lowest);
+    expect(result.values).toEqual([{ re: expect.closeTo(re, 11), im: expect.closeTo(im, 11) }]);
+    expect(result.residuals[0]).toBeCloseTo(polynomialErrors(coefficients, result)[0], 15);
+  },
+);
