@@ -2,12 +2,12 @@
 // Without its coupling ρ the matrix falls into two halves. In their eigenvectors it is D + z zᵀ, with z = √ρ times the
 // two rows that meet at the cut, and kernels/dense/secular.ts solves that.
 
-import { gemm } from '../backend/cpu/gemm.js';
 import type { Pointer } from '../backend/cpu/heap.js';
 import type { Steps } from '../run/pacer.js';
 import { type Monitor, notConverged } from './form.js';
 import { type Arena, type HeapMatrix, inArena } from './heap-matrix.js';
 import { inPass } from './passes.js';
+import { BOTH, type Deflated, joinVectors, LOWER, type Pole, solveSecular, UPPER } from './secular.js';
 
 /** Up to this order the QR iteration is faster. */
 const LEAF_ORDER = 32;
@@ -20,19 +20,6 @@ export interface Tridiagonal {
   spare: HeapMatrix;
 }
 
-/** An eigenpair of a half. Its vector, a column of Z, is zero in the other half unless deflation has mixed two. */
-interface Pole {
-  column: number;
-  value: number;
-  /** Its entry of z / √ρ. */
-  weight: number;
-  support: typeof UPPER | typeof BOTH | typeof LOWER;
-}
-
-const UPPER = 0;
-const BOTH = 1;
-const LOWER = 2;
-
 /**
  * Separates the poles that are eigenvalues already: those with a negligible weight, and one of any two that are close.
  */
@@ -40,7 +27,7 @@ function deflate(
   poles: Pole[],
   coupling: number,
   rotate: (a: Pole, b: Pole, c: number, s: number) => void,
-): { active: Pole[]; settled: Pole[] } {
+): Deflated {
   poles.sort((a, b) => a.value - b.value);
   // The last term keeps the squared reciprocal of a gap in range.
   const tolerance = 2 * Number.EPSILON * Math.max(-poles[0].value, poles[poles.length - 1].value, coupling, 1e-30);
@@ -76,7 +63,7 @@ function* merge(
   end: number,
   coupling: number,
 ): Steps {
-  const { heap, field, kernels } = arena;
+  const { heap, kernels } = arena;
   const { Z, spare } = matrix;
   const [n, order] = [Z.rows, end - first];
   const [halves, vectors] = [heap.f64(matrix.d, n), Z.data];
@@ -90,46 +77,15 @@ function* merge(
   );
   active.sort((a, b) => a.support - b.support);
   const k = active.length;
-  const arranged = [...active, ...settled];
-  yield* inPass(order, order, (from, to) => {
-    for (let j = from; j < to; j++) {
-      spare.copy(spare.cell(first, j), Z, Z.cell(first, arranged[j].column), order, 1);
-      halves[first + j] = arranged[j].value;
-    }
-  });
-  Z.copy(Z.cell(first, first + k), spare, spare.cell(first, k), order, order - k);
-  if (k === 0) return;
-
-  const rows = k + (k % 2);
-  const [U, work] = [arena.zeros(rows, k), arena.zeros(rows, 3)];
-  const [d, z, exact] = [work.cell(0, 0), work.cell(0, 1), work.cell(0, 2)];
-  heap
-    .f64(d, rows)
-    .fill(Infinity)
-    .set(active.map(({ value }) => value));
-  heap.f64(z, rows).set(active.map(({ weight }) => weight * Math.sqrt(coupling)));
-  yield* inPass(k, k, (from, to) =>
-    arena.spread(64 * k * (to - from), 'secularRoots', k, d, z, matrix.d + 8 * first, U.at, from, to),
+  for (const [j, { value }] of settled.entries()) halves[first + k + j] = value;
+  const { gaps, exact } = yield* solveSecular(
+    arena,
+    active.map(({ value }) => value),
+    active.map(({ weight }) => weight * Math.sqrt(coupling)),
+    matrix.d + 8 * first,
   );
-  yield* inPass(k, k, (from, to) => kernels.secularWeights(k, d, z, U.at, exact, from, to));
-  yield* inPass(k, k, (from, to) => kernels.secularVectors(k, U.at, exact, from, to));
-
-  // Each half of the rows needs only the columns that are not zero there.
-  const count = (support: number): number => active.filter((pole) => pole.support === support).length;
-  for (const [row, m, skipped, depth] of [
-    [first, middle - first, 0, k - count(LOWER)],
-    [middle, end - middle, count(UPPER), k - count(UPPER)],
-  ]) {
-    const operands = {
-      A: spare.cell(row, skipped),
-      lda: n,
-      B: U.cell(skipped, 0),
-      ldb: rows,
-      C: Z.cell(row, first),
-      ldc: n,
-    };
-    yield* gemm(heap, { field, m, n: k, k: depth, ...operands });
-  }
+  yield* inPass(k, k, (from, to) => kernels.secularVectors(k, gaps.at, exact, from, to));
+  yield* joinVectors(Z, spare, { first, middle, end }, { active, settled }, gaps);
 }
 
 /** Overwrites d with the eigenvalues, in no order, and a zero Z with the vectors. */

@@ -8,7 +8,7 @@ import { finish, type Steps } from '../run/pacer.js';
 import { inPass } from './passes.js';
 
 /** Below this many bytes of operands read, about 20 µs, waking other threads costs more than it saves. */
-const THREADED_BYTES: number = 2 ** 19;
+export const THREADED_BYTES: number = 2 ** 19;
 
 /** Laid out as a `PackedMatrix`. */
 export class HeapMatrix {

@@ -9,16 +9,27 @@ import { type Arena, type HeapMatrix, inArena } from './heap-matrix.js';
 /** The reflectors that are applied as one product of matrices. */
 const PANEL = 32;
 
-/** Overwrites A with R and returns the reflectors. With `pivoted`, these matrices follow A's exchanges of columns. */
-function* reflectColumns(arena: Arena, A: HeapMatrix, pivoted?: HeapMatrix[]): Steps<HeapMatrix> {
+/**
+ * Overwrites A with R and returns the reflectors. With `pivoted`, these matrices follow A's exchanges of columns. Without,
+ * the columns beyond a panel meet its reflectors as one product.
+ */
+export function* reflectColumns(arena: Arena, A: HeapMatrix, pivoted?: HeapMatrix[]): Steps<HeapMatrix> {
   const { rows, cols, bytes } = A;
   const V = arena.zeros(rows, cols);
   const norms = pivoted ? arena.allocate(8 * cols) : 0;
-  for (let k = 0; k < cols; k++) {
-    const pivot = arena.kernels.qrColumn(bytes, rows, cols, A.at, V.at, k, norms);
-    for (const follower of pivoted ?? []) follower.exchangeColumns(k, pivot);
-    arena.spread((rows - k) * (cols - k) * bytes, 'qrUpdate', bytes, rows, cols, A.at, V.at, k, norms);
-    yield;
+  const panel = pivoted || cols <= 2 * PANEL ? cols : PANEL;
+  const [W, work] = panel < cols ? [arena.zeros(rows, panel).at, arena.zeros(panel, cols).at] : [0, 0];
+  for (let first = 0; first < cols; first += panel) {
+    const end = Math.min(cols, first + panel);
+    for (let k = first; k < end; k++) {
+      const pivot = arena.kernels.qrColumn(bytes, rows, end, A.at, V.at, k, norms);
+      for (const follower of pivoted ?? []) follower.exchangeColumns(k, pivot);
+      arena.spread((rows - k) * (end - k) * bytes, 'qrUpdate', bytes, rows, end, A.at, V.at, k, norms);
+      yield;
+    }
+    if (end === cols) break;
+    arena.kernels.blockReflector(bytes, rows, first, V.cell(0, first), panel, W);
+    yield* reflectRows(A, first, end, V.cell(0, first), W, panel, work);
   }
   return V;
 }

@@ -8,10 +8,10 @@ import { entry, modulus, phase, read, scalar, setEntryBytes, write } from './sca
 /** 2⁶⁰⁰: it lifts a column whose squares would underflow. */
 const LIFT: f64 = 4.149515568880993e180;
 /** The threads take turns at groups of this many columns, a multiple of four. */
-const GROUP: i32 = 8;
+export const GROUP: i32 = 8;
 
 /** Reflects x onto its first axis, and writes the reflector to v. */
-function makeReflector(count: i32, x: usize, v: usize): void {
+export function makeReflector(count: i32, x: usize, v: usize): void {
   let below = count - 1;
   while (below > 0 && size(read(x + below * entry)) === 0) below--;
   if (below <= 0) return;
@@ -31,7 +31,7 @@ function reflect(count: i32, v: usize, x: usize): void {
 }
 
 // @inline
-function cell(M: usize, rows: i32, i: i32, j: i32): usize {
+export function cell(M: usize, rows: i32, i: i32, j: i32): usize {
   return M + (i + j * rows) * entry;
 }
 
