@@ -1,13 +1,11 @@
 // Hermitian and real symmetric problems, by way of a real tridiagonal matrix. A positive definite B is removed first.
 import type { Steps } from '../run/pacer.js';
+import { cholesky, solveTriangular } from './cholesky.js';
 import { divideAndConquer } from './divide-conquer.js';
 import type { Monitor } from './form.js';
 import { HeapMatrix, inArena } from './heap-matrix.js';
 import { applyReflectors, reduceBySimilarity } from './householder.js';
 import { inPass } from './passes.js';
-
-/** The bytes of operands that a thread reads in one step of a triangular solve: about 10 ms. */
-const STEP_BYTES: number = 2 ** 28;
 
 /**
  * The eigenvalues, in no order, of a scaled Hermitian A, which is destroyed. Its lower triangle counts. X receives the
@@ -60,28 +58,17 @@ export function diagonalizeDefinite(
   monitor?: Monitor,
 ): Steps<Float64Array | undefined> {
   return inArena(A, function* (arena) {
-    const { rows: n, bytes } = A;
+    const n = A.rows;
     const { packed } = B;
     const diagonal = Float64Array.from({ length: n }, (_, i) => packed.get(i, i).re);
-    for (let j = 0; j < n; j++) {
-      if (!arena.kernels.choleskyColumn(bytes, n, B.at, j)) return undefined;
-      yield;
-    }
-    function* solve(M: HeapMatrix, adjoint: number): Steps {
-      const count = 8 * arena.heap.threads * Math.ceil(STEP_BYTES / (8 * n * n * bytes));
-      for (let from = 0; from < n; from += count) {
-        const to = Math.min(n, from + count);
-        arena.spread((to - from) * n * n * bytes, 'solveTriangular', bytes, n, B.at, adjoint, M.at, from, to);
-        yield;
-      }
-    }
-    yield* solve(A, 1);
+    if (!(yield* cholesky(arena, B))) return undefined;
+    yield* solveTriangular(arena, B, true, A);
     yield* A.toAdjoint(false);
-    yield* solve(A, 1);
+    yield* solveTriangular(arena, B, true, A);
     const factor = yield* A.normalizeInSteps();
     if (!Number.isFinite(A.norm)) return undefined;
     const values = yield* diagonalizeHermitian(A, X, monitor);
-    yield* solve(X, 0);
+    yield* solveTriangular(arena, B, false, X);
     const isSafe = 4 * n * Number.EPSILON * (yield* scaledInverseTrace(X, diagonal)) < 1;
     return isSafe ? values.map((value) => value / factor) : undefined;
   });

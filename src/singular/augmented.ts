@@ -1,0 +1,28 @@
+import { inRowSteps, transposeSteps } from '../matrix/sparse-algebra.js';
+import { SparseMatrix } from '../matrix/sparse-matrix.js';
+import type { Steps } from '../run/pacer.js';
+
+/** The Hermitian matrix [δI sA; sAᴴ −δI]. */
+export function* augmented(A: SparseMatrix, scale: number, delta: number): Steps<SparseMatrix> {
+  const order = A.rows + A.cols;
+  const [rowPtr, colIndex] = [new Int32Array(order + 1), new Int32Array(2 * A.nnz + order)];
+  const [re, im] = [new Float64Array(colIndex.length), A.im && new Float64Array(colIndex.length)];
+  for (const isUpper of [true, false]) {
+    const M = isUpper ? A : yield* transposeSteps(A, true);
+    const [top, shift] = isUpper ? [0, A.rows] : [A.rows, 0];
+    yield* inRowSteps([M], (first, end) => {
+      for (let i = first, row = top + first; i < end; i++, row++) {
+        rowPtr[row + 1] = rowPtr[row] + M.rowPtr[i + 1] - M.rowPtr[i] + 1;
+        const diagonal = isUpper ? rowPtr[row] : rowPtr[row + 1] - 1;
+        colIndex[diagonal] = row;
+        re[diagonal] = isUpper ? delta : -delta;
+        for (let p = M.rowPtr[i], q = rowPtr[row] + Number(isUpper); p < M.rowPtr[i + 1]; p++, q++) {
+          colIndex[q] = shift + M.colIndex[p];
+          re[q] = scale * M.re[p];
+          if (im && M.im) im[q] = scale * M.im[p];
+        }
+      }
+    });
+  }
+  return SparseMatrix.adopt(order, order, { rowPtr, colIndex, re, im });
+}

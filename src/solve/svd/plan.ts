@@ -1,0 +1,111 @@
+// The methods that `svds` tries, in order. Each finds triplets of the scaled matrix, or of its adjoint if it is wide.
+import type { CpuWorkspace } from '../../backend/cpu/workspace.js';
+import type { Run } from '../../call/run.js';
+import { toleranceAt } from '../../dense/checked.js';
+import { pickColumns } from '../../dense/projected.js';
+import type { DenseMatrix } from '../../matrix/dense-matrix.js';
+import { PackedMatrix } from '../../matrix/packed-matrix.js';
+import { transposeSteps } from '../../matrix/sparse-algebra.js';
+import { SparseMatrix } from '../../matrix/sparse-matrix.js';
+import type { EigenErrorCode } from '../../run/error.js';
+import { type Found, findTriplets, leastColumns, type Request } from '../../singular/iteration.js';
+import type { LinearMap } from '../../singular/linear-map.js';
+import { smallestByAugmenting, smallestByInverse } from '../../singular/smallest.js';
+import { entriesOf, type Operand } from './operand.js';
+import { DENSE_METHOD, denseTriplets, fitsDense } from './svd.js';
+
+export interface Setting {
+  operand: Operand;
+  /** `scale` times the operand, or times its adjoint: it has no more columns than rows. */
+  map: LinearMap;
+  scale: number;
+  request: Pick<Request, 'k' | 'end' | 'tol' | 'maxIterations'>;
+  host: CpuWorkspace;
+  run: Run;
+}
+
+export interface Stage {
+  method: string;
+  find(): Promise<Found>;
+  /** The backward error that rounding may leave it. */
+  leastTolerance?: number;
+  /** The errors after which the next stage is tried. */
+  survives?: EigenErrorCode[];
+}
+
+/** Sparse products, triangular solves and Gram–Schmidt take four real columns in little more than the time of one. */
+const BLOCK = 4;
+/** Where every vector costs the same, the narrowest block that tells a simple value from a multiple one. */
+const NARROW_BLOCK = 2;
+/** The dense decomposition takes about this many seconds for each mn². */
+const DENSE_SECONDS = 8e-10;
+/** For each entry of a matrix and each vector. */
+const PRODUCT_SECONDS = 5e-10;
+/** An iteration takes about this many products for each column of its basis, and this long for the rest of each. */
+const PRODUCTS_A_COLUMN = 10;
+const OVERHEAD_SECONDS = 3e-5;
+/** Without factors the smallest values take so many products that a dense solve of up to this many seconds is better. */
+const DENSE_SMALLEST_SECONDS = 5;
+
+/** What a step reads between two readbacks. */
+export function bytesPerStep({ rows, isComplex, matrix }: Operand): number {
+  return matrix ? (isComplex ? 16 : 8) * (2 * matrix.re.length + 4 * BLOCK * rows) : 0;
+}
+
+async function byDenseSvd({ operand, map, scale, request, host, run }: Setting): Promise<Found> {
+  const { k, end } = request;
+  run.leaveDevice('This problem is solved by the dense SVD, which does not use WebGPU');
+  const A = operand.matrix ?? (await entriesOf(map, host));
+  const first = end === 'largest' ? 0 : map.cols - k;
+  const { values, left, right } = await denseTriplets(A, true, first, first + k, run);
+  const order = end === 'largest' ? [...values.keys()] : [...values.keys()].reverse();
+  const [long, short] = (A.rows >= A.cols ? [left, right] : [right, left]).map((X) =>
+    pickColumns(PackedMatrix.fromDense(X as DenseMatrix, map.field), order),
+  );
+  const factor = operand.matrix ? scale : 1;
+  return { values: order.map((j) => factor * values[j]), left: long, right: short, isComplete: true };
+}
+
+async function byProducts({ map, host, run }: Setting, request: Request): Promise<Found> {
+  const device = await run.open();
+  try {
+    if (device && !device.hasWide) run.leaveDevice('This device has no double-float arithmetic');
+    return await findTriplets(map, request, device?.hasWide ? device : host, run);
+  } finally {
+    run.close(device);
+  }
+}
+
+function factorStages(A: SparseMatrix, { scale, host, run }: Setting, request: Request): Stage[] {
+  const stageOf = (method: string, find: typeof smallestByInverse): Stage => ({
+    method,
+    survives: ['too-large', 'invalid-input'],
+    async find() {
+      run.leaveDevice('The smallest singular values come from factors, which do not use WebGPU');
+      const tall = A.rows >= A.cols ? A : await run.monitor.pacer.run(transposeSteps(A, true));
+      return find(tall, scale, request, host, run);
+    },
+  });
+  const augmenting = stageOf('augmented-golub-kahan', smallestByAugmenting);
+  return A.rows === A.cols ? [stageOf('inverse-golub-kahan', smallestByInverse), augmenting] : [augmenting];
+}
+
+export function planStages(setting: Setting): Stage[] {
+  const { operand, map, run } = setting;
+  const { matrix, operator } = operand;
+  const { k, end } = setting.request;
+  const width = Number(process.env.WIDTH) || (operator && (operator.blockSize ?? 1) < BLOCK ? NARROW_BLOCK : BLOCK);
+  const productSeconds = OVERHEAD_SECONDS + PRODUCT_SECONDS * ((matrix?.re.length ?? 0) + 10 * map.rows);
+  const request: Request = { ...setting.request, width, productSeconds };
+  const dense: Stage = { method: DENSE_METHOD, find: () => byDenseSvd(setting), leastTolerance: toleranceAt(map.rows) };
+  const columns = leastColumns(k, width);
+  if (map.cols < columns) return [dense];
+
+  const denseSeconds = fitsDense(operand, true) ? DENSE_SECONDS * map.rows * map.cols ** 2 : Infinity;
+  const isQuicker = denseSeconds < PRODUCTS_A_COLUMN * columns * productSeconds;
+  const products: Stage = { method: 'golub-kahan', find: () => byProducts(setting, request) };
+  if (end === 'largest') return [matrix && isQuicker && !run.usesDevice ? dense : products];
+  const isAffordable = denseSeconds < DENSE_SMALLEST_SECONDS;
+  if (!(matrix instanceof SparseMatrix)) return [isAffordable || (matrix && denseSeconds < Infinity) ? dense : products];
+  return isQuicker ? [dense] : [...factorStages(matrix, setting, request), isAffordable ? dense : products];
+}
