@@ -40,18 +40,24 @@ function areFinite(values: Float64Array): boolean {
   return true;
 }
 
-/** `scale` times a caller's operator; `name` is what an error calls it. What the operator throws passes through. */
+/**
+ * `scale` times a caller's operator; `name` is what an error calls it. What the operator throws passes through. The blocks
+ * give the lengths of its vectors, so it need not be square.
+ */
 export function callerOperator(operator: LinearOperator, name: string, scale: number): Operator {
-  const { size, realOnly, blockSize = 1 } = operator;
-  const vector = (count: number): ComplexVector => ({
-    re: new Float64Array(count * size),
-    im: new Float64Array(count * size),
-  });
-  let [x, y] = [vector(1), vector(1)];
+  const { realOnly, blockSize = 1 } = operator;
+  const vectors: Map<string, ComplexVector> = new Map();
+  const vectorFor = (role: 'x' | 'y', { rows, cols }: PackedMatrix): ComplexVector => {
+    const [key, length] = [`${role} ${rows}`, rows * cols];
+    if (vectors.get(key)?.re.length !== length)
+      vectors.set(key, { re: new Float64Array(length), im: new Float64Array(length) });
+    return vectors.get(key) as ComplexVector;
+  };
 
-  /** In place, on as many columns as the operator takes at once. */
-  async function applyTo(way: 'apply' | 'applyAdjoint', { cols, field, data }: PackedMatrix): Promise<void> {
-    if (x.re.length !== cols * size) [x, y] = [vector(cols), vector(cols)];
+  /** On as many columns as the operator takes at once. Y may be X. */
+  async function applyTo(way: 'apply' | 'applyAdjoint', X: PackedMatrix, Y: PackedMatrix): Promise<void> {
+    const { field, data } = X;
+    const [x, y] = [vectorFor('x', X), vectorFor('y', Y)];
     if (field === 'complex') deinterleave(data, x.re, x.im);
     else x.re.set(data);
     if (field === 'real' && !realOnly) x.im.fill(0);
@@ -67,20 +73,25 @@ export function callerOperator(operator: LinearOperator, name: string, scale: nu
         throw invalidInput(`${name} has isComplex: false, but gave a complex y for a real x, in entry ${i}.`);
       }
     }
-    if (field === 'complex') interleave(y.re, y.im, data);
-    else data.set(y.re);
+    if (field === 'complex') interleave(y.re, y.im, Y.data);
+    else Y.data.set(y.re);
   }
 
-  async function applyToAll(way: 'apply' | 'applyAdjoint', X: PackedMatrix): Promise<void> {
+  /** The images, of so many rows. They replace X if that has as many. */
+  async function applyToAll(way: 'apply' | 'applyAdjoint', X: PackedMatrix, rows: number): Promise<PackedMatrix> {
+    const Y = rows === X.rows ? X : new PackedMatrix(rows, X.cols, X.field);
     if (realOnly && X.field === 'complex') {
-      const parts = new PackedMatrix(size, 2 * X.cols, 'real');
-      const [re, im] = [0, X.cols].map((first) => parts.columns(first, X.cols).data);
-      deinterleave(X.data, re, im);
-      await applyToAll(way, parts);
-      interleave(re, im, X.data);
-      return;
+      const parts = new PackedMatrix(X.rows, 2 * X.cols, 'real');
+      deinterleave(X.data, parts.columns(0, X.cols).data, parts.columns(X.cols, X.cols).data);
+      const images = await applyToAll(way, parts, rows);
+      interleave(images.columns(0, X.cols).data, images.columns(X.cols, X.cols).data, Y.data);
+      return Y;
     }
-    for (let j = 0; j < X.cols; j += blockSize) await applyTo(way, X.columns(j, Math.min(blockSize, X.cols - j)));
+    for (let j = 0; j < X.cols; j += blockSize) {
+      const count = Math.min(blockSize, X.cols - j);
+      await applyTo(way, X.columns(j, count), Y.columns(j, count));
+    }
+    return Y;
   }
 
   const applying =
@@ -89,8 +100,7 @@ export function callerOperator(operator: LinearOperator, name: string, scale: nu
       const [values] = await workspace.read(X);
       // Only a breakdown of the solver's own gives such input, and it is not the operator's fault.
       const isUsable = areFinite(values.data);
-      if (isUsable) await applyToAll(way, values);
-      workspace.write(Y, isUsable ? values : new PackedMatrix(X.rows, X.cols, X.field));
+      workspace.write(Y, isUsable ? await applyToAll(way, values, Y.rows) : new PackedMatrix(Y.rows, Y.cols, X.field));
     };
   return {
     field: operator.isComplex === false ? 'real' : 'complex',

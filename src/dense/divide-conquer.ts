@@ -23,11 +23,7 @@ export interface Tridiagonal {
 /**
  * Separates the poles that are eigenvalues already: those with a negligible weight, and one of any two that are close.
  */
-function deflate(
-  poles: Pole[],
-  coupling: number,
-  rotate: (a: Pole, b: Pole, c: number, s: number) => void,
-): Deflated {
+function deflate(poles: Pole[], coupling: number, rotate: (a: Pole, b: Pole, c: number, s: number) => void): Deflated {
   poles.sort((a, b) => a.value - b.value);
   // The last term keeps the squared reciprocal of a gap in range.
   const tolerance = 2 * Number.EPSILON * Math.max(-poles[0].value, poles[poles.length - 1].value, coupling, 1e-30);

@@ -77,7 +77,9 @@ export function toMatrix(value: unknown, name: string): Matrix {
 export function toSquareMatrix(value: unknown, name: string): Matrix {
   const matrix = toMatrix(value, name);
   if (matrix.rows !== matrix.cols) {
-    throw invalidInput(`${name} must be square to have eigenvalues, but it is ${matrix.rows} × ${matrix.cols}.`);
+    throw invalidInput(
+      `${name} must be square to have eigenvalues, but it is ${matrix.rows} × ${matrix.cols}. For its singular values, use svd or svds.`,
+    );
   }
   return matrix;
 }

@@ -20,10 +20,10 @@ const PER_STEP = 5e-5;
 const SEPARATOR_FLOPS = 10;
 const MOST_BASIS_BYTES: number = 2 ** 30;
 
-export const factoringCost = ({ size }: Problem, { flops, nonzeros }: Prediction): number =>
+export const factoringCost = ({ size }: Pick<Problem, 'size'>, { flops, nonzeros }: Prediction): number =>
   flops / FLOPS_PER_SECOND + PER_ENTRY * nonzeros + PER_UNKNOWN * size;
 
-export const solvingCost = ({ field }: Problem, { nonzeros }: Pick<Prediction, 'nonzeros'>): number =>
+export const solvingCost = ({ field }: Pick<Problem, 'field'>, { nonzeros }: Pick<Prediction, 'nonzeros'>): number =>
   2 * STREAMING * widthOf(field) * nonzeros;
 
 export const productCost = ({ form, field }: Problem): number =>

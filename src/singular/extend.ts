@@ -46,7 +46,8 @@ export class BlockExtender {
     workspace.inner(W, W, results.part(first, 0, width, width), 'sesquilinear');
     const [C] = await workspace.read(results);
     this.scope.free(results);
-    if (!Number.isFinite(frobenius(C.part(0, 0, first, width)) + C.data.reduce((sum, part) => sum + part))) throw new Overflow();
+    if (!Number.isFinite(frobenius(C.part(0, 0, first, width)) + C.data.reduce((sum, part) => sum + part)))
+      throw new Overflow();
     const [along, gram] = [C.part(0, 0, first, width), C.part(first, 0, width, width)];
     const { values: squares, vectors } = hermitianEigen(gram);
     const least = (NEGLIGIBLE * roundoff * size) ** 2;

@@ -79,7 +79,14 @@ export class GolubKahan {
   /** Starts from a random block, with room for `maxSize` columns in V. */
   async begin(width: number, maxSize: number, isOneSided: boolean): Promise<void> {
     const { locked, scope, pacer, A } = this;
-    [this.size, this.coupled, this.lockedShare, this.width, this.isOneSided, this.turn] = [0, 0, 0, width, isOneSided, 0];
+    [this.size, this.coupled, this.lockedShare, this.width, this.isOneSided, this.turn] = [
+      0,
+      0,
+      0,
+      width,
+      isOneSided,
+      0,
+    ];
     this.right = await pacer.run(scope.widen(this.right, locked + maxSize + width, locked));
     this.left = await pacer.run(scope.widen(this.left, locked + (isOneSided ? 2 * width : maxSize), locked));
     await this.extender.fillRandomly(this.right.columns(0, locked + width), locked);
@@ -127,9 +134,12 @@ export class GolubKahan {
     if (this.isOneSided) {
       this.left = await this.pacer.run(this.scope.widen(this.left, locked + chosen.length, locked));
       for (let first = 0; first < chosen.length; first += width) {
-        const [U, V] = [this.left, this.right].map((X) => X.columns(locked + first, Math.min(width, chosen.length - first)));
+        const [U, V] = [this.left, this.right].map((X) =>
+          X.columns(locked + first, Math.min(width, chosen.length - first)),
+        );
         await this.A.apply(workspace, V, U);
-        for (let j = 0; j < U.cols; j++) workspace.axpby(1 / ritz.values[chosen[first + j]], U.columns(j), 0, U.columns(j));
+        for (let j = 0; j < U.cols; j++)
+          workspace.axpby(1 / ritz.values[chosen[first + j]], U.columns(j), 0, U.columns(j));
       }
     }
     [this.locked, this.size] = [locked + chosen.length, 0];
@@ -146,7 +156,8 @@ export class GolubKahan {
 
   async readLocked(): Promise<Record<'left' | 'right', PackedMatrix>> {
     const sides = [];
-    for (const X of [this.left, this.right]) sides.push(await readColumns(this.workspace, X.columns(0, this.locked), this.pacer));
+    for (const X of [this.left, this.right])
+      sides.push(await readColumns(this.workspace, X.columns(0, this.locked), this.pacer));
     return { left: sides[0], right: sides[1] };
   }
 
@@ -179,7 +190,11 @@ export class GolubKahan {
       await this.A.apply(workspace, spare, block);
     } else {
       await this.A.apply(workspace, N, block);
-      this.subtract(left.columns(locked + turn * width, size - coupled), known.part(coupled, 0, size - coupled, width), block);
+      this.subtract(
+        left.columns(locked + turn * width, size - coupled),
+        known.part(coupled, 0, size - coupled, width),
+        block,
+      );
     }
     const column = padded(known, size + width);
     column.place(size, 0, await this.extender.extend(block, width, frobenius(known)));
@@ -190,7 +205,8 @@ export class GolubKahan {
     const { locked, size, workspace, pacer } = this;
     if (chosen.length === 0) return;
     await pacer.run(transformWith(workspace, this.right.columns(locked, size), pickColumns(V, chosen)));
-    if (!this.isOneSided) await pacer.run(transformWith(workspace, this.left.columns(locked, size), pickColumns(U, chosen)));
+    if (!this.isOneSided)
+      await pacer.run(transformWith(workspace, this.left.columns(locked, size), pickColumns(U, chosen)));
   }
 
   private noteLocked(C: PackedMatrix, known: number): void {

@@ -28,7 +28,12 @@ const NULL_VALUE = 2;
 
 type Inverse = Required<Operator> & { productSeconds: number };
 
-async function withInverse(M: SparseMatrix, host: CpuWorkspace, run: Run, work: (inverse: Inverse) => Promise<Found>): Promise<Found> {
+async function withInverse(
+  M: SparseMatrix,
+  host: CpuWorkspace,
+  run: Run,
+  work: (inverse: Inverse) => Promise<Found>,
+): Promise<Found> {
   const { monitor } = run;
   const { hermitian, symmetric } = await monitor.pacer.run(symmetrySteps(M));
   const kind = symmetric ? 'symmetric' : hermitian ? 'hermitian' : 'general';
@@ -45,7 +50,13 @@ async function withInverse(M: SparseMatrix, host: CpuWorkspace, run: Run, work: 
 }
 
 /** Of `scale` · A, which is square. */
-export async function smallestByInverse(A: SparseMatrix, scale: number, request: Request, host: CpuWorkspace, run: Run): Promise<Found> {
+export async function smallestByInverse(
+  A: SparseMatrix,
+  scale: number,
+  request: Request,
+  host: CpuWorkspace,
+  run: Run,
+): Promise<Found> {
   const M = await run.monitor.pacer.run(combinationSteps(complex(scale), A, ZERO, A));
   return withInverse(M, host, run, async ({ field, apply, applyAdjoint, productSeconds }) => {
     const map: LinearMap = { rows: A.rows, cols: A.cols, field, apply: applyAdjoint, applyAdjoint: apply };
@@ -59,7 +70,8 @@ function* typicalEntry(A: SparseMatrix): Steps<number> {
   const largest = new Float64Array(A.rows);
   yield* inRowSteps([A], (first, end) => {
     for (let i = first; i < end; i++) {
-      for (let p = A.rowPtr[i]; p < A.rowPtr[i + 1]; p++) largest[i] = Math.max(largest[i], modulus(A.re[p], A.im?.[p] ?? 0));
+      for (let p = A.rowPtr[i]; p < A.rowPtr[i + 1]; p++)
+        largest[i] = Math.max(largest[i], modulus(A.re[p], A.im?.[p] ?? 0));
     }
   });
   const sample = largest.filter((size, i) => size > 0 && i % Math.ceil(A.rows / 2 ** 16) === 0).sort();
@@ -67,24 +79,31 @@ function* typicalEntry(A: SparseMatrix): Steps<number> {
 }
 
 /** Of `scale` · A, which has no more columns than rows. */
-export async function smallestByAugmenting(A: SparseMatrix, scale: number, request: Request, host: CpuWorkspace, run: Run): Promise<Found> {
+export async function smallestByAugmenting(
+  A: SparseMatrix,
+  scale: number,
+  request: Request,
+  host: CpuWorkspace,
+  run: Run,
+): Promise<Found> {
   const { pacer } = run.monitor;
   const { rows: m, cols: n } = A;
   const delta = REGULARIZATION * (scale * (await pacer.run(typicalEntry(A))) || 1);
   const K = await pacer.run(augmented(A, scale, delta));
   return withInverse(K, host, run, async ({ field, apply: solve, productSeconds }) => {
     const scope = new Scope(host, field, 'wide');
+    const { workspace } = scope;
     const map: LinearMap = {
       ...{ rows: m + n, cols: n, field },
       async apply(_, X, Y) {
-        host.axpby(0, Y, 0, Y);
-        host.copy(X, Y.part(m, 0, n, X.cols));
+        workspace.axpby(0, Y, 0, Y);
+        workspace.copy(X, Y.part(m, 0, n, X.cols));
         await solve(host, Y, Y);
       },
       async applyAdjoint(_, X, Y) {
         const whole = scope.reserve(m + n, X.cols);
         await solve(host, X, whole);
-        host.copy(whole.part(m, 0, n, X.cols), Y);
+        workspace.copy(whole.part(m, 0, n, X.cols), Y);
         scope.free(whole);
       },
     };
@@ -98,8 +117,8 @@ export async function smallestByAugmenting(A: SparseMatrix, scale: number, reque
         const x = whole.columns(j);
         randomize(host, x, run.random);
         for (let pass = 0; pass < 2; pass++) {
-          host.axpby(0, x.part(m, 0, n, 1), 0, x.part(m, 0, n, 1));
-          host.axpby(delta, x, 0, x);
+          workspace.axpby(0, x.part(m, 0, n, 1), 0, x.part(m, 0, n, 1));
+          workspace.axpby(delta, x, 0, x);
           await solve(host, x, x);
         }
       }
@@ -109,7 +128,7 @@ export async function smallestByAugmenting(A: SparseMatrix, scale: number, reque
       const coordinates = scope.allocate(U.cols);
       const left = found.left.part(0, 0, m, U.cols);
       for (let j = 0; j < U.cols; j++) {
-        host.copy(U.columns(U.cols - 1 - j), basis.columns(j));
+        workspace.copy(U.columns(U.cols - 1 - j), basis.columns(j));
         orthonormalizer.append(basis, j, coordinates);
         left.columns(U.cols - 1 - j).data.set(host.view(basis, j));
         await pacer.breathe();

@@ -1,12 +1,12 @@
 // The least singular value of M = zB − A for sparse matrices, from the factors of M at each point, with one analysis for all.
 // It is Lanczos's method on M⁻¹DM⁻ᴴW, which is self-adjoint in xᴴWy, for the weight W. D is W⁻¹, or W for the dual norm.
 
-import { resolventModule } from '../backend/cpu/generated/resolvent.js';
 import { innerProducts } from '../backend/blocks.js';
+import { resolventModule } from '../backend/cpu/generated/resolvent.js';
 import type { Pointer } from '../backend/cpu/heap.js';
 import type { CpuWorkspace } from '../backend/cpu/workspace.js';
 import type { Operator } from '../backend/operator.js';
-import type { Block } from '../backend/workspace.js';
+import type { Block, Workspace } from '../backend/workspace.js';
 import type { Run } from '../call/run.js';
 import { largestPart } from '../dense/passes.js';
 import { indefiniteWeight } from '../dense/resolvent/form.js';
@@ -37,7 +37,10 @@ export class SparsePencil {
   static *of(A: SparseMatrix, given?: SparseMatrix): Steps<SparsePencil> {
     const B = given ?? (yield* identitySteps(A.rows));
     const isSymmetric = (yield* symmetrySteps(A)).symmetric && (yield* symmetrySteps(B)).symmetric;
-    return new SparsePencil(A, B, isSymmetric ? 'symmetric' : 'general', [yield* largestPart(A), yield* largestPart(B)]);
+    return new SparsePencil(A, B, isSymmetric ? 'symmetric' : 'general', [
+      yield* largestPart(A),
+      yield* largestPart(B),
+    ]);
   }
 
   /** About the largest entry of zB − A. */
@@ -119,6 +122,7 @@ export class SparseResolvent {
 
   private async iterate(inverse: Required<Operator>): Promise<number> {
     const { host, history, vectors } = this;
+    const workspace: Workspace = host;
     const { leastSingularValue } = host.heap.kernels(resolventModule);
     let [q, before, w] = [0, 1, 2].map((j) => vectors.columns(j));
     const [y, spare] = [3, 4].map((j) => vectors.columns(j));
@@ -128,8 +132,8 @@ export class SparseResolvent {
       const image = X ? spare : x;
       return { image, square: (await innerProducts(host, x, image, 'sesquilinear')).data[0] };
     };
-    host.copy(this.start, w);
-    host.axpby(0, q, 0, q);
+    workspace.copy(this.start, w);
+    workspace.axpby(0, q, 0, q);
     host.heap.f64(history, 1)[0] = 0;
     for (let steps = 0, alpha = 0; ; steps++, this.steps++) {
       const { image, square } = await weighed(this.W, w);
@@ -139,15 +143,15 @@ export class SparseResolvent {
         const value = leastSingularValue(history + 8, steps, history, this.order, this.tolerance);
         if (value >= 0 || steps === this.maxSteps) return value;
       }
-      host.copy(image, y, 1 / beta);
+      workspace.copy(image, y, 1 / beta);
       [before, q, w] = [q, w, before];
-      host.axpby(1 / beta, q, 0, q);
+      workspace.axpby(1 / beta, q, 0, q);
       await inverse.applyAdjoint(host, y, y);
       const inner = await weighed(this.D, y);
       alpha = inner.square;
       await inverse.apply(host, inner.image, w);
-      host.axpby(-alpha, q, 1, w);
-      host.axpby(-beta, before, 1, w);
+      workspace.axpby(-alpha, q, 1, w);
+      workspace.axpby(-beta, before, 1, w);
     }
   }
 }

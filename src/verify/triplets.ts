@@ -3,10 +3,10 @@ import { innerProducts, norm, randomize } from '../backend/blocks.js';
 import { Scope } from '../backend/scope.js';
 import type { Block, Workspace } from '../backend/workspace.js';
 import { abs, complex, sub } from '../matrix/complex.js';
-import type { Triplets } from '../singular/iteration.js';
-import type { LinearMap } from '../singular/linear-map.js';
 import type { Pacer } from '../run/pacer.js';
 import type { Random } from '../run/random.js';
+import type { Triplets } from '../singular/iteration.js';
+import type { LinearMap } from '../singular/linear-map.js';
 
 export interface TripletCheck {
   /** The Rayleigh quotients, where they are better than the iteration's values. */
@@ -44,7 +44,13 @@ export async function estimateNorm(A: LinearMap, host: Workspace, random: Random
 }
 
 /** `size` is about ‖A‖₂. */
-export async function checkTriplets(A: LinearMap, size: number, triplets: Triplets, host: Workspace, pacer: Pacer): Promise<TripletCheck> {
+export async function checkTriplets(
+  A: LinearMap,
+  size: number,
+  triplets: Triplets,
+  host: Workspace,
+  pacer: Pacer,
+): Promise<TripletCheck> {
   const scope = new Scope(host, A.field, 'wide');
   const k = triplets.values.length;
   const check: TripletCheck = { values: [], residualNorms: [], overlaps: new Array(k).fill(0) };
@@ -54,13 +60,19 @@ export async function checkTriplets(A: LinearMap, size: number, triplets: Triple
     const images = [scope.reserve(A.rows, PANEL), scope.reserve(A.cols, PANEL)];
     for (let first = 0; first < k; first += PANEL) {
       const count = Math.min(PANEL, k - first);
-      const [u, v, Av, Ahu] = [...[U, V].map((X) => X.columns(first, count)), ...images.map((X) => X.columns(0, count))];
+      const [u, v, Av, Ahu] = [
+        ...[U, V].map((X) => X.columns(first, count)),
+        ...images.map((X) => X.columns(0, count)),
+      ];
       host.write(u, triplets.left.columns(first, count));
       host.write(v, triplets.right.columns(first, count));
       await A.apply(host, v, Av);
       await A.applyAdjoint(host, u, Ahu);
       for (let j = 0; j < count; j++) {
-        const sides = [[u, Av], [v, Ahu]].map((pair) => pair.map((X) => X.columns(j)));
+        const sides = [
+          [u, Av],
+          [v, Ahu],
+        ].map((pair) => pair.map((X) => X.columns(j)));
         const value = triplets.values[first + j];
         // As a correction from both sides, the quotient does not depend on the last bits of the vectors' lengths.
         let change = 0;

@@ -60,7 +60,9 @@ function* packEntries(heap: Heap, form: ResolventForm, adjoint: boolean): Steps<
 
 /** The start vector in the form's rows. */
 export function padStart({ rows }: ResolventForm, start: Float64Array): Float64Array {
-  return Float64Array.from({ length: 2 * rows.length }, (_, p) => (rows[p >> 1] < 0 ? 0 : start[2 * rows[p >> 1] + (p & 1)]));
+  return Float64Array.from({ length: 2 * rows.length }, (_, p) =>
+    rows[p >> 1] < 0 ? 0 : start[2 * rows[p >> 1] + (p & 1)],
+  );
 }
 
 /** What it allocates stays until the heap is released. */

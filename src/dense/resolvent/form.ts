@@ -44,7 +44,9 @@ export interface ResolventForm {
 const NORMAL: number = 4 * Number.EPSILON;
 
 export function indefiniteWeight(): EigenError {
-  return invalidInput('weight must be Hermitian and positive definite, as a mass matrix is, but it has an eigenvalue that is not positive. Remove the unknowns that it does not weigh.');
+  return invalidInput(
+    'weight must be Hermitian and positive definite, as a mass matrix is, but it has an eigenvalue that is not positive. Remove the unknowns that it does not weigh.',
+  );
 }
 
 function* loadWeighted(arena: Arena, M: HeapMatrix, R: HeapMatrix, isDual: boolean): Steps {
@@ -87,7 +89,8 @@ function* departureFromNormality({ rows: n, field, data }: PackedMatrix): Steps<
       const diagonal = width * j * (n + 1);
       const closesPair = field === 'real' && j > 0 && data[diagonal - n] !== 0;
       for (let p = width * j * n; p < diagonal - Number(closesPair); p++) squares += data[p] ** 2;
-      if (closesPair) squares += (data[diagonal] - data[diagonal - n - 1]) ** 2 + (data[diagonal - 1] + data[diagonal - n]) ** 2;
+      if (closesPair)
+        squares += (data[diagonal] - data[diagonal - n - 1]) ** 2 + (data[diagonal - 1] + data[diagonal - n]) ** 2;
     }
   });
   return Math.sqrt(squares);
@@ -130,7 +133,8 @@ export function* distancesTo(values: readonly Complex[], points: Float64Array): 
   yield* inPass(distances.length, values.length, (from, to) => {
     for (let p = from; p < to; p++) {
       let least = Infinity;
-      for (const { re, im } of values) least = Math.min(least, (points[2 * p] - re) ** 2 + (points[2 * p + 1] - im) ** 2);
+      for (const { re, im } of values)
+        least = Math.min(least, (points[2 * p] - re) ** 2 + (points[2 * p + 1] - im) ** 2);
       distances[p] = Math.sqrt(least);
     }
   });

@@ -73,7 +73,13 @@ function* orthogonalityLoss(arena: Arena, X: HeapMatrix): Steps<number> {
 }
 
 /** Triplets `first` to `end` − 1, in descending order, of a matrix that is not empty. Their values may be infinite. */
-export function solveSvd(heap: Heap, A: DenseMatrix, wantsVectors: boolean, first: number, end: number): Steps<DenseTriplets> {
+export function solveSvd(
+  heap: Heap,
+  A: DenseMatrix,
+  wantsVectors: boolean,
+  first: number,
+  end: number,
+): Steps<DenseTriplets> {
   return inArena({ heap, field: A.isComplex ? 'complex' : 'real' }, function* (arena) {
     const [m, n] = [Math.max(A.rows, A.cols), Math.min(A.rows, A.cols)];
     const all = wantsVectors ? { U: arena.zeros(m, n), V: arena.zeros(n) } : undefined;
@@ -93,6 +99,11 @@ export function solveSvd(heap: Heap, A: DenseMatrix, wantsVectors: boolean, firs
     const residuals = (yield* residualsOf(arena, M, scaled, { U, V })).map((size) => size / (spectrum[0] || 1));
     const defect = Math.max(yield* orthogonalityLoss(arena, U), yield* orthogonalityLoss(arena, V));
     const [long, short] = [yield* toDenseMatrix(U), yield* toDenseMatrix(V)];
-    return { values, residuals, defect, ...(A.rows >= A.cols ? { left: long, right: short } : { left: short, right: long }) };
+    return {
+      values,
+      residuals,
+      defect,
+      ...(A.rows >= A.cols ? { left: long, right: short } : { left: short, right: long }),
+    };
   });
 }

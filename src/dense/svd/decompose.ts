@@ -50,7 +50,8 @@ function* bidiagonalize(arena: Arena, A: HeapMatrix): Steps<Reduction> {
 
 function* valuesOf(heap: Heap, n: number, { d, e }: Reduction): Steps<Float64Array> {
   const iterate = (from: number, to: number): void => {
-    if (!heap.kernels(svdModule).bidiagonalQr(n, 0, d, e, 0, 0, 0, n - to, n - from)) throw notConverged('bidiagonal QR');
+    if (!heap.kernels(svdModule).bidiagonalQr(n, 0, d, e, 0, 0, 0, n - to, n - from))
+      throw notConverged('bidiagonal QR');
   };
   yield* inSteps(n, iterate, Math.ceil(STEP_ROWS / n));
   return heap.f64(d, n).slice().sort().reverse();

@@ -92,7 +92,9 @@ function* merge(arena: Arena, matrix: Bidiagonal, { first, middle, end, extra }:
   for (let j = 0; j < k; j++) roots[j] = Math.sqrt(roots[j]) / factor;
   const [left, diagonal] = [arena.zeros(gaps.rows, k), arena.loadReal(values, gaps.rows)];
   const { singularVectors } = heap.kernels(svdModule);
-  yield* inPass(k, k, (from, to) => singularVectors(k, diagonal, exact, active.indexOf(axis), left.at, gaps.at, from, to));
+  yield* inPass(k, k, (from, to) =>
+    singularVectors(k, diagonal, exact, active.indexOf(axis), left.at, gaps.at, from, to),
+  );
   yield* joinVectors(U, spare, { first, middle: middle + 1, end }, deflated, left);
   yield* joinVectors(V, spare, { first, middle: middle + 1, end: end + extra }, deflated, gaps);
 }
@@ -105,7 +107,8 @@ export function* divideBidiagonal(matrix: Bidiagonal): Steps {
     const order = end - first;
     if (order <= LEAF_ORDER) {
       const operands = [d + 8 * first, e + 8 * first, U.cell(first, first), V.cell(first, first)] as const;
-      if (!heap.kernels(svdModule).bidiagonalQr(order, extra, ...operands, n, 0, order)) throw notConverged('bidiagonal QR');
+      if (!heap.kernels(svdModule).bidiagonalQr(order, extra, ...operands, n, 0, order))
+        throw notConverged('bidiagonal QR');
       return;
     }
     const middle = (first + end) >> 1;

@@ -13,10 +13,14 @@ function axisOf(name: string, range: unknown, count: number): Float64Array {
   const [low, high] = range;
   if (low > high) throw invalidInput(`${name} is inverted: it must ascend, but it is [${low}, ${high}].`);
   if (low === high && count > 1) {
-    throw invalidInput(`${name} is empty: [${low}, ${high}] has no room for ${count} points. Widen it, or ask for one point along it.`);
+    throw invalidInput(
+      `${name} is empty: [${low}, ${high}] has no room for ${count} points. Widen it, or ask for one point along it.`,
+    );
   }
   if (low < high && count === 1) {
-    throw invalidInput(`A grid includes both ends of ${name}, so [${low}, ${high}] needs at least 2 points. For a line, make the ends equal.`);
+    throw invalidInput(
+      `A grid includes both ends of ${name}, so [${low}, ${high}] needs at least 2 points. For a line, make the ends equal.`,
+    );
   }
   if (count === 1) return Float64Array.of(low);
   const axis = new Float64Array(count);
@@ -37,12 +41,17 @@ export class Grid {
   private readonly mirrors: Map<number, number> = new Map();
 
   constructor({ re, im, points }: Record<'re' | 'im' | 'points', unknown>) {
-    if (!(Array.isArray(points) && points.length === 2 && points.every((count) => Number.isInteger(count) && count >= 1))) {
+    if (
+      !(Array.isArray(points) && points.length === 2 && points.every((count) => Number.isInteger(count) && count >= 1))
+    ) {
       const given = Array.isArray(points) ? `[${points.slice(0, 4).map(describe).join(', ')}]` : describe(points);
       throw invalidInput(`points must be [along re, along im], two integers of at least 1, but it is ${given}.`);
     }
     if (points[0] * points[1] > MAX_POINTS) {
-      throw new EigenError('too-large', `A grid has at most ${MAX_POINTS} points, but ${points[0]} × ${points[1]} were asked for. Use fewer, or several calls.`);
+      throw new EigenError(
+        'too-large',
+        `A grid has at most ${MAX_POINTS} points, but ${points[0]} × ${points[1]} were asked for. Use fewer, or several calls.`,
+      );
     }
     [this.re, this.im] = [axisOf('re', re, points[0]), axisOf('im', im, points[1])];
     this.reach = Math.hypot(...[this.re, this.im].map((axis) => Math.max(-axis[0], axis[axis.length - 1])));

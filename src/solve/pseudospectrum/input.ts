@@ -58,13 +58,17 @@ export function checkOptions(options: PseudospectrumOptions): void {
   checkChoice('dual', options.dual, [true, false]);
   checkChoice('method', options.method, ['auto', 'schur', 'sparse']);
   checkPositive('tol', options.tol);
-  if (options.dual && options.weight === undefined) throw invalidInput('dual needs a weight, whose dual norm it asks for.');
+  if (options.dual && options.weight === undefined)
+    throw invalidInput('dual needs a weight, whose dual norm it asks for.');
 }
 
 /** A square matrix, of the order of A if that is given. */
 export function toTerm(value: unknown, name: string, order?: number): Matrix {
   if (isLinearOperator(value)) {
-    throw new EigenError('unsupported', `${name} is an operator, but a pseudospectrum needs its entries, to factor them.`);
+    throw new EigenError(
+      'unsupported',
+      `${name} is an operator, but a pseudospectrum needs its entries, to factor them.`,
+    );
   }
   const matrix = toMatrix(value, name);
   const { rows, cols } = matrix;
@@ -86,7 +90,9 @@ export function* toWeight(matrix: Matrix): Steps<{ weight: SparseMatrix; factor:
   const skew = yield* combinationSteps(complex(1), W, complex(-1), adjoint);
   const asymmetry = yield* largestPart(yield* scaleLines(skew, units, units));
   if (asymmetry > DECLARED_ASYMMETRY) {
-    throw invalidInput(`weight must be Hermitian, but it differs from its conjugate transpose by ${asymmetry.toExponential(1)} of its diagonal. For the norm ‖Fx‖, give FᴴF.`);
+    throw invalidInput(
+      `weight must be Hermitian, but it differs from its conjugate transpose by ${asymmetry.toExponential(1)} of its diagonal. For the norm ‖Fx‖, give FᴴF.`,
+    );
   }
   const factor = reciprocalPowerOfTwo(yield* largestPart(W));
   return { weight: yield* combinationSteps(complex(factor / 2), W, complex(factor / 2), adjoint), factor };

@@ -55,7 +55,11 @@ const MAX_BYTES = 4.1e9;
 const hasT = ({ B, isDual }: WeightedPencil<Matrix>): boolean => B !== undefined || isDual;
 
 /** On one core: the Schur form, and the points. */
-export function schurSeconds({ pencil, isComplex, count }: Pick<Setting, 'pencil' | 'isComplex' | 'count'>): [number, number] {
+export function schurSeconds({
+  pencil,
+  isComplex,
+  count,
+}: Pick<Setting, 'pencil' | 'isComplex' | 'count'>): [number, number] {
   const [n, terms] = [pencil.A.rows, (isComplex ? 2 : 1) * (hasT(pencil) ? 2 : 1)];
   return [SCHUR_SECONDS * terms ** 1.5 * n ** 3, count * TYPICAL_STEPS * STEP_SECONDS * n * (terms * n + 100)];
 }
@@ -71,7 +75,10 @@ async function bySchurForm(setting: Setting): Promise<Method> {
   const { pacer } = run.monitor;
   const n = pencil.A.rows;
   if (n > schurLimit(setting)) {
-    throw new EigenError('too-large', `The Schur form of order ${n} does not fit in WebAssembly's 4 GiB, which hold order ${schurLimit(setting)}. Use method 'sparse'.`);
+    throw new EigenError(
+      'too-large',
+      `The Schur form of order ${n} does not fit in WebAssembly's 4 GiB, which hold order ${schurLimit(setting)}. Use method 'sparse'.`,
+    );
   }
   if (schurSeconds(setting).some((seconds) => seconds > THREADED_SECONDS)) {
     await heap.startThreads(run.options.threads, [denseModule, gemmModule, resolventModule]);
@@ -125,7 +132,8 @@ export async function chooseMethod(setting: Setting, wanted: 'auto' | 'schur' | 
   const step = STEP_OVERHEAD + 2 * solvingCost({ field: 'complex' }, prediction);
   const [forming, solving] = schurSeconds(setting);
   // A device that is at hand takes over nearly all the time of the points.
-  const isDense = forming + (run.usesDevice ? 0 : solving) < count * (FACTORING_OVERHEAD + factoring + TYPICAL_STEPS * step);
+  const isDense =
+    forming + (run.usesDevice ? 0 : solving) < count * (FACTORING_OVERHEAD + factoring + TYPICAL_STEPS * step);
   if (wanted === 'auto' && isDense && size <= schurLimit(setting)) return bySchurForm(setting);
   if (factoring > THREADED_SECONDS / 5) await host.heap.startThreads(run.options.threads, DIRECT_MODULES);
   return byFactors(setting, shifted);

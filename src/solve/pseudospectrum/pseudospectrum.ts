@@ -2,6 +2,7 @@
 import { Heap } from '../../backend/cpu/heap.js';
 import { CpuWorkspace } from '../../backend/cpu/workspace.js';
 import { Run } from '../../call/run.js';
+import { despiteTrap } from '../../call/trap.js';
 import type { MatrixLike } from '../../matrix/matrix-like.js';
 import { invalidInput } from '../../run/error.js';
 import { Pacer } from '../../run/pacer.js';
@@ -20,16 +21,29 @@ const ROUNDING: number = 8 * Number.EPSILON;
  * The least singular value of zB − A on a grid. Its level curves bound the pseudospectra, and its reciprocal is the norm of
  * the resolvent.
  */
-export async function pseudospectrum(matrix: MatrixLike, options: PseudospectrumOptions): Promise<PseudospectrumResult> {
+export async function pseudospectrum(
+  matrix: MatrixLike,
+  options: PseudospectrumOptions,
+): Promise<PseudospectrumResult> {
   checkOptions(options);
+  return despiteTrap(options, (given) => solve(matrix, given));
+}
+
+async function solve(matrix: MatrixLike, options: PseudospectrumOptions): Promise<PseudospectrumResult> {
   const { onProgress, dual: isDual = false, tol = DEFAULT_TOLERANCE, ...rest } = options;
   const grid = new Grid(options);
   const A = toTerm(matrix, 'A');
-  const [B, W] = (['B', 'weight'] as const).map((name) => (options[name] === undefined ? undefined : toTerm(options[name], name, A.rows)));
+  const [B, W] = (['B', 'weight'] as const).map((name) =>
+    options[name] === undefined ? undefined : toTerm(options[name], name, A.rows),
+  );
   const weighting = W && (await new Pacer(options.signal).run(toWeight(W)));
   const isComplex = [A, B, W].some((M) => M?.isComplex);
   const rows = grid.rowsFor(!isComplex);
-  const problem = { pencil: { A, B, weight: weighting?.weight, isDual }, isComplex, count: rows.length * grid.re.length };
+  const problem = {
+    pencil: { A, B, weight: weighting?.weight, isDual },
+    isComplex,
+    count: rows.length * grid.re.length,
+  };
   const run = await Run.start(rest);
   const { monitor } = run;
   const heap = Heap.acquire();
@@ -37,7 +51,8 @@ export async function pseudospectrum(matrix: MatrixLike, options: Pseudospectrum
     const tolerance = Math.min(Math.max(tol, TOLERANCES.least), TOLERANCES.most);
     const setting = { ...problem, reach: grid.reach, tolerance, host: new CpuWorkspace(heap), run };
     const method = await chooseMethod(setting, options.method ?? 'auto');
-    if (!Number.isFinite(method.size)) throw invalidInput('zB − A is too large for a double on this grid. Divide both by a constant.');
+    if (!Number.isFinite(method.size))
+      throw invalidInput('zB − A is too large for a double on this grid. Divide both by a constant.');
     // The dual norm of a multiple of the weight is a multiple of its own.
     const factor = isDual && weighting ? weighting.factor : 1;
     let unconverged = 0;
@@ -50,16 +65,32 @@ export async function pseudospectrum(matrix: MatrixLike, options: Pseudospectrum
       }
       grid.record(batch, values);
       first += batch.length;
-      onProgress?.({ iteration, converged: grid.done.length * grid.re.length, residual: 0, rows: [...grid.done], sigmaMin: grid.values });
+      onProgress?.({
+        iteration,
+        converged: grid.done.length * grid.re.length,
+        residual: 0,
+        rows: [...grid.done],
+        sigmaMin: grid.values,
+      });
       await monitor.pacer.breathe();
     }
     if (unconverged > 0) {
-      monitor.warn('rounding-limited', `At ${unconverged} points the iteration did not confirm tol = ${tol}. Their values may be too large. Try a larger tol.`);
+      monitor.warn(
+        'rounding-limited',
+        `At ${unconverged} points the iteration did not confirm tol = ${tol}. Their values may be too large. Try a larger tol.`,
+      );
     }
     monitor.iterations = problem.count;
     monitor.countMatvecs(isComplex ? 'complex' : 'real', { cols: 2 * method.steps(), field: 'complex' });
     const { values: sigmaMin, re, im } = grid;
-    return { sigmaMin, re, im, floor: ROUNDING * factor * method.size, warnings: monitor.warnings, stats: run.stats(method.name) };
+    return {
+      sigmaMin,
+      re,
+      im,
+      floor: ROUNDING * factor * method.size,
+      warnings: monitor.warnings,
+      stats: run.stats(method.name),
+    };
   } finally {
     heap.release();
   }

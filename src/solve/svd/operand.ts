@@ -8,7 +8,13 @@ import { largestMagnitude, largestPart } from '../../dense/passes.js';
 import { abs, type ComplexVector, reciprocalPowerOfTwo, sub } from '../../matrix/complex.js';
 import { DenseMatrix } from '../../matrix/dense-matrix.js';
 import { checkShape } from '../../matrix/entries.js';
-import { abortable, checkLinearOperator, declaredSymmetry, isLinearOperator, type LinearOperator } from '../../matrix/linear-operator.js';
+import {
+  abortable,
+  checkLinearOperator,
+  declaredSymmetry,
+  isLinearOperator,
+  type LinearOperator,
+} from '../../matrix/linear-operator.js';
 import { type Matrix, toMatrix } from '../../matrix/matrix-like.js';
 import { PackedMatrix } from '../../matrix/packed-matrix.js';
 import { checkInteger } from '../../run/checks.js';
@@ -48,7 +54,14 @@ export function toOperand(A: unknown): Operand {
   checkInteger('A.rows', rows, 0);
   checkInteger('A.cols', cols, 0);
   checkShape(rows, cols);
-  const operator: LinearOperator = { size: cols, structure, isComplex, realOnly, blockSize, apply: (x, y) => A.apply(x, y) };
+  const operator: LinearOperator = {
+    size: cols,
+    structure,
+    isComplex,
+    realOnly,
+    blockSize,
+    apply: (x, y) => A.apply(x, y),
+  };
   checkLinearOperator({ ...operator, applyAdjoint: A.applyAdjoint }, 'A');
   if (A.applyAdjoint) operator.applyAdjoint = (x, y) => A.applyAdjoint?.(x, y);
   else if (rows === cols && declaredSymmetry(operator).hermitian) operator.applyAdjoint = operator.apply;
@@ -76,7 +89,9 @@ async function probe(A: LinearMap, host: Workspace, run: Run): Promise<number> {
     const gap = abs(sub((await dot(Ax, y)).get(0), (await dot(x, Ahy)).get(0)));
     const squares = await Promise.all([Ax, y, x, Ahy].map(async (z) => (await dot(z, z)).data[0]));
     if (gap > ADJOINT_MISMATCH * (Math.sqrt(squares[0] * squares[1]) + Math.sqrt(squares[2] * squares[3]))) {
-      throw invalidInput('A.applyAdjoint is not the adjoint of A.apply: (Ax)ᴴy differs from xᴴ(Aᴴy). It must multiply by the conjugate transpose.');
+      throw invalidInput(
+        'A.applyAdjoint is not the adjoint of A.apply: (Ax)ᴴy differs from xᴴ(Aᴴy). It must multiply by the conjugate transpose.',
+      );
     }
     return size;
   } finally {
@@ -85,7 +100,11 @@ async function probe(A: LinearMap, host: Workspace, run: Run): Promise<number> {
 }
 
 /** `scale` · A, for the power of two that brings its entries to about 1. */
-export async function scaledMap(operand: Operand, host: Workspace, run: Run): Promise<{ map: LinearMap; scale: number }> {
+export async function scaledMap(
+  operand: Operand,
+  host: Workspace,
+  run: Run,
+): Promise<{ map: LinearMap; scale: number }> {
   const { matrix } = operand;
   const { monitor } = run;
   const size = await (matrix ? monitor.pacer.run(largestPart(matrix)) : probe(operatorMap(operand, 1, run), host, run));

@@ -94,7 +94,7 @@ export function planStages(setting: Setting): Stage[] {
   const { operand, map, run } = setting;
   const { matrix, operator } = operand;
   const { k, end } = setting.request;
-  const width = Number(process.env.WIDTH) || (operator && (operator.blockSize ?? 1) < BLOCK ? NARROW_BLOCK : BLOCK);
+  const width = operator && (operator.blockSize ?? 1) < BLOCK ? NARROW_BLOCK : BLOCK;
   const productSeconds = OVERHEAD_SECONDS + PRODUCT_SECONDS * ((matrix?.re.length ?? 0) + 10 * map.rows);
   const request: Request = { ...setting.request, width, productSeconds };
   const dense: Stage = { method: DENSE_METHOD, find: () => byDenseSvd(setting), leastTolerance: toleranceAt(map.rows) };
@@ -106,6 +106,7 @@ export function planStages(setting: Setting): Stage[] {
   const products: Stage = { method: 'golub-kahan', find: () => byProducts(setting, request) };
   if (end === 'largest') return [matrix && isQuicker && !run.usesDevice ? dense : products];
   const isAffordable = denseSeconds < DENSE_SMALLEST_SECONDS;
-  if (!(matrix instanceof SparseMatrix)) return [isAffordable || (matrix && denseSeconds < Infinity) ? dense : products];
+  if (!(matrix instanceof SparseMatrix))
+    return [isAffordable || (matrix && denseSeconds < Infinity) ? dense : products];
   return isQuicker ? [dense] : [...factorStages(matrix, setting, request), isAffordable ? dense : products];
 }

@@ -6,6 +6,7 @@ import { Heap } from '../../backend/cpu/heap.js';
 import { checkRunOptions, RUN_OPTIONS, type RunOptions } from '../../call/options.js';
 import type { Stats, Warning } from '../../call/result.js';
 import { Run } from '../../call/run.js';
+import { despiteTrap } from '../../call/trap.js';
 import { toleranceAt } from '../../dense/checked.js';
 import { type DenseTriplets, solveSvd } from '../../dense/svd/checked.js';
 import { DenseMatrix } from '../../matrix/dense-matrix.js';
@@ -39,7 +40,10 @@ const MAX_BYTES = 4.1e9;
 const THREADED_WORK = 8e6;
 
 /** Whether the decomposition of a matrix of this shape fits in a heap. */
-export function fitsDense({ rows, cols, isComplex }: Pick<Matrix, 'rows' | 'cols' | 'isComplex'>, vectors: boolean): boolean {
+export function fitsDense(
+  { rows, cols, isComplex }: Pick<Matrix, 'rows' | 'cols' | 'isComplex'>,
+  vectors: boolean,
+): boolean {
   const square = Math.min(rows, cols) ** 2;
   const entries = vectors ? 3 * rows * cols + 6 * square : 2 * rows * cols + 2 * square;
   return (isComplex ? 16 : 8) * entries <= MAX_BYTES;
@@ -47,12 +51,19 @@ export function fitsDense({ rows, cols, isComplex }: Pick<Matrix, 'rows' | 'cols
 
 export function checkValues(values: ArrayLike<number>): number[] {
   const list = Array.from(values);
-  if (list.includes(Infinity)) throw invalidInput('A singular value is too large for a double. Divide A by a constant.');
+  if (list.includes(Infinity))
+    throw invalidInput('A singular value is too large for a double. Divide A by a constant.');
   return list;
 }
 
 /** Triplets `first` to `end` − 1 of the descending order, checked. */
-export async function denseTriplets(A: Matrix, vectors: boolean, first: number, end: number, run: Run): Promise<DenseTriplets> {
+export async function denseTriplets(
+  A: Matrix,
+  vectors: boolean,
+  first: number,
+  end: number,
+  run: Run,
+): Promise<DenseTriplets> {
   const { rows, cols } = A;
   if (first === end) {
     const [left, right] = [rows, cols].map((length) => DenseMatrix.adopt(length, 0, new Float64Array(0)));
@@ -72,7 +83,10 @@ export async function denseTriplets(A: Matrix, vectors: boolean, first: number, 
     const found = await run.monitor.pacer.run(solveSvd(heap, toDense(A), vectors, first, end));
     const worst = (found.residuals ?? []).reduce((most, residual) => Math.max(most, residual), found.defect);
     if (!(worst <= toleranceAt(Math.max(rows, cols)))) {
-      throw new EigenError('not-converged', `The decomposition failed its check, with an error of ${worst.toExponential(1)}. Try scaling the rows and columns.`);
+      throw new EigenError(
+        'not-converged',
+        `The decomposition failed its check, with an error of ${worst.toExponential(1)}. Try scaling the rows and columns.`,
+      );
     }
     await run.monitor.iterate(end - first, worst);
     return found;
@@ -89,6 +103,10 @@ export async function svd(A: MatrixLike, options: SvdOptions = {}): Promise<SvdV
   checkChoice('vectors', options.vectors, [true, false]);
   checkRunOptions(options);
   const matrix = toMatrix(A, 'A');
+  return despiteTrap(options, (given) => solve(matrix, given));
+}
+
+async function solve(matrix: Matrix, options: SvdOptions): Promise<SvdValues & Partial<SvdResult>> {
   const run = await Run.start(options);
   run.leaveDevice('The dense SVD does not use WebGPU');
   const count = Math.min(matrix.rows, matrix.cols);

@@ -6,6 +6,7 @@ import { CpuWorkspace } from '../../backend/cpu/workspace.js';
 import { checkRunOptions, RUN_OPTIONS, type RunOptions } from '../../call/options.js';
 import type { EigenResult } from '../../call/result.js';
 import { Run } from '../../call/run.js';
+import { despiteTrap } from '../../call/trap.js';
 import { pickColumns } from '../../dense/projected.js';
 import { DIRECT_MODULES } from '../../factor/direct.js';
 import { DenseMatrix } from '../../matrix/dense-matrix.js';
@@ -16,8 +17,8 @@ import { checkChoice, checkInteger, checkKeys, checkPositive } from '../../run/c
 import { EigenError } from '../../run/error.js';
 import { adjointOf } from '../../singular/linear-map.js';
 import { checkTriplets, estimateNorm } from '../../verify/triplets.js';
+import { type Operand, type RectangularOperator, scaledMap, toOperand } from './operand.js';
 import { bytesPerStep, planStages, type Setting, type Stage } from './plan.js';
-import { type RectangularOperator, scaledMap, toOperand } from './operand.js';
 import { checkValues, DENSE_METHOD, type SvdResult } from './svd.js';
 
 export interface SvdsOptions extends RunOptions {
@@ -68,13 +69,16 @@ async function attempt(stage: Stage, setting: Setting): Promise<{ result: SvdsRe
     stats: run.stats(stage.method),
   };
   if (tol > request.tol && result.residuals.some((residual) => residual > request.tol)) {
-    run.monitor.warn('rounding-limited', `Rounding errors keep the backward errors above tol = ${request.tol}. See residuals.`);
+    run.monitor.warn(
+      'rounding-limited',
+      `Rounding errors keep the backward errors above tol = ${request.tol}. See residuals.`,
+    );
   }
   return { result, isComplete: found.isComplete && passed.length === request.k };
 }
 
 /** Runs the stages in turn, until one has all the triplets. */
-async function solve(setting: Setting): Promise<SvdsResult> {
+async function runStages(setting: Setting): Promise<SvdsResult> {
   const { run, request, operand } = setting;
   const stages = planStages(setting);
   let best: SvdsResult | undefined;
@@ -107,7 +111,10 @@ async function solve(setting: Setting): Promise<SvdsResult> {
  * The k largest or smallest singular values of A, with multiplicity and best first, and both sets of vectors. A square
  * `LinearOperator` serves too, if it has `applyAdjoint` or is Hermitian.
  */
-export async function svds(A: MatrixLike | RectangularOperator | LinearOperator, options: SvdsOptions = {}): Promise<SvdsResult> {
+export async function svds(
+  A: MatrixLike | RectangularOperator | LinearOperator,
+  options: SvdsOptions = {},
+): Promise<SvdsResult> {
   checkKeys('svds', options, ['k', 'which', 'tol', 'maxIterations', ...RUN_OPTIONS]);
   checkInteger('k', options.k, 1);
   checkChoice('which', options.which, ['largest', 'smallest']);
@@ -115,6 +122,10 @@ export async function svds(A: MatrixLike | RectangularOperator | LinearOperator,
   checkInteger('maxIterations', options.maxIterations, 1);
   checkRunOptions(options);
   const operand = toOperand(A);
+  return despiteTrap(options, (given) => solve(operand, given));
+}
+
+async function solve(operand: Operand, options: SvdsOptions): Promise<SvdsResult> {
   const { rows, cols, matrix } = operand;
   const order = Math.min(rows, cols);
   const { which: end = 'largest', tol = 1e-12, maxIterations = 5000 + 5 * order } = options;
@@ -127,11 +138,15 @@ export async function svds(A: MatrixLike | RectangularOperator | LinearOperator,
   const heap = Heap.acquire(true);
   try {
     if (rows + cols + (matrix?.re.length ?? 0) >= THREADED_SIZE) {
-      await heap.startThreads(options.threads, [vectorModule, gemmModule, ...(end === 'smallest' ? DIRECT_MODULES : [])]);
+      await heap.startThreads(options.threads, [
+        vectorModule,
+        gemmModule,
+        ...(end === 'smallest' ? DIRECT_MODULES : []),
+      ]);
     }
     const host = new CpuWorkspace(heap);
     const { map, scale } = await scaledMap(operand, host, run);
-    return await solve({ operand, map: rows >= cols ? map : adjointOf(map), scale, request, host, run });
+    return await runStages({ operand, map: rows >= cols ? map : adjointOf(map), scale, request, host, run });
   } finally {
     heap.release();
   }

@@ -5,6 +5,8 @@ import { EPSILON, real } from '../shared/complex';
 
 /** An entry of a scaled matrix below this is dropped even between zeros. */
 const FLOOR: f64 = 1e-140;
+/** A coupling below this share of its neighbours is dropped. A shift's own rounding could keep it from shrinking. */
+const SPLIT: f64 = 3 * EPSILON;
 /** It takes about two. */
 const MAX_SWEEPS_PER_VALUE: i32 = 40;
 
@@ -75,7 +77,7 @@ function sweep(d: usize, e: usize, first: i32, last: i32): void {
 }
 
 function splitsAfter(d: usize, e: usize, i: i32): bool {
-  if (abs(get(e, i)) > max(FLOOR, 0.5 * EPSILON * (abs(get(d, i)) + abs(get(d, i + 1))))) return false;
+  if (abs(get(e, i)) > max(FLOOR, SPLIT * (abs(get(d, i)) + abs(get(d, i + 1))))) return false;
   set(e, i, 0);
   return true;
 }
@@ -103,7 +105,17 @@ function reduce(d: usize, e: usize, last: i32): void {
  * been found. They overwrite d, in no order. U and V, unless they are 0, start as zeros and receive the vectors; an extra
  * column of V is the null vector. Returns whether it converged.
  */
-export function bidiagonalQr(n: i32, extra: i32, d: usize, e: usize, U: usize, V: usize, ld: i32, from: i32, to: i32): bool {
+export function bidiagonalQr(
+  n: i32,
+  extra: i32,
+  d: usize,
+  e: usize,
+  U: usize,
+  V: usize,
+  ld: i32,
+  from: i32,
+  to: i32,
+): bool {
   left = U;
   right = V;
   leftRows = U ? n : 0;

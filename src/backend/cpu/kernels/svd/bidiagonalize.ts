@@ -33,7 +33,8 @@ export function reflectColumn(
   const p = cell(P, m, k, k);
   const y = cell(R, n, k + 1, used);
   const r = row + (k + 1) * entry;
-  for (let i = 0; i < used; i++) axpy(m - k, f64x2.neg(conj(read(cell(R, n, k, i)))), cell(L, m, k, i), cell(A, m, k, k));
+  for (let i = 0; i < used; i++)
+    axpy(m - k, f64x2.neg(conj(read(cell(R, n, k, i)))), cell(L, m, k, i), cell(A, m, k, k));
   makeReflector(m - k, cell(A, m, k, k), p);
   memory.copy(cell(L, m, k, used), p, (m - k) * entry);
   memory.fill(y, 0, (n - k - 1) * entry);
