@@ -17,7 +17,7 @@ export const DIGITS = 14;
 /** As finite-element programs print a frequency. The eigenvalue beside it has all its digits. */
 const FREQUENCY_DIGITS = 7;
 
-function formatReal(value: number, digits: number): string {
+export function formatReal(value: number, digits: number): string {
   if (value === 0) return '0';
   return Math.abs(value) < 1e-3 ? value.toExponential(digits - 1) : value.toPrecision(digits);
 }
@@ -91,7 +91,7 @@ export function formatCsv(result: Result, hertz: boolean = false): string {
   ]);
 }
 
-export function formatStats({ stats }: EigenResult): string {
+export function formatStats({ stats }: Pick<EigenResult, 'stats'>): string {
   const counts = stats.matvecs > 0 ? `, ${stats.outerIterations} iterations, ${stats.matvecs} matvecs` : '';
   return `${stats.method} on ${stats.backend}${counts}, ${stats.seconds.toFixed(3)} s`;
 }

@@ -9,10 +9,11 @@ import { eigsCommand } from './commands/eigs.js';
 import { hopfCommand } from './commands/hopf.js';
 import { infoCommand } from './commands/info.js';
 import { polyeigsCommand } from './commands/polyeigs.js';
+import { svdsCommand } from './commands/svds.js';
 import { commandHelp, generalHelp } from './help.js';
 import { needsRelaunch, relaunch } from './relaunch.js';
 
-const COMMANDS: Command[] = [eigsCommand, eigCommand, polyeigsCommand, hopfCommand, infoCommand, collectCommand];
+const COMMANDS: Command[] = [eigsCommand, eigCommand, polyeigsCommand, hopfCommand, svdsCommand, infoCommand, collectCommand];
 
 const NOT_SOLVED = 1;
 const BAD_INPUT = 2;

@@ -6,7 +6,7 @@
 // left vector Av/σ is then in error by ε‖A‖/σ. Where that is small enough the decomposition is one-sided: of U, whose
 // columns are the long ones, it holds only the last two blocks.
 
-import { combineWith, transformWith } from '../backend/blocks.js';
+import { combineWith, innerProducts, transformWith } from '../backend/blocks.js';
 import { CpuWorkspace } from '../backend/cpu/workspace.js';
 import { Scope } from '../backend/scope.js';
 import type { Block, Workspace } from '../backend/workspace.js';
@@ -30,6 +30,9 @@ export interface RitzTriplets {
   coupling: PackedMatrix;
 }
 
+/** Each restart moves the lengths of the vectors by a few round-offs, and after this many it shows. */
+const DRIFTING_RESTARTS = 16;
+
 function adjoint(M: PackedMatrix): PackedMatrix {
   const result = new PackedMatrix(M.cols, M.rows, M.field);
   for (let j = 0; j < M.cols; j++) for (let i = 0; i < M.rows; i++) result.set(j, i, conj(M.get(i, j)));
@@ -52,6 +55,7 @@ export class GolubKahan {
   isOneSided: boolean = false;
   /** The most that a product has had along the locked vectors, as a multiple of what it had beside them. */
   lockedShare: number = 0;
+  private restarts: number = 0;
   private B: PackedMatrix;
   private C: PackedMatrix;
   /** The first column of U that is coupled to N: 0 after a restart. */
@@ -118,6 +122,7 @@ export class GolubKahan {
   /** U and V become the chosen Ritz vectors. */
   async restart(ritz: RitzTriplets, chosen: readonly number[]): Promise<void> {
     const { locked, size, width, workspace } = this;
+    this.restarts++;
     await this.rotate(ritz, chosen);
     for (let j = 0; j < width; j++) {
       workspace.copy(this.right.columns(locked + size + j), this.right.columns(locked + chosen.length + j));
@@ -143,6 +148,12 @@ export class GolubKahan {
       }
     }
     [this.locked, this.size] = [locked + chosen.length, 0];
+    if (this.restarts < DRIFTING_RESTARTS || chosen.length === 0) return;
+    // One step of Newton's method for the nearest orthonormal columns: X ← X(3 − XᴴX)/2.
+    for (const X of [this.left, this.right].map((side) => side.columns(0, this.locked))) {
+      const gram = await innerProducts(workspace, X, X, 'sesquilinear');
+      await this.pacer.run(transformWith(workspace, X, minus(scaled(1.5, PackedMatrix.identity(X.cols, X.field)), 0.5, gram)));
+    }
   }
 
   /** Keeps only these of the locked triplets, in this order. */

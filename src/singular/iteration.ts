@@ -23,6 +23,8 @@ export interface Request {
   maxIterations: number;
   /** Roughly what a product with one vector takes. */
   productSeconds: number;
+  /** Asked at each restart, with the block steps so far, whether another method would now be quicker. */
+  isOutpaced?(steps: number): Promise<boolean>;
 }
 
 /** Best first. Column j of each matrix belongs to value j. */
@@ -124,7 +126,8 @@ class Rounds {
     for (let steps = 1, sinceRitz = 1; ; steps++, sinceRitz++) {
       await space.step();
       if (request.end === 'inverse' && space.lockedShare > SWAMPED) return 'swamped';
-      const [isFull, isLast] = [space.size + width > maxSize, run.monitor.iterations + 1 >= request.maxIterations];
+      const isFull = space.size + width > maxSize;
+      const isLast = run.monitor.iterations + 1 >= request.maxIterations || (isFull && (await request.isOutpaced?.(steps)));
       // Over N steps a stride s spends N/s projections and overshoots by s/2 steps, and this s makes the sum least.
       const stride = Math.sqrt((steps * 2 * projectionCost(space.size)) / (width * request.productSeconds));
       const isDue = isFull || isLast || sinceRitz >= stride;

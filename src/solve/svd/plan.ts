@@ -11,6 +11,10 @@ import type { EigenErrorCode } from '../../run/error.js';
 import { type Found, findTriplets, leastColumns, type Request } from '../../singular/iteration.js';
 import type { LinearMap } from '../../singular/linear-map.js';
 import { smallestByAugmenting, smallestByInverse } from '../../singular/smallest.js';
+import { scaled } from '../../dense/packed-algebra.js';
+import { roughFactoringCost } from '../../problem/cost.js';
+import { augmented } from '../../singular/augmented.js';
+import { eigs } from '../eigs/eigs.js';
 import { entriesOf, type Operand } from './operand.js';
 import { DENSE_METHOD, denseTriplets, fitsDense } from './svd.js';
 
@@ -47,6 +51,14 @@ const OVERHEAD_SECONDS = 3e-5;
 /** Without factors the smallest values take so many products that a dense solve of up to this many seconds is better. */
 const DENSE_SMALLEST_SECONDS = 5;
 
+/** A spectrum without clusters takes under 200 block steps. */
+const PATIENT_STEPS = 300;
+/** `eigs` moves its shift about so many times to come near a cluster. */
+const FACTORIZATIONS = 4;
+/** Its backward error is against the 1-norm, and that of both halves of a vector together. */
+const EIGS_MARGIN = 0.1;
+const LEAST_EIGS_TOLERANCE = 1e-14;
+
 /** What a step reads between two readbacks. */
 export function bytesPerStep({ rows, isComplex, matrix }: Operand): number {
   return matrix ? (isComplex ? 16 : 8) * (2 * matrix.re.length + 4 * BLOCK * rows) : 0;
@@ -76,14 +88,51 @@ async function byProducts({ map, host, run }: Setting, request: Request): Promis
   }
 }
 
+const tallOf = async (A: SparseMatrix, { monitor }: Run): Promise<SparseMatrix> =>
+  A.rows >= A.cols ? A : monitor.pacer.run(transposeSteps(A, true));
+
+/** The eigenvalues of the Hermitian K = [0 A; Aᴴ 0] are ±σ, with the vectors [u; ±v]/√2. */
+async function byEigs(K: SparseMatrix, { map, request, run }: Setting): Promise<Found> {
+  const { threads, seed, signal, onProgress } = run.options;
+  const { monitor } = run;
+  run.leaveDevice('These singular values are so close that they need factors, which do not use WebGPU');
+  const before = monitor.iterations;
+  const { values, vectors, stats, completeness } = await eigs(K, {
+    ...{ k: request.k, which: 'LR', tol: Math.max(request.tol * EIGS_MARGIN, LEAST_EIGS_TOLERANCE), backend: 'cpu', threads, seed, signal },
+    onProgress: onProgress && (({ iteration, converged, residual }) => onProgress({ iteration: before + iteration, converged, residual })),
+  });
+  monitor.iterations += stats.outerIterations;
+  for (const count of ['matvecs', 'realMatvecs', 'preconditionerCalls'] as const) monitor[count] += stats[count];
+  const both = scaled(Math.SQRT2, PackedMatrix.fromDense(vectors as DenseMatrix, map.field));
+  const [left, right] = [both.part(0, 0, map.rows, both.cols), both.part(map.rows, 0, map.cols, both.cols)];
+  return { values: values.map(({ re }) => re), left, right, isComplete: completeness !== 'unconfirmed' };
+}
+
+/** The largest by products, until that has cost as much as factors at a shift beside them would; and then by those. */
+function clusterStages(A: SparseMatrix, setting: Setting, request: Request): Stage[] {
+  const { scale, map, run } = setting;
+  const { pacer } = run.monitor;
+  let K: SparseMatrix | undefined;
+  let factoring: number | undefined;
+  const formed = async (): Promise<SparseMatrix> => (K ??= await pacer.run(augmented(await tallOf(A, run), scale, 0)));
+  async function isOutpaced(steps: number): Promise<boolean> {
+    if (steps < PATIENT_STEPS + 2 * request.k) return false;
+    factoring ??= await pacer.run(roughFactoringCost({ form: { coefficients: [await formed()] }, size: map.rows + map.cols, field: map.field }));
+    return 2 * steps * request.width * request.productSeconds > FACTORIZATIONS * factoring;
+  }
+  return [
+    { method: 'golub-kahan', find: () => byProducts(setting, { ...request, isOutpaced }) },
+    { method: 'augmented-eigs', find: async () => byEigs(await formed(), setting), survives: ['too-large', 'not-converged'] },
+  ];
+}
+
 function factorStages(A: SparseMatrix, { scale, host, run }: Setting, request: Request): Stage[] {
   const stageOf = (method: string, find: typeof smallestByInverse): Stage => ({
     method,
     survives: ['too-large', 'invalid-input'],
     async find() {
       run.leaveDevice('The smallest singular values come from factors, which do not use WebGPU');
-      const tall = A.rows >= A.cols ? A : await run.monitor.pacer.run(transposeSteps(A, true));
-      return find(tall, scale, request, host, run);
+      return find(await tallOf(A, run), scale, request, host, run);
     },
   });
   const augmenting = stageOf('augmented-golub-kahan', smallestByAugmenting);
@@ -104,7 +153,8 @@ export function planStages(setting: Setting): Stage[] {
   const denseSeconds = fitsDense(operand, true) ? DENSE_SECONDS * map.rows * map.cols ** 2 : Infinity;
   const isQuicker = denseSeconds < PRODUCTS_A_COLUMN * columns * productSeconds;
   const products: Stage = { method: 'golub-kahan', find: () => byProducts(setting, request) };
-  if (end === 'largest') return [matrix && isQuicker && !run.usesDevice ? dense : products];
+  if (end === 'largest' && matrix && isQuicker && !run.usesDevice) return [dense];
+  if (end === 'largest') return matrix instanceof SparseMatrix ? [...clusterStages(matrix, setting, request), products] : [products];
   const isAffordable = denseSeconds < DENSE_SMALLEST_SECONDS;
   if (!(matrix instanceof SparseMatrix))
     return [isAffordable || (matrix && denseSeconds < Infinity) ? dense : products];

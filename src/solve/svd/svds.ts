@@ -44,8 +44,8 @@ const OVERLAP = 1e-11;
 /** Entries and rows from which starting the threads pays. */
 const THREADED_SIZE = 1e5;
 
-/** The triplets of a stage that pass their check, and whether they are all that were asked for. */
-async function attempt(stage: Stage, setting: Setting): Promise<{ result: SvdsResult; isComplete: boolean }> {
+/** The triplets of a stage that pass their check, and whether it had found all. */
+async function attempt(stage: Stage, setting: Setting): Promise<{ result: SvdsResult; isFound: boolean }> {
   const { map, scale, host, run, operand, request } = setting;
   const found = await stage.find();
   const size = request.end === 'largest' ? (found.values[0] ?? 0) : await estimateNorm(map, host, run.random);
@@ -74,7 +74,7 @@ async function attempt(stage: Stage, setting: Setting): Promise<{ result: SvdsRe
       `Rounding errors keep the backward errors above tol = ${request.tol}. See residuals.`,
     );
   }
-  return { result, isComplete: found.isComplete && passed.length === request.k };
+  return { result, isFound: found.isComplete };
 }
 
 /** Runs the stages in turn, until one has all the triplets. */
@@ -85,11 +85,11 @@ async function runStages(setting: Setting): Promise<SvdsResult> {
   for (let index = 0; index < stages.length; index++) {
     const wasOnDevice = run.usesDevice;
     try {
-      const { result, isComplete } = await attempt(stages[index], setting);
-      if (isComplete) return result;
+      const { result, isFound } = await attempt(stages[index], setting);
+      if (isFound && result.values.length === request.k) return result;
       if (!best || result.values.length >= best.values.length) best = result;
       if (run.monitor.iterations >= request.maxIterations) break;
-      run.leaveDevice('The precision of the WebGPU device did not reach the tolerance');
+      if (isFound) run.leaveDevice('The precision of the WebGPU device did not reach the tolerance');
     } catch (error) {
       const mayGoOn = error instanceof EigenError && stages[index].survives?.includes(error.code);
       if (!(run.survives(error) || mayGoOn)) throw error;
