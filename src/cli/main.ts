@@ -13,7 +13,15 @@ import { svdsCommand } from './commands/svds.js';
 import { commandHelp, generalHelp } from './help.js';
 import { needsRelaunch, relaunch } from './relaunch.js';
 
-const COMMANDS: Command[] = [eigsCommand, eigCommand, polyeigsCommand, hopfCommand, svdsCommand, infoCommand, collectCommand];
+const COMMANDS: Command[] = [
+  eigsCommand,
+  eigCommand,
+  polyeigsCommand,
+  hopfCommand,
+  svdsCommand,
+  infoCommand,
+  collectCommand,
+];
 
 const NOT_SOLVED = 1;
 const BAD_INPUT = 2;

@@ -61,7 +61,11 @@ export function sliceSizeFor(problem: Problem, prediction: Prediction): number {
  * A guess at the cost of factoring that needs no ordering, which for a spin chain takes longer than its whole solve. The
  * widest level of a breadth-first search stands for the largest separator. The guess is far too high for a tree.
  */
-export function* roughFactoringCost({ form, size, field }: Pick<Problem, 'size' | 'field'> & { form: Pick<Problem['form'], 'coefficients'> }): Steps<number> {
+export function* roughFactoringCost({
+  form,
+  size,
+  field,
+}: Pick<Problem, 'size' | 'field'> & { form: Pick<Problem['form'], 'coefficients'> }): Steps<number> {
   const { rowPtr, colIndex } = form.coefficients[0];
   const [queue, isSeen] = [new Int32Array(size), new Uint8Array(size)];
   let [widest, work] = [0, 0];

@@ -2,8 +2,8 @@ import { inRowSteps, transposeSteps } from '../matrix/sparse-algebra.js';
 import { SparseMatrix } from '../matrix/sparse-matrix.js';
 import type { Steps } from '../run/pacer.js';
 
-/** The Hermitian matrix [δI sA; sAᴴ −δI]. */
-export function* augmented(A: SparseMatrix, scale: number, delta: number): Steps<SparseMatrix> {
+/** The Hermitian matrix [αI sA; sAᴴ −βI]. */
+export function* augmented(A: SparseMatrix, scale: number, alpha: number, beta: number): Steps<SparseMatrix> {
   const order = A.rows + A.cols;
   const [rowPtr, colIndex] = [new Int32Array(order + 1), new Int32Array(2 * A.nnz + order)];
   const [re, im] = [new Float64Array(colIndex.length), A.im && new Float64Array(colIndex.length)];
@@ -15,7 +15,7 @@ export function* augmented(A: SparseMatrix, scale: number, delta: number): Steps
         rowPtr[row + 1] = rowPtr[row] + M.rowPtr[i + 1] - M.rowPtr[i] + 1;
         const diagonal = isUpper ? rowPtr[row] : rowPtr[row + 1] - 1;
         colIndex[diagonal] = row;
-        re[diagonal] = isUpper ? delta : -delta;
+        re[diagonal] = isUpper ? alpha : -beta;
         for (let p = M.rowPtr[i], q = rowPtr[row] + Number(isUpper); p < M.rowPtr[i + 1]; p++, q++) {
           colIndex[q] = shift + M.colIndex[p];
           re[q] = scale * M.re[p];

@@ -152,7 +152,9 @@ export class GolubKahan {
     // One step of Newton's method for the nearest orthonormal columns: X ← X(3 − XᴴX)/2.
     for (const X of [this.left, this.right].map((side) => side.columns(0, this.locked))) {
       const gram = await innerProducts(workspace, X, X, 'sesquilinear');
-      await this.pacer.run(transformWith(workspace, X, minus(scaled(1.5, PackedMatrix.identity(X.cols, X.field)), 0.5, gram)));
+      await this.pacer.run(
+        transformWith(workspace, X, minus(scaled(1.5, PackedMatrix.identity(X.cols, X.field)), 0.5, gram)),
+      );
     }
   }
 

@@ -127,7 +127,8 @@ class Rounds {
       await space.step();
       if (request.end === 'inverse' && space.lockedShare > SWAMPED) return 'swamped';
       const isFull = space.size + width > maxSize;
-      const isLast = run.monitor.iterations + 1 >= request.maxIterations || (isFull && (await request.isOutpaced?.(steps)));
+      const isLast =
+        run.monitor.iterations + 1 >= request.maxIterations || (isFull && (await request.isOutpaced?.(steps)));
       // Over N steps a stride s spends N/s projections and overshoots by s/2 steps, and this s makes the sum least.
       const stride = Math.sqrt((steps * 2 * projectionCost(space.size)) / (width * request.productSeconds));
       const isDue = isFull || isLast || sinceRitz >= stride;

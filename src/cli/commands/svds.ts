@@ -14,7 +14,10 @@ const flags = {
   which: textFlag<Required<SvdsOptions>['which']>('END', 'largest (default) or smallest'),
   ...iterationFlags,
   ...outputFlags,
-  vectors: { ...outputFlags.vectors, help: 'Save the right singular vectors as columns, in a .npy, .npz, .mtx, .csv or .petsc file' },
+  vectors: {
+    ...outputFlags.vectors,
+    help: 'Save the right singular vectors as columns, in a .npy, .npz, .mtx, .csv or .petsc file',
+  },
   leftVectors: { ...leftFlags.leftVectors, help: 'Save the left singular vectors in the same way' },
 };
 
@@ -52,10 +55,13 @@ export const svdsCommand: Command<typeof flags> = {
     const { reading, outputs: sorted, options } = sortValues(values);
     const outputs = { ...sorted, leftVectors };
     const set = await loadFiles(paths, readMatrices, reading, outputs);
-    const result = await withProgress((onProgress) => svds(set.matrices[0], { ...options, onProgress })).catch(async (error) => {
-      if (error instanceof EigenError && error.partial) await deliver(error.partial as unknown as SvdsResult, outputs, set, error);
-      throw error;
-    });
+    const result = await withProgress((onProgress) => svds(set.matrices[0], { ...options, onProgress })).catch(
+      async (error) => {
+        if (error instanceof EigenError && error.partial)
+          await deliver(error.partial as unknown as SvdsResult, outputs, set, error);
+        throw error;
+      },
+    );
     await deliver(result, outputs, set);
   },
 };

@@ -2,18 +2,19 @@
 import type { CpuWorkspace } from '../../backend/cpu/workspace.js';
 import type { Run } from '../../call/run.js';
 import { toleranceAt } from '../../dense/checked.js';
+import { scaled } from '../../dense/packed-algebra.js';
 import { pickColumns } from '../../dense/projected.js';
 import type { DenseMatrix } from '../../matrix/dense-matrix.js';
 import { PackedMatrix } from '../../matrix/packed-matrix.js';
 import { transposeSteps } from '../../matrix/sparse-algebra.js';
 import { SparseMatrix } from '../../matrix/sparse-matrix.js';
+import { roughFactoringCost } from '../../problem/cost.js';
 import type { EigenErrorCode } from '../../run/error.js';
+import { augmented } from '../../singular/augmented.js';
 import { type Found, findTriplets, leastColumns, type Request } from '../../singular/iteration.js';
 import type { LinearMap } from '../../singular/linear-map.js';
-import { smallestByAugmenting, smallestByInverse } from '../../singular/smallest.js';
-import { scaled } from '../../dense/packed-algebra.js';
-import { roughFactoringCost } from '../../problem/cost.js';
-import { augmented } from '../../singular/augmented.js';
+import { type Regularization, SPARSE_FACTORS, STABLE_FACTORS, smallestByAugmenting } from '../../singular/pseudoinverse.js';
+import { smallestByInverse } from '../../singular/smallest.js';
 import { eigs } from '../eigs/eigs.js';
 import { entriesOf, type Operand } from './operand.js';
 import { DENSE_METHOD, denseTriplets, fitsDense } from './svd.js';
@@ -98,8 +99,18 @@ async function byEigs(K: SparseMatrix, { map, request, run }: Setting): Promise<
   run.leaveDevice('These singular values are so close that they need factors, which do not use WebGPU');
   const before = monitor.iterations;
   const { values, vectors, stats, completeness } = await eigs(K, {
-    ...{ k: request.k, which: 'LR', tol: Math.max(request.tol * EIGS_MARGIN, LEAST_EIGS_TOLERANCE), backend: 'cpu', threads, seed, signal },
-    onProgress: onProgress && (({ iteration, converged, residual }) => onProgress({ iteration: before + iteration, converged, residual })),
+    ...{
+      k: request.k,
+      which: 'LR',
+      tol: Math.max(request.tol * EIGS_MARGIN, LEAST_EIGS_TOLERANCE),
+      backend: 'cpu',
+      threads,
+      seed,
+      signal,
+    },
+    onProgress:
+      onProgress &&
+      (({ iteration, converged, residual }) => onProgress({ iteration: before + iteration, converged, residual })),
   });
   monitor.iterations += stats.outerIterations;
   for (const count of ['matvecs', 'realMatvecs', 'preconditionerCalls'] as const) monitor[count] += stats[count];
@@ -114,29 +125,42 @@ function clusterStages(A: SparseMatrix, setting: Setting, request: Request): Sta
   const { pacer } = run.monitor;
   let K: SparseMatrix | undefined;
   let factoring: number | undefined;
-  const formed = async (): Promise<SparseMatrix> => (K ??= await pacer.run(augmented(await tallOf(A, run), scale, 0)));
+  const formed = async (): Promise<SparseMatrix> => (K ??= await pacer.run(augmented(await tallOf(A, run), scale, 0, 0)));
   async function isOutpaced(steps: number): Promise<boolean> {
     if (steps < PATIENT_STEPS + 2 * request.k) return false;
-    factoring ??= await pacer.run(roughFactoringCost({ form: { coefficients: [await formed()] }, size: map.rows + map.cols, field: map.field }));
+    factoring ??= await pacer.run(
+      roughFactoringCost({ form: { coefficients: [await formed()] }, size: map.rows + map.cols, field: map.field }),
+    );
     return 2 * steps * request.width * request.productSeconds > FACTORIZATIONS * factoring;
   }
   return [
     { method: 'golub-kahan', find: () => byProducts(setting, { ...request, isOutpaced }) },
-    { method: 'augmented-eigs', find: async () => byEigs(await formed(), setting), survives: ['too-large', 'not-converged'] },
+    {
+      method: 'augmented-eigs',
+      find: async () => byEigs(await formed(), setting),
+      survives: ['too-large', 'not-converged'],
+    },
   ];
 }
 
-function factorStages(A: SparseMatrix, { scale, host, run }: Setting, request: Request): Stage[] {
-  const stageOf = (method: string, find: typeof smallestByInverse): Stage => ({
+/** The smallest through one set of factors after another, each dearer and more robust, and at last by `resort`. */
+function factorStages(A: SparseMatrix, { scale, host, run }: Setting, request: Request, resort: Stage): Stage[] {
+  const stageOf = (method: string, find: (tall: SparseMatrix) => Promise<Found>): Stage => ({
     method,
     survives: ['too-large', 'invalid-input'],
     async find() {
       run.leaveDevice('The smallest singular values come from factors, which do not use WebGPU');
-      return find(await tallOf(A, run), scale, request, host, run);
+      return find(await tallOf(A, run));
     },
   });
-  const augmenting = stageOf('augmented-golub-kahan', smallestByAugmenting);
-  return A.rows === A.cols ? [stageOf('inverse-golub-kahan', smallestByInverse), augmenting] : [augmenting];
+  const augmenting = (regularization: Regularization, isOutpaced?: Request['isOutpaced']): Stage =>
+    stageOf('augmented-golub-kahan', (tall) => smallestByAugmenting(tall, scale, regularization, { ...request, isOutpaced }, host, run));
+  return [
+    ...(A.rows === A.cols ? [stageOf('inverse-golub-kahan', (tall) => smallestByInverse(tall, scale, request, host, run))] : []),
+    augmenting(SPARSE_FACTORS, async (steps) => steps > PATIENT_STEPS + 2 * request.k),
+    ...(resort.method === DENSE_METHOD ? [] : [augmenting(STABLE_FACTORS)]),
+    resort,
+  ];
 }
 
 export function planStages(setting: Setting): Stage[] {
@@ -154,9 +178,10 @@ export function planStages(setting: Setting): Stage[] {
   const isQuicker = denseSeconds < PRODUCTS_A_COLUMN * columns * productSeconds;
   const products: Stage = { method: 'golub-kahan', find: () => byProducts(setting, request) };
   if (end === 'largest' && matrix && isQuicker && !run.usesDevice) return [dense];
-  if (end === 'largest') return matrix instanceof SparseMatrix ? [...clusterStages(matrix, setting, request), products] : [products];
+  if (end === 'largest')
+    return matrix instanceof SparseMatrix ? [...clusterStages(matrix, setting, request), products] : [products];
   const isAffordable = denseSeconds < DENSE_SMALLEST_SECONDS;
   if (!(matrix instanceof SparseMatrix))
     return [isAffordable || (matrix && denseSeconds < Infinity) ? dense : products];
-  return isQuicker ? [dense] : [...factorStages(matrix, setting, request), isAffordable ? dense : products];
+  return isQuicker ? [dense] : factorStages(matrix, setting, request, isAffordable ? dense : products);
 }
