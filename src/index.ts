@@ -41,6 +41,12 @@ export { type TrackHopfOptions, trackHopf } from './solve/hopf/track-hopf.js';
 export { type LyapunovOptions, type LyapunovResult, lyapunov } from './solve/lyapunov/lyapunov.js';
 export { type PolyeigOptions, polyeig } from './solve/polyeig/polyeig.js';
 export { type PolyeigsOptions, polyeigs } from './solve/polyeigs/polyeigs.js';
+export type {
+  PseudospectrumOptions,
+  PseudospectrumProgress,
+  PseudospectrumResult,
+} from './solve/pseudospectrum/input.js';
+export { pseudospectrum } from './solve/pseudospectrum/pseudospectrum.js';
 export { Jdcg, type JdcgOptions } from './solve/solvers/jdcg.js';
 export { Jdcs, type JdcsOptions } from './solve/solvers/jdcs.js';
 export { Jdqz, type JdqzOptions, Rjdqz, type RjdqzOptions } from './solve/solvers/jdqz.js';
@@ -56,5 +62,8 @@ export type { SparseResult } from './solve/sparse/conclusion.js';
 export type { SparseOptions } from './solve/sparse/input.js';
 export type { EigsMethod } from './solve/sparse/methods.js';
 export type { StabilityStats } from './solve/stability/run.js';
+export type { RectangularOperator } from './solve/svd/operand.js';
+export { type SvdOptions, type SvdResult, type SvdValues, svd } from './solve/svd/svd.js';
+export { type SvdsOptions, type SvdsResult, svds } from './solve/svd/svds.js';
 export type { PartialSchur } from './verify/export.js';
 export type { Completeness } from './verify/verify.js';

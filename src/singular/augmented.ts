@@ -1,6 +1,26 @@
+// The larger matrices whose factors or eigenvalues give the singular values of A.
 import { inRowSteps, transposeSteps } from '../matrix/sparse-algebra.js';
 import { SparseMatrix } from '../matrix/sparse-matrix.js';
-import type { Steps } from '../run/pacer.js';
+import { inSteps, type Steps } from '../run/pacer.js';
+
+/** [sA; δI]. */
+export function* damped(A: SparseMatrix, scale: number, delta: number): Steps<SparseMatrix> {
+  const { rows, cols, nnz } = A;
+  const [rowPtr, colIndex] = [new Int32Array(rows + cols + 1), new Int32Array(nnz + cols)];
+  const [re, im] = [new Float64Array(nnz + cols), A.im && new Float64Array(nnz + cols)];
+  rowPtr.set(A.rowPtr);
+  yield* inSteps(nnz, (from, to) => {
+    colIndex.set(A.colIndex.subarray(from, to), from);
+    for (let p = from; p < to; p++) re[p] = scale * A.re[p];
+    for (let p = from; im && A.im && p < to; p++) im[p] = scale * A.im[p];
+  });
+  for (let j = 0; j < cols; j++) {
+    rowPtr[rows + j + 1] = nnz + j + 1;
+    colIndex[nnz + j] = j;
+    re[nnz + j] = delta;
+  }
+  return SparseMatrix.adopt(rows + cols, cols, { rowPtr, colIndex, re, im });
+}
 
 /** The Hermitian matrix [αI sA; sAᴴ −βI]. */
 export function* augmented(A: SparseMatrix, scale: number, alpha: number, beta: number): Steps<SparseMatrix> {

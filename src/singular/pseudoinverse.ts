@@ -1,10 +1,10 @@
-// The smallest singular triplets of a sparse matrix that has more rows than columns, or is singular, from the factors of
-// K = [αI A; Aᴴ −βI]. With δ² = αβ, K⁻¹[0; v] = [A; −αI](AᴴA + δ²)⁻¹v. So with its lower part times δ/α this is a map that has
-// A's right vectors, the values 1/√(σ² + δ²), and left vectors along [σu; −δv]. δ moves no vector, and lets A lack full rank.
+// The smallest singular triplets of a sparse matrix that has more rows than columns, or is singular. Â = [A; δI] has full rank,
+// A's right vectors, the values √(σ² + δ²), and left vectors along [σu; δv]. The upper part of K⁻¹[0; v], for K = [αI Â; Âᴴ 0], is
+// the adjoint of its pseudoinverse times v, and the largest triplets of that map are the ones sought.
 //
-// With α as large as A's entries the factors are sparse, but their errors are those of AᴴA. Refinement against K removes
-// these (Björck 1967), provided that δ² is well above them. With a tiny α the pivots are blocks [α a; ā −β], and δ can be at the
-// level of rounding; but every row beyond the rank of A is then delayed to the last front.
+// The factors of K are sparse, but their errors are those of AᴴA. Refinement against K removes these (Björck 1967), provided that
+// δ² is well above them. Where that fails, α and δ go down to the level of rounding and −αI takes the place of the zero block.
+// The pivots are then stable blocks of order 2, but every row beyond the rank of A is delayed to the last front.
 
 import { innerProducts, norm, randomize } from '../backend/blocks.js';
 import type { CpuWorkspace } from '../backend/cpu/workspace.js';
@@ -17,18 +17,18 @@ import type { PackedMatrix } from '../matrix/packed-matrix.js';
 import { inRowSteps, modulus } from '../matrix/sparse-algebra.js';
 import type { SparseMatrix } from '../matrix/sparse-matrix.js';
 import type { Steps } from '../run/pacer.js';
-import { augmented } from './augmented.js';
+import { augmented, damped } from './augmented.js';
 import { type Found, findTriplets, type Request } from './iteration.js';
 import { type LinearMap, sparseMap } from './linear-map.js';
 import { withInverse } from './smallest.js';
 
-/** α and δ, over the typical entry. */
-export type Regularization = Record<'alpha' | 'delta', number>;
+/** δ and the blocks αI and −βI of K, over the typical entry. */
+export type Regularization = Record<'alpha' | 'beta' | 'delta', number>;
 
 /** Each refinement gains at least three digits. */
-export const SPARSE_FACTORS: Regularization = { alpha: 1, delta: 2 ** -20 };
+export const SPARSE_FACTORS: Regularization = { alpha: 1, beta: 0, delta: 2 ** -20 };
 /** Just above the pivots that the factorisation takes for rounding errors. */
-export const STABLE_FACTORS: Regularization = { alpha: 2 ** -46, delta: 2 ** -46 };
+export const STABLE_FACTORS: Regularization = { alpha: 2 ** -46, beta: 2 ** -46, delta: 2 ** -46 };
 
 const MOST_REFINEMENTS = 8;
 /** Below this share of the typical entry a value is rounding error, and its left vector is any with Aᴴu = 0. */
@@ -51,38 +51,33 @@ function* typicalEntry(A: SparseMatrix): Steps<number> {
 
 class Pseudoinverse {
   readonly map: LinearMap;
+  /** On vectors of A's rows, a multiple of (AAᴴ + δ²)⁻¹. */
+  private readonly projector: Operator['apply'];
   private readonly m: number;
   private readonly n: number;
 
-  /** A is scaled, and K is that of this A. */
+  /** A is scaled, and K is made of it. */
   constructor(
     private readonly A: LinearMap,
     private readonly K: LinearMap,
     private readonly inverse: Operator,
-    regularization: Regularization,
     private readonly scope: Scope,
   ) {
     const { rows: m, cols: n, field } = A;
     const { workspace } = scope;
-    const ratio = regularization.delta / regularization.alpha;
     [this.m, this.n] = [m, n];
-    this.map = {
-      ...{ rows: m + n, cols: n, field },
-      apply: async (_, X, Y) => {
-        workspace.axpby(0, Y, 0, Y);
-        workspace.copy(X, this.lower(Y));
-        await this.solve(Y);
-        workspace.axpby(ratio, this.lower(Y), 0, this.lower(Y));
-      },
-      applyAdjoint: async (_, X, Y) => {
-        const whole = scope.reserve(m + n, X.cols);
-        workspace.copy(X, whole);
-        workspace.copy(this.lower(X), this.lower(whole), ratio);
+    /** A block of K⁻¹, by its first column and its first row. */
+    const blockOf =
+      (column: number, row: number): Operator['apply'] =>
+      async (_, X, Y) => {
+        const whole = scope.allocate(K.rows, X.cols);
+        workspace.copy(X, whole.part(column, 0, X.rows, X.cols));
         await this.solve(whole);
-        workspace.copy(this.lower(whole), Y);
+        workspace.copy(whole.part(row, 0, Y.rows, Y.cols), Y);
         scope.free(whole);
-      },
-    };
+      };
+    this.map = { rows: m + n, cols: n, field, apply: blockOf(m + n, 0), applyAdjoint: blockOf(0, m + n) };
+    this.projector = blockOf(0, 0);
   }
 
   /** The triplets of A from those of the map. `least` is the value below which one is zero. */
@@ -96,7 +91,7 @@ class Pseudoinverse {
     const values: number[] = [];
     // The lower part of a left vector is v after one more step of inverse iteration, and so has a far smaller error in Av.
     for (let j = 0; j < count; j++) {
-      workspace.copy(this.lower(whole.columns(j)), V.columns(j), -1);
+      workspace.copy(this.lower(whole.columns(j)), V.columns(j));
       orthonormalizer.append(V, j, coordinates.columns(0));
       await this.A.apply(workspace, V.columns(j), image);
       values.push(await norm(workspace, image));
@@ -109,12 +104,8 @@ class Pseudoinverse {
       if (isNull) randomize(workspace, x, run.random);
       workspace.copy(x.part(0, 0, m, 1), u);
       orthonormalizer.append(U, place, coordinates.columns(0));
-      // The upper left block of K⁻¹ is β(AAᴴ + δ²)⁻¹.
       for (let pass = 0; isNull && pass < MOST_NULL_PASSES; pass++) {
-        workspace.axpby(0, x, 0, x);
-        workspace.copy(u, x.part(0, 0, m, 1));
-        await this.solve(x);
-        workspace.copy(x.part(0, 0, m, 1), u);
+        await this.projector(workspace, u, u);
         orthonormalizer.append(U, place, coordinates.columns(0));
         await this.A.applyAdjoint(workspace, u, this.lower(x));
         if ((await norm(workspace, this.lower(x))) < least) break;
@@ -154,18 +145,29 @@ class Pseudoinverse {
 }
 
 /** Of `scale` · A, which has no more columns than rows. */
-export async function smallestByAugmenting(A: SparseMatrix, scale: number, relative: Regularization, request: Request, host: CpuWorkspace, run: Run): Promise<Found> {
+export async function smallestByAugmenting(
+  A: SparseMatrix,
+  scale: number,
+  relative: Regularization,
+  request: Request,
+  host: CpuWorkspace,
+  run: Run,
+): Promise<Found> {
   const { monitor } = run;
   const unit = scale * (await monitor.pacer.run(typicalEntry(A))) || 1;
-  const [alpha, delta] = [unit * relative.alpha, unit * relative.delta];
-  const K = await monitor.pacer.run(augmented(A, scale, alpha, delta * (delta / alpha)));
+  const stacked = await monitor.pacer.run(damped(A, scale, unit * relative.delta));
+  const K = await monitor.pacer.run(augmented(stacked, 1, unit * relative.alpha, unit * relative.beta));
   return withInverse(K, host, run, async (inverse) => {
     const scope = new Scope(host, inverse.field, 'wide');
     try {
-      const pseudoinverse = new Pseudoinverse(sparseMap(A, scale, monitor), sparseMap(K, 1, monitor), inverse, { alpha, delta }, scope);
+      const pseudoinverse = new Pseudoinverse(sparseMap(A, scale, monitor), sparseMap(K, 1, monitor), inverse, scope);
       // Values far below δ differ only in the last digits of the map's, so these must all be right.
       const asked: Request = { ...request, end: 'inverse', tol: 0, productSeconds: 2 * inverse.productSeconds };
-      return await pseudoinverse.tripletsFrom(await findTriplets(pseudoinverse.map, asked, host, run), NULL_VALUE * unit, run);
+      return await pseudoinverse.tripletsFrom(
+        await findTriplets(pseudoinverse.map, asked, host, run),
+        NULL_VALUE * unit,
+        run,
+      );
     } finally {
       scope.release();
     }

@@ -50,4 +50,3 @@ export async function smallestByInverse(
     return { ...found, values: found.values.map((value) => 1 / value) };
   });
 }
-

@@ -13,7 +13,12 @@ import type { EigenErrorCode } from '../../run/error.js';
 import { augmented } from '../../singular/augmented.js';
 import { type Found, findTriplets, leastColumns, type Request } from '../../singular/iteration.js';
 import type { LinearMap } from '../../singular/linear-map.js';
-import { type Regularization, SPARSE_FACTORS, STABLE_FACTORS, smallestByAugmenting } from '../../singular/pseudoinverse.js';
+import {
+  type Regularization,
+  SPARSE_FACTORS,
+  STABLE_FACTORS,
+  smallestByAugmenting,
+} from '../../singular/pseudoinverse.js';
 import { smallestByInverse } from '../../singular/smallest.js';
 import { eigs } from '../eigs/eigs.js';
 import { entriesOf, type Operand } from './operand.js';
@@ -125,7 +130,8 @@ function clusterStages(A: SparseMatrix, setting: Setting, request: Request): Sta
   const { pacer } = run.monitor;
   let K: SparseMatrix | undefined;
   let factoring: number | undefined;
-  const formed = async (): Promise<SparseMatrix> => (K ??= await pacer.run(augmented(await tallOf(A, run), scale, 0, 0)));
+  const formed = async (): Promise<SparseMatrix> =>
+    (K ??= await pacer.run(augmented(await tallOf(A, run), scale, 0, 0)));
   async function isOutpaced(steps: number): Promise<boolean> {
     if (steps < PATIENT_STEPS + 2 * request.k) return false;
     factoring ??= await pacer.run(
@@ -154,9 +160,13 @@ function factorStages(A: SparseMatrix, { scale, host, run }: Setting, request: R
     },
   });
   const augmenting = (regularization: Regularization, isOutpaced?: Request['isOutpaced']): Stage =>
-    stageOf('augmented-golub-kahan', (tall) => smallestByAugmenting(tall, scale, regularization, { ...request, isOutpaced }, host, run));
+    stageOf('augmented-golub-kahan', (tall) =>
+      smallestByAugmenting(tall, scale, regularization, { ...request, isOutpaced }, host, run),
+    );
   return [
-    ...(A.rows === A.cols ? [stageOf('inverse-golub-kahan', (tall) => smallestByInverse(tall, scale, request, host, run))] : []),
+    ...(A.rows === A.cols
+      ? [stageOf('inverse-golub-kahan', (tall) => smallestByInverse(tall, scale, request, host, run))]
+      : []),
     augmenting(SPARSE_FACTORS, async (steps) => steps > PATIENT_STEPS + 2 * request.k),
     ...(resort.method === DENSE_METHOD ? [] : [augmenting(STABLE_FACTORS)]),
     resort,
