@@ -41,6 +41,8 @@ export interface Found extends Triplets {
 
 /** A residual must be this share of the tolerance, since those of the locked triplets add to it. */
 const MARGIN = 0.125;
+/** The projected problem's own rounding, as a share of its norm: an estimated residual does not fall below it. */
+const LEAST_RESIDUAL: number = 4 * Number.EPSILON;
 /** Values within this many tolerances of each other may converge as one. */
 const CLUSTER = 1e4;
 const WIDEST_BLOCK = 32;
@@ -49,7 +51,7 @@ const ONE_SIDED_SHARE: number = 1 / 32;
 /** …and to no more than this many round-offs. */
 const ONE_SIDED_RANGE = 100;
 /** An inverse's round takes only the values within this factor of its largest, whose rounding errors they all have. */
-const INVERSE_RANGE = 256;
+const INVERSE_RANGE = 128;
 /** Past this `lockedShare`, what is left of a solve is the rounding error of its locked part. */
 const SWAMPED = 1e4;
 
@@ -77,7 +79,7 @@ interface Standing {
 class Rounds {
   /** Those of the locked triplets, best first. */
   values: number[] = [];
-  /** The largest value seen. */
+  /** The size to which rounding errors are relative: the largest value seen, or of an inverse the largest of the round. */
   private norm: number = 0;
   private isOneSided: boolean;
   private readonly sign: 1 | -1;
@@ -148,20 +150,19 @@ class Rounds {
 
   /** The residual at which a value has converged: relative to itself, as far as the rounding of the products allows. */
   private toleranceAt(value: number): number {
-    const { tol, end } = this.request;
-    return MARGIN * Math.max(tol * value, this.roundoff * (end === 'inverse' ? value : this.norm));
+    return Math.max(MARGIN * this.request.tol * value, LEAST_RESIDUAL * this.norm);
   }
 
   /** Whether the first value is better by more than the errors of both. */
   private beats(value: number, other: number): boolean {
-    const rounding = 16 * this.roundoff * (this.request.end === 'inverse' ? other : this.norm);
+    const rounding = 16 * this.roundoff * this.norm;
     return this.sign * (value - other) > Math.max(rounding, this.toleranceAt(other));
   }
 
   private judge(ritz: RitzTriplets): Standing {
     const { k, end } = this.request;
     const { values } = ritz;
-    this.norm = Math.max(this.norm, values[0]);
+    this.norm = end === 'inverse' ? values[0] : Math.max(this.norm, values[0]);
     const order = this.sign > 0 ? [...values.keys()] : [...values.keys()].reverse();
     const residualOf = (j: number): number => frobenius(ritz.coupling.columns(j));
     const hasConverged = (j: number): boolean => residualOf(j) <= this.toleranceAt(values[j]);
