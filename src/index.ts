@@ -39,6 +39,8 @@ export { findHopf, LyapunovInverseIteration, type LyapunovInverseIterationOption
 export type { HopfOptions, HopfProblem, HopfResult } from './solve/hopf/problem.js';
 export { type TrackHopfOptions, trackHopf } from './solve/hopf/track-hopf.js';
 export { type LyapunovOptions, type LyapunovResult, lyapunov } from './solve/lyapunov/lyapunov.js';
+export type { NonlinearOptions, NonlinearTerm } from './solve/nonlinear/input.js';
+export { nonlinearEigs } from './solve/nonlinear/nonlinear-eigs.js';
 export { type PolyeigOptions, polyeig } from './solve/polyeig/polyeig.js';
 export { type PolyeigsOptions, polyeigs } from './solve/polyeigs/polyeigs.js';
 export type {

@@ -40,6 +40,13 @@ export function suspectsOf(found: Complex[], selection: Selection, bar: number, 
   return [...copies, ...turns.map((t) => add(centre, mul(sub(last, centre), complex(Math.cos(t), Math.sin(t)))))];
 }
 
+/** Whether the steps of the active part, taken from a random vector, leave no room for an eigenvalue at any suspect. */
+export function excludesAll(krylov: Decomposition, transform: Transform, suspects: readonly Complex[]): boolean {
+  const { locked, activeSize, dimension } = krylov;
+  const H = krylov.H.part(locked, locked, activeSize + 1, activeSize);
+  return suspects.every((value) => polynomialNorm(H, transform.image(value)) >= Math.sqrt(dimension) / RISK);
+}
+
 export interface Claim {
   selection: Selection;
   /** No eigenvalue outside the decomposition's locked part has a key below this. */
@@ -56,13 +63,10 @@ export async function certify(
   steps: number,
   stride: number,
 ): Promise<boolean> {
-  const needed = Math.sqrt(krylov.dimension) / RISK;
   await krylov.begin(transform);
   while (!krylov.isExhausted && krylov.activeSize < steps) {
     await krylov.extend(transform, Math.min(stride, steps - krylov.activeSize));
-    const { locked, activeSize } = krylov;
-    const H = krylov.H.part(locked, locked, activeSize + 1, activeSize);
-    if (suspects.every((value) => polynomialNorm(H, transform.image(value)) >= needed)) {
+    if (excludesAll(krylov, transform, suspects)) {
       return !selection.beats(krylov.ritz(transform, selection).entries[0].value, bar);
     }
   }

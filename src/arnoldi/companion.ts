@@ -5,6 +5,7 @@ import { abs, type Complex } from '../matrix/complex.js';
 import type { Task } from '../problem/task.js';
 import { tropicalRoots } from '../problem/tropical.js';
 import { Decomposition } from './decomposition.js';
+import { companionForm } from './linearization.js';
 import type { Transform } from './transform.js';
 import { TwoLevelBasis } from './two-level-basis.js';
 
@@ -33,7 +34,11 @@ export async function companionDecomposition(task: Task, transform: Transform, r
   const steps = Math.min(room, count + 2 * problem.degree);
   const largest = Math.max(1, ...tropicalRoots(problem.norms));
   for (let unit = 1, rescalings = 0; ; rescalings++) {
-    const krylov = new Decomposition(task, transform.field, (scope) => new TwoLevelBasis(task, scope, pole, unit));
+    const krylov = new Decomposition(
+      task,
+      transform.field,
+      (scope) => new TwoLevelBasis(task, scope, companionForm(problem.degree, pole, unit, transform.field)),
+    );
     await krylov.reserve(room + 1);
     await krylov.begin(transform);
     await krylov.extend(transform, steps);

@@ -1,6 +1,6 @@
 // A Krylov decomposition Op V = VH + vbᵀ (Stewart 2001). The first `locked` columns of V span an invariant subspace,
 // and the iteration works on the operator that is left when they are projected out.
-import { transformWith } from '../backend/blocks.js';
+import { norm, transformWith } from '../backend/blocks.js';
 import { Orthonormalizer } from '../backend/orthonormalizer.js';
 import { Scope } from '../backend/scope.js';
 import type { Block } from '../backend/workspace.js';
@@ -48,8 +48,8 @@ export class Decomposition {
     storageIn: (scope: Scope) => KrylovBasis = (scope) => new PlainBasis(task, scope),
   ) {
     this.scope = new Scope(task.workspace, field, 'wide');
-    this.dimension = task.problem.size * task.problem.degree;
     this.storage = storageIn(this.scope);
+    this.dimension = this.storage.dimension;
     this.H = new PackedMatrix(1, 0, field);
     this.orthonormalizer = new Orthonormalizer(this.scope, BREAKDOWN * this.scope.roundoff);
   }
@@ -76,6 +76,18 @@ export class Decomposition {
     return this.storage.vectors(first, count);
   }
 
+  /** X ← the problem's unit eigenvectors for these coordinates in the locked part, which is lost. Gives the lengths of VC. */
+  async formVectors(C: PackedMatrix, X: Block): Promise<number[]> {
+    const { workspace } = this.task;
+    const lengths = C.cols > 0 ? await this.storage.form(C, X) : [];
+    for (const j of lengths.keys()) {
+      const length = await norm(workspace, X.columns(j));
+      workspace.axpby(1 / length, X.columns(j), 0, X.columns(j));
+      lengths[j] *= length;
+    }
+    return lengths;
+  }
+
   /** The residual in the problem itself of a Ritz pair near `value`, over |b| · weight(μ). */
   gauge(transform: Transform, value: Complex): Promise<number> {
     return this.storage.gauge(transform, this.size, value);
@@ -100,25 +112,39 @@ export class Decomposition {
     this.H = padded(this.H.part(0, 0, count, count), count + 1);
   }
 
+  /** Forgets the steps after H had that size. */
+  rewind(size: number): void {
+    if (size < this.size) this.isExhausted = false;
+    this.size = size;
+    this.H = this.H.part(0, 0, size + 1, size);
+  }
+
   /** Drops the active part, so that the next steps start from v. */
   keepLastVector(): void {
     if (!this.isExhausted) this.scope.workspace.copy(this.v, this.V.columns(this.locked));
     this.lock(this.locked);
   }
 
-  /** Sets v to what `fill` writes, or to a random vector if there is no `fill` or it adds nothing. */
-  async begin(transform: Transform, fill?: (v: Block) => void): Promise<void> {
+  /** Sets v to what `fill` writes, or to a random vector if there is no `fill` or it adds nothing. Gives its length before. */
+  async begin(transform: Transform, fill?: (v: Block) => void): Promise<number> {
     const { workspace } = this.task;
     this.isExhausted = this.size === this.dimension;
-    if (this.isExhausted) return;
+    if (this.isExhausted) return 0;
     await this.storage.start(transform, this.size, fill);
     const h = this.scope.allocate(this.size + 1);
-    this.orthonormalizer.append(this.V, this.size, h);
+    await this.append(this.size, h);
     const [read] = await workspace.read(h);
     this.scope.free(h);
-    if (read.get(this.size).re > 0) return;
+    const length = read.get(this.size).re;
+    if (length > 0) return length;
     if (fill) await this.begin(transform);
     else this.isExhausted = true;
+    return 0;
+  }
+
+  private append(j: number, h: Block): void | Promise<void> {
+    const { V, sketch } = this.storage;
+    return sketch ? sketch.append(V, j, h, BREAKDOWN * this.scope.roundoff) : this.orthonormalizer.append(V, j, h);
   }
 
   /** Takes Arnoldi steps, with one readback for them all. */
@@ -129,7 +155,7 @@ export class Decomposition {
     const columns = this.scope.allocate(first + steps + 1, steps);
     for (let j = first; j < first + steps; j++) {
       await this.storage.apply(transform, j);
-      this.orthonormalizer.append(this.V, j + 1, columns.part(0, j - first, j + 2, 1));
+      await this.append(j + 1, columns.part(0, j - first, j + 2, 1));
     }
     const [read] = await workspace.read(columns);
     this.scope.free(columns);
@@ -145,9 +171,12 @@ export class Decomposition {
     if (isInvariant || this.size === this.dimension) await this.begin(transform);
   }
 
-  ritz(transform: Transform, selection: Selection): Ritz {
+  /** `known` is a Schur form of the active part, in any order. */
+  ritz(transform: Transform, selection: Pick<Selection, 'key'>, known?: SchurForm): Ritz {
     const { locked, size, activeSize: m, H } = this;
-    const form = sortSchur(schur(H.part(locked, locked, m, m)), (mu) => selection.key(transform.eigenvalue(mu)));
+    const form = sortSchur(known ?? schur(H.part(locked, locked, m, m)), (mu) =>
+      selection.key(transform.eigenvalue(mu)),
+    );
     const b = product(H.part(size, locked, 1, m), form.Q);
     const entries = schurValues(form).map((mu) => ({ mu, value: transform.eigenvalue(mu), residual: 0 }));
     for (let i = 0, width = 1; i < m; i += width) {

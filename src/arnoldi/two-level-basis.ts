@@ -1,18 +1,15 @@
-// The compact Krylov basis of a matrix polynomial (TOAR: Lu, Su and Bai 2016; Kressner and Roman 2014).
+// The compact Krylov basis of a linearisation: TOAR for a polynomial (Lu, Su and Bai 2016; Kressner and Roman 2014), and
+// CORK for a rational problem (Van Beeumen, Meerbergen and Michiels 2015).
 //
-// The companion form of P has the eigenvectors (x, τx, …, τᵈ⁻¹x), where τ = λ/γ for a scale γ. With s = σ/γ, its
-// shift-and-invert operator, whose eigenvalues are μ = 1/(λ − σ), takes z to the y with
-//
-//   y₁ = −P(σ)⁻¹ Σᵢ γⁱ⁻¹Aᵢ Σₗ sⁱ⁻ˡzₗ  (1 ≤ l ≤ i ≤ d),     yᵢ₊₁ = syᵢ + zᵢ/γ.
-//
-// A step brings only one new vector of length n, so all the blocks of m Krylov vectors lie in the span of about m + d
-// orthonormal columns U. A Krylov vector is held as its coordinates (g₁, …, g_d), with zᵢ = Ugᵢ.
+// A Krylov vector is a matrix Z with d columns, its blocks, and a step of linearization.ts brings only one new vector of
+// length n. So all the blocks of m Krylov vectors lie in the span of about m + d orthonormal columns U, and a vector is
+// held as its coordinates G, with Z = UG. The few rows that terms of low rank keep follow those as they are.
 import { combineWith, norm, randomize, transformWith, upload } from '../backend/blocks.js';
 import { Orthonormalizer } from '../backend/orthonormalizer.js';
 import type { Scope } from '../backend/scope.js';
 import type { Block } from '../backend/workspace.js';
 import { product } from '../dense/gemm.js';
-import { minus, padded, scaled } from '../dense/packed-algebra.js';
+import { beside, frobenius, minus, padded, scaled } from '../dense/packed-algebra.js';
 import { rangeOf } from '../dense/range.js';
 import { abs, type Complex, ONE, scale, sub } from '../matrix/complex.js';
 import { PackedMatrix } from '../matrix/packed-matrix.js';
@@ -20,7 +17,10 @@ import type { Inverse } from '../problem/factors.js';
 import { powersOf } from '../problem/split-form.js';
 import type { Task } from '../problem/task.js';
 import type { KrylovBasis } from './basis.js';
+import type { Linearization } from './linearization.js';
 import type { Transform } from './transform.js';
+
+type LowRank = NonNullable<Linearization['lowRank']>;
 
 /**
  * In units of round-off: a direction of U that holds less than this of every Krylov vector is dropped. On NLEVP's
@@ -28,78 +28,112 @@ import type { Transform } from './transform.js';
  */
 const NEGLIGIBLE = 64;
 
+/** A random start vector has this many independent blocks at most. Each takes a column of U. */
+const MOST_RANDOM_BLOCKS = 8;
+
 export class TwoLevelBasis implements KrylovBasis {
-  /** The coordinates: d blocks, one under another, each with a row for every column of U. */
+  /** The coordinates: d blocks, one under another, each with a row for every column of U. Then the part of low rank. */
   V: Block;
+  readonly dimension: number;
   private U: Block;
   /** The columns of U in use. One that brought nothing new is zero, and has no coordinates. */
   private rank: number = 0;
   private readonly degree: number;
+  /** The rows of V that the part of low rank takes. */
+  private readonly tail: number;
   private readonly orthonormalizer: Orthonormalizer;
-  /** Column i − 1 holds the weights of z₁, …, z_d in what Aᵢ multiplies in a step. */
+  /** W, and [K b]ᵀ. */
   private readonly stepWeights: Block;
-  /** d long vectors. */
+  private readonly recurrence: Block;
+  /** A long vector for each term of a step. */
   private readonly work: Block;
   private formed: Block;
 
-  /** `unit` is γ. The transform that it is used with must have this pole. */
+  /**
+   * The transform that it is used with must have the linearisation's pole. U is compressed once it has `slack` columns
+   * more than the vectors in use. A part of low rank needs the host as workspace.
+   */
   constructor(
     private readonly task: Task,
     private readonly scope: Scope,
-    private readonly pole: Complex,
-    private readonly unit: number,
+    private readonly linearization: Linearization,
+    private readonly slack: number = Number.NEGATIVE_INFINITY,
   ) {
-    const { size, degree } = task.problem;
-    this.degree = degree;
-    [this.V, this.U, this.formed] = [0, size, size].map((rows) => scope.allocate(rows, 0));
-    this.work = scope.reserve(size, degree);
+    const { size } = task.problem;
+    const { K, b, W, lowRank } = linearization;
+    this.degree = K.rows;
+    this.tail = lowRank ? lowRank.rows.length * lowRank.K.rows : 0;
+    this.dimension = size * this.degree + this.tail;
+    [this.V, this.U, this.formed] = [this.tail, size, size].map((rows) => scope.allocate(rows, 0));
+    this.work = scope.reserve(size, Math.max(1, W.cols));
     this.orthonormalizer = new Orthonormalizer(scope, scope.roundoff);
-    const weights = new PackedMatrix(degree, degree, scope.field);
-    const powers = powersOf(pole, degree - 1);
-    for (let i = 0; i < degree; i++) for (let l = 0; l <= i; l++) weights.set(l, i, scale(powers[i - l], -(unit ** l)));
-    this.stepWeights = scope.upload(weights);
+    this.stepWeights = scope.upload(W);
+    this.recurrence = scope.upload(
+      product(PackedMatrix.identity(K.rows + 1, K.field), beside(K, b), 'none', 'transpose'),
+    );
   }
 
   async reserve(cols: number, used: number): Promise<void> {
     if (cols > this.V.cols) await this.repack(cols, Math.min(used, this.V.cols));
   }
 
+  /** From a given x it makes xbᵀ, which is what an eigenvector near the pole looks like. */
   async start(_: Transform, j: number, fill?: (x: Block) => void): Promise<void> {
     const { workspace, random } = this.task;
-    await this.makeRoom(fill ? 1 : this.degree, j);
-    workspace.axpby(0, this.V.columns(j), 0, this.V.columns(j));
-    for (let i = 0; i < (fill ? 1 : this.degree); i++) {
-      const x = this.U.columns(this.rank);
-      if (fill) fill(x);
-      else randomize(workspace, x, random);
-      this.append(i, j);
+    const fresh = fill ? 1 : Math.min(this.degree, MOST_RANDOM_BLOCKS);
+    await this.makeRoom(fresh, j);
+    const { V, U, linearization } = this;
+    workspace.axpby(0, V.columns(j), 0, V.columns(j));
+    if (fill) {
+      fill(U.columns(this.rank));
+      return this.advance(undefined, j);
     }
+    for (let i = 0; i < this.degree; i++) {
+      if (i < fresh) {
+        randomize(workspace, U.columns(this.rank), random);
+        this.append(this.coordinatesOf(i, j));
+      } else workspace.axpby(random.next(), this.block(i - fresh, j, 1), 0, this.block(i, j, 1));
+    }
+    if (linearization.lowRank) randomize(workspace, this.tailOf(j), random);
   }
 
   async apply(transform: Transform, j: number): Promise<void> {
     await this.makeRoom(1, j + 1);
     const { scope, degree, rank, work, U, V } = this;
     const { workspace, problem, monitor } = this.task;
-    const small = scope.allocate(rank, 2 * degree);
-    const [blocks, mixed] = [small.columns(0, degree), small.columns(degree, degree)];
+    const { terms, lowRank } = this.linearization;
+    const small = scope.allocate(rank, degree + terms.length);
+    const [blocks, mixed] = [small.columns(0, degree), small.columns(degree, terms.length)];
     for (let i = 0; i < degree; i++) workspace.copy(this.block(i, j, 1), blocks.columns(i));
     workspace.combine(1, blocks, this.stepWeights, 0, mixed);
-    workspace.combine(1, U.columns(0, rank), mixed, 0, work);
+    workspace.combine(1, U.columns(0, rank), mixed, 0, work.columns(0, terms.length));
     scope.free(small);
 
     const x = U.columns(rank);
     await monitor.pacer.breathe();
     monitor.countMatvecs(problem.field, x);
-    for (let i = 0; i < degree; i++) problem.form.applyTerm(workspace, i + 1, ONE, work.columns(i), i > 0 ? 1 : 0, x);
+    if (terms.length === 0) workspace.axpby(0, x, 0, x);
+    for (const [k, i] of terms.entries()) problem.form.applyTerm(workspace, i, ONE, work.columns(k), k > 0 ? 1 : 0, x);
+    if (lowRank) this.addLowRankTerms(lowRank, j, x);
     await (transform.inverse as Inverse).apply(workspace, x, x);
-
     workspace.axpby(0, V.columns(j + 1), 0, V.columns(j + 1));
-    this.append(0, j + 1);
-    for (let i = 1; i < degree; i++) {
-      const y = this.block(i, j + 1, 1);
-      workspace.axpby(1 / this.unit, this.block(i - 1, j, 1), 0, y);
-      workspace.axpby(scale(this.pole, 1 / this.unit), this.block(i - 1, j + 1, 1), 1, y);
+    this.advance(j, j + 1);
+  }
+
+  /** Takes the largest block of each. */
+  async form(C: PackedMatrix, X: Block): Promise<number[]> {
+    const { workspace, monitor } = this.task;
+    const G = product((await workspace.read(this.V.columns(0, C.rows)))[0], C);
+    const ratios: number[] = [];
+    for (let j = 0; j < C.cols; j++) {
+      const blocks = Array.from({ length: this.degree }, (_, i) => G.part(i * this.U.cols, j, this.rank, 1));
+      const lengths = blocks.map(frobenius);
+      const largest = Math.max(...lengths);
+      combineWith(workspace, this.U.columns(0, this.rank), blocks[lengths.indexOf(largest)], X.columns(j));
+      ratios.push(Math.hypot(...lengths) / largest);
+      await monitor.pacer.breathe();
     }
+    return ratios;
   }
 
   vectors(first: number, count: number): Block {
@@ -110,15 +144,16 @@ export class TwoLevelBasis implements KrylovBasis {
     return this.formed;
   }
 
-  /** For the first block x of z, P(λ)x = −(b/μ) Σ Aᵢcᵢ, with c₀ = v₁ and cᵢ = λcᵢ₋₁ − γⁱ⁻¹(λ − σ)vᵢ. */
-  async gauge(_: Transform, j: number, value: Complex): Promise<number> {
+  /** Of a companion form alone. For the first block x of z, P(λ)x = −(b/μ) Σ Aᵢcᵢ, with c₀ = v₁ and cᵢ = λcᵢ₋₁ − γⁱ⁻¹(λ − σ)vᵢ. */
+  async gauge(transform: Transform, j: number, value: Complex): Promise<number> {
     const { scope, degree, rank, U } = this;
+    const { unit = 1 } = this.linearization;
     const { workspace, problem, monitor } = this.task;
     const [g] = await workspace.read(this.V.columns(j));
     const blocks = new PackedMatrix(U.cols, degree, g.field, g.data).part(0, 0, rank, degree);
     const coordinates = [blocks.columns(0)];
     for (let i = 0; i < degree; i++) {
-      const weight = scale(sub(value, this.pole), this.unit ** i);
+      const weight = scale(sub(value, transform.pole as Complex), unit ** i);
       coordinates.push(minus(scaled(value, coordinates[i]), weight, blocks.columns(i)));
     }
     const pair = workspace.allocate(U.rows, 2, coordinates[degree].field, scope.precision);
@@ -130,7 +165,7 @@ export class TwoLevelBasis implements KrylovBasis {
     }
     const length = await norm(workspace, residual);
     workspace.free(pair);
-    return length * Math.hypot(...powersOf(scale(value, 1 / this.unit), degree - 1).map(abs));
+    return length * Math.hypot(...powersOf(scale(value, 1 / unit), degree - 1).map(abs));
   }
 
   /** Block i of some columns of V, without the rows that are not in use. */
@@ -138,10 +173,57 @@ export class TwoLevelBasis implements KrylovBasis {
     return this.V.part(i * this.U.cols, first, this.rank, count);
   }
 
-  /** Takes the next column of U into use, and makes the vector that it held block i of column j. */
-  private append(i: number, j: number): void {
-    this.rank++;
-    this.orthonormalizer.append(this.U, this.rank - 1, this.block(i, j, 1));
+  /** Where block i of column j goes once U has one more column. */
+  private coordinatesOf(i: number, j: number): Block {
+    return this.V.part(i * this.U.cols, j, this.rank + 1, 1);
+  }
+
+  private tailOf(j: number): Block {
+    return this.V.part(this.V.rows - this.tail, j, this.tail, 1);
+  }
+
+  /** The part of low rank of column j, valid until the next allocation. */
+  private lowRankPart({ rows, K }: LowRank, j: number): PackedMatrix {
+    return new PackedMatrix(rows.length, K.rows, 'complex', this.task.problem.form.host.view(this.tailOf(j), 0));
+  }
+
+  /** x ← x + Σ AᵢZwᵢ over the terms of low rank, for the Z of column j. */
+  private addLowRankTerms(lowRank: LowRank, j: number, x: Block): void {
+    const { workspace, problem } = this.task;
+    const mixed = product(this.lowRankPart(lowRank, j).clone(), lowRank.W);
+    const spread = this.work.columns(0);
+    workspace.axpby(0, spread, 0, spread);
+    for (const [k, i] of lowRank.terms.entries()) {
+      const entries = new PackedMatrix(x.rows, 1, 'complex', problem.form.host.view(spread, 0));
+      for (const [place, row] of lowRank.rows.entries()) entries.set(row, 0, mixed.get(place, k));
+      problem.form.applyTerm(workspace, i, ONE, spread, 1, x);
+    }
+  }
+
+  /** Column `to` ← ybᵀ + ZKᵀ, with y the next column of U, and Z column `from` or else zero. */
+  private advance(from: number | undefined, to: number): void {
+    const { scope, degree, rank } = this;
+    const { workspace, problem } = this.task;
+    const { lowRank } = this.linearization;
+    if (lowRank) {
+      const y = new PackedMatrix(problem.size, 1, 'complex', problem.form.host.view(this.U, rank));
+      const both = new PackedMatrix(lowRank.rows.length, lowRank.K.rows + 1, 'complex');
+      if (from !== undefined) both.place(0, 0, this.lowRankPart(lowRank, from));
+      for (const [place, row] of lowRank.rows.entries()) both.set(place, lowRank.K.rows, y.get(row));
+      const { data } = product(both, beside(lowRank.K, lowRank.b), 'none', 'transpose');
+      workspace.write(this.tailOf(to), new PackedMatrix(this.tail, 1, 'complex', data));
+    }
+    const small = scope.allocate(rank + 1, 2 * degree + 1);
+    this.append(small.columns(degree));
+    for (let i = 0; from !== undefined && i < degree; i++) workspace.copy(this.block(i, from, 1), small.columns(i));
+    workspace.combine(1, small.columns(0, degree + 1), this.recurrence, 0, small.columns(degree + 1, degree));
+    for (let i = 0; i < degree; i++) workspace.copy(small.columns(degree + 1 + i), this.block(i, to, 1));
+    scope.free(small);
+  }
+
+  /** Takes the next column of U into use. `g` gets the coordinates of the vector that it held. */
+  private append(g: Block): void {
+    this.orthonormalizer.append(this.U, this.rank++, g);
   }
 
   private async makeRoom(more: number, used: number): Promise<void> {
@@ -153,17 +235,28 @@ export class TwoLevelBasis implements KrylovBasis {
    * measured, not assumed: locking and fresh start vectors raise it above that of a Krylov sequence.
    */
   private async repack(cols: number, used: number): Promise<void> {
-    const { scope, degree, rank } = this;
+    const { scope, degree, rank, tail } = this;
     const { workspace, monitor } = this.task;
-    const [G] = await workspace.read(this.V.columns(0, used));
-    const blocks = new PackedMatrix(this.U.cols, degree * used, G.field, G.data).part(0, 0, rank, degree * used);
-    const Q = rangeOf(blocks, NEGLIGIBLE * scope.roundoff);
-    await monitor.pacer.run(transformWith(workspace, this.U.columns(0, rank), Q));
-    this.rank = Q.cols;
-    this.U = await monitor.pacer.run(scope.widen(this.U, this.rank + cols - used + degree, this.rank));
-    const { data } = padded(product(Q, blocks, 'adjoint'), this.U.cols);
+    const [G, rest] = await workspace.read(
+      this.V.part(0, 0, this.V.rows - tail, used),
+      this.V.part(this.V.rows - tail, 0, tail, used),
+    );
+    let blocks = new PackedMatrix(this.U.cols, degree * used, G.field, G.data).part(0, 0, rank, degree * used);
+    if (rank > used + this.slack) {
+      const Q = rangeOf(blocks, NEGLIGIBLE * scope.roundoff);
+      await monitor.pacer.run(transformWith(workspace, this.U.columns(0, rank), Q));
+      [this.rank, blocks] = [Q.cols, product(Q, blocks, 'adjoint')];
+    }
+    const room = this.rank + cols - used + Math.min(degree, MOST_RANDOM_BLOCKS);
+    this.U = await monitor.pacer.run(scope.widen(this.U, room, this.rank));
+    const rows = degree * this.U.cols;
     scope.free(this.V);
-    this.V = scope.allocate(degree * this.U.cols, cols);
-    upload(workspace, this.V.columns(0, used), new PackedMatrix(this.V.rows, used, G.field, data));
+    this.V = scope.allocate(rows + tail, cols);
+    upload(
+      workspace,
+      this.V.part(0, 0, rows, used),
+      new PackedMatrix(rows, used, G.field, padded(blocks, this.U.cols).data),
+    );
+    upload(workspace, this.V.part(rows, 0, tail, used), rest);
   }
 }

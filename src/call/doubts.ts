@@ -18,7 +18,8 @@ function listed<T>(items: readonly T[], name: (item: T) => string): string {
   return names.length > 0 ? `${names.join(', ')} and ${last}` : `${last}`;
 }
 
-function rounded({ re, im }: Complex): string {
+/** To four digits. */
+export function shortly({ re, im }: Complex): string {
   const short = (x: number): number => Number(x.toPrecision(4));
   const isReal = Math.abs(im) <= Number.EPSILON * abs({ re, im });
   return isReal ? `${short(re)}` : `${short(re)} ${im < 0 ? '−' : '+'} ${short(Math.abs(im))}i`;
@@ -26,9 +27,16 @@ function rounded({ re, im }: Complex): string {
 
 /** The warning for the values at `indices`, of which there is at least one. `advice` is a further sentence. */
 export function illConditioned(values: readonly Complex[], indices: readonly number[], advice?: string): Warning {
-  const which = listed(indices, (j) => `values[${j}] = ${rounded(values[j])}`);
+  const which = listed(indices, (j) => `values[${j}] = ${shortly(values[j])}`);
   const message = `${indices.length} of the ${values.length} eigenvalues may have fewer than six good digits: ${which}. See errors for how far each may be off.`;
   return { code: 'ill-conditioned', message: advice ? `${message} ${advice}` : message };
+}
+
+/** The warning for the values at `indices`, which lie within their error of a region's boundary. */
+export function onBoundary(values: readonly Complex[], indices: readonly number[]): Warning {
+  const which = listed(indices, (j) => `values[${j}] = ${shortly(values[j])}`);
+  const message = `The boundary of the region passes within the error of ${which}. Such a value is included, but may belong just outside. Move the boundary to be sure.`;
+  return { code: 'near-boundary', message };
 }
 
 /**

@@ -9,6 +9,7 @@ export type WarningCode =
   | 'fewer-eigenvalues'
   | 'ill-conditioned'
   | 'method-fallback'
+  | 'near-boundary'
   | 'near-defective'
   | 'nearest-unconfirmed'
   | 'neutral-start'

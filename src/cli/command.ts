@@ -8,6 +8,8 @@ export interface Flag<T> {
   /** What the help calls its value. A switch has none. */
   value?: string;
   help: string;
+  /** Whether it may be given several times. Each gives a list, and they are joined. */
+  repeats?: boolean;
   /** `flag` is the name as it was typed. */
   parse(text: string, flag: string): T;
 }
@@ -49,12 +51,13 @@ export function parseArguments(command: Command, args: string[]): { files: strin
     const name = names.get(token.name);
     if (!name) throw new InputError(`${command.name} has no option ${args[token.index].split('=')[0]}. ${seeHelp}`);
     const flag = command.flags[name];
-    if (name in values) throw new InputError(`${token.rawName} is given twice.`);
+    if (name in values && !flag.repeats) throw new InputError(`${token.rawName} is given twice.`);
     if (!flag.value && token.value !== undefined) throw new InputError(`${token.rawName} takes no value.`);
     if (flag.value && (!token.value || token.value.startsWith('--'))) {
       throw new InputError(`${token.rawName} needs a value: ${spelling(name)} ${flag.value}.`);
     }
-    values[name] = flag.parse(token.value ?? '', token.rawName);
+    const value = flag.parse(token.value ?? '', token.rawName);
+    values[name] = name in values ? [values[name], value].flat() : value;
   }
   if (files.length < command.files.length) {
     throw new InputError(
@@ -63,7 +66,7 @@ export function parseArguments(command: Command, args: string[]): { files: strin
   }
   if (files.length > command.files.length && !command.moreFiles) {
     throw new InputError(
-      `Unexpected argument "${files[command.files.length]}". Give a second matrix with its option, and put quotes round a value with spaces. ${seeHelp}`,
+      `Unexpected argument "${files[command.files.length]}". Give ${command.files.length > 0 ? 'a second' : 'each'} matrix with its option, and put quotes round a value with spaces. ${seeHelp}`,
     );
   }
   return { files, values };

@@ -31,7 +31,7 @@ const integerFlag = (help: string): Flag<number> => numberFlag('N', help, 'a who
 export const countFlag = (help: string): Flag<number> =>
   numberFlag('N', help, 'a whole number from 1', (number) => Number.isSafeInteger(number) && number >= 1);
 
-const positiveFlag = (help: string): Flag<number> =>
+export const positiveFlag = (help: string): Flag<number> =>
   numberFlag('X', help, 'a positive number', (number) => Number.isFinite(number) && number > 0);
 
 export function complexFlag(help: string): Flag<Complex> {
@@ -46,7 +46,8 @@ export function complexFlag(help: string): Flag<Complex> {
 export function intervalFlag(help: string): Flag<[number, number]> {
   const parse = (text: string, flag: string): [number, number] => {
     const [low, high, ...rest] = text.split(':').map(parseReal);
-    const isValid = rest.length === 0 && Number.isFinite(low) && Number.isFinite(high) && low <= high;
+    const isValid =
+      rest.length === 0 && Number.isFinite(low) && Number.isFinite(high) && (low < high || (low === 0 && high === 0));
     return isValid ? [low, high] : refuse(flag, 'two numbers in ascending order, such as 100:2000', text);
   };
   return { value: 'LOW:HIGH', help, parse };

@@ -24,7 +24,7 @@ ${FOOTER}`;
 }
 
 export function commandHelp({ name, summary, files, moreFiles, flags }: Command): string {
-  return `Usage: ritzkit ${name} ${files.concat(moreFiles ?? []).join(' ')} [options]
+  return `Usage: ritzkit ${[name, ...files].concat(moreFiles ?? []).join(' ')} [options]
 
 ${summary}.
 

@@ -15,4 +15,6 @@ export { norm1, symmetryOf } from '../matrix/sparse-algebra.js';
 // A path gets the same messages as in `ritzkit/node`.
 export { formatOfPath, loadPath, pathError, pathOfLabels, savePath } from '../node/paths.js';
 export { readExactMatrices } from '../precise/read-exact.js';
+// A malformed formula is refused before any file is read.
+export { parseFormula } from '../rational/formula.js';
 export { finish } from '../run/pacer.js';

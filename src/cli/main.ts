@@ -8,6 +8,7 @@ import { eigCommand } from './commands/eig.js';
 import { eigsCommand } from './commands/eigs.js';
 import { hopfCommand } from './commands/hopf.js';
 import { infoCommand } from './commands/info.js';
+import { nonlinearCommand } from './commands/nonlinear.js';
 import { polyeigsCommand } from './commands/polyeigs.js';
 import { svdsCommand } from './commands/svds.js';
 import { commandHelp, generalHelp } from './help.js';
@@ -17,6 +18,7 @@ const COMMANDS: Command[] = [
   eigsCommand,
   eigCommand,
   polyeigsCommand,
+  nonlinearCommand,
   hopfCommand,
   svdsCommand,
   infoCommand,

@@ -68,18 +68,18 @@ function* eigenvalueSize(
   return size;
 }
 
-/** S, with its rows and columns times d. */
-function* sumOfModuli(matrices: SparseMatrix[], size: number, d: Float64Array): Steps<SparseMatrix> {
+/** Σ wᵢ|Aᵢ|. */
+export function* sumOfModuli(matrices: SparseMatrix[], weights: number[]): Steps<SparseMatrix> {
   let sum: SparseMatrix | undefined;
   for (const [t, { rows, rowPtr, colIndex, re, im, nnz }] of matrices.entries()) {
-    const [moduli, weight] = [new Float64Array(nnz), size ** t];
+    const [moduli, weight] = [new Float64Array(nnz), weights[t]];
     yield* inSteps(nnz, (first, end) => {
       for (let p = first; p < end; p++) moduli[p] = weight * (im ? modulus(re[p], im[p]) : Math.abs(re[p]));
     });
     const term = SparseMatrix.adopt(rows, rows, { rowPtr, colIndex, re: moduli });
     sum = sum ? yield* combinationSteps(ONE, sum, ONE, term) : term;
   }
-  return yield* scaleLines(sum as SparseMatrix, d, d);
+  return sum as SparseMatrix;
 }
 
 /** For each row and column of S, its largest entry after scaling the other side, among the lines that `counts`. */
@@ -203,7 +203,10 @@ export function* findBalance({
     Math.ceil(STEP / diagonals.length),
   );
   const isLevel = massless === 0 && (yield* spreadOf(d)) ** 2 < LEAST_SPREAD;
-  const similarity = isSelfAdjoint ? undefined : yield* similarityScales(yield* sumOfModuli(matrices, size, d));
+  const powers = matrices.map((_, t) => size ** t);
+  const similarity = isSelfAdjoint
+    ? undefined
+    : yield* similarityScales(yield* scaleLines(yield* sumOfModuli(matrices, powers), d, d));
   if (isLevel) {
     if (similarity?.steep && mayBeSteep) return yield* steepBalance(similarity.steep);
     return similarity && (yield* similarityBalance(similarity.scales));

@@ -57,6 +57,38 @@ export function sliceSizeFor(problem: Problem, prediction: Prediction): number {
   return Math.round(Math.max(24, Math.min(fitting, 200, 2 * Math.sqrt(factoringCost(problem, prediction) / perPair))));
 }
 
+/** An Arnoldi run that covers part of a region yields about one eigenvalue for every 1.7 steps after these. */
+const IDLE_STEPS = 40;
+/** Past this length, the Schur form of a run holds a page up for a third of a second. */
+const LONGEST_RUN = 280;
+
+/** Of an Arnoldi run with no restart. */
+export interface RunLengths {
+  idle: number;
+  /** The length that costs least for each eigenvalue. */
+  best: number;
+  /** The most that is worth spending to save further poles. */
+  most: number;
+  /** The least steps between two Schur forms, at that length. */
+  stride(steps: number): number;
+}
+
+export function runLengthsFor(problem: Problem, prediction: Prediction, field: Field): RunLengths {
+  const solve = PER_STEP + solvingCost(problem, prediction) + productCost(problem);
+  const pass = STREAMING * widthOf(field) * problem.size * (problem.degree > 1 ? 3 : 1);
+  // The search for copies, and the Ritz vectors, add about half to the run's own cost.
+  const costOf = (steps: number): number =>
+    factoringCost(problem, prediction) + 1.5 * steps * (solve + (pass * steps) / 2) + schurCost(steps, field);
+  const fitting = Math.max(IDLE_STEPS + 10, Math.min(LONGEST_RUN, Math.floor(MOST_BASIS_BYTES / (16 * problem.size))));
+  let best = IDLE_STEPS + 10;
+  const share = (steps: number): number => costOf(steps) / (steps - IDLE_STEPS);
+  while (best < fitting && share(best + 1) < share(best)) best++;
+  return {
+    ...{ idle: IDLE_STEPS, best, most: Math.min(fitting, 3 * best) },
+    stride: (steps) => Math.max(3, Math.ceil(schurCost(steps, field) / 2 / (solve + pass * steps))),
+  };
+}
+
 /**
  * A guess at the cost of factoring that needs no ordering, which for a spin chain takes longer than its whole solve. The
  * widest level of a breadth-first search stands for the largest separator. The guess is far too high for a tree.

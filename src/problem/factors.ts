@@ -157,7 +157,8 @@ export class Factors {
    */
   async checkRegular(problem: Problem): Promise<void> {
     for (const [i, multiple] of [-Math.E, Math.PI].entries()) {
-      const shift = complex(multiple * problem.typicalValue);
+      // Other functions than powers may not exist there.
+      const shift = this.form.functions?.reference ?? complex(multiple * problem.typicalValue);
       this.freeAll();
       const inverse = await this.at(shift);
       const M = await this.entriesAt(shift);

@@ -9,7 +9,7 @@ import type { LinearOperator } from '../matrix/linear-operator.js';
 import type { Field } from '../matrix/packed-matrix.js';
 import type { Symmetry } from '../matrix/sparse-algebra.js';
 import { SparseMatrix } from '../matrix/sparse-matrix.js';
-import { magnitudeOf, type SplitForm } from './split-form.js';
+import { magnitudeOf, type SplitForm, slopeMagnitudeOf } from './split-form.js';
 
 export type Source = SparseMatrix | LinearOperator;
 
@@ -48,6 +48,12 @@ export interface Scaling {
   isStandard?: boolean;
 }
 
+/** With it the default tolerance is met by a λ that is a few units of round-off off. */
+const STEEP_SHARE = 1e-3;
+
+export const weightedNorm = (norms: readonly number[], weights: readonly Complex[]): number =>
+  norms.reduce((sum, norm, i) => sum + abs(weights[i]) * norm, 0);
+
 export class Problem {
   readonly size: number;
   readonly degree: number;
@@ -67,7 +73,7 @@ export class Problem {
    * semidefinite; only its small minors are looked at, so this guides, no more.
    */
   constructor(
-    readonly kind: 'pencil' | 'polynomial',
+    readonly kind: 'pencil' | 'polynomial' | 'nonlinear',
     readonly terms: readonly Term[],
     readonly form: SplitForm,
     readonly scaling: Scaling,
@@ -75,9 +81,10 @@ export class Problem {
     private readonly monitor: Monitor,
   ) {
     [this.size, this.degree] = [form.size, form.degree];
-    this.field = terms.every(({ source }) => source.isComplex === false) ? 'real' : 'complex';
+    const isReal = terms.every(({ source }) => source.isComplex === false) && form.functions?.areReal !== false;
+    this.field = isReal ? 'real' : 'complex';
     this.symmetry = symmetryOfAll(terms);
-    this.hasB = !terms[this.degree].isIdentity;
+    this.hasB = !terms[terms.length - 1].isIdentity;
     this.norms = terms.map(({ norm }, i) => norm * Math.abs(form.scales[i]));
     this.operators = terms.map(({ source, name }, i) =>
       source instanceof SparseMatrix ? undefined : callerOperator(source, name, form.scales[i]),
@@ -86,9 +93,12 @@ export class Problem {
     this.hasAdjoint = this.operators.every((operator) => !operator || operator.applyAdjoint);
   }
 
-  /** The modulus at which the first and the last term are equally large: ‖A‖/‖B‖ for a pencil. */
+  /** The modulus at which the first and the last term are equally large: ‖A‖/‖B‖ for a pencil. For any other functions, ‖T‖/‖T′‖. */
   get typicalValue(): number {
-    const ratio = (this.norms[0] / this.norms[this.degree]) ** (1 / this.degree);
+    const at = this.form.functions?.reference;
+    const ratio = at
+      ? this.magnitude(at) / this.slopeMagnitude(at)
+      : (this.norms[0] / this.norms[this.degree]) ** (1 / this.degree);
     return ratio > 0 && Number.isFinite(ratio) ? ratio : 1;
   }
 
@@ -97,16 +107,28 @@ export class Problem {
     return this.terms.map((_, i) => (i === this.degree ? complex(-1) : ZERO));
   }
 
-  /** Σ |λ|ⁱ‖Aᵢ‖₁: the denominator of a backward error. */
-  magnitude(value: Complex): number {
-    return magnitudeOf(this.norms, value);
+  /**
+   * Σ |fᵢ(λ)|‖Aᵢ‖₁: the denominator of a backward error. Where a function vanishes or is steep, the rounding of λ itself
+   * changes T by more than ε times that, so it is raised to a share of |λ|‖T′(λ)‖.
+   */
+  magnitude(value: Complex, norms: readonly number[] = this.norms): number {
+    const { functions } = this.form;
+    if (!functions) return magnitudeOf(norms, value);
+    const change = Math.max(abs(value), abs(functions.reference)) * weightedNorm(norms, functions.slopesAt(value));
+    return Math.max(weightedNorm(norms, functions.at(value)), STEEP_SHARE * change);
+  }
+
+  /** The same for T′(λ). */
+  slopeMagnitude(value: Complex): number {
+    const { functions } = this.form;
+    return functions ? weightedNorm(this.norms, functions.slopesAt(value)) : slopeMagnitudeOf(this.norms, value);
   }
 
   /** Y ← ΣwᵢAᵢX, or with the adjoint of that sum. It counts as a matvec a column if it takes A₀, and is no adjoint. */
   async apply(workspace: Workspace, weights: readonly Complex[], X: Block, Y: Block, adjoint = false): Promise<void> {
     if (abs(weights[0]) > 0 && !adjoint) this.monitor.countMatvecs(this.field, X);
     const used = [...weights.keys()].filter((i) => abs(weights[i]) > 0);
-    for (const [t, i] of (used.length > 0 ? used : [this.degree]).entries()) {
+    for (const [t, i] of (used.length > 0 ? used : [this.terms.length - 1]).entries()) {
       await this.applyTerm(workspace, i, weights[i], X, t === 0 ? 0 : 1, Y, adjoint);
     }
   }

@@ -1,4 +1,5 @@
 import { abs, type Complex, complex, scale, sub } from '../matrix/complex.js';
+import type { Area } from './region.js';
 
 export type Which = 'LM' | 'SM' | 'LR' | 'SR' | 'LI' | 'SI';
 /** The ends of the spectrum. 'SM' is not one: it is the target 0. */
@@ -20,16 +21,20 @@ export const FINITE_LIMIT = 1e7;
 /** Keys that differ by less than this share of the values' size are equal: either value will do. */
 const TIE = 1e-10;
 
-/** Which eigenvalues are wanted: those nearest a target, or those at an end of the spectrum. */
+/** Which eigenvalues are wanted: those nearest a target, those at an end of the spectrum, or all in a region. */
 export class Selection {
   readonly target: Complex | undefined;
   readonly end: End | undefined;
 
-  /** Values beyond `horizon` in modulus stand for infinite eigenvalues. Only those that `filter` accepts count. */
+  /**
+   * Values beyond `horizon` in modulus stand for infinite eigenvalues. Only those count that `filter` accepts, and that lie
+   * in the `region` or so near it that only their errors can tell.
+   */
   constructor(
     readonly aim: Complex | End,
     readonly horizon: number = Number.POSITIVE_INFINITY,
     readonly filter?: (value: Complex) => boolean,
+    readonly region?: { area: Area; margin: number },
   ) {
     if (typeof aim === 'string') this.end = aim;
     else this.target = aim;
@@ -37,7 +42,7 @@ export class Selection {
 
   /** The same with another horizon: by default, none. */
   within(horizon?: number): Selection {
-    return new Selection(this.aim, horizon, this.filter);
+    return new Selection(this.aim, horizon, this.filter, this.region);
   }
 
   /** Lower is better, and a step of length d changes it by at most d. Infinite for a value that does not count. */
@@ -48,6 +53,7 @@ export class Selection {
 
   readonly unfilteredKey = (value: Complex): number => {
     if (!(abs(value) < this.horizon)) return Number.POSITIVE_INFINITY;
+    if (this.region && this.region.area.excess(value) > this.region.margin) return Number.POSITIVE_INFINITY;
     if (this.target) return abs(sub(value, this.target));
     const { re, im } = this.outward(value);
     return -(re * value.re + im * value.im);

@@ -3,7 +3,7 @@
 import type { CpuWorkspace } from '../backend/cpu/workspace.js';
 import type { Monitor } from '../call/monitor.js';
 import type { DeclaredStructure } from '../call/structure.js';
-import { abs, type Complex, reciprocalPowerOfTwo } from '../matrix/complex.js';
+import { abs, type Complex, reciprocalPowerOfTwo, ZERO } from '../matrix/complex.js';
 import { isLinearOperator } from '../matrix/linear-operator.js';
 import type { Symmetry } from '../matrix/sparse-algebra.js';
 import { identitySteps, largestModulus, norm1Steps } from '../matrix/sparse-algebra.js';
@@ -12,19 +12,20 @@ import { eachRange, moduliSums, type StencilLines } from '../matrix/stencil-line
 import { transposedStencils } from '../matrix/stencils.js';
 import { invalidInput } from '../run/error.js';
 import type { Steps } from '../run/pacer.js';
-import { balanced, findBalance } from './balance.js';
+import { type BalanceInput, balanced, findBalance, sumOfModuli } from './balance.js';
 import { probeOperator } from './probe.js';
-import { Problem, type Source, symmetryOfAll, type Term } from './problem.js';
+import { Problem, type Source, symmetryOfAll, type Term, weightedNorm } from './problem.js';
 import type { End } from './selection.js';
-import { SplitForm } from './split-form.js';
+import { type Functions, SplitForm } from './split-form.js';
 import { compactStencils } from './stencil-form.js';
 import { detectSymmetry, looksSemidefinite, structuredPart } from './structure.js';
 import { scalingAt, tropicalRoots } from './tropical.js';
 
-/** The caller's problem: A − λB with B perhaps left out, or Σ λⁱAᵢ. */
+/** The caller's problem: A − λB with B perhaps left out, Σ λⁱAᵢ, or Σ fᵢ(λ)Aᵢ. */
 export interface GivenProblem {
   kind: Problem['kind'];
   sources: Source[];
+  functions?: Functions;
   size: number;
   /** Where in the spectrum the solve will look. */
   aim: Complex | End;
@@ -80,7 +81,7 @@ async function termsOf(
 ): Promise<Term[]> {
   const terms: Term[] = [];
   for (const [i, given] of sources.entries()) {
-    const name = kind === 'pencil' ? 'AB'[i] : `A${i}`;
+    const name = kind === 'pencil' ? 'AB'[i] : kind === 'nonlinear' ? `terms[${i}].matrix` : `A${i}`;
     const isDeclared = structure !== undefined && structure !== 'general';
     const source = isLinearOperator(given)
       ? { ...given, structure: structure ?? given.structure }
@@ -97,13 +98,17 @@ async function termsOf(
       throw invalidInput(`The norm of ${name} overflows. Divide it by a large constant.`);
     terms.push(term);
   }
-  if (terms.length > 1) return terms;
+  if (terms.length > 1 || kind === 'nonlinear') return terms;
   const source = await monitor.pacer.run(identitySteps(size));
   return [...terms, { name: 'B', source, norm: 1, symmetry: { symmetric: true, hermitian: true }, isIdentity: true }];
 }
 
-/** Each side of a pencil gets a norm near 1. A polynomial is scaled for the size of its target. */
-function scalesOf({ kind, aim }: GivenProblem, norms: number[]): { unit: number; scales: number[] } {
+/** Each side of a pencil gets a norm near 1. A polynomial is scaled for the size of its target. Other functions keep their z. */
+function scalesOf({ kind, aim, functions }: GivenProblem, norms: number[]): { unit: number; scales: number[] } {
+  if (functions) {
+    const factor = reciprocalPowerOfTwo(weightedNorm(norms, functions.at(functions.reference)));
+    return { unit: 1, scales: norms.map(() => factor) };
+  }
   if (norms.length > 2) {
     return scalingAt(norms, Math.max(abs(aim as Complex), NEGLIGIBLE_TARGET * (tropicalRoots(norms)[0] ?? 0)));
   }
@@ -116,6 +121,20 @@ function* hasRealSpectrum(terms: Term[], scales: number[]): Steps<boolean> {
   const { source, isIdentity } = terms[1];
   if (isIdentity || !(source instanceof SparseMatrix)) return true;
   return yield* looksSemidefinite(source, -Math.sign(scales[1]));
+}
+
+/** What a balance is found for: the matrices, or the moduli of the pencil that touches a nonlinear problem. */
+function* balancedPart(
+  { functions, aim }: GivenProblem,
+  matrices: SparseMatrix[],
+  norms: number[],
+): Steps<Pick<BalanceInput, 'matrices' | 'norms' | 'aim'>> {
+  if (!functions) return { matrices, norms, aim };
+  const { reference } = functions;
+  const weights = [functions.at(reference), functions.slopesAt(reference)];
+  const moduli: SparseMatrix[] = [];
+  for (const each of weights) moduli.push(yield* sumOfModuli(matrices, each.map(abs)));
+  return { matrices: moduli, norms: weights.map((each) => weightedNorm(norms, each)), aim: ZERO };
 }
 
 export async function setUpProblem(
@@ -142,9 +161,7 @@ export async function setUpProblem(
     balancing !== 'none' && hasEntries && size > 0
       ? await pacer.run(
           findBalance({
-            matrices: own.map(entriesOf),
-            norms,
-            aim: given.aim,
+            ...(await pacer.run(balancedPart(given, own.map(entriesOf), norms))),
             sign,
             isSelfAdjoint: isSelfAdjoint(own),
             mayBeSteep: balancing === 'steep',
@@ -165,14 +182,16 @@ export async function setUpProblem(
     given,
     terms.map(({ norm }) => norm),
   );
-  const form = await pacer.run(new SplitForm(terms.map(entriesOf), scales, host).load(balance ? undefined : lines));
+  const form = await pacer.run(
+    new SplitForm(terms.map(entriesOf), scales, host, given.functions).load(balance ? undefined : lines),
+  );
   const givenNorms = own.map(({ norm }, i) => norm * Math.abs(scales[i]));
   return new Problem(
     given.kind,
     terms,
     form,
-    { unit, balance, givenNorms, isStandard: given.sources.length === 1 },
-    await pacer.run(hasRealSpectrum(terms, scales)),
+    { unit, balance, givenNorms, isStandard: given.kind === 'pencil' && given.sources.length === 1 },
+    !given.functions && (await pacer.run(hasRealSpectrum(terms, scales))),
     monitor,
   );
 }

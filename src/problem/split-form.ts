@@ -24,6 +24,16 @@ const STRIP_ROWS = 32_768;
 /** A value of z, or the values fᵢ(z) themselves. */
 export type Point = Complex | readonly Complex[];
 
+/** The fᵢ of a problem that is no polynomial. */
+export interface Functions {
+  at(z: Complex): Complex[];
+  slopesAt(z: Complex): Complex[];
+  /** A point among the wanted eigenvalues at which they are finite. */
+  readonly reference: Complex;
+  /** Whether they are real on the real line. */
+  readonly areReal: boolean;
+}
+
 /** 1, λ, …, λᵈ. */
 export function powersOf(value: Complex, degree: number): Complex[] {
   const powers = [ONE];
@@ -63,6 +73,7 @@ export function weightColumns(...columns: Complex[][]): PackedMatrix {
 
 export class SplitForm {
   readonly size: number;
+  /** Infinite where the functions are not powers. */
   readonly degree: number;
   readonly field: Field;
   /** After `load`, if the coefficients' rows repeat. The heap then gets no other copy of them until a sum is assembled. */
@@ -86,9 +97,10 @@ export class SplitForm {
     readonly coefficients: readonly SparseMatrix[],
     readonly scales: readonly number[],
     readonly host: CpuWorkspace,
+    readonly functions?: Functions,
   ) {
     this.size = coefficients[0].rows;
-    this.degree = coefficients.length - 1;
+    this.degree = functions ? Number.POSITIVE_INFINITY : coefficients.length - 1;
     this.field = coefficients.some((A) => A.isComplex) ? 'complex' : 'real';
 
     this.kept = new Allocations(host.heap);
@@ -113,7 +125,7 @@ export class SplitForm {
   /** Y ← (Σ wᵢsᵢAᵢ)X + βY, or with the adjoint of that sum, in one pass a column. For a compact form on the CPU. */
   *applySum(weights: readonly Complex[], X: Block, beta: 0 | 1, Y: Block, isAdjoint: boolean = false): Steps {
     const compact = this.compact as StencilForm;
-    const form = isAdjoint ? yield* compact.adjoint(this.degree + 1) : compact;
+    const form = isAdjoint ? yield* compact.adjoint(this.scales.length) : compact;
     const sums = [this.scaled(isAdjoint ? weights.map(conj) : weights)];
     for (let j = 0; j < X.cols; j++) {
       form.multiply(sums, X.columns(j), beta, Y.columns(j));
@@ -127,7 +139,12 @@ export class SplitForm {
   }
 
   weightsAt(point: Point): readonly Complex[] {
-    return 're' in point ? powersOf(point, this.degree) : point;
+    return 're' in point ? (this.functions?.at(point) ?? powersOf(point, this.degree)) : point;
+  }
+
+  /** The weights of T′(z). */
+  slopesAt(z: Complex): Complex[] {
+    return this.functions?.slopesAt(z) ?? slopesOf(z, z, this.degree);
   }
 
   /** The same for two points if and only if their sums are. */
@@ -178,7 +195,7 @@ export class SplitForm {
   /** C ← [Wᴴs₀A₀v … Wᴴs_dA_dv  Vᴴs₀A₀ᴴw … Vᴴs_dA_dᴴw] for the last columns v and w, with no whole image. For a compact form on the CPU. */
   *project(V: Block, W: Block, C: Block): Steps {
     const { host, size } = this;
-    const [count, compact] = [this.degree + 1, this.compact as StencilForm];
+    const [count, compact] = [this.scales.length, this.compact as StencilForm];
     const adjoint = yield* compact.adjoint(count);
     const sums = this.scales.map((_, i) => this.scaled(this.alone(i, ONE)));
     const height = Math.min(size, STRIP_ROWS);
@@ -207,7 +224,7 @@ export class SplitForm {
 
   /** Y ← [s₀A₀v … s_dA_dv  s₀A₀ᴴw … s_dA_dᴴw]. */
   *applyTermsBothWays(workspace: Workspace, v: Block, w: Block, Y: Block): Steps {
-    const count = this.degree + 1;
+    const count = this.scales.length;
     if (workspace.name !== 'cpu') {
       for (let i = 0; i < count; i++) {
         this.applyTerm(workspace, i, ONE, v, 0, Y.columns(i));

@@ -125,6 +125,6 @@ export function* zeroBlockOrder(matrices: readonly SparseMatrix[]): Steps<number
 }
 
 /** Whether the last term has a zero on its diagonal: an unknown with no mass. */
-export function* hasMassless({ form, degree }: Problem): Steps<boolean> {
-  return (yield* diagonalParts(form.coefficients[degree])).moduli.includes(0);
+export function* hasMassless({ form: { coefficients } }: Problem): Steps<boolean> {
+  return (yield* diagonalParts(coefficients[coefficients.length - 1])).moduli.includes(0);
 }

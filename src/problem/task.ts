@@ -52,6 +52,12 @@ export interface Outcome {
   pairs?: Eigenpairs;
   /** Instead: the basis holds eigenvectors of a Hermitian pencil, best first, and these are their values. */
   realValues?: number[];
+  /** Or: it holds eigenvectors of any problem, in any order. A sample is a random one of ‖y‖, for yᴴT′x = 1. */
+  columns?: { values: Complex[]; samples: (number | undefined)[] };
+  /** The poles of T near the values, round which a count must go. */
+  poles?: Complex[];
+  /** Why no count can confirm it. */
+  doubt?: string;
   /** Whether inertia has shown that no wanted eigenvalue is missing. */
   isCounted?: boolean;
   /** With Q the basis: AQ = ZS and BQ = ZT. */

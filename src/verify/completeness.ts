@@ -1,5 +1,5 @@
 // Are these the wanted ones? An independent count of the eigenvalues that beat the last value found.
-import { abs, add, type Complex, complex, mul, scale, ZERO } from '../matrix/complex.js';
+import { abs, add, type Complex, complex, mul, scale, sub, ZERO } from '../matrix/complex.js';
 import { factoringCost, solvingCost, stepCost } from '../problem/cost.js';
 import { InertiaCounter } from '../problem/inertia.js';
 import { FINITE_LIMIT, type Selection } from '../problem/selection.js';
@@ -14,6 +14,9 @@ const FEW_ENTRIES = 20_000;
 const MARGIN = { share: 1e-8, errors: 10 };
 /** Where rounding leaves the count in doubt, the margin grows a hundredfold, this many times at most. */
 const MOST_WIDENINGS = 2;
+
+/** The path of a count keeps this share of its radius away from a pole of T. */
+const DETOUR = 1e-6;
 
 /** Whether to count without being asked. */
 export async function isCountCheap(task: Task, values: readonly Complex[]): Promise<boolean> {
@@ -47,14 +50,48 @@ function intervalsOf({ target, end }: Selection, edge: number): [number, number]
     : [];
 }
 
+const turn = (angle: number): Complex => complex(Math.cos(angle), Math.sin(angle));
+
+/** It starts off the real axis, where eigenvalues are likeliest. */
+const circle =
+  (centre: Complex, radius: number, sense: number): Arc =>
+  (t) =>
+    add(centre, scale(turn(1 + 2 * Math.PI * sense * t), radius));
+
+/** Clockwise circles round those poles of T whose key is below `edge`. They hold none of the values. */
+function detoursOf({ key }: Selection, edge: number, poles: readonly Complex[], values: readonly Complex[]): Arc[] {
+  const centres: Complex[] = [];
+  for (const pole of poles) {
+    if (key(pole) < edge && centres.every((centre) => abs(sub(centre, pole)) > DETOUR * edge)) centres.push(pole);
+  }
+  return centres.map((centre) =>
+    circle(centre, Math.min(DETOUR * edge, ...values.map((value) => abs(sub(value, centre)) / 2)), -1),
+  );
+}
+
+/** How many eigenvalues in a region are not among the values. The path runs in its margin, where all have been sought. */
+async function missingInRegion(task: Task, values: readonly Complex[]): Promise<number | undefined> {
+  const { area, margin } = task.selection.region as NonNullable<Selection['region']>;
+  // A function may have a cut just outside.
+  for (const share of task.problem.form.functions && !area.isReal ? [0, 0.01] : [0.5, 0.2]) {
+    const path = area.widened(share * margin);
+    const sides = [0, 1, 2, 3].map(
+      (side): Arc =>
+        (t) =>
+          path.boundaryAt((side + t) / 4),
+    );
+    const missing = await windingNumber(
+      task,
+      path.disc ? [circle(path.disc.center, path.disc.radius, 1)] : sides,
+      values,
+    );
+    if (missing !== undefined) return missing;
+  }
+  return undefined;
+}
+
 /** The boundary of the part of the plane where the key is below `edge`, as far out as `reach`. */
 function boundaryOf(selection: Selection, edge: number, reach: number): Arc[] {
-  const turn = (angle: number): Complex => complex(Math.cos(angle), Math.sin(angle));
-  // It starts off the real axis, where eigenvalues are likeliest.
-  const circle =
-    (centre: Complex, radius: number, sense: number): Arc =>
-    (t) =>
-      add(centre, scale(turn(1 + 2 * Math.PI * sense * t), radius));
   if (selection.target) return edge > 0 ? [circle(selection.target, edge, 1)] : [];
   if (selection.end === 'LM') return [circle(ZERO, reach, 1), circle(ZERO, -edge, -1)];
   const outward = selection.outward(ZERO);
@@ -67,11 +104,20 @@ function boundaryOf(selection: Selection, edge: number, reach: number): Arc[] {
 }
 
 /** How many eigenvalues with a key below `edge` are not among the values. */
-async function missingWithin(task: Task, values: readonly Complex[], edge: number): Promise<number | undefined> {
+async function missingWithin(
+  task: Task,
+  values: readonly Complex[],
+  edge: number,
+  poles: readonly Complex[],
+): Promise<number | undefined> {
   const { problem, selection } = task;
   if (!problem.hasRealSpectrum) {
     const reach = problem.hasB ? FINITE_LIMIT * problem.typicalValue : 3 * problem.norms[0];
-    return windingNumber(task, boundaryOf(selection, edge, reach), values);
+    return windingNumber(
+      task,
+      [...boundaryOf(selection, edge, reach), ...detoursOf(selection, edge, poles, values)],
+      values,
+    );
   }
   const counter = new InertiaCounter(task);
   let missing = 0;
@@ -92,11 +138,13 @@ export async function countMissing(
   task: Task,
   values: readonly Complex[],
   errors: readonly number[],
+  poles: readonly Complex[] = [],
 ): Promise<number | undefined> {
   const { selection, problem, factors } = task;
   const keys = values.map(selection.key);
   const order = [...keys.keys()].sort((i, j) => keys[j] - keys[i]);
   factors.freeAll();
+  if (selection.region) return missingInRegion(task, values);
   for (let widening = 0; widening <= MOST_WIDENINGS; widening++) {
     let edge = keys[order[0]];
     for (const j of order) {
@@ -104,7 +152,7 @@ export async function countMissing(
       const margin = 100 ** widening * Math.max(least, MARGIN.errors * errors[j]);
       if (keys[j] + margin > edge) edge = Math.min(edge, keys[j] - margin);
     }
-    const missing = Number.isFinite(edge) ? await missingWithin(task, values, edge) : undefined;
+    const missing = Number.isFinite(edge) ? await missingWithin(task, values, edge, poles) : undefined;
     if (missing !== undefined) return missing;
   }
   return undefined;

@@ -1,12 +1,12 @@
 // Left vectors that are dual to the right ones, YᴴT′(λ)X = I, so that the condition number of a value is ‖x‖‖y‖.
 
 import { combineWith, innerProducts } from '../backend/blocks.js';
+import { conjugate } from '../backend/cpu/conjugate.js';
 import type { Block, Workspace } from '../backend/workspace.js';
 import { solveLinear } from '../dense/projected.js';
 import { abs, type Complex, sub } from '../matrix/complex.js';
 import { PackedMatrix } from '../matrix/packed-matrix.js';
 import type { Problem } from '../problem/problem.js';
-import { slopesOf } from '../problem/split-form.js';
 import type { Task } from '../problem/task.js';
 
 /** Consecutive pairs that are copies of one eigenvalue, so that their left vectors must be chosen together. */
@@ -43,22 +43,19 @@ export function clustersOf(values: readonly Complex[], { problem, selection }: T
 }
 
 /** Whether the left vector of this value is its right vector, or the conjugate of that. */
-export const isSelfAdjointAt = ({ symmetry }: Problem, value: Complex): boolean =>
-  symmetry.symmetric || (symmetry.hermitian && value.im === 0);
+export const isSelfAdjointAt = ({ symmetry, form }: Problem, value: Complex): boolean =>
+  symmetry.symmetric || (symmetry.hermitian && form.weightsAt(value).every(({ im }) => im === 0));
 
 /** Y ← X, or its conjugate for a symmetric problem: the left vectors, where the problem is self-adjoint. */
 export function mirror({ symmetry, form: { host } }: Problem, workspace: Workspace, X: Block, Y: Block): void {
   workspace.copy(X, Y);
-  for (let j = 0; symmetry.symmetric && Y.field === 'complex' && j < Y.cols; j++) {
-    const entries = host.view(Y, j);
-    for (let p = 1; p < entries.length; p += 2) entries[p] = -entries[p];
-  }
+  if (symmetry.symmetric) conjugate(host, Y);
 }
 
 /** Recombines Y so that YᴴT′(λ)X = I. False if it cannot, as for the vectors of one Jordan chain. */
 export async function makeDual({ problem, workspace }: Task, value: Complex, X: Block, Y: Block): Promise<boolean> {
   const work = workspace.allocate(X.rows, X.cols, X.field, 'wide');
-  await problem.apply(workspace, slopesOf(value, value, problem.degree), X, work);
+  await problem.apply(workspace, problem.form.slopesAt(value), X, work);
   const inverse = solveLinear(
     await innerProducts(workspace, work, Y, 'sesquilinear'),
     PackedMatrix.identity(X.cols, X.field),

@@ -27,7 +27,9 @@ function weightedSquares(
 }
 
 export class LineWeights {
-  /** The part of w from A₀, and that from the other terms at |λ| = `reach`. */
+  private summed: { value: Complex; sum: Float64Array } | undefined;
+
+  /** The part of w from A₀, and that from the other terms at |λ| = `reach`. A nonlinear problem has one for each term. */
   private constructor(
     private readonly problem: Problem,
     private readonly parts: Float64Array[],
@@ -37,23 +39,25 @@ export class LineWeights {
   /** For values up to `reach` in modulus. An operator's rows are all taken to be as large as its norm. */
   static *of(problem: Problem, reach: number): Steps<LineWeights> {
     const { form, size, terms, norms, symmetry } = problem;
-    const parts = [new Float64Array(size), new Float64Array(size)];
+    const parts = (form.functions ? terms : [0, 1]).map(() => new Float64Array(size));
+    const partOf = (t: number): number => Math.min(t, parts.length - 1);
+    const sizeOf = (t: number): number => (form.functions ? 1 : reach ** t);
     const isMirrored = symmetry.symmetric || symmetry.hermitian;
     if (form.compact) {
       const lines = isMirrored
         ? { rows: form.compact.stencils, columns: form.compact.stencils }
         : yield* form.compact.lines();
       for (const [part, sums] of parts.entries()) {
-        const weights = form.scales.map((scale, t) => (Math.min(t, 1) === part ? Math.abs(scale) * reach ** t : 0));
+        const weights = form.scales.map((scale, t) => (partOf(t) === part ? Math.abs(scale) * sizeOf(t) : 0));
         const [rows, columns] = [moduliSums(lines.rows, weights), moduliSums(lines.columns, weights)];
         yield* eachRange(lines, (first, end, row, column) => sums.fill((rows[row] + columns[column]) / 2, first, end));
       }
       return new LineWeights(problem, parts, reach);
     }
     for (const [t, M] of form.coefficients.entries()) {
-      const [{ rowPtr, colIndex, re, im }, sums] = [M, parts[Math.min(t, 1)]];
+      const [{ rowPtr, colIndex, re, im }, sums] = [M, parts[partOf(t)]];
       const [weight, uniform] = [
-        Math.abs(form.scales[t]) * reach ** t,
+        Math.abs(form.scales[t]) * sizeOf(t),
         M === terms[t].source ? 0 : norms[t] * reach ** t,
       ];
       yield* inRowSteps([M], (first, end) => {
@@ -74,9 +78,26 @@ export class LineWeights {
   /** The size of the eigenvalues that a typical row has, which is below the problem's own where that is not balanced. */
   get typicalValue(): number {
     const { terms, form, norms, size, typicalValue, degree } = this.problem;
+    if (form.functions) return typicalValue;
     const { typicalRow } = terms[0];
     const row = typicalRow === undefined ? medianOf(size, (i) => this.parts[0][i]) : typicalRow * form.scales[0];
     return typicalValue * (row / norms[0] || 1) ** (1 / degree);
+  }
+
+  /** w = first + share · rest at that value. */
+  private *partsAt(value: Complex): Steps<{ first: Float64Array; rest: Float64Array; share: number }> {
+    const { parts, problem } = this;
+    if (!problem.form.functions) return { first: parts[0], rest: parts[1], share: abs(value) / this.reach };
+    if (this.summed?.value !== value) {
+      const sum = new Float64Array(problem.size);
+      for (const [t, weight] of problem.form.weightsAt(value).map(abs).entries()) {
+        yield* inSteps(sum.length, (from, to) => {
+          for (let i = from, part = parts[t]; i < to; i++) sum[i] += weight * part[i];
+        });
+      }
+      this.summed = { value, sum };
+    }
+    return { first: this.summed.sum, rest: this.summed.sum, share: 0 };
   }
 
   /** x ← √w x, with the largest w of any value. */
@@ -94,7 +115,7 @@ export class LineWeights {
   /** ‖√w x‖, or with `power` −1 ‖x/√w‖, for a column on the host. */
   *normOf(x: Block, value: Complex, power: 1 | -1): Steps<number> {
     const { host } = this.problem.form;
-    const [[first, rest], share, isComplex] = [this.parts, abs(value) / this.reach, x.field === 'complex'];
+    const [{ first, rest, share }, isComplex] = [yield* this.partsAt(value), x.field === 'complex'];
     // A line of zeros has no residual, and must not make it 0/0.
     const least = Number.EPSILON ** 4 * this.problem.magnitude(value) || Number.MIN_VALUE;
     let sum = 0;
@@ -129,8 +150,9 @@ export function* entrywiseError(
     },
     STEP / 4,
   );
+  const sizes = form.weightsAt(value).map(abs);
   for (const [t, M] of form.coefficients.entries()) {
-    const [{ rowPtr, colIndex, re, im }, weight] = [M, Number.EPSILON * Math.abs(form.scales[t]) * abs(value) ** t];
+    const [{ rowPtr, colIndex, re, im }, weight] = [M, Number.EPSILON * Math.abs(form.scales[t]) * sizes[t]];
     yield* inRowSteps([M], (first, end) => {
       for (let i = first; i < end; i++) {
         let row = 0;

@@ -19,7 +19,6 @@ import { solveLinear } from '../dense/projected.js';
 import { type Complex, complex } from '../matrix/complex.js';
 import { PackedMatrix } from '../matrix/packed-matrix.js';
 import { stepAside } from '../problem/factors.js';
-import { powersOf, slopesOf } from '../problem/split-form.js';
 import type { Task } from '../problem/task.js';
 import type { Cluster } from './conditions.js';
 
@@ -102,13 +101,13 @@ export class LeftVectors {
   /** S and C, for X = W·coordinates. Nothing if the projected system is singular. */
   private galerkin(value: Complex, coordinates: PackedMatrix): Record<'S' | 'C', PackedMatrix> | undefined {
     const { projected, size: m } = this.space;
-    const [count, degree, X] = [coordinates.cols, projected.length - 1, padded(coordinates, m)];
+    const [count, { form }, X] = [coordinates.cols, this.task.problem, padded(coordinates, m)];
     const widened = (M: PackedMatrix): PackedMatrix => (X.field === 'complex' ? M.toComplex() : M);
     const adjoint = (M: PackedMatrix): PackedMatrix =>
       widened(product(M, PackedMatrix.identity(M.rows, 'real'), 'adjoint'));
-    const bordered = padded(adjoint(weightedSum(projected, powersOf(value, degree))), m + count, m + count);
+    const bordered = padded(adjoint(weightedSum(projected, form.weightsAt(value))), m + count, m + count);
     bordered.place(0, m, X);
-    bordered.place(m, 0, adjoint(product(weightedSum(projected, slopesOf(value, value, degree)), X)));
+    bordered.place(m, 0, adjoint(product(weightedSum(projected, form.slopesAt(value)), X)));
     const solution = solveLinear(bordered, PackedMatrix.identity(m + count, X.field).columns(m, count));
     return solution && { S: solution.part(0, 0, m, count), C: solution.part(m, 0, count, count) };
   }

@@ -6,8 +6,8 @@ import type { Scope } from '../backend/scope.js';
 import type { Block, Form } from '../backend/workspace.js';
 import { abs, type Complex, complex, conj, div, scale, sub } from '../matrix/complex.js';
 import { PackedMatrix } from '../matrix/packed-matrix.js';
-import type { Problem } from '../problem/problem.js';
-import { magnitudeOf, powersOf, weightColumns } from '../problem/split-form.js';
+import { type Problem, weightedNorm } from '../problem/problem.js';
+import { weightColumns } from '../problem/split-form.js';
 import type { Pacer } from '../run/pacer.js';
 import type { LineWeights } from './errors.js';
 
@@ -48,7 +48,7 @@ export class ResidualCheck {
     private readonly weights: LineWeights,
     private readonly pacer: Pacer,
   ) {
-    [this.images, this.work] = [problem.degree + 1, 1].map((cols) => scope.allocate(problem.size, cols));
+    [this.images, this.work] = [problem.terms.length, 1].map((cols) => scope.allocate(problem.size, cols));
   }
 
   /**
@@ -118,7 +118,7 @@ export class ResidualCheck {
 
   private async judge(value: Complex, length: Lengths): Promise<Judgement> {
     const { problem, work } = this;
-    combineWith(this.scope.workspace, this.images, weightColumns(powersOf(value, problem.degree)), work);
+    combineWith(this.scope.workspace, this.images, weightColumns([...problem.form.weightsAt(value)]), work);
     const weighted = await this.pacer.run(this.weights.normOf(work, value, -1));
     return { ...this.judgement(value, await this.lengthsOf(work, 'overLeft'), length), weighted };
   }
@@ -127,7 +127,10 @@ export class ResidualCheck {
     const { problem } = this;
     const { tol, absTol } = this.tolerance;
     const plain = ofResidual.given / ofVector.given;
-    const residual = plain && plain / magnitudeOf(problem.scaling.givenNorms, value);
+    const { givenNorms } = problem.scaling;
+    // The raised denominator counts only where no λ in double precision would pass without it.
+    const usual = plain && plain / weightedNorm(givenNorms, problem.form.weightsAt(value));
+    const residual = usual <= (tol ?? 0) ? usual : plain / problem.magnitude(value, givenNorms);
     const balanced = ofResidual.balanced && ofResidual.balanced / ofVector.balanced / problem.magnitude(value);
     const passes =
       tol === undefined ? plain <= (absTol as number) * problem.form.scales[0] : Math.max(residual, balanced) <= tol;

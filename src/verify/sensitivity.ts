@@ -135,8 +135,8 @@ export class SensitivityAnalysis {
         this.work.columns(0),
       ];
       if (sample === undefined) return undefined;
-      await problem.applyB(workspace, x, image);
-      // Since yᴴBx = 1, y is no shorter than this.
+      await problem.apply(workspace, problem.form.slopesAt(value), x, image);
+      // Since yᴴT′x = 1, y is no shorter than this.
       const least = 1 / (await monitor.pacer.run(weights.normOf(image, value, -1)));
       errors.push(SAFETY * (await this.errorOf(judgements[first + j], x, Math.max(least, SAMPLING * sample))));
       if (!(errors[j] <= DOUBTFUL_ERROR * abs(value))) return undefined;

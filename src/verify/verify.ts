@@ -4,7 +4,7 @@ import { combineWith, innerProducts, transfer, upload } from '../backend/blocks.
 import type { CpuWorkspace } from '../backend/cpu/workspace.js';
 import { Scope } from '../backend/scope.js';
 import type { Block } from '../backend/workspace.js';
-import { illConditioned } from '../call/doubts.js';
+import { illConditioned, onBoundary } from '../call/doubts.js';
 import { LARGE_CONDITION, type Warning } from '../call/result.js';
 import type { Normalization } from '../call/structure.js';
 import { abs, type Complex, complex, sub } from '../matrix/complex.js';
@@ -12,8 +12,10 @@ import type { DenseMatrix } from '../matrix/dense-matrix.js';
 import type { PackedMatrix } from '../matrix/packed-matrix.js';
 import { isShiftedInverse } from '../problem/factors.js';
 import type { Problem } from '../problem/problem.js';
+import type { Area } from '../problem/region.js';
 import type { Outcome, Status, Task } from '../problem/task.js';
 import { EigenError } from '../run/error.js';
+import { compareParts, placesIn } from './boundary.js';
 import { countMissing, isCountCheap } from './completeness.js';
 import { doubtfulOf, LineWeights } from './errors.js';
 import type { PartialSchur } from './export.js';
@@ -29,6 +31,8 @@ export interface Demands extends Tolerance {
   left: boolean;
   certify: boolean;
   normalize: Normalization;
+  /** The region, in the caller's unit. */
+  area?: Area;
 }
 
 export type Completeness = 'counted' | 'searched' | 'unconfirmed';
@@ -53,6 +57,7 @@ export interface Verdict {
   failures: number[];
   /** How many wanted eigenvalues a count has shown to be missing. */
   missing: number;
+  doubt?: string;
   /** If any failed or are missing: the vectors to go on from. */
   basis: PackedMatrix | undefined;
 }
@@ -60,8 +65,9 @@ export interface Verdict {
 /** Two pairs this near each other, in value relatively and in the angle of their vectors, come from one Jordan chain. */
 const SAME_PAIR = 1e-4;
 
-const areTwins = (a: Complex, b: Complex, { degree }: Problem): boolean =>
-  abs(sub(a, b)) <= SAME_PAIR * Math.max(abs(b), degree > 1 ? 1 : SAME_PAIR);
+const areTwins = (a: Complex, b: Complex, { degree, form }: Problem): boolean =>
+  abs(sub(a, b)) <=
+  SAME_PAIR * Math.max(abs(b), form.functions ? abs(form.functions.reference) : degree > 1 ? 1 : SAME_PAIR);
 
 /** `count` is the number of pairs to return, which may be fewer than the task looked for. */
 export async function verify(
@@ -75,7 +81,7 @@ export async function verify(
     workspace: host,
     innerWorkspace: host,
     selection: found.selection.within(),
-    count: demands.count,
+    count: found.selection.region ? outcome.basis.cols : demands.count,
   };
   const { problem, selection, count } = task;
   let { basis } = outcome;
@@ -93,7 +99,12 @@ export async function verify(
   let status =
     selection.filter && values.length + failures.length < count && !outcome.isWhole ? 'incomplete' : outcome.status;
   const isCounted = outcome.isWhole || outcome.isCounted;
-  const mayCount = status !== 'incomplete' && failures.length === 0 && values.length > 0 && !isCounted;
+  const mayCount =
+    status !== 'incomplete' &&
+    failures.length === 0 &&
+    (values.length > 0 || selection.region) &&
+    !isCounted &&
+    !outcome.doubt;
   if (demands.certify && !(problem.hasEntries || outcome.isWhole)) {
     throw new EigenError(
       'unsupported',
@@ -101,13 +112,19 @@ export async function verify(
     );
   }
   const counts = mayCount && (demands.certify || (isDefinite && (await isCountCheap(task, values))));
-  const missing = isCounted ? 0 : counts ? await countMissing(task, values, sensitivity.errors) : undefined;
+  const missing = isCounted
+    ? 0
+    : counts
+      ? await countMissing(task, values, sensitivity.errors, outcome.poles)
+      : undefined;
   if (counts && (missing !== undefined || demands.certify)) status = missing === 0 ? 'complete' : 'unconfirmed';
   const isSearched = status === 'complete' && !outcome.isUnchecked;
 
-  const order = [...values.keys()].sort((i, j) => selection.compare(values[i], values[j]));
-  const inOrder = <T>(list: readonly T[]): T[] => order.map((j) => list[j]);
   const { unit } = problem.scaling;
+  const places = placesIn(demands.area?.times(1 / unit), !selection.region, values, sensitivity.errors);
+  const compare = selection.region ? compareParts : selection.compare;
+  const order = [...values.keys()].filter((j) => places[j] !== 'outside').sort((i, j) => compare(values[i], values[j]));
+  const inOrder = <T>(list: readonly T[]): T[] => order.map((j) => list[j]);
   const doubtful = doubtfulOf(
     pairs.weights.typicalValue,
     inOrder(values),
@@ -129,6 +146,8 @@ export async function verify(
   const isOfChain = (j: number): boolean =>
     warnings.length > 0 && order.some((i) => i !== order[j] && areTwins(values[i], values[order[j]], problem));
   if (!doubtful.every(isOfChain)) warnings.push(illConditioned(verified.values, doubtful));
+  const bordering = [...order.keys()].filter((j) => places[order[j]] === 'boundary');
+  if (bordering.length > 0) warnings.push(onBoundary(verified.values, bordering));
   const goesOn = failures.length > 0 || (missing ?? 0) > 0;
   return {
     pairs: verified,
@@ -136,6 +155,7 @@ export async function verify(
     status,
     failures,
     missing: missing ?? 0,
+    doubt: outcome.doubt,
     basis: goesOn ? (await host.read(basis))[0] : undefined,
   };
 }
@@ -148,23 +168,24 @@ async function checkedPairs(
 ): Promise<Pairs & { failures: number[]; given: Block | undefined; isDefinite: boolean }> {
   const { problem, selection, workspace: host, monitor } = task;
   const { basis } = outcome;
-  const { realValues } = outcome;
+  const { realValues, columns } = outcome;
   const definite =
     problem.hasRealSpectrum && basis.cols > 0 && !realValues ? await hermitianPairs(problem, host, basis) : undefined;
   const isDefinite = Boolean(definite ?? realValues);
-  const found = realValues
-    ? undefined
-    : (definite ?? outcome.pairs ?? (await generalPairs(problem, host, basis, task.accuracy)));
-  const chosen = [...(found?.values ?? realValues?.map((value) => complex(value)) ?? []).entries()]
+  const found =
+    realValues || columns
+      ? undefined
+      : (definite ?? outcome.pairs ?? (await generalPairs(problem, host, basis, task.accuracy)));
+  const chosen = [...(found?.values ?? columns?.values ?? realValues?.map((value) => complex(value)) ?? []).entries()]
     .filter(([, value]) => Number.isFinite(selection.key(value)))
-    .sort(([, a], [, b]) => (found ? selection.compare(a, b) : 0))
+    .sort(([, a], [, b]) => (realValues ? 0 : selection.compare(a, b)))
     .slice(0, task.count);
   const scope = new Scope(host, found?.vectors.field === 'complex' ? 'complex' : basis.field, 'wide');
   const weights = await monitor.pacer.run(
     LineWeights.of(problem, Math.max(...chosen.map(([, value]) => abs(value)), 0) || 1),
   );
   const check = new ResidualCheck(problem, tolerance, scope, weights, monitor.pacer);
-  const X = found ? scope.reserve(problem.size, chosen.length) : basis;
+  const X = realValues ? basis : scope.reserve(problem.size, chosen.length);
   const given = outcome.left && !definite ? scope.reserve(problem.size, chosen.length) : undefined;
   const [judgements, failures]: [Judgement[], number[]] = [[], []];
   const { inverse } = outcome;
@@ -184,12 +205,15 @@ async function checkedPairs(
         chosen.map(([j]) => j),
         weights,
       )
-    : [];
+    : chosen.map(([j, value]) => {
+        const sample = tolerance.left ? undefined : columns?.samples[j];
+        return sample && sample * Math.sqrt(problem.magnitude(value));
+      });
   const samples: (number | undefined)[] = [];
   for (const [place, [j, own]] of chosen.entries()) {
     const x = X.columns(judgements.length);
     if (found) combineWith(host, basis, found.vectors.columns(j), x);
-    else if (j > judgements.length) host.copy(basis.columns(j), x);
+    else if (columns || j > judgements.length) host.copy(basis.columns(j), x);
     if (given && outcome.left) upload(host, given.columns(judgements.length), outcome.left.columns(j));
     const judged = await check.examine(
       x,

@@ -20,14 +20,14 @@ describe('a band', () => {
     ['at the high end', [7.9, 1e9]],
     ['of several slices', [1, 2]],
     ['round an eigenvalue of multiplicity 46', [3.95, 4.05]],
-    ['that is one point', [4, 4]],
-    ['with a double eigenvalue on each edge', [square.values[1], square.values[7]]],
+    ['that is nearly one point', [4 - 1e-9, 4 + 1e-9]],
+    ['with a double eigenvalue on each edge', [square.values[1], square.values[7]], ['near-boundary']],
     ['that is empty', [-5, -1]],
-  ])('%s has all its eigenvalues, ascending and counted', async (_, re) => {
+  ])('%s has all its eigenvalues, ascending and counted', async (_, re, codes = []) => {
     const result = await eigs(square.A, { region: { re } });
     const expected = within(square.values, re);
     expect(result.values.map((value) => value.re)).toEqual(expected.map((value) => expect.closeTo(value, 12)));
-    expect(result).toMatchObject({ completeness: 'counted', warnings: [] });
+    expect(result).toMatchObject({ completeness: 'counted', warnings: codes.map((code) => ({ code })) });
     expect(Math.max(0, ...result.residuals)).toBeLessThanOrEqual(1e-12);
     expect(largestOverlap(result)).toBeLessThan(1e-8);
   });

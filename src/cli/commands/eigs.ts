@@ -1,12 +1,11 @@
-import { type EigsMethod, type EigsOptions, eigs, readMatrices, type Which } from '../../index.js';
-import { type Command, InputError, spelling, type Values } from '../command.js';
+import { type EigsMethod, type EigsOptions, eigs, type Region, readMatrices, type Which } from '../../index.js';
+import { type Command, InputError, type Values } from '../command.js';
 import { type Call, chooseEngine, engineFlags } from '../engine.js';
 import { loadFiles } from '../files.js';
 import {
   B,
   complexFlag,
   inputFlags,
-  intervalFlag,
   normalize,
   outputFlags,
   searchFlags,
@@ -15,13 +14,14 @@ import {
   textFlag,
 } from '../flags.js';
 import { eigenvalueOf } from '../hertz.js';
+import { regionFlags, takeRegion } from '../region.js';
 
 const flags = {
   B,
   ...inputFlags,
   target: complexFlag('Find those nearest this number, such as 100 or -1.5-2i'),
   which: textFlag<Which>('END', 'Or those at an end: LM (default), SM, LR, SR, LI or SI'),
-  re: intervalFlag('Or all those in an interval, counted; the spectrum must be real'),
+  ...regionFlags,
   ...searchFlags,
   normalize,
   method: textFlag<EigsMethod>('NAME', 'The solver (default auto)'),
@@ -30,21 +30,15 @@ const flags = {
   ...engineFlags,
 };
 
-/** Which eigenvalues the flags ask for. */
-function selectionOf(
-  values: Values<typeof flags>,
-  isInHertz: boolean = false,
+/** What the flags ask for, if they are in hertz. */
+function fromHertz(
+  { target, which }: Pick<Values<typeof flags>, 'target' | 'which'>,
+  region: Region | undefined,
 ): Pick<EigsOptions, 'target' | 'which' | 'region'> {
-  const { re, target, which } = values;
-  if (re) {
-    const rival = (['k', 'target', 'which'] as const).find((name) => values[name] !== undefined);
-    if (rival)
-      throw new InputError(`--re asks for every eigenvalue in an interval, so it cannot go with ${spelling(rival)}.`);
-    const [low, high] = isInHertz ? re.map((end) => eigenvalueOf({ re: end, im: 0 }).re) : re;
-    return { region: { re: [low, high] } };
-  }
-  if (!isInHertz) return {};
-  return target ? { target: eigenvalueOf(target) } : { which: which ?? 'SM' };
+  if (!region) return target ? { target: eigenvalueOf(target) } : { which: which ?? 'SM' };
+  if (!('re' in region) || region.im) throw new InputError('With --hertz, a region is an interval: give --re alone.');
+  const [low, high] = region.re.map((end) => eigenvalueOf({ re: end, im: 0 }).re);
+  return { region: { re: [low, high] } };
 }
 
 export const eigsCommand: Command<typeof flags> = {
@@ -52,10 +46,11 @@ export const eigsCommand: Command<typeof flags> = {
   summary: 'A few eigenvalues of a large sparse matrix or pencil',
   files: ['A.mtx'],
   flags,
-  async run([path], { B: pathOfB, re, ...values }) {
-    const { reading, outputs, options: asked } = sortValues(values);
+  async run([path], { B: pathOfB, ...values }) {
+    const { region, rest } = takeRegion(values);
+    const { reading, outputs, options: asked } = sortValues(rest);
     const { options: given, run } = chooseEngine(asked, outputs);
-    const options = { ...given, ...selectionOf({ ...given, re }, outputs.hertz) };
+    const options = { ...given, ...(outputs.hertz ? fromHertz(given, region) : region && { region }) };
     const set = await loadFiles([path, pathOfB], readMatrices, reading, { ...outputs, export: asked.export });
     const [A, B] = set.matrices;
     const call: Call = {

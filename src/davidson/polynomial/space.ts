@@ -36,13 +36,13 @@ export class PolynomialSpace {
     capacity: number,
     private readonly harmonicAt?: Complex,
   ) {
-    const { size, degree } = task.problem;
+    const { size, terms } = task.problem;
     this.scope = new Scope(task.workspace, field, 'wide');
     this.V = this.scope.reserve(size, capacity);
     this.W = harmonicAt ? this.scope.reserve(size, capacity) : this.V;
-    this.images = this.scope.reserve(size, 2 * (degree + 1));
+    this.images = this.scope.reserve(size, 2 * terms.length);
     this.orthonormalizer = new Orthonormalizer(this.scope, SEARCH_CUTOFF * this.scope.roundoff);
-    this.projected = Array.from({ length: degree + 1 }, () => new PackedMatrix(0, 0, field));
+    this.projected = terms.map(() => new PackedMatrix(0, 0, field));
   }
 
   get size(): number {
@@ -60,7 +60,7 @@ export class PolynomialSpace {
   async expand(fill: (v: Block) => void | Promise<void>): Promise<PackedMatrix> {
     const { size: m, scope, harmonicAt, images } = this;
     const { problem, workspace, monitor } = this.task;
-    const terms = problem.degree + 1;
+    const terms = problem.terms.length;
     if (m === this.V.cols) {
       this.V = await monitor.pacer.run(scope.widen(this.V, m + 8));
       this.W = harmonicAt ? await monitor.pacer.run(scope.widen(this.W, m + 8)) : this.V;

@@ -40,14 +40,13 @@ export function conclude(verdict: Attempt): SparseResult {
   if (!isUsable)
     throw new EigenError('not-converged', adviceOn(verdict, input, monitor.iterations), { partial: result });
   if (pairs.completeness === 'unconfirmed') {
-    monitor.warn(
-      'order-unconfirmed',
-      verdict.missing > 0
-        ? `These are eigenvalues, but a count shows that ${verdict.missing} better ones were missed. Try a larger k, or another method.`
-        : 'These are eigenvalues, but better ones could not be ruled out. A target near the wanted ones is more reliable.',
-    );
+    monitor.warn('order-unconfirmed', doubtOf(verdict));
   }
-  if (found < input.count) {
+  if (stage.selection.region) {
+    const advice =
+      'No eigenvalue lies on this stretch of the real line. Any others are found only if the region has an im.';
+    if (found === 0 && input.area?.isReal) monitor.warn('fewer-eigenvalues', advice);
+  } else if (found < input.count) {
     const rest = input.options.filter ? 'infinite, or refused by the filter' : 'infinite, or too large to tell';
     monitor.warn(
       'fewer-eigenvalues',
@@ -57,16 +56,30 @@ export function conclude(verdict: Attempt): SparseResult {
   return result;
 }
 
+function doubtOf({ missing, doubt, stage }: Attempt): string {
+  if (doubt) return `These are eigenvalues, but others could not be ruled out: ${doubt}`;
+  if (stage.selection.region) {
+    const count = missing === 0 ? 'could not be made' : `gives ${Math.abs(missing)} ${missing > 0 ? 'more' : 'fewer'}`;
+    return `These are eigenvalues, but a count of those in the region ${count}. Try a smaller region, or move its boundary.`;
+  }
+  return missing > 0
+    ? `These are eigenvalues, but a count shows that ${missing} better ones were missed. Try a larger k, or another method.`
+    : 'These are eigenvalues, but better ones could not be ruled out. A target near the wanted ones is more reliable.';
+}
+
 function adviceOn(
   { pairs: { values }, failures, status, stage }: Attempt,
   input: SparseInput,
   iterations: number,
 ): string {
-  const progress = `${stage.method.method} found ${values.length} of ${input.count} eigenvalues in ${iterations} iterations`;
+  const { region } = stage.selection;
+  const progress = `${stage.method.method} found ${values.length}${region ? '' : ` of ${input.count}`} eigenvalues in ${iterations} iterations`;
   if (failures.length > 0 && status !== 'incomplete') {
     const worst = Math.max(...failures).toExponential(1);
     return `${progress}; ${failures.length} more reached a backward error of only ${worst}. Try a looser tolerance.`;
   }
+  if (region)
+    return `${progress}, but had not yet covered the region. Try a smaller region, or a larger maxIterations.`;
   if (values.length === input.count) {
     return `${progress}, but had not yet ruled out a missed one. Try a larger maxIterations.`;
   }

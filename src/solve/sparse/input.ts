@@ -4,7 +4,7 @@ import type { RunOptions } from '../../call/options.js';
 import { checkRunOptions, RUN_OPTIONS } from '../../call/options.js';
 import type { StructureOptions } from '../../call/structure.js';
 import { checkStructureOptions } from '../../call/structure.js';
-import { type Complex, complex, type Scalar, toComplex, ZERO } from '../../matrix/complex.js';
+import { abs, type Complex, complex, type Scalar, toComplex, ZERO } from '../../matrix/complex.js';
 import type { DenseMatrix } from '../../matrix/dense-matrix.js';
 import { abortable, checkLinearOperator, isLinearOperator, type LinearOperator } from '../../matrix/linear-operator.js';
 import {
@@ -19,8 +19,7 @@ import { SparseMatrix } from '../../matrix/sparse-matrix.js';
 import { type PreconditionerChoice, toPreconditionerChoice } from '../../precond/options.js';
 import type { PreconditionerOption } from '../../precond/preconditioner.js';
 import type { Source } from '../../problem/problem.js';
-import type { Region } from '../../problem/region.js';
-import { realStretchOf } from '../../problem/region.js';
+import { type Area, type Region, toArea } from '../../problem/region.js';
 import type { End, Which } from '../../problem/selection.js';
 import type { GivenProblem } from '../../problem/set-up.js';
 import { checkChoice, checkInteger, checkPositive } from '../../run/checks.js';
@@ -37,7 +36,7 @@ export interface SparseOptions extends RunOptions, StructureOptions {
   target?: Scalar;
   /** Asks instead for the largest or smallest in modulus, real part or imaginary part. Default `'LM'`. */
   which?: Which;
-  /** Asks instead for every eigenvalue in a region, ascending and counted. The spectrum must be real. */
+  /** Asks instead for every eigenvalue in a region, sorted as in `eig`. */
   region?: Region;
   /** Only values that it accepts count. It also sees rough estimates, so leave room round the wanted ones. */
   filter?: (value: Complex) => boolean;
@@ -77,8 +76,6 @@ export const SPARSE_OPTIONS: readonly string[] = /* @__PURE__ */ RUN_OPTIONS.con
 export interface SparseInput extends GivenProblem, Demands {
   hasEntries: boolean;
   count: number;
-  /** The real part of a region. */
-  band: [number, number] | undefined;
   preconditioner: PreconditionerChoice;
   initial: DenseMatrix | undefined;
   options: SparseOptions;
@@ -94,6 +91,11 @@ function* toSource(value: unknown, name: string, pacer: Pacer): Steps<Source> {
 }
 
 const orderOf = (source: Source): number => (source instanceof SparseMatrix ? source.rows : source.size);
+
+/** Where a problem is scaled and balanced for a region: at its middle, or for a band at the end that is nearer to 0. */
+function aimIn({ isReal, box: { re }, center }: Area): Complex {
+  return isReal || !Number.isFinite(abs(center)) ? complex(re[0] > 0 ? re[0] : Math.min(0, re[1])) : center;
+}
 
 /** The keys of `options` are the caller's to check. */
 export function checkSparseInput(matrix: unknown, options: SparseOptions): Promise<SparseInput> {
@@ -136,10 +138,10 @@ function* inputOf(matrix: unknown, options: SparseOptions, pacer: Pacer): Steps<
   if (target !== undefined && which !== undefined) {
     throw invalidInput('Give target or which, not both: a target asks for the eigenvalues nearest to it.');
   }
-  const band = options.region === undefined ? undefined : realStretchOf(options.region);
+  const area = options.region === undefined ? undefined : toArea(options.region);
   const rival = (['k', 'target', 'which', 'filter'] as const).find((name) => options[name] !== undefined);
-  if (band && rival) throw invalidInput(`Give region or ${rival}, not both: a region asks for every eigenvalue in it.`);
-  const point = band ? complex(band[0] > 0 ? band[0] : Math.min(0, band[1])) : which === 'SM' ? ZERO : undefined;
+  if (area && rival) throw invalidInput(`Give region or ${rival}, not both: a region asks for every eigenvalue in it.`);
+  const point = area ? aimIn(area) : which === 'SM' ? ZERO : undefined;
   const aim = target !== undefined ? toComplex(target, 'target') : (point ?? (which as End | undefined) ?? 'LM');
 
   const A = yield* toSource(matrix, 'A', pacer);
@@ -154,7 +156,7 @@ function* inputOf(matrix: unknown, options: SparseOptions, pacer: Pacer): Steps<
   }
   return {
     ...{ kind: 'pencil', sources: B ? [A, B] : [A], size, hasEntries, aim, absTol, options },
-    ...{ band, left, certify, structure, normalize },
+    ...{ area, left, certify, structure, normalize },
     count: Math.min(k, size),
     tol: absTol === undefined ? (tol ?? DEFAULT_TOL) : undefined,
     preconditioner: isLinearOperator(preconditioner) ? abortable(preconditioner, pacer) : preconditioner,

@@ -50,21 +50,21 @@ export const BLOCK_LANCZOS: Method = /* @__PURE__ */ lanczos(async (task, stage)
   (await slicerFor(task, stage, 'B')).nearest(firstPole(task).re),
 );
 
-/** The product in which the pencil is self-adjoint and definite. */
-async function metricOf({ problem, factors }: Setting): Promise<Metric> {
+/** The product in which the pencil is self-adjoint and definite, if there is one. */
+async function metricOf({ problem, factors }: Setting): Promise<Metric | undefined> {
   if (problem.hasRealSpectrum) return 'B';
   const inverse = problem.degree === 1 && problem.symmetry.hermitian ? await factors.at(ZERO) : undefined;
-  if (inverse?.factorization.inertia()?.positive === problem.size) return 'A';
-  throw new EigenError(
-    'unsupported',
-    'A region needs a real spectrum: a Hermitian pencil whose B is semidefinite, or whose A is positive definite. Give a target and k, or declare the structure if the entries have few digits.',
-  );
+  return inverse?.factorization.inertia()?.positive === problem.size ? 'A' : undefined;
 }
 
-/** The stage that finds every eigenvalue from `low` to `high`, in the caller's units, once they are counted. */
-export async function bandPlan(given: Setting, [low, high]: readonly [number, number]): Promise<Stage[]> {
+/**
+ * The stage that finds every eigenvalue from `low` to `high`, in the caller's units, once they are counted. Nothing unless
+ * the spectrum is known to be real.
+ */
+export async function bandPlan(given: Setting, [low, high]: readonly [number, number]): Promise<Stage[] | undefined> {
   const { problem, factors } = given;
   const metric = await metricOf(given);
+  if (!metric) return undefined;
   const edges: Edge[] = [];
   for (const [end, sense] of low <= high && problem.size > 0
     ? [

@@ -13,6 +13,7 @@ import { asEnd } from './equivalents.js';
 import type { Method, Stage } from './method.js';
 import { BLOCK_LANCZOS, bandPlan } from './modal.js';
 import { byComponents } from './reducible.js';
+import { coveringStage, regionSetting } from './region.js';
 import type { Setting } from './setting.js';
 import { setUp } from './setting.js';
 import { stageOf, stagesOf } from './stages.js';
@@ -88,6 +89,17 @@ async function cheapestFor(setting: Setting): Promise<Stage[]> {
   return [{ ...stageOf(end, new KrylovSchur()), preconditioner: { type: 'none' }, fallback }];
 }
 
+/** For a region of the complex plane. */
+function regionPlan(setting: Setting): Stage[] {
+  const order = setting.problem.size * setting.problem.degree;
+  const [dense, covering] = [stageOf(setting, DENSE), coveringStage(setting, 'arnoldi-discs')];
+  return order <= DENSE_ORDER.polynomial
+    ? [dense, covering]
+    : order <= LAST_RESORT_ORDER
+      ? [covering, dense]
+      : [covering];
+}
+
 /** The plan for the entries of an operator. Nothing if there are too many. */
 async function probedPlan(setting: Setting): Promise<Stage[] | undefined> {
   const { input, problem, run } = setting;
@@ -100,8 +112,10 @@ export async function plan(setting: Setting): Promise<Stage[]> {
   const isAuto = input.preconditioner === 'auto';
   const dense = stageOf(setting, DENSE);
   if (problem.size === 0) return [dense];
-  if (input.band) {
-    const stages = problem.hasEntries ? await bandPlan(setting, input.band) : await probedPlan(setting);
+  if (input.area) {
+    const stages = problem.hasEntries
+      ? ((await bandPlan(setting, input.area.realStretch)) ?? regionPlan(regionSetting(setting)))
+      : await probedPlan(setting);
     if (stages) return stages;
     throw new EigenError(
       'too-large',

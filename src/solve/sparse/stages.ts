@@ -67,7 +67,7 @@ export function residentBytes({ sources, size, aim, preconditioner }: SparseInpu
 
 /** The plan for a method that the caller has chosen. */
 export async function planFor(setting: Setting, method: Method): Promise<Stage[]> {
-  if (setting.input.band) throw invalidInput(`The method '${method.method}' cannot cover a region. Leave method out.`);
+  if (setting.input.area) throw invalidInput(`The method '${method.method}' cannot cover a region. Leave method out.`);
   if (setting.problem.degree > 1 && method.method !== 'polynomial-jd') {
     throw invalidInput(
       `The method '${method.method}' is for pencils, but the degree is ${setting.problem.degree}. Use 'auto'.`,
