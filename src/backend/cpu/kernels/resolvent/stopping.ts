@@ -1,9 +1,9 @@
 // When Lanczos's method has found the largest eigenvalue 1/σ² of an operator of order n.
 //
-// The largest Ritz value θ is a lower bound. For any t above it, the eigenvectors with eigenvalues from t on hold at most
-// 1 / Σ pⱼ(t)² of the start vector's squared norm, where pⱼ are the Lanczos polynomials (the Chebyshev–Markov–Stieltjes
-// inequality). A random complex vector gives an eigenvector less than x/n with a chance of about x. So once the sum is n/x at
-// t = θ(1 + 2 tol), σ is within tol but for that chance. Unlike the change of θ, this is not fooled by a plateau.
+// The largest Ritz value θ is a lower bound. The next Lanczos vector is p(Op)q, a unit vector, for a polynomial p whose largest
+// root is θ. So an eigenvector with an eigenvalue λ above θ holds at most 1/p(λ)² of the start vector's squared norm (van
+// Dorsselaer, Hochstenbach and van der Vorst 2000). A random complex vector gives it less than x/n with a chance of about x.
+// So once p(t)² is n/x at t = θ(1 + 2 tol), σ is within tol but for that chance. A plateau of θ does not fool this rule.
 
 /** That chance x, for an eigenvalue right at t. It falls with the square of the distance beyond. */
 const RISK: f64 = 0.02;
@@ -11,20 +11,19 @@ const RISK: f64 = 0.02;
 const LARGEST_ALPHA: f64 = 1e140;
 const MAX_LAGUERRE_STEPS: i32 = 50;
 
-/** Σ 1/(t − θᵢ) and Σ 1/(t − θᵢ)² over the Ritz values, and Σ pⱼ(t)². */
+/** Σ 1/(t − θᵢ) and Σ 1/(t − θᵢ)² over the Ritz values, and p(t)². */
 let first: f64 = 0;
 let second: f64 = 0;
-let squares: f64 = 0;
+let square: f64 = 0;
 
 /** Finds these sums from the pivots of t − H, for the tridiagonal H. False if t is not above all Ritz values. */
 function evaluate(history: usize, steps: u32, t: f64): bool {
   let slope: f64 = 0;
   let curvature: f64 = 0;
   let coupling: f64 = 0;
-  let square: f64 = 1;
   first = 0;
   second = 0;
-  squares = 1;
+  square = 1;
   for (const end = history + 16 * steps; history < end; history += 16) {
     const pivot = t - load<f64>(history) - coupling;
     if (!(pivot > 0)) return false;
@@ -37,7 +36,6 @@ function evaluate(history: usize, steps: u32, t: f64): bool {
     second += slope * slope - curvature;
     coupling = beta * beta * inverse;
     square *= pivot / coupling;
-    squares += square;
   }
   return true;
 }
@@ -73,6 +71,6 @@ export function leastSingularValue(history: usize, steps: u32, ritz: usize, orde
   if (!(alpha < LARGEST_ALPHA && beta < Infinity)) return alpha < Infinity ? 1 / sqrt(max(alpha, load<f64>(ritz))) : 0;
   const theta = largestRitzValue(history, steps, load<f64>(ritz), tolerance);
   store<f64>(ritz, theta);
-  const isDone = evaluate(history, steps, theta * (1 + 2 * tolerance)) && RISK * squares >= <f64>order;
+  const isDone = evaluate(history, steps, theta * (1 + 2 * tolerance)) && RISK * square >= <f64>order;
   return (isDone ? 1 : -1) / sqrt(theta);
 }
