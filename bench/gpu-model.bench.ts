@@ -1,10 +1,14 @@
 // What a GPU would gain, as far as that can be found without one: the host's share is measured by replay, and the
 // device's is modelled from counted work. JOBS=batch,spins chooses jobs. The real run is on Dawn if Node has an adapter,
-// and otherwise on Chrome's software adapter, which takes several times as long.
+// and otherwise on Chrome's software adapter, which takes several times as long. With Dawn, TAPES=DIR keeps the recordings
+// there, for as long as the host asks the same of the device.
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { deserialize, serialize } from 'node:v8';
 import { requestAdapter } from '../src/backend/gpu/adapter.js';
 import { openTab } from '../test/browser/harness.js';
 import { JOBS } from './gpu-model/jobs.js';
-import { type Measurement, measure } from './gpu-model/measure.js';
+import { type Measurement, measure, recordJob } from './gpu-model/measure.js';
 import { formatSeconds, printTable } from './measure.js';
 import { megabytes } from './sparse/compare.js';
 
@@ -27,7 +31,14 @@ async function measureInChrome(name: string): Promise<Measurement> {
   }
 }
 
-const measureJob = (await requestAdapter()) ? measure : measureInChrome;
+async function measureInNode(name: string): Promise<Measurement> {
+  if (!process.env.TAPES) return measure(name);
+  const path = join(process.env.TAPES, `${name}.tape`);
+  if (!existsSync(path)) writeFileSync(path, serialize(await recordJob(name)));
+  return measure(name, deserialize(readFileSync(path)));
+}
+
+const measureJob = (await requestAdapter()) ? measureInNode : measureInChrome;
 const rows: (string | number)[][] = [];
 for (const name of names) {
   const { cpuSeconds, hostSeconds, deviceSeconds, traffic, kernels } = await measureJob(name);

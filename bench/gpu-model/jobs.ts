@@ -11,11 +11,13 @@ export interface Answer {
   stats: Stats;
 }
 
+export type Call = (options: RunOptions) => Promise<Answer>;
+
 export interface Job {
   /** The most that the host's share, and the whole on the integrated and on the discrete machine, should be of the CPU's time. */
   targets: [host: number, integrated: number, discrete: number];
   /** Builds the input, and returns the call to time. */
-  prepare(): (options: RunOptions) => Promise<Answer>;
+  prepare(): Call;
   /** Runs before each timed call. */
   reset?(threads: number): Promise<void>;
 }

@@ -4,7 +4,7 @@ import { DeviceState } from '../../src/backend/gpu/device-state.js';
 import { workOf } from '../../src/backend/gpu/dispatch.js';
 import { deviceSeconds, dispatchSeconds, MODEL_MACHINES, type Work } from '../../src/backend/gpu/model.js';
 import { type GpuStats, type RunOptions, WebGpuBackend } from '../../src/index.js';
-import { type Answer, JOBS } from './jobs.js';
+import { type Answer, type Call, JOBS, type Job } from './jobs.js';
 import { record, replaying } from './replay.js';
 
 export interface Measurement {
@@ -39,33 +39,42 @@ async function backendOn(device: GPUDevice): Promise<WebGpuBackend> {
   return backend;
 }
 
-export async function measure(name: string): Promise<Measurement> {
-  const job = JOBS[name];
-  const call = job.prepare();
-  async function timed(backend: RunOptions['backend']): Promise<Answer & { seconds: number }> {
-    await job.reset?.(THREADS);
-    const start = performance.now();
-    const answer = await call({ backend, threads: THREADS });
-    return { ...answer, seconds: (performance.now() - start) / 1000 };
-  }
+async function timed(job: Job, call: Call, backend: RunOptions['backend']): Promise<Answer & { seconds: number }> {
+  await job.reset?.(THREADS);
+  const start = performance.now();
+  const answer = await call({ backend, threads: THREADS });
+  return { ...answer, seconds: (performance.now() - start) / 1000 };
+}
 
+/** Runs the job on the real shaders, and gives what its readbacks returned. */
+export async function recordJob(name: string): Promise<ArrayBuffer[]> {
   const device = await ((await requestAdapter()) as GPUAdapter).requestDevice();
   const tape = record(device);
+  await timed(JOBS[name], JOBS[name].prepare(), await backendOn(device));
+  device.destroy();
+  return tape;
+}
+
+export async function measure(name: string, recorded?: ArrayBuffer[]): Promise<Measurement> {
+  const tape = recorded ?? (await recordJob(name));
+  const job = JOBS[name];
+  const call = job.prepare();
+
+  const device = replaying(tape);
   const backend = await backendOn(device);
   const counted: (Work & { kernel: string })[] = [];
   DeviceState.of(device).onDispatch = (dispatch) => counted.push({ ...workOf(dispatch), kernel: dispatch.kernel.name });
-  const { stats } = await timed(backend);
+  const { stats } = await timed(job, call, backend);
   if (stats.backend !== 'webgpu' || !stats.gpu) throw new Error(`The job "${name}" did not end on the device.`);
 
   let [cpuSeconds, hostSeconds] = [Number.POSITIVE_INFINITY, Number.POSITIVE_INFINITY];
   for (let run = 0; run < RUNS; run++) {
-    const cpu = await timed('cpu');
-    const replay = await timed(await backendOn(replaying(tape, device.limits)));
+    const cpu = await timed(job, call, 'cpu');
+    const replay = await timed(job, call, await backendOn(replaying(tape)));
     if (replay.stats.gpu?.dispatches !== stats.gpu.dispatches) throw new Error('The replay left the recording.');
     checkAgreement(replay, cpu);
     [cpuSeconds, hostSeconds] = [Math.min(cpuSeconds, cpu.seconds), Math.min(hostSeconds, replay.seconds)];
   }
-  device.destroy();
 
   const { readbacks, bytesRead, bytesUploaded } = stats.gpu;
   const load = { dispatches: counted, readbacks, transferred: bytesRead + bytesUploaded };

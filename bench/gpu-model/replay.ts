@@ -18,11 +18,13 @@ export function record(device: GPUDevice): ArrayBuffer[] {
   return tape;
 }
 
+const DEFAULT_LIMITS = { maxBufferSize: 2 ** 28, maxStorageBufferBindingSize: 2 ** 27 };
+
 const nothing = (): void => {};
 const blank = (): object => ({});
 
-/** A device whose readbacks return the tape. It throws if the run asks for anything else than the recorded one did. */
-export function replaying(tape: readonly ArrayBuffer[], limits: GPUSupportedLimits): GPUDevice {
+/** A device with default limits, whose readbacks return the tape. It throws if the run asks for anything else than the recorded one did. */
+export function replaying(tape: readonly ArrayBuffer[]): GPUDevice {
   let next = 0;
   const pass = { setPipeline: nothing, setBindGroup: nothing, dispatchWorkgroups: nothing, end: nothing };
   const encoder = { beginComputePass: () => pass, copyBufferToBuffer: nothing, finish: blank };
@@ -38,7 +40,7 @@ export function replaying(tape: readonly ArrayBuffer[], limits: GPUSupportedLimi
     destroy: nothing,
   });
   return {
-    limits,
+    limits: DEFAULT_LIMITS,
     lost: new Promise(nothing),
     queue: { writeBuffer: nothing, submit: nothing, onSubmittedWorkDone: async () => {} },
     createBuffer,

@@ -1,5 +1,4 @@
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
-import { isAccurate } from '../support/batches.js';
 import { openTab, type Tab } from './harness.js';
 
 const entry = new URL('./pages/dense-symmetric.ts', import.meta.url);
@@ -25,31 +24,6 @@ describe('in an isolated page with an adapter', () => {
     expect(error).toBeLessThan(1e-13);
     expect(stats).toMatchObject({ method: 'htdqls', backend: 'webgpu', gpu: { readbacks: 1 } });
     expect(stats.gpu.dispatches).toBeGreaterThan(0);
-  });
-
-  test.each([
-    [1, 5, 0],
-    [2, 70, 0],
-    [8, 200, 10],
-    [32, 16, 8],
-  ])('symmetric matrices of order %d are solved on the device', async (n, count, mostRedone) => {
-    const { worst, stats, warnings } = await tab.call('solveBatch', 'symmetric', n, count);
-    expect(worst).toSatisfy(isAccurate);
-    expect([stats.backend, stats.gpu.readbacks, warnings]).toEqual(['webgpu', 1, []]);
-    expect(stats.outerIterations).toBeLessThanOrEqual(mostRedone);
-  });
-
-  test('matrices that break down on the device are redone on the CPU', async () => {
-    const { worst, stats } = await tab.call('solveBatch', 'isotropic', 5, 4);
-    expect(worst).toSatisfy(isAccurate);
-    expect(stats).toMatchObject({ backend: 'webgpu', outerIterations: 4 });
-  });
-
-  test('a general batch, and one whose device is lost, run on the CPU and say so', async () => {
-    for (const result of [await tab.call('solveBatch', 'general', 4, 10), await tab.call('solveBatchOnLostDevice')]) {
-      expect(result.worst).toSatisfy(isAccurate);
-      expect([result.stats.backend, result.warnings]).toEqual(['cpu', ['backend-fallback']]);
-    }
   });
 });
 

@@ -9,7 +9,9 @@ import { DeviceState } from '../../src/backend/gpu/device-state.js';
 import { passesWideTest } from '../../src/backend/gpu/self-test.js';
 import { GpuWorkspace } from '../../src/backend/gpu/workspace.js';
 import { CASE_NAMES, runCase } from '../backend/conformance/suite.js';
+import { solveBatch } from '../browser/pages/batch.js';
 import { overflowingResults } from '../browser/pages/overflow.js';
+import { isAccurate } from '../support/batches.js';
 import { randomSymmetric, worstError } from '../support/symmetric.js';
 
 function check(isSo, what) {
@@ -75,6 +77,17 @@ const DEVICE_SCENES = {
   async 'an overflow is read as infinity'() {
     const results = await overflowingResults(await open());
     check(Object.values(results).every(Boolean), results);
+  },
+
+  async 'batches are solved on the device, and under 3% of each is redone'() {
+    for (const [kind, n, count] of [
+      ['symmetric', 32, 100],
+      ['hermitian', 32, 10],
+      ['real', 7, 100],
+    ]) {
+      const { worst, stats } = await solveBatch(kind, n, count);
+      check(isAccurate(worst) && stats.backend === 'webgpu' && stats.redone < 0.03 * count, { kind, worst, stats });
+    }
   },
 
   'eigs solves the resonator': () => solveResonator(eigs, 12, { backend: 'webgpu' }),

@@ -7,8 +7,11 @@ const FIRST_PAGES = 16;
 /** 512 MiB. With less, room to grow is worth more than threads. */
 const LEAST_SHARED_PAGES = 8192;
 
+export const mayShareMemory = (): boolean =>
+  typeof SharedArrayBuffer === 'function' && globalThis.crossOriginIsolated !== false;
+
 export function createMemory(): WebAssembly.Memory {
-  if (typeof SharedArrayBuffer === 'function' && globalThis.crossOriginIsolated !== false) {
+  if (mayShareMemory()) {
     for (let maximum = MAX_PAGES; maximum >= LEAST_SHARED_PAGES; maximum /= 2) {
       try {
         return new WebAssembly.Memory({ initial: FIRST_PAGES, maximum, shared: true });

@@ -1,5 +1,6 @@
 // Workers and the core count, in Node and on the web.
 import type { Worker as NodeWorker } from 'node:worker_threads';
+import { mayShareMemory } from './memory.js';
 import { type WorkerSetup, workerSource } from './thread-protocol.js';
 
 export interface Thread {
@@ -88,4 +89,9 @@ let host: Promise<ThreadHost | undefined> | undefined;
 export function threadHost(): Promise<ThreadHost | undefined> {
   host ??= findHost();
   return host;
+}
+
+/** How many threads would run at once, for a caller who allows `most`. */
+export async function offeredThreads(most: number = Number.POSITIVE_INFINITY): Promise<number> {
+  return mayShareMemory() ? Math.min(most, (await threadHost())?.cores ?? 1) : 1;
 }

@@ -1,14 +1,9 @@
-// The matrices of a batch, solved a run at a time on the CPU or a device, and checked on the CPU.
+// The matrices of a batch, solved a run at a time and checked on the CPU.
 
 import { batchModule } from '../../backend/cpu/generated/batch.js';
 import type { Heap, Pointer } from '../../backend/cpu/heap.js';
-import { findBatchVectors } from '../../backend/gpu/batch.js';
-import type { Workspace } from '../../backend/workspace.js';
-import { type ComplexVector, reciprocalPowerOfTwo } from '../../matrix/complex.js';
-import { MIRROR_TOLERANCE } from '../../matrix/entries.js';
-import { PackedMatrix } from '../../matrix/packed-matrix.js';
-import type { Steps } from '../../run/pacer.js';
-import { inPass } from '../passes.js';
+import type { Form } from '../../backend/workspace.js';
+import type { ComplexVector } from '../../matrix/complex.js';
 
 /** `count` matrices of order `size`, one after another and row by row, and the places for their results. */
 export interface PackedBatch {
@@ -24,7 +19,8 @@ export interface PackedBatch {
 export const MAX_BATCH_ORDER = 32;
 
 /** As in kernels/batch/index.ts. */
-export const RUN_METHODS: readonly string[] = ['', 'htdqls', 'qr'];
+export const RUN_METHODS: readonly string[] = ['', 'htdqls', 'qr', 'refined-ql'];
+export const BY_DEVICE = 3;
 const scratchBytesFor = (n: number): number => 64 * Math.ceil((80 * n * n + 96 * n + 2576) / 64);
 
 /** Roughly the microseconds that one matrix takes on one thread. */
@@ -44,73 +40,78 @@ export function runOf(batch: PackedBatch, first: number, end: number): PackedBat
   };
 }
 
-/** Whether every matrix equals its transpose, up to rounding. */
-export function* isSymmetricBatch({ count, size: n, re, im }: PackedBatch): Steps<boolean> {
-  let isSo = true;
-  yield* inPass(count, n * n, (from, to) => {
-    for (let start = from * n * n; isSo && start < to * n * n; start += n * n) {
-      for (let i = 1; i < n; i++) {
-        for (let p = start + i * n, q = start + i; p !== q; p++, q += n) {
-          const gap = Math.abs(re[p] - re[q]) + (im ? Math.abs(im[p] - im[q]) : 0);
-          if (gap > MIRROR_TOLERANCE * Math.max(Math.abs(re[p]), im ? Math.abs(im[p]) : 0)) isSo = false;
-        }
-      }
-    }
-  });
-  return isSo;
-}
+/** A run whose matrices are in a heap, until `solve` has been called or the heap is released. */
+export class HeapRun {
+  private readonly matrices: Pointer;
+  private readonly scratch: [Pointer, bytes: number];
+  private readonly pointers: Pointer[] = [];
 
-/**
- * Fills in the results, and returns for each matrix its method's index in `RUN_METHODS`, or 0 if it failed its check.
- * With `found`, which holds a device's eigenvectors, it only checks those.
- */
-export function solveRun(heap: Heap, run: PackedBatch, found?: PackedMatrix): Int32Array {
-  const { count, size: n, re, im, values, vectors } = run;
-  const scratchBytes = scratchBytesFor(n);
-  const lengths = [
-    16 * re.length,
-    16 * count * n,
-    vectors ? 16 * re.length : 0,
-    4 * count,
-    scratchBytes * heap.threads,
-  ];
-  const pointers: Pointer[] = lengths.map((bytes) => heap.allocate(bytes));
-  const [matrices, valuesAt, vectorsAt, methods, scratch] = pointers;
-  if (found) pointers.push(heap.copyIn(found.data));
-  heap.f64(matrices, re.length).set(re);
-  if (im) heap.f64(matrices + re.byteLength, re.length).set(im);
-  const places = [matrices, found ? pointers[5] : 0, valuesAt, vectors ? vectorsAt : 0, methods];
-  heap.share(batchModule, 'solveBatch', count, n, ...places, scratch, scratchBytes);
-
-  const copyOut = (source: Pointer, target: ComplexVector): void => {
-    target.re.set(heap.f64(source, target.re.length));
-    target.im.set(heap.f64(source + target.re.byteLength, target.im.length));
-  };
-  copyOut(valuesAt, values);
-  if (vectors) copyOut(vectorsAt, vectors);
-  const indices = heap.i32(methods, count).slice();
-  heap.free(...pointers);
-  return indices;
-}
-
-/** One matrix a row, each scaled to entries near 1, which f32 can hold. */
-function stage({ count, size, re, im }: PackedBatch): PackedMatrix {
-  const area = size * size;
-  const staged = new PackedMatrix(count, area, 'complex');
-  for (let k = 0; k < count; k++) {
-    let largest = 0;
-    for (let p = k * area; p < (k + 1) * area; p++)
-      largest = Math.max(largest, Math.abs(re[p]), im ? Math.abs(im[p]) : 0);
-    const factor = reciprocalPowerOfTwo(largest);
-    for (let p = k * area, q = 2 * k; p < (k + 1) * area; p++, q += 2 * count) {
-      staged.data[q] = factor * re[p];
-      staged.data[q + 1] = im ? factor * im[p] : 0;
-    }
+  constructor(
+    private readonly heap: Heap,
+    private readonly run: PackedBatch,
+  ) {
+    const { size, re, im } = run;
+    this.scratch = [this.reserve(scratchBytesFor(size) * heap.threads), scratchBytesFor(size)];
+    this.matrices = this.reserve(2 * re.byteLength);
+    const parts = heap.f64(this.matrices, 2 * re.length);
+    parts.set(re);
+    if (im) parts.set(im, re.length);
+    else parts.fill(0, re.length);
   }
-  return staged;
-}
 
-/** `solveRun` for symmetric matrices, with the device's eigenvectors. Rejects with `DeviceFault` if the device fails. */
-export async function solveRunOnDevice(heap: Heap, run: PackedBatch, device: Workspace): Promise<Int32Array> {
-  return solveRun(heap, run, await findBatchVectors(device, run.size, stage(run)));
+  /** Fills `words` with the matrices as a device takes them. */
+  encode(words: Float32Array<ArrayBuffer>): void {
+    const { heap, run } = this;
+    const at = this.reserve(words.byteLength);
+    heap.share(batchModule, 'encodeBatch', run.count, run.size, this.matrices, run.im ? 1 : 0, at, ...this.scratch);
+    new Int32Array(words.buffer, words.byteOffset, words.length).set(heap.i32(at, words.length));
+  }
+
+  /** Keeps a copy of a device's eigenvectors, for `solve`. */
+  hold({ buffer, byteOffset, byteLength, length }: Float32Array): Pointer {
+    const at = this.reserve(byteLength);
+    this.heap.i32(at, length).set(new Int32Array(buffer, byteOffset, length));
+    return at;
+  }
+
+  /**
+   * Fills in the results, and returns for each matrix its method's index in `RUN_METHODS`, or 0 if it failed its check.
+   * A matrix is solved only if its vectors in `found`, which are orthonormal in `form`, fail that check.
+   */
+  solve(found: Pointer = 0, form?: Form): Int32Array {
+    const { heap } = this;
+    const { count, size: n, re, im, values, vectors } = this.run;
+    const [valuesAt, vectorsAt] = [this.reserve(16 * count * n), vectors ? this.reserve(16 * re.length) : 0];
+    const methods = this.reserve(4 * count);
+    heap.i32(methods, count).fill(0);
+    const given = [found, im ? 1 : 0, form === 'sesquilinear' ? 2 : 1];
+    heap.share(
+      batchModule,
+      'solveBatch',
+      count,
+      n,
+      this.matrices,
+      ...given,
+      valuesAt,
+      vectorsAt,
+      methods,
+      ...this.scratch,
+    );
+
+    const copyOut = (source: Pointer, target: ComplexVector): void => {
+      target.re.set(heap.f64(source, target.re.length));
+      target.im.set(heap.f64(source + target.re.byteLength, target.im.length));
+    };
+    copyOut(valuesAt, values);
+    if (vectors) copyOut(vectorsAt, vectors);
+    const indices = heap.i32(methods, count).slice();
+    heap.free(...this.pointers);
+    return indices;
+  }
+
+  /** Bytes of any content. */
+  private reserve(bytes: number): Pointer {
+    this.pointers.push(this.heap.allocate(bytes, () => {}));
+    return this.pointers[this.pointers.length - 1];
+  }
 }

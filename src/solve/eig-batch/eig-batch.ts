@@ -1,21 +1,22 @@
 // The eigenvalues of many small matrices of one size, as in a parameter sweep.
+
+import { chooseDevice } from '../../backend/choice.js';
 import { batchModule } from '../../backend/cpu/generated/batch.js';
 import { Heap } from '../../backend/cpu/heap.js';
-import { selectDevice } from '../../backend/select.js';
-import { DeviceFault, type Workspace } from '../../backend/workspace.js';
+import { DeviceFault } from '../../backend/workspace.js';
 import type { RunOptions } from '../../call/options.js';
 import { checkRunOptions, RUN_OPTIONS } from '../../call/options.js';
 import type { Stats, Warning } from '../../call/result.js';
 import { despiteTrap } from '../../call/trap.js';
+import { DeviceRuns, deviceShapeOf, forecastBatch } from '../../dense/batch/device-runs.js';
 import {
-  isSymmetricBatch,
+  BY_DEVICE,
+  HeapRun,
   MAX_BATCH_ORDER,
   microsecondsFor,
   type PackedBatch,
   RUN_METHODS,
   runOf,
-  solveRun,
-  solveRunOnDevice,
 } from '../../dense/batch/runs.js';
 import { inPass, transposeInto } from '../../dense/passes.js';
 import type { ComplexVector } from '../../matrix/complex.js';
@@ -48,20 +49,36 @@ export interface EigBatchResult {
   /** The numbers of the matrices that are defective or nearly so, as at an exceptional point. */
   nearDefective: number[];
   warnings: Warning[];
-  /** `outerIterations` counts the matrices that were solved one by one, as `eig` would. */
-  stats: Stats;
+  /**
+   * `outerIterations` counts the matrices that were solved one by one, as `eig` would. `redone`, with a device,
+   * counts those whose result from there failed its check, so that the CPU solved them.
+   */
+  stats: Stats & { redone?: number; backendReason?: string };
 }
 
 /** The time of one run on the CPU, and the least work that repays starting threads. */
 const RUN_MICROSECONDS = 10_000;
 const THREADED_MICROSECONDS = 40_000;
-/** The entries of one run on a device: 16 MiB each way, and a thousand threads at the largest order. */
-const DEVICE_RUN_ENTRIES: number = 2 ** 20;
+/** The device is left once the CPU has had to solve this share of its matrices, and at least so many. */
+const MOST_REDONE = { share: 0.5, least: 100 };
+
+/** Four sums at once, of which a NaN or an infinity makes one NaN. */
+function areFinite(array: Float64Array, from: number, to: number): boolean {
+  let [a, b, c, d, p] = [0, 0, 0, 0, from];
+  for (; p + 4 <= to; p += 4) {
+    a += 0 * array[p];
+    b += 0 * array[p + 1];
+    c += 0 * array[p + 2];
+    d += 0 * array[p + 3];
+  }
+  return p === to && a + b + c + d === 0;
+}
 
 function* toFiniteArray(name: string, array: unknown, count: number, size: number): Steps<Float64Array> {
   checkArray(name, array, count * size * size);
   const doubles = array instanceof Float64Array ? array : new Float64Array(array.length);
   yield* inPass(array.length, 1, (from, to) => {
+    if (doubles === array && areFinite(doubles, from, to)) return;
     for (let p = from; p < to; p++) {
       if (!Number.isFinite(array[p])) {
         const place = `(${Math.floor(p / size) % size}, ${p % size}) of matrix ${Math.floor(p / size ** 2)}`;
@@ -114,8 +131,9 @@ class BatchSolve {
   readonly nearDefective: number[] = [];
   readonly methods: Set<string> = new Set();
   solvedSingly: number = 0;
+  redone: number = 0;
   /** Where the next run goes, if not to the CPU. */
-  device: Workspace | undefined;
+  device: DeviceRuns | undefined;
 
   constructor(
     private readonly heap: Heap,
@@ -138,25 +156,32 @@ class BatchSolve {
         await startDenseThreads(heap, size, options.threads, methods);
     } else if (count * microseconds > THREADED_MICROSECONDS) await heap.startThreads(options.threads, [batchModule]);
     for (let first = 0, iteration = 1; first < count && size > 0; iteration++) {
-      const most = this.device ? DEVICE_RUN_ENTRIES / size ** 2 : (heap.threads * RUN_MICROSECONDS) / microseconds;
+      const most = this.device?.shape.count ?? (heap.threads * RUN_MICROSECONDS) / microseconds;
       const end = Math.min(count, first + Math.ceil(most));
       const methods = await this.solveTogether(runOf(batch, first, end));
       for (const index of new Set(methods)) if (index > 0) this.methods.add(RUN_METHODS[index]);
       await this.pacer.run(this.solveRest(first, methods));
       options.onProgress?.({ iteration, converged: end * size, residual: 0 });
+      if (this.device && end < count && this.redone > Math.max(MOST_REDONE.least, MOST_REDONE.share * end)) {
+        this.leaveDevice('Most results from the device failed their check.');
+      }
       first = end;
     }
   }
 
   private async solveTogether(run: PackedBatch): Promise<Int32Array> {
     if (run.size > MAX_BATCH_ORDER) return new Int32Array(run.count);
+    const loaded = new HeapRun(this.heap, run);
+    if (!this.device) return loaded.solve();
     try {
-      if (this.device) return await solveRunOnDevice(this.heap, run, this.device);
+      const methods = await this.device.solve(loaded, run.count);
+      for (const method of methods) if (method !== BY_DEVICE) this.redone++;
+      return methods;
     } catch (error) {
       if (!(error instanceof DeviceFault)) throw error;
       this.leaveDevice(error.message);
     }
-    return solveRun(this.heap, run);
+    return loaded.solve();
   }
 
   /** Solves the matrices of a run that have no method yet. */
@@ -183,8 +208,8 @@ function defectiveWarning(numbers: number[], count: number): Warning {
 }
 
 /**
- * The eigenvalues of many matrices of one order. Up to order 32 they are solved together, on WebGPU if that is asked
- * for and all are symmetric. A larger one, and any that fails its check, is solved on the CPU as `eig` would.
+ * The eigenvalues of many matrices of one order. Up to order 32 they are solved together, and may be on WebGPU if
+ * they are symmetric or Hermitian. A larger one, and any that fails its check, is solved on the CPU as `eig` would.
  */
 export async function eigBatch(matrices: MatrixBatch, options: EigBatchOptions = {}): Promise<EigBatchResult> {
   checkKeys('eigBatch', options, ['vectors', ...RUN_OPTIONS]);
@@ -197,21 +222,26 @@ async function solveBatch(matrices: MatrixBatch, options: EigBatchOptions): Prom
   const start = performance.now();
   const pacer = new Pacer(options.signal);
   const batch = await pacer.run(toPackedBatch(matrices, options.vectors ?? false));
-  // The transfers and the check in f64 cost the CPU a good part of what solving does, so 'auto' stays there.
-  const workspace = await (await selectDevice(options.backend, 0))?.open(pacer);
+  const shape = deviceShapeOf(batch);
+  const { device: chosen, reason } = await pacer.race(
+    chooseDevice(options, (threads) => shape && forecastBatch(batch, shape, threads)),
+  );
+  const workspace = await chosen?.open(pacer);
   const heap = Heap.acquire();
   try {
     const solve = new BatchSolve(heap, batch, options, pacer);
-    solve.device = workspace;
-    if (workspace && !(batch.size <= MAX_BATCH_ORDER && (await pacer.run(isSymmetricBatch(batch))))) {
-      solve.leaveDevice(`Only batches of symmetric matrices up to order ${MAX_BATCH_ORDER} run on WebGPU.`);
-    } else if (workspace && !workspace.hasWide) solve.leaveDevice('This device has no double-float arithmetic.');
+    if (workspace) {
+      if (!shape)
+        solve.leaveDevice(`Only symmetric and Hermitian matrices up to order ${MAX_BATCH_ORDER} run on WebGPU.`);
+      else if (!workspace.hasWide) solve.leaveDevice('This device has no double-float arithmetic.');
+      else solve.device = new DeviceRuns(workspace, shape);
+    }
     await solve.solveAll();
 
     const { nearDefective, warnings, device } = solve;
     if (nearDefective.length > 0) warnings.push(defectiveWarning(nearDefective, batch.count));
     const matvecs = batch.count * batch.size;
-    const stats: Stats = {
+    const stats: EigBatchResult['stats'] = {
       method: [...solve.methods].join('+') || 'htdqls',
       backend: device ? 'webgpu' : 'cpu',
       seconds: (performance.now() - start) / 1000,
@@ -219,7 +249,8 @@ async function solveBatch(matrices: MatrixBatch, options: EigBatchOptions): Prom
       matvecs,
       realMatvecs: matvecs * (batch.im ? 4 : 1),
       preconditionerCalls: 0,
-      ...(device && { gpu: device.traffic }),
+      ...(reason && { backendReason: reason }),
+      ...(workspace && { gpu: workspace.traffic, redone: solve.redone }),
     };
     return { values: batch.values, ...(batch.vectors && { vectors: batch.vectors }), nearDefective, warnings, stats };
   } finally {

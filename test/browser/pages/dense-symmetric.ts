@@ -1,12 +1,8 @@
-// HTDQLS, eigBatch and the thread pool, in a page.
+// HTDQLS and the thread pool, in a page.
 import { gemmModule } from '../../../src/backend/cpu/generated/gemm.js';
 import { Heap } from '../../../src/backend/cpu/heap.js';
-import { WebGpuBackend } from '../../../src/backend/gpu/webgpu-backend.js';
-import { eig, eigSync } from '../../../src/solve/eig/eig.js';
-import { eigBatch } from '../../../src/solve/eig-batch/eig-batch.js';
-import { judgeBatch, toBatch } from '../../support/batches.js';
-import { scaled, structures } from '../../support/dense.js';
-import { randomSymmetric, symmetric, worstError } from '../../support/symmetric.js';
+import { eig } from '../../../src/solve/eig/eig.js';
+import { randomSymmetric, worstError } from '../../support/symmetric.js';
 
 export async function solveRandom(n, options) {
   const A = randomSymmetric(n, 1);
@@ -35,25 +31,4 @@ export function inWorker(name, ...args) {
 export function forbidWorkers() {
   const policy = { httpEquiv: 'Content-Security-Policy', content: "worker-src 'none'" };
   document.head.append(Object.assign(document.createElement('meta'), policy));
-}
-
-const matrixOfKind = {
-  symmetric: (n, k) => scaled(randomSymmetric(n, k), 10 ** (100 * ((k % 3) - 1))),
-  general: (n, k) => structures.general(n, 'complex', k),
-  isotropic: (n, k) => symmetric(n, (i, j) => (i === j ? i + k : j === 0 && i < 3 ? { re: 2 - i, im: i - 1 } : 0)),
-};
-
-export async function solveBatch(kind, n, count, backend = 'webgpu') {
-  const matrices = Array.from({ length: count }, (_, k) => matrixOfKind[kind](n, k));
-  const result = await eigBatch(toBatch(matrices), { vectors: true, backend });
-  const worst = judgeBatch(matrices, result, (M) => eigSync(M.toDense(), { method: 'qr' }).values);
-  return { worst, stats: result.stats, warnings: result.warnings.map(({ code }) => code) };
-}
-
-export async function solveBatchOnLostDevice() {
-  const device = await (await navigator.gpu.requestAdapter()).requestDevice();
-  const backend = await WebGpuBackend.create({ device });
-  (await backend.open()).release();
-  device.destroy();
-  return solveBatch('symmetric', 4, 10, backend);
 }
