@@ -23,12 +23,14 @@ export type { Triplets } from './matrix/entries.js';
 export type { LinearOperator } from './matrix/linear-operator.js';
 export type { MathjsMatrix, MatrixLike, MlMatrix } from './matrix/matrix-like.js';
 export { type CsrArrays, SparseMatrix, type TripletArrays } from './matrix/sparse-matrix.js';
+export type { MultigridSpec } from './precond/multigrid/options.js';
 export type { PreconditionerOption, PreconditionerSpec } from './precond/preconditioner.js';
 export type { CoarseProblem, SchwarzSpec } from './precond/schwarz/options.js';
 export type { Region } from './problem/region.js';
 export type { Which } from './problem/selection.js';
 export { EigenError, type EigenErrorCode } from './run/error.js';
 export { adjoint, kron, linearCombination, multiply, transpose } from './solve/algebra/algebra.js';
+export { rigidBodyModes } from './solve/algebra/rigid-body-modes.js';
 export { type EigMethod, type EigOptions, type EigResult, type EigSyncOptions, eig, eigSync } from './solve/eig/eig.js';
 export { Htdqls, type HtdqlsOptions } from './solve/eig/htdqls.js';
 export { type EigBatchOptions, type EigBatchResult, eigBatch, type MatrixBatch } from './solve/eig-batch/eig-batch.js';
@@ -53,6 +55,7 @@ export { Jdcg, type JdcgOptions } from './solve/solvers/jdcg.js';
 export { Jdcs, type JdcsOptions } from './solve/solvers/jdcs.js';
 export { Jdqz, type JdqzOptions, Rjdqz, type RjdqzOptions } from './solve/solvers/jdqz.js';
 export { KrylovSchur, type KrylovSchurOptions } from './solve/solvers/krylov-schur.js';
+export { Lobpcg, type LobpcgOptions } from './solve/solvers/lobpcg.js';
 export { PolynomialJd, type PolynomialJdOptions } from './solve/solvers/polynomial-jd.js';
 export {
   InverseIteration,

@@ -8,6 +8,7 @@ import type { Block } from '../backend/workspace.js';
 import { product } from '../dense/gemm.js';
 import { frobenius, minus, padded, scaled } from '../dense/packed-algebra.js';
 import { hermitianEigen, pickColumns } from '../dense/projected.js';
+import { orthonormalizeBlock, subtract } from '../krylov/svqb.js';
 import { complex } from '../matrix/complex.js';
 import { PackedMatrix } from '../matrix/packed-matrix.js';
 import type { Inverse } from '../problem/factors.js';
@@ -22,17 +23,6 @@ export interface RitzPairs {
   /** CS, whose columns have the norms of the residuals. */
   coupling: PackedMatrix;
 }
-
-/** A direction with less than this many round-offs of its block outside the basis adds nothing. */
-const BREAKDOWN = 64;
-/** A pass leaves a block orthonormal to ε over the least eigenvalue of its Gram matrix, as a share of the largest. */
-const WELL_CONDITIONED = 1e-3;
-/** One pass resolves those eigenvalues down to this share, so these many passes reach any that is not rounding. */
-const RESOLVED = 1e-14;
-const MOST_PASSES = 5;
-
-/** A projection that changes a block by less than this share of its size does not call for a new product with M. */
-const NEGLIGIBLE = 1e-12;
 
 /** The coordinates of Op x / μ in [V N], for the chosen Ritz vectors x. */
 export function purified({ values, S, coupling }: RitzPairs, chosen: readonly number[]): PackedMatrix {
@@ -104,7 +94,8 @@ export class LanczosDecomposition {
     // The three-term recurrence takes out what is large, and one pass over the whole basis what rounding has left.
     const column = padded(product(this.C, PackedMatrix.identity(width, 'real'), 'adjoint'), size + width);
     column.place(size, 0, await innerProducts(workspace, this.imageOf(N), W, 'sesquilinear'));
-    this.subtract(locked + coupled, column.part(coupled, 0, size + width - coupled, width), W);
+    const recent = size + width - coupled;
+    subtract(this.scope, this.columns(locked + coupled, recent), column.part(coupled, 0, recent, width), W);
     const { along, R } = await this.orthonormalize(locked + size + width, width, frobenius(column));
     const diagonal = minus(column.part(size, 0, width, width), -1, along.part(locked + size, 0, width, width));
 
@@ -196,52 +187,9 @@ export class LanczosDecomposition {
     return Y;
   }
 
-  /** W ← W − VC, for the columns V from `first` on. */
-  private subtract(first: number, C: PackedMatrix, W: Block): void {
-    if (C.rows === 0) return;
-    const coefficients = this.scope.upload(C);
-    this.task.workspace.combine(-1, this.columns(first, C.rows), coefficients, 1, W);
-    this.scope.free(coefficients);
-  }
-
-  /**
-   * Makes the block at column `first` orthonormal, and orthogonal to all before it, through the eigenvectors of its Gram
-   * matrix (Stathopoulos and Wu 2002). It was [before]·along + [new]·R. `scale` is its size before any projection.
-   */
-  private async orthonormalize(
-    first: number,
-    count: number,
-    scale: number,
-  ): Promise<Record<'along' | 'R', PackedMatrix>> {
-    const { workspace, problem, monitor } = this.task;
-    let [along, R] = [new PackedMatrix(first, count, problem.field), PackedMatrix.identity(count, problem.field)];
-    for (let pass = 0, isDone = false; !isDone && R.rows > 0 && pass < MOST_PASSES; pass++) {
-      const W = this.columns(first, R.rows);
-      const image = await this.applyMetric(W);
-      const part = await innerProducts(workspace, this.columns(0, first), image, 'sesquilinear');
-      await monitor.pacer.breathe();
-      this.subtract(0, part, W);
-      along = minus(along, -1, product(part, R));
-      // After the recurrence the part is rounding. In the image it only adds to Op N what the next pass takes out.
-      if (pass > 0 || frobenius(part) > NEGLIGIBLE * scale) await this.applyMetric(W);
-      const { values: squares, vectors: U } = hermitianEigen(await innerProducts(workspace, W, image, 'sesquilinear'));
-      const largest = squares[squares.length - 1];
-      const floor = BREAKDOWN * this.scope.roundoff * (Math.hypot(scale, frobenius(along)) || Math.sqrt(largest));
-      const lengths = Array.from(squares, (square) => Math.sqrt(Math.max(square, RESOLVED * largest)));
-      const rotated = product(U, R, 'adjoint');
-      const kept = [...lengths.keys()]
-        .filter((j) => lengths[j] * frobenius(rotated.part(j, 0, 1, count)) > floor)
-        .slice(-(problem.size - first) || lengths.length);
-      const [toNew, toOld] = [-1, 1].map((power) => {
-        const picked = pickColumns(U, kept);
-        for (const [i, j] of kept.entries()) picked.place(0, i, scaled(lengths[j] ** power, picked.columns(i)));
-        return picked;
-      });
-      R = product(toOld, R, 'adjoint');
-      for (const X of kept.length === 0 ? [] : new Set([W, image]))
-        await monitor.pacer.run(transformWith(workspace, X, toNew));
-      isDone = squares[0] > WELL_CONDITIONED * largest && squares[0] > frobenius(part) ** 2;
-    }
-    return { along, R };
+  /** The block at column `first`. `scale` is its size before any projection. */
+  private orthonormalize(first: number, count: number, scale: number): Promise<Record<'along' | 'R', PackedMatrix>> {
+    const basis = { scope: this.scope, pacer: this.task.monitor.pacer, applyMetric: (X: Block) => this.applyMetric(X) };
+    return orthonormalizeBlock(basis, this.columns(0, first), this.columns(first, count), scale);
   }
 }

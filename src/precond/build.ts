@@ -15,6 +15,7 @@ import type { Balance } from '../problem/problem.js';
 import type { Task } from '../problem/task.js';
 import { chebyshev } from './chebyshev.js';
 import { blockJacobi, jacobi } from './jacobi.js';
+import { multigridAt } from './multigrid/multigrid.js';
 import type { InexactChoice } from './options.js';
 import type { Preconditioner } from './preconditioner.js';
 import { checkSchwarz, type SchwarzSpec } from './schwarz/options.js';
@@ -25,11 +26,12 @@ const DEFAULTS = { dropTolerance: 1e-3, blockSize: 8, degree: 4, sweeps: 3 };
 /** From this many unknowns, the subdomains' solves repay starting the threads. */
 const THREADED_SUBDOMAINS = 15_000;
 
-/** Nothing for 'none'. */
+/** Nothing for 'none'. `isDefinite` asks for a definite one, where there is a choice. */
 export async function buildPreconditioner(
   task: Task,
   choice: InexactChoice,
   shift: Complex,
+  isDefinite: boolean = false,
 ): Promise<Preconditioner | undefined> {
   const { problem, factors, monitor } = task;
   const [{ host, scales }, { pacer }] = [problem.form, monitor];
@@ -44,6 +46,10 @@ export async function buildPreconditioner(
   }
   if (choice.type === 'none') return undefined;
   if (choice.type === 'schwarz') return schwarzAt(task, choice, shift);
+  if (choice.type === 'multigrid') {
+    const cycle = await multigridAt(task, choice, shift, isDefinite);
+    return named('multigrid', cycle, cycle.free);
+  }
 
   const M = await factors.entriesAt(shift);
   if (choice.type === 'block-jacobi') {

@@ -4,6 +4,7 @@ import { checkOrdering } from '../factor/factorization.js';
 import { checkLinearOperator, isLinearOperator, type LinearOperator } from '../matrix/linear-operator.js';
 import { checkChoice, checkInteger, checkKeys, checkPositive } from '../run/checks.js';
 import { describe, invalidInput } from '../run/error.js';
+import { checkMultigrid, MULTIGRID_OPTIONS } from './multigrid/options.js';
 import type { PreconditionerOption, PreconditionerSpec } from './preconditioner.js';
 import { SCHWARZ_OPTIONS } from './schwarz/options.js';
 
@@ -18,6 +19,7 @@ const OPTIONS: Record<PreconditionerSpec['type'], string[]> = {
   ilut: ['dropTolerance', 'maxFill', 'ordering', 'balanced'],
   direct: ['ordering'],
   schwarz: SCHWARZ_OPTIONS,
+  multigrid: MULTIGRID_OPTIONS,
 };
 
 /** The largest value of each count. They keep one step of work short. */
@@ -30,13 +32,16 @@ export function isInexact(choice: PreconditionerChoice): choice is InexactChoice
   return choice !== 'auto' && (isLinearOperator(choice) || choice.type !== 'direct');
 }
 
+export const isMultigrid = (choice: PreconditionerChoice): boolean =>
+  choice !== 'auto' && !isLinearOperator(choice) && choice.type === 'multigrid';
+
 export const orderingOf = (choice: PreconditionerChoice): Ordering | undefined =>
   choice === 'auto' || isInexact(choice) ? undefined : choice.ordering;
 
 /** Whether the preconditioner runs wholly on a device. */
 export function staysOnDevice(spec: PreconditionerSpec): boolean {
   if (spec.type === 'schwarz') return spec.subdomainSolver !== 'exact';
-  return ['none', 'jacobi', 'block-jacobi', 'chebyshev', 'ilu0'].includes(spec.type);
+  return ['none', 'jacobi', 'block-jacobi', 'chebyshev', 'ilu0', 'multigrid'].includes(spec.type);
 }
 
 /** Whether it holds something of the caller's that fits the matrices only as given, so that they must not be balanced. */
@@ -69,6 +74,7 @@ export function toPreconditionerChoice(
     if (Number(count) > most) throw invalidInput(`${name} must be at most ${most}, but it is ${describe(count)}.`);
   }
   if (ordering !== undefined) checkOrdering(ordering);
+  if (spec.type === 'multigrid') checkMultigrid(spec, size);
   if (!hasEntries && spec.type !== 'none') {
     throw invalidInput(
       `The ${describe(spec.type)} preconditioner needs the entries of A and B, and an operator has none. Pass your own as an operator.`,

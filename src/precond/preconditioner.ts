@@ -4,6 +4,7 @@ import type { Ordering } from '../factor/factorization.js';
 import type { Complex } from '../matrix/complex.js';
 import type { LinearOperator } from '../matrix/linear-operator.js';
 import type { Symmetry } from '../matrix/sparse-algebra.js';
+import type { MultigridSpec } from './multigrid/options.js';
 import type { SchwarzSpec } from './schwarz/options.js';
 import type { Schwarz } from './schwarz/preconditioner.js';
 
@@ -37,6 +38,7 @@ export type PreconditionerSpec =
       sweeps?: number;
     }
   | SchwarzSpec
+  | MultigridSpec
   | { type: 'direct'; ordering?: Ordering }
   | {
       /** Threshold factorisation: incomplete LDLᵀ or LDLᴴ where the matrix has that symmetry, else incomplete LU. */

@@ -89,22 +89,54 @@ export function runLengthsFor(problem: Problem, prediction: Prediction, field: F
   };
 }
 
+/** A multigrid cycle on one column of a block, and its share of the set-up, for each entry of the matrix. */
+const MULTIGRID = { cycle: 2e-9, setUp: 4e-7 };
+/** With a good cycle LOBPCG corrects each vector of its block this often: 25 times on the composite, 14 on the steel block. */
+export const CORRECTIONS = 22;
+
+/** One correction of one vector in a block of that width: two products, a cycle, and the dense work. */
+export function correctionCost(problem: Problem, width: number): number {
+  const dense =
+    problem.size * widthOf(problem.field) * (1.5e-8 + (26 * widthOf(problem.field) * width) / FLOPS_PER_SECOND);
+  return productCost(problem) + MULTIGRID.cycle * widthOf(problem.field) * problem.form.coefficients[0].nnz + dense;
+}
+
+/** LOBPCG with multigrid, on a block of that width. */
+export const multigridCost = (problem: Problem, width: number): number =>
+  MULTIGRID.setUp * problem.form.coefficients[0].nnz + CORRECTIONS * width * correctionCost(problem, width);
+
+/** Factoring, and the Krylov steps for `count` eigenvalues: about 2.5 for each, whose solves go in blocks of four. */
+export const shiftInvertCost = (problem: Problem, prediction: Prediction, count: number): number =>
+  factoringCost(problem, prediction) +
+  (3 * count + 30) * (solvingCost(problem, prediction) / 2 + stepCost(problem, Math.min(count, 100)));
+
+/** What a breadth-first search tells of a matrix's graph. */
+export interface Extent {
+  /** A guess at the cost of factoring. */
+  factoringCost: number;
+  /** The most levels of a component. An iteration with no preconditioner takes several times as many steps. */
+  depth: number;
+}
+
 /**
  * A guess at the cost of factoring that needs no ordering, which for a spin chain takes longer than its whole solve. The
  * widest level of a breadth-first search stands for the largest separator. The guess is far too high for a tree.
  */
-export function* roughFactoringCost({
+export function* extentOf({
   form,
   size,
   field,
-}: Pick<Problem, 'size' | 'field'> & { form: Pick<Problem['form'], 'coefficients'> }): Steps<number> {
+}: Pick<Problem, 'size' | 'field'> & { form: Pick<Problem['form'], 'coefficients'> }): Steps<Extent> {
   const { rowPtr, colIndex } = form.coefficients[0];
   const [queue, isSeen] = [new Int32Array(size), new Uint8Array(size)];
-  let [widest, work] = [0, 0];
+  let [widest, depth, work] = [0, 0, 0];
   for (let root = 0, head = 0, tail = 0; root < size; root++) {
     if (++work % STEP === 0) yield;
     if (isSeen[root]) continue;
-    for (isSeen[root] = 1, queue[tail++] = root; head < tail; ) {
+    isSeen[root] = 1;
+    queue[tail++] = root;
+    for (let level = 1; head < tail; level++) {
+      depth = Math.max(depth, level);
       widest = Math.max(widest, tail - head);
       for (const end = tail; head < end; head++) {
         for (let p = rowPtr[queue[head]]; p < rowPtr[queue[head] + 1]; p++) {
@@ -116,5 +148,5 @@ export function* roughFactoringCost({
       }
     }
   }
-  return (SEPARATOR_FLOPS * widthOf(field) ** 2 * widest ** 3) / FLOPS_PER_SECOND;
+  return { factoringCost: (SEPARATOR_FLOPS * widthOf(field) ** 2 * widest ** 3) / FLOPS_PER_SECOND, depth };
 }

@@ -124,12 +124,19 @@ export class Problem {
     return functions ? weightedNorm(this.norms, functions.slopesAt(value)) : slopeMagnitudeOf(this.norms, value);
   }
 
-  /** Y ← ΣwᵢAᵢX, or with the adjoint of that sum. It counts as a matvec a column if it takes A₀, and is no adjoint. */
-  async apply(workspace: Workspace, weights: readonly Complex[], X: Block, Y: Block, adjoint = false): Promise<void> {
+  /** Y ← ΣwᵢAᵢX + βY, or with the adjoint of that sum. It counts as a matvec a column if it takes A₀, and is no adjoint. */
+  async apply(
+    workspace: Workspace,
+    weights: readonly Complex[],
+    X: Block,
+    Y: Block,
+    adjoint = false,
+    beta: 0 | 1 = 0,
+  ): Promise<void> {
     if (abs(weights[0]) > 0 && !adjoint) this.monitor.countMatvecs(this.field, X);
     const used = [...weights.keys()].filter((i) => abs(weights[i]) > 0);
     for (const [t, i] of (used.length > 0 ? used : [this.terms.length - 1]).entries()) {
-      await this.applyTerm(workspace, i, weights[i], X, t === 0 ? 0 : 1, Y, adjoint);
+      await this.applyTerm(workspace, i, weights[i], X, t === 0 ? beta : 1, Y, adjoint);
     }
   }
 

@@ -4,8 +4,8 @@ import type { Steps } from './pacer.js';
 const QUICK_MS = 4;
 
 /** `inSteps` for items of unknown cost. The clock sets the lengths of the ranges, so no result may depend on them. */
-export function* inSlices(count: number, work: (from: number, to: number) => void): Steps {
-  for (let from = 0, length = 4096; from < count; ) {
+export function* inSlices(count: number, work: (from: number, to: number) => void, first: number = 4096): Steps {
+  for (let from = 0, length = first; from < count; ) {
     const to = Math.min(count, from + length);
     const start = performance.now();
     work(from, to);

@@ -102,6 +102,11 @@ export class Heap {
   }
 
   /** A view, valid until the next allocation. */
+  f32(pointer: Pointer, length: number): Float32Array {
+    return new Float32Array(this.memory.buffer, pointer, length);
+  }
+
+  /** A view, valid until the next allocation. */
   i32(pointer: Pointer, length: number): Int32Array {
     return new Int32Array(this.memory.buffer, pointer, length);
   }

@@ -58,8 +58,8 @@ export const SCHWARZ_OPTIONS: string[] = ['subdomains', 'overlap', 'subdomainSol
 /** Each level at least halves the unknowns of any sensible hierarchy, so a longer chain is a loop. */
 const MOST_LEVELS = 32;
 
-/** The unknowns of a grid. */
-function checkGrid(name: string, grid: readonly number[]): number {
+/** The unknowns of a grid. @internal */
+export function checkGrid(name: string, grid: readonly number[]): number {
   checkArray(name, grid);
   for (let axis = 0; axis < Math.max(1, grid.length); axis++) checkInteger(`${name}[${axis}]`, grid[axis] ?? null, 1);
   return grid.reduce((product, count) => product * count, 1);

@@ -12,13 +12,14 @@ import type { SparseMatrix } from '../../matrix/sparse-matrix.js';
 import { SplitForm } from '../../problem/split-form.js';
 import { invalidInput } from '../../run/error.js';
 import type { Pacer } from '../../run/pacer.js';
+import { galerkin } from '../coarsening/galerkin.js';
 import { heldMatrix } from '../held.js';
 import { axisByAxis, gridTransfer, type Mapping, multipliedOut, type Transfer } from './grid-transfer.js';
 import type { Mesh, SchwarzSpec } from './options.js';
 import { coarsestSolver, exactSubdomains, IncompleteSubdomains, type ShiftedSolver } from './solvers.js';
 import { Spares } from './spares.js';
 import { boxes, overlapping } from './subdomains.js';
-import { aggregation, galerkin } from './transfer.js';
+import { aggregation } from './transfer.js';
 
 /** The unknowns of a subdomain. Larger ones waste less on overlap, but a device needs many workgroups. */
 const SUBDOMAIN_SIZE = { cpu: 32768, device: 2048, exact: 4096 };

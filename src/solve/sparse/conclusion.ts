@@ -2,6 +2,7 @@
 
 import type { EigenResult } from '../../call/result.js';
 import type { DenseMatrix } from '../../matrix/dense-matrix.js';
+import { isMultigrid } from '../../precond/options.js';
 import { EigenError } from '../../run/error.js';
 import type { Completeness, Verdict } from '../../verify/verify.js';
 import type { SparseInput } from './input.js';
@@ -82,6 +83,9 @@ function adviceOn(
     return `${progress}, but had not yet covered the region. Try a smaller region, or a larger maxIterations.`;
   if (values.length === input.count) {
     return `${progress}, but had not yet ruled out a missed one. Try a larger maxIterations.`;
+  }
+  if (isMultigrid(stage.preconditioner)) {
+    return `${progress}. Multigrid suits the low end of an elliptic problem. For a target deep in the spectrum, or a matrix of another kind, try the preconditioner 'direct' or 'ilut', or the SLEPc engine of ritzkit/node.`;
   }
   const remedy =
     typeof input.aim === 'string'

@@ -17,6 +17,8 @@ export interface Method {
   check(input: SparseInput, problem: Problem): void;
   /** The default limit on outer iterations. */
   iterationsFor(input: SparseInput): number;
+  /** Its one stage, if `preconditioner: 'auto'` does not mean factors to it. */
+  stageFor?(setting: Setting): Stage;
   iterate(task: Task, stage: Stage): Promise<Outcome | Amendment>;
 }
 

@@ -5,6 +5,7 @@ import { Jdcg } from '../solvers/jdcg.js';
 import { Jdcs } from '../solvers/jdcs.js';
 import { Jdqz, Rjdqz } from '../solvers/jdqz.js';
 import { KrylovSchur } from '../solvers/krylov-schur.js';
+import { Lobpcg } from '../solvers/lobpcg.js';
 import { PolynomialJd } from '../solvers/polynomial-jd.js';
 import { InverseIteration, RayleighQuotientIteration } from '../solvers/single-vector.js';
 import { SparseSolver } from '../solvers/sparse-solver.js';
@@ -19,6 +20,7 @@ const METHODS = {
   rjdqz: Rjdqz,
   jdcg: Jdcg,
   'krylov-schur': KrylovSchur,
+  lobpcg: Lobpcg,
   'inverse-iteration': InverseIteration,
   rqi: RayleighQuotientIteration,
   'polynomial-jd': PolynomialJd,

@@ -1,14 +1,18 @@
 // What `method: 'auto'` means: the stages to try, in order, until one gives the answer.
 
-import { roughFactoringCost, stepCost } from '../../problem/cost.js';
+import { widthFor } from '../../lobpcg/lobpcg.js';
+import { isMultigrid } from '../../precond/options.js';
+import { extentOf, multigridCost, stepCost } from '../../problem/cost.js';
 import { probeEntries } from '../../problem/probe.js';
 import { EigenError } from '../../run/error.js';
 import { Jdcg } from '../solvers/jdcg.js';
 import { Jdcs } from '../solvers/jdcs.js';
 import { Jdqz, Rjdqz } from '../solvers/jdqz.js';
 import { KrylovSchur, obstacleToKrylovSchur } from '../solvers/krylov-schur.js';
+import { Lobpcg } from '../solvers/lobpcg.js';
 import { PolynomialJd } from '../solvers/polynomial-jd.js';
 import { DENSE } from './dense.js';
+import { looksElliptic, multigridOr } from './elliptic.js';
 import { asEnd } from './equivalents.js';
 import type { Method, Stage } from './method.js';
 import { BLOCK_LANCZOS, bandPlan } from './modal.js';
@@ -28,6 +32,8 @@ const DENSE_SHARE = 0.2;
 const DEAR_FACTORS = 1000;
 /** But for a few eigenvalues no more than these, since the cost of factoring is only guessed. */
 const MOST_PLAIN_STEPS = 2500;
+/** A graph of no more levels, such as a random one, is so well connected that it may need no preconditioner. */
+const SMALL_WORLD = 20;
 /** An operator up to this order is probed for its entries, once an iteration has spent this many products for each. */
 const PROBING = { order: 20_000, patience: 10 };
 
@@ -58,6 +64,16 @@ async function iterationFor(setting: Setting): Promise<Stage[]> {
   const davidson = davidsonFor(setting);
   const stages = await stagesOf(setting, obstacleToKrylovSchur(input) ? davidson : new KrylovSchur(), davidson);
   const [best] = stages;
+  if (
+    isMultigrid(input.preconditioner) &&
+    problem.hasRealSpectrum &&
+    ['SR', 'LR', undefined].includes(setting.selection.end)
+  ) {
+    // It gives up at once on a target that lies deep in the spectrum.
+    return [
+      { ...stageOf(setting, new Lobpcg()), fallback: { matvecs: Number.MAX_SAFE_INTEGER, plan: async () => stages } },
+    ];
+  }
   if (problem.degree > 1 && best.method instanceof KrylovSchur) {
     const afresh = (): Promise<Stage[]> => {
       setting.factors.freeAll();
@@ -78,14 +94,21 @@ async function iterationFor(setting: Setting): Promise<Stage[]> {
 /** The same, with a first try without factors where those are dear and the question allows it. */
 async function cheapestFor(setting: Setting): Promise<Stage[]> {
   const { input, problem, run } = setting;
-  if (!problem.hasEntries || problem.hasB || !problem.hasRealSpectrum || run.usesDevice) return iterationFor(setting);
-  const steps = (await run.monitor.pacer.run(roughFactoringCost(problem))) / stepCost(problem, input.count);
-  const end = steps > DEAR_FACTORS ? await asEnd(setting) : undefined;
-  if (!end) return iterationFor(setting);
-  const fallback = {
-    matvecs: Math.min(steps / 2, MOST_PLAIN_STEPS * (1 + input.count / 20)),
-    plan: () => iterationFor(setting),
-  };
+  const isElliptic = await looksElliptic(setting);
+  const mayBePlain = problem.hasEntries && !problem.hasB && problem.hasRealSpectrum && !run.usesDevice;
+  if (!(isElliptic || mayBePlain)) return iterationFor(setting);
+  const extent = await run.monitor.pacer.run(extentOf(problem));
+  const preconditioned = (): Promise<Stage[]> =>
+    isElliptic ? multigridOr(setting, extent, () => iterationFor(setting)) : iterationFor(setting);
+  const cost = Math.min(
+    extent.factoringCost,
+    isElliptic ? 2 * multigridCost(problem, widthFor(input.count)) : Infinity,
+  );
+  const steps = cost / stepCost(problem, input.count);
+  const isPlainFirst = mayBePlain && (isElliptic ? extent.depth <= SMALL_WORLD : steps > DEAR_FACTORS);
+  const end = isPlainFirst ? await asEnd(setting) : undefined;
+  if (!end) return preconditioned();
+  const fallback = { matvecs: Math.min(steps / 2, MOST_PLAIN_STEPS * (1 + input.count / 20)), plan: preconditioned };
   return [{ ...stageOf(end, new KrylovSchur()), preconditioner: { type: 'none' }, fallback }];
 }
 

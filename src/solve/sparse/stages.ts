@@ -31,12 +31,16 @@ export function stageOf(setting: Setting, method: Method): Stage {
   return { setting, method, preconditioner, selection, count, initial, amendments: 0, tightenings: 0 };
 }
 
+export const factorsFit = ({ factors, input }: Setting, shift: Complex): Promise<boolean> =>
+  factors.canFactor(shift, WORK_VECTORS + 4 * input.count);
+
 /** A method with complete factors, where it needs them and they fit. Otherwise `inexact`, if given, with incomplete ones. */
 export async function stagesOf(given: Setting, method: Method, inexact: Method | undefined): Promise<Stage[]> {
-  const { input, problem, factors, run } = given;
+  const { input, problem, run } = given;
   if (problem.size === 0) return [stageOf(given, DENSE)];
   method.check(input, problem);
-  const fits = (shift: Complex): Promise<boolean> => factors.canFactor(shift, WORK_VECTORS + 4 * input.count);
+  if (method.stageFor) return [method.stageFor(given)];
+  const fits = (shift: Complex): Promise<boolean> => factorsFit(given, shift);
   const isFree = input.preconditioner === 'auto' && problem.hasEntries;
   // An end that needs no factors is left to a method that takes a preconditioner, and to a device.
   const isRealEnd =

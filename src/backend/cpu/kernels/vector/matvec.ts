@@ -1,18 +1,6 @@
 // y ← αMx + βy for M in compressed sparse rows. Threads take runs of rows with equal numbers of entries.
 import { addProduct, cmul, imag, pack, real, timesI } from '../shared/complex';
-
-/** The first row of this thread. Each row counts as one entry more, so empty rows are shared out too. */
-function firstRow(thread: i32, threads: i32, rows: usize, rowPtr: usize): usize {
-  const goal = <usize>(((<u64>load<u32>(rowPtr + 4 * rows) + <u64>rows) * <u64>thread) / <u64>threads);
-  let low: usize = 0;
-  let high = rows;
-  while (low < high) {
-    const middle = (low + high) >> 1;
-    if (<usize>load<u32>(rowPtr + 4 * middle) + middle < goal) low = middle + 1;
-    else high = middle;
-  }
-  return low;
-}
+import { firstRow } from '../shared/row-share';
 
 /** Called with a constant `complexM`, so that each case compiles alone. */
 // @inline
@@ -86,8 +74,50 @@ function realRows(
       column += 4;
       value += 8;
     }
-    store<f64>(y + 8 * i, beta === 0 ? alpha * sum : alpha * sum + beta * load<f64>(y + 8 * i));
+    storeReal(y + 8 * i, alpha * sum, beta);
   }
+}
+
+/** Four real columns at once: each index and each entry that is loaded serves them all. */
+function realPanel(
+  first: usize,
+  last: usize,
+  rowPtr: usize,
+  colIndex: usize,
+  values: usize,
+  alpha: f64,
+  x: usize,
+  strideX: usize,
+  beta: f64,
+  y: usize,
+  strideY: usize,
+): void {
+  let column = colIndex + 4 * <usize>load<u32>(rowPtr + 4 * first);
+  let value = values + 8 * <usize>load<u32>(rowPtr + 4 * first);
+  for (let i = first; i < last; i++) {
+    let s0: f64 = 0;
+    let s1: f64 = 0;
+    let s2: f64 = 0;
+    let s3: f64 = 0;
+    for (const end = colIndex + 4 * <usize>load<u32>(rowPtr + 4 * i, 4); column < end; column += 4, value += 8) {
+      const at = x + 8 * <usize>load<u32>(column);
+      const entry = load<f64>(value);
+      s0 += entry * load<f64>(at);
+      s1 += entry * load<f64>(at + strideX);
+      s2 += entry * load<f64>(at + 2 * strideX);
+      s3 += entry * load<f64>(at + 3 * strideX);
+    }
+    const out = y + 8 * i;
+    storeReal(out, alpha * s0, beta);
+    storeReal(out + strideY, alpha * s1, beta);
+    storeReal(out + 2 * strideY, alpha * s2, beta);
+    storeReal(out + 3 * strideY, alpha * s3, beta);
+  }
+}
+
+// @inline
+function storeReal(y: usize, sum: f64, beta: f64): void {
+  store<f64>(y, beta === 0 ? sum : sum + beta * load<f64>(y));
 }
 
 /** With several columns, rows go in runs of this many, whose entries stay in cache from one column to the next. */
@@ -115,7 +145,23 @@ export function multiply(
   const end = firstRow(thread + 1, threads, rows, rowPtr);
   for (let first = firstRow(thread, threads, rows, rowPtr); first < end; first += RUN) {
     const last = min(first + RUN, end);
-    for (let j: usize = 0; j < cols; j++) {
+    const paneled: usize = complexM || complexX ? 0 : cols & ~3;
+    for (let j: usize = 0; j < paneled; j += 4) {
+      realPanel(
+        first,
+        last,
+        rowPtr,
+        colIndex,
+        values,
+        alphaRe,
+        X + j * strideX,
+        strideX,
+        beta,
+        Y + j * strideY,
+        strideY,
+      );
+    }
+    for (let j = paneled; j < cols; j++) {
       const x = X + j * strideX;
       const y = Y + j * strideY;
       if (complexM) complexRows(true, first, last, rowPtr, colIndex, values, alpha, x, beta, y);
