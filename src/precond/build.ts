@@ -16,6 +16,7 @@ import type { Task } from '../problem/task.js';
 import { chebyshev } from './chebyshev.js';
 import { blockJacobi, jacobi } from './jacobi.js';
 import { multigridAt } from './multigrid/multigrid.js';
+import { isUseful, WeakCycle } from './multigrid/trial.js';
 import type { InexactChoice } from './options.js';
 import type { Preconditioner } from './preconditioner.js';
 import { checkSchwarz, type SchwarzSpec } from './schwarz/options.js';
@@ -48,7 +49,9 @@ export async function buildPreconditioner(
   if (choice.type === 'schwarz') return schwarzAt(task, choice, shift);
   if (choice.type === 'multigrid') {
     const cycle = await multigridAt(task, choice, shift, isDefinite);
-    return named('multigrid', cycle, cycle.free);
+    if (isDefinite || (await isUseful(task, cycle, shift))) return named('multigrid', cycle, cycle.free);
+    cycle.free();
+    throw new WeakCycle();
   }
 
   const M = await factors.entriesAt(shift);

@@ -10,6 +10,7 @@ import type { SparseMatrix } from '../../matrix/sparse-matrix.js';
 import type { Steps } from '../../run/pacer.js';
 import { galerkin } from '../coarsening/galerkin.js';
 import { type LevelOperator, levelOperator } from './operator.js';
+import { turned } from './phases.js';
 
 /** The interpolation P to a level, the `unit` of `levelOperator` for PᵀMP, and the way to go on from that. */
 export type Coarsening = (
@@ -65,8 +66,9 @@ export function* hierarchyOf(finest: LevelOperator, first: Coarsening, nature: N
     const { P, unit, next } = yield* coarsen(operator);
     if (P.cols === 0 || P.cols > STAGNATION * M.rows) return [...levels, operator];
     const R = yield* transposeSteps(P, false);
-    levels.push({ ...operator, transfer: { P, R } });
-    operator = yield* levelOperator(yield* galerkin(R, M, P), nature.isHermitian && !M.isComplex, unit);
+    const coarse = yield* levelOperator(yield* galerkin(R, operator.plain, P), nature.isHermitian, unit);
+    levels.push({ ...operator, transfer: { P, R: yield* turned(R, coarse.turns, operator.turns) } });
+    operator = coarse;
     coarsen = next(operator);
   }
   return [...levels, { ...operator, inverse: yield* inverseOf(operator, nature) }];

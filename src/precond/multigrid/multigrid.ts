@@ -4,13 +4,13 @@ import type { CpuBlock } from '../../backend/cpu/block.js';
 import { multigridModule } from '../../backend/cpu/generated/multigrid.js';
 import type { Heap } from '../../backend/cpu/heap.js';
 import type { Operator } from '../../backend/operator.js';
-import type { Workspace } from '../../backend/workspace.js';
-import { abs, type Complex, complex, conj, ONE, scale, ZERO } from '../../matrix/complex.js';
-import { combinationSteps, diagonalOf } from '../../matrix/sparse-algebra.js';
+import { abs, type Complex } from '../../matrix/complex.js';
+import type { Field } from '../../matrix/packed-matrix.js';
 import type { SparseMatrix } from '../../matrix/sparse-matrix.js';
 import type { Task } from '../../problem/task.js';
-import type { Steps } from '../../run/pacer.js';
+import type { Pacer, Steps } from '../../run/pacer.js';
 import { membersOf } from '../coarsening/aggregates.js';
+import { heldDiagonal } from '../held.js';
 import type { Candidates } from './candidates.js';
 import { byGrid } from './grid.js';
 import { type Coarsening, hierarchyOf, type Level, type Nature } from './hierarchy.js';
@@ -35,15 +35,6 @@ const TRIAL = { cycles: 4, sampling: 8, slow: { scalar: 0.6, nodes: 0.4 } };
 const ROTATIONS = 3;
 /** From this many entries, the cycle repays starting the threads. */
 const THREADED_ENTRIES = 100_000;
-
-/** The direction of the diagonal's sum in the complex plane. The cycle works on M divided by it. */
-function* phaseOf(M: SparseMatrix): Steps<Complex> {
-  const { data, field } = yield* diagonalOf(M);
-  const sum = [0, 0];
-  for (let p = 0; p < data.length; p++) sum[field === 'real' ? 0 : p % 2] += data[p];
-  const total = complex(sum[0], sum[1]);
-  return Math.abs(total.im) > Math.abs(total.re) ? scale(total, 1 / abs(total)) : complex(total.re < 0 ? -1 : 1);
-}
 
 /** For each place in a node, the vector that is constant there and zero elsewhere. */
 function byComponent(constant: Float64Array, nodes: Nodes | undefined): Float64Array[] {
@@ -102,7 +93,7 @@ function* setUp(
 ): Steps<Built & { degree: number }> {
   const given = checkMultigrid(spec, M.rows);
   const isRealSymmetric = nature.isHermitian && !M.isComplex;
-  const operator = yield* levelOperator(M, isRealSymmetric, 0);
+  const operator = yield* levelOperator(M, nature.isHermitian, 0);
   const nodes = yield* nodesOf(M);
   const degree = spec.degree ?? (nodes ? 4 : 2);
   function* build(coarsening: Coarsening): Steps<Built> {
@@ -146,40 +137,41 @@ export async function multigridAt(
   const { problem, factors, innerWorkspace } = task;
   const [{ form }, { pacer }] = [problem, task.monitor];
   // At 0 the first coefficient serves as it is, which saves two copies of it.
-  const [entries, unit] =
-    abs(shift) === 0 ? [form.coefficients[0], form.scales[0]] : [await factors.entriesAt(shift), 1];
-  const phase = await pacer.run(phaseOf(entries));
-  const M = phase.re === 1 ? entries : await pacer.run(combinationSteps(conj(phase), entries, ZERO, entries));
+  const [M, unit] = abs(shift) === 0 ? [form.coefficients[0], form.scales[0]] : [await factors.entriesAt(shift), 1];
   const { heap } = form.host;
   if (M.nnz > THREADED_ENTRIES) await heap.startThreads(factors.threads, [multigridModule]);
   const nature = { isHermitian: factors.symmetryAt(shift).hermitian, isDefinite };
   const { levels, panels, degree } = await pacer.run(setUp(heap, M, problem.scaling.balance?.right, spec, nature));
   const resident =
     innerWorkspace.name === 'cpu' ? undefined : await pacer.run(ResidentCycle.of(innerWorkspace, levels, degree));
-  return cycleOperator(panels, resident, conj(phase), unit, M.isComplex, task);
+  const { turns } = levels[0];
+  return cycleOperator(
+    { panels, resident, turn: turns && heldDiagonal(turns) },
+    1 / unit,
+    M.isComplex ? 'complex' : 'real',
+    pacer,
+  );
+}
+
+interface Cycles {
+  panels: PanelCycle;
+  resident: ResidentCycle | undefined;
+  turn: ReturnType<typeof heldDiagonal> | undefined;
 }
 
 /** It is a function of its own so that it holds on to none of the levels' matrices. */
-function cycleOperator(
-  panels: PanelCycle,
-  resident: ResidentCycle | undefined,
-  phase: Complex,
-  unit: number,
-  isComplex: boolean,
-  { monitor }: Task,
-): Multigrid {
-  const isTurned = phase.im !== 0;
-  const factor = (isTurned ? ONE : phase).re / unit;
+function cycleOperator({ panels, resident, turn }: Cycles, factor: number, field: Field, pacer: Pacer): Multigrid {
   return {
-    field: isComplex ? 'complex' : 'real',
+    field,
     isResident: true,
-    async apply(workspace: Workspace, X, Y) {
-      await monitor.pacer.run(
+    async apply(workspace, given, Y) {
+      turn?.(workspace, given, Y);
+      const X = turn ? Y : given;
+      await pacer.run(
         resident && workspace.name !== 'cpu'
           ? resident.apply(factor, X, Y)
           : panels.apply(factor, X as CpuBlock, Y as CpuBlock),
       );
-      if (isTurned) workspace.axpby(phase, Y, 0, Y);
     },
     free() {
       panels.free();

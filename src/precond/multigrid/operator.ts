@@ -8,8 +8,12 @@ import { inRowSteps, modulus } from '../../matrix/sparse-algebra.js';
 import type { SparseMatrix } from '../../matrix/sparse-matrix.js';
 import type { Steps } from '../../run/pacer.js';
 import { Random } from '../../run/random.js';
+import { turned, turnsOf } from './phases.js';
 
 export interface LevelOperator {
+  /** The level's matrix as it is, the factors that turn its rows, and the matrix with them. */
+  plain: SparseMatrix;
+  turns: PackedMatrix | undefined;
   M: SparseMatrix;
   /** The diagonal of D. */
   scales: Float64Array;
@@ -63,7 +67,9 @@ function* largestRitzValue(operator: LevelOperator): Steps<number> {
 }
 
 /** `unit` is the least size of a row: 1 where the interpolation that led to M was normalised, and else 0. */
-export function* levelOperator(M: SparseMatrix, isRealSymmetric: boolean, unit: number): Steps<LevelOperator> {
+export function* levelOperator(plain: SparseMatrix, isHermitian: boolean, unit: number): Steps<LevelOperator> {
+  const turns = yield* turnsOf(plain, isHermitian);
+  const M = yield* turned(plain, turns);
   const { rowPtr, colIndex, re, im } = M;
   const scales = new Float64Array(M.rows);
   let radius = 1;
@@ -84,7 +90,7 @@ export function* levelOperator(M: SparseMatrix, isRealSymmetric: boolean, unit: 
     }
     radius = most;
   });
-  const operator = { M, scales, radius };
-  if (!isRealSymmetric || radius <= DOMINANT_RADIUS) return operator;
-  return { M, scales, radius: Math.max(1, Math.min(radius, LANCZOS.safety * (yield* largestRitzValue(operator)))) };
+  const operator = { plain, turns, M, scales, radius };
+  if (!isHermitian || M.isComplex || radius <= DOMINANT_RADIUS) return operator;
+  return { ...operator, radius: Math.max(1, Math.min(radius, LANCZOS.safety * (yield* largestRitzValue(operator)))) };
 }

@@ -14,6 +14,7 @@ import { AdaptiveStopping } from '../../krylov/stopping.js';
 import { add, complex, scale, ZERO } from '../../matrix/complex.js';
 import { isLinearOperator } from '../../matrix/linear-operator.js';
 import { buildPreconditioner } from '../../precond/build.js';
+import { WeakCycle } from '../../precond/multigrid/trial.js';
 import { isInexact, orderingOf } from '../../precond/options.js';
 import type { Preconditioner } from '../../precond/preconditioner.js';
 import type { Selection } from '../../problem/selection.js';
@@ -47,7 +48,14 @@ export abstract class DavidsonSolver<Result extends SparseResult = SparseResult>
   /** @internal */
   async iterate(given: Task, stage: Stage): Promise<Outcome | Amendment> {
     const { common } = this;
-    const { selection = nearerHorizon(given.selection), outer, ...aids } = await aidsFor(given, stage);
+    const prepared = await aidsFor(given, stage).catch((error) => {
+      if (!(error instanceof WeakCycle && stage.hasSuccessor)) throw error;
+    });
+    if (!prepared) {
+      const { size, field } = given.problem;
+      return { basis: given.workspace.allocate(size, 0, field, 'wide'), realValues: [], status: 'incomplete' };
+    }
+    const { selection = nearerHorizon(given.selection), outer, ...aids } = prepared;
     const task = { ...given, selection };
     const own = await this.partsFor(task, aids.preconditioner);
     // A real space needs two vectors for each of a pair, which take the room of one complex vector.

@@ -49,9 +49,12 @@ export async function stagesOf(given: Setting, method: Method, inexact: Method |
   const setting = (mayShift && (await fits(ZERO)) && (await asTarget(given))) || given;
   const best = stageOf(setting, method);
   if (!(inexact && isFree && setting.selection.target)) return [best];
-  const incomplete = INCOMPLETE.map((preconditioner, i) => ({
+  // Multigrid tells within a short trial whether it is of use. A Hermitian pencil has had its turn with it, under LOBPCG.
+  const choices: PreconditionerChoice[] =
+    problem.degree > 1 || problem.hasRealSpectrum ? INCOMPLETE : [{ type: 'multigrid' }, ...INCOMPLETE];
+  const incomplete = choices.map((preconditioner, i) => ({
     ...{ ...best, method: inexact, preconditioner },
-    hasSuccessor: i + 1 < INCOMPLETE.length,
+    hasSuccessor: i + 1 < choices.length,
   }));
   // Delayed pivots, or a device with less than 4 GiB to give, can prove the prediction wrong.
   return setting !== given || (await fits(firstPole(setting))) ? [{ ...best, ifTooLarge: incomplete }] : incomplete;
