@@ -32,3 +32,12 @@ export function composite(points) {
   const wave = (periods, x) => Math.sin(periods * Math.PI * x);
   return diffusion([points, points, points], (x) => (wave(3, x[0]) * wave(4, x[1]) * wave(5, x[2]) > 0.3 ? 100 : 1));
 }
+
+export const uniform = (points, weights = [1, 1, 1]) => diffusion(points, (_, axis) => weights[axis]);
+
+/** The eigenvalues of `uniform`, ascending. */
+export function levels(points, weights = [1, 1, 1]) {
+  const line = (n, axis) => Array.from({ length: n }, (_, j) => weights[axis] * (2 * (n + 1) * Math.sin((Math.PI * (j + 1)) / (2 * n + 2))) ** 2);
+  return points.map(line).reduce((all, values) => all.flatMap((a) => values.map((b) => a + b))).sort((a, b) => a - b);
+}
+
