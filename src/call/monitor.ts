@@ -45,6 +45,16 @@ export class Monitor {
     return { ...operator, apply };
   }
 
+  /** Leaves the work's products and solves out of the counts, which then compare with those that papers give. */
+  async uncounted<T>(work: () => Promise<T>): Promise<T> {
+    const { matvecs, realMatvecs, preconditionerCalls, preconditioner } = this;
+    try {
+      return await work();
+    } finally {
+      Object.assign(this, { matvecs, realMatvecs, preconditionerCalls, preconditioner });
+    }
+  }
+
   /** Counts an outer iteration and reports it. `residual` is the backward error of the pair being sought. */
   async iterate(converged: number, residual: number, pairs?: PairsSoFar): Promise<void> {
     const progress: Progress = { iteration: ++this.iterations, converged, residual };
