@@ -88,6 +88,7 @@ export class Slicer {
       const status = await this.converge(inverse, { key, count, isCounted: false }, [-Infinity, Infinity]);
       return { ...this.outcome(status, key), inverse };
     }
+    await this.reserve();
     const start = await countedAt(this.task, this.settings.metric, pole, -1);
     const first = { key, count: this.settings.sliceSize >> 1, isCounted: false };
     let status = await this.converge(start.inverse, first, [-Infinity, Infinity]);
@@ -124,6 +125,7 @@ export class Slicer {
   /** All the eigenvalues between two edges, ascending. */
   async between(low: Edge, high: Edge): Promise<Outcome> {
     const { factors } = this.task;
+    if (this.task.count > this.settings.sliceSize) await this.reserve();
     let [edge, status]: [Edge, Status] = [low, 'complete'];
     const key = (value: number): number => (value > low.shift && value < high.shift ? value : Infinity);
     while (status === 'complete' && high.index - edge.index > this.foundIn(edge.shift, high.shift)) {
@@ -143,6 +145,13 @@ export class Slicer {
       status = await this.fill(await this.centredIn(edge, front, high, missing), edge.shift, high.shift, missing, 0);
     }
     return { ...this.outcome(status, key), isCounted: true };
+  }
+
+  /** Takes the room for all slices at once. Blocks that grew between factorisations would leave gaps in the heap. */
+  private async reserve(): Promise<void> {
+    const [{ count, problem, monitor }, { sliceSize, blockSize }] = [this.task, this.settings];
+    this.vectors = await monitor.pacer.run(this.scope.widen(this.vectors, count + sliceSize, 0));
+    await this.lanczos.reserve(Math.min(problem.size, lanczosBasisSize(sliceSize, blockSize) + sliceSize));
   }
 
   /** Factors among the missing eigenvalues. In a wide band they may all lie far from its middle. */
