@@ -24,3 +24,6 @@ export function printTable(title: string, header: string[], rows: (string | numb
   const rule = line(widths.map((width) => '-'.repeat(width)));
   console.log([`\n## ${title}\n`, line(header), rule, ...cells.slice(1).map(line)].join('\n'));
 }
+
+/** Whether to run this part of a benchmark. The variable ONLY names those to run, with commas between. */
+export const isWanted = (part: string): boolean => (process.env.ONLY ?? part).split(/[ ,]+/).includes(part);

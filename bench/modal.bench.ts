@@ -2,7 +2,7 @@
 // damped problems. ONLY names the parts to run, with commas between: laplacian, steel-20, steel-200, band, large-steel,
 // spins, resonator, polynomials, threads, growth. REDUCED=1 tries them on small problems.
 import { hasShared } from '../test/support/shared.js';
-import { printTable } from './measure.js';
+import { isWanted, printTable } from './measure.js';
 import { comparePolynomials } from './modal/polynomials.js';
 import { type ModalProblem, PROBLEMS, type ProblemName } from './modal/problems.js';
 import { type PeerRun, type SparseTask, scipyEigs, scipyLowest, slepcEigs } from './peers/sparse.js';
@@ -32,7 +32,6 @@ const ROWS: Partial<Record<ProblemName, { peer: Peer; goal: number; runs: number
 };
 const POLYNOMIALS = { goal: 0.8, runs: 3 };
 
-const isWanted = (part: string): boolean => (process.env.ONLY ?? part).split(/[ ,]+/).includes(part);
 const inNode = (name: ProblemName, threads: number): ModalTiming =>
   inProcess(new URL('modal/worker.ts', import.meta.url), name, threads, ROWS[name]?.runs ?? 1);
 /** Two answers are the same if they differ by no more than this. */

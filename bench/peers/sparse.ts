@@ -24,7 +24,7 @@ export interface PeerRun {
 export const TOLERANCES = [1e-9, 1e-10, 1e-11, 1e-12];
 
 /** Runs a script that sets `seconds`, `values` and `X`. It sees A, B, n, target, k, runs and tolerance. */
-function runPeer(
+export function runPeer(
   script: string,
   task: SparseTask,
   modules: string[],
