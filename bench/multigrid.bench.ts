@@ -6,7 +6,8 @@ import { pyamgLobpcg, slepcHypre } from './peers/multigrid.js';
 import { agreed, inProcess, megabytes, ratio, shown } from './sparse/compare.js';
 import type { NodeTiming } from './sparse/problems.js';
 
-const inNode = (name: string, threads: number = 1): NodeTiming => inProcess(new URL('multigrid/worker.ts', import.meta.url), name, threads, 1);
+const inNode = (name: string, threads: number = 1): NodeTiming =>
+  inProcess(new URL('multigrid/worker.ts', import.meta.url), name, threads, 1);
 /** Two answers for the composite are the same if they differ by no more than this. */
 const TOLERANCE = 1e-7;
 
@@ -18,7 +19,12 @@ for (const points of [64, 100].filter((points) => isWanted(String(points)))) {
     `The six lowest levels of the composite on ${points}³ points, one thread`,
     ['question', 'ours', 'SLEPc + hypre', 'PyAMG + LOBPCG', 'ratio (≤ 0.3)', 'peak memory', 'cycles'],
     ours.map((run, i) => [
-      ...[i === 0 ? "`which: 'SR'`" : '`target: 0`', shown(agreed(ours[0], run, TOLERANCE)), shown(hypre), shown(pyamg)],
+      ...[
+        i === 0 ? "`which: 'SR'`" : '`target: 0`',
+        shown(agreed(ours[0], run, TOLERANCE)),
+        shown(hypre),
+        shown(pyamg),
+      ],
       ...[ratio(run.seconds, Math.min(hypre, pyamg)), megabytes(run.peakBytes), run.solves],
     ]),
   );
@@ -26,7 +32,11 @@ for (const points of [64, 100].filter((points) => isWanted(String(points)))) {
 
 if (isWanted('growth')) {
   const [fewer, more] = [50, 108].map((points) => inNode(`composite-${points}-SR`));
-  printTable('Ten times the unknowns', ['50³', '108³', 'ratio (≤ 13)'], [[shown(fewer.seconds), shown(more.seconds), ratio(more.seconds, fewer.seconds)]]);
+  printTable(
+    'Ten times the unknowns',
+    ['50³', '108³', 'ratio (≤ 13)'],
+    [[shown(fewer.seconds), shown(more.seconds), ratio(more.seconds, fewer.seconds)]],
+  );
 }
 
 if (isWanted('threads')) {
@@ -45,6 +55,13 @@ if (isWanted('steel')) {
   printTable(
     'Twenty modes of a steel block of 506,268 unknowns, two threads',
     ['time', 'peak memory (≤ 3 GB)', 'backward error', 'lowest frequency'],
-    [[shown(seconds), megabytes(peakBytes), error.toExponential(0), `${(Math.sqrt(values[0].re) / (2 * Math.PI)).toFixed(3)} Hz`]],
+    [
+      [
+        shown(seconds),
+        megabytes(peakBytes),
+        error.toExponential(0),
+        `${(Math.sqrt(values[0].re) / (2 * Math.PI)).toFixed(3)} Hz`,
+      ],
+    ],
   );
 }

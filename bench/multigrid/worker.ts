@@ -7,7 +7,8 @@ const [name, threads, runs] = process.argv.slice(2);
 const [kind, size, question] = name.split('-');
 
 function callOf(): Parameters<typeof timeWithMemory>[0] {
-  if (kind === 'composite') return { A: composite(Number(size)), ...(question === 'SR' ? { which: 'SR' } : { target: 0 }) };
+  if (kind === 'composite')
+    return { A: composite(Number(size)), ...(question === 'SR' ? { which: 'SR' } : { target: 0 }) };
   const { A, B } = steelBlock({ cells: size.split('x').map(Number) });
   return { A, B, target: 0, k: 20 };
 }

@@ -1,9 +1,13 @@
 // The native peers of LOBPCG with multigrid, on one thread. Each stops at the residual that makes a backward error of 1e-12.
 import { type PeerRun, runPeer, type SparseTask, slepcEnvironment } from './sparse.js';
 
-/** The quickest of the eigensolvers and BoomerAMG settings that were tried on the composite. */
-const HYPRE_OPTIONS: string =
-  process.env.HYPRE ?? '';
+/**
+ * The quickest of seven settings on the composite, at under half the time of the defaults: aggressive coarsening with
+ * long-range interpolation. SLEPc's LOBPCG was slower than its Davidson method.
+ */
+const HYPRE_OPTIONS: string = ['coarsen_type HMIS', 'interp_type ext+i', 'P_max 4', 'agg_nl 1', 'no_CF']
+  .map((option) => `-st_pc_hypre_boomeramg_${option}`)
+  .join(' ');
 
 /** SLEPc's generalised Davidson method under hypre's BoomerAMG. */
 export function slepcHypre(task: SparseTask): PeerRun | undefined {
@@ -39,8 +43,8 @@ export function pyamgLobpcg(task: SparseTask): PeerRun | undefined {
   const script = `
 import pyamg
 def solve():
-    cycle = pyamg.${process.env.AMG ?? 'ruge_stuben_solver'}(A).aspreconditioner()
-    start = np.random.default_rng(0).standard_normal((n, k + ${process.env.GUARD ?? 0}))
+    cycle = pyamg.ruge_stuben_solver(A).aspreconditioner()
+    start = np.random.default_rng(0).standard_normal((n, k))
     return la.lobpcg(A, start, M=cycle, largest=False, tol=0.99e-12 * la.norm(A, 1), maxiter=1000)
 seconds, (values, X) = best_seconds(solve, runs, 0)
 `;

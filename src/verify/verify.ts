@@ -92,7 +92,9 @@ export async function verify(
   const { failures, given, isDefinite, ...pairs } = await checkedPairs(task, { ...outcome, basis }, demands);
   const { X, judgements, check } = pairs;
   const values = judgements.map(({ value }) => value);
-  const sensitivity = await task.monitor.uncounted(() => new SensitivityAnalysis(task, outcome, pairs, demands.left).run(given));
+  const sensitivity = await task.monitor.uncounted(() =>
+    new SensitivityAnalysis(task, outcome, pairs, demands.left).run(given),
+  );
   failures.push(...sensitivity.failures);
 
   // Running out of acceptable Ritz values does not show that a filter leaves no more eigenvalues.
@@ -197,14 +199,16 @@ async function checkedPairs(
     !problem.symmetry.symmetric &&
     isShiftedInverse(inverse);
   const sampled = isSampled
-    ? await monitor.uncounted(() => sampleLeftLengths(
-        task,
-        inverse,
-        basis,
-        found,
-        chosen.map(([j]) => j),
-        weights,
-      ))
+    ? await monitor.uncounted(() =>
+        sampleLeftLengths(
+          task,
+          inverse,
+          basis,
+          found,
+          chosen.map(([j]) => j),
+          weights,
+        ),
+      )
     : chosen.map(([j, value]) => {
         const sample = tolerance.left ? undefined : columns?.samples[j];
         return sample && sample * Math.sqrt(problem.magnitude(value));

@@ -15,7 +15,12 @@ test.each([{ which: 'SR' }, { which: 'SM' }, { target: 0 }])('the composite on 6
 
 test('the high end of a negative Laplacian', async () => {
   const result = await eigs(linearCombination([[-1, uniform(points)]]), { which: 'LR', k: 2 });
-  expectValues(result, levels(points).slice(0, 2).map((value) => -value));
+  expectValues(
+    result,
+    levels(points)
+      .slice(0, 2)
+      .map((value) => -value),
+  );
   expect(result.stats.preconditioner).toBe('multigrid');
 });
 

@@ -1,6 +1,15 @@
 // LOBPCG and multigrid, against closed forms and against complete factors.
 import { describe, expect, test } from 'vitest';
-import { eigs, kron, Lobpcg, linearCombination, multiply, polyeigs, rigidBodyModes, SparseMatrix } from '../../src/index.js';
+import {
+  eigs,
+  kron,
+  Lobpcg,
+  linearCombination,
+  multiply,
+  polyeigs,
+  rigidBodyModes,
+  SparseMatrix,
+} from '../../src/index.js';
 import { resonator, steelBlock } from '../../src/models/index.js';
 import { Random } from '../../src/run/random.js';
 import { composite, levels, uniform } from '../support/diffusion.js';
@@ -25,7 +34,11 @@ function renumbered(M, place) {
   const { row, col, re } = M.toTriplets();
   const largest = re.reduce((most, entry) => Math.max(most, Math.abs(entry)), 0);
   const kept = (_, p) => Math.abs(re[p]) > 1e-12 * largest;
-  return SparseMatrix.fromTriplets(M.rows, M.cols, { row: row.filter(kept).map(place), col: col.filter(kept).map(place), re: re.filter(kept) });
+  return SparseMatrix.fromTriplets(M.rows, M.cols, {
+    row: row.filter(kept).map(place),
+    col: col.filter(kept).map(place),
+    re: re.filter(kept),
+  });
 }
 
 describe('LOBPCG', () => {
@@ -44,9 +57,12 @@ describe('LOBPCG', () => {
     expect(result.stats).toMatchObject({ method: 'lobpcg', preconditioner: 'multigrid' });
   });
 
-  test.each(['none', 'jacobi', 'ilu0', 'chebyshev', 'direct'])('takes the preconditioner %s', async (preconditioner) => {
-    expectValues(await eigs(A, { method: 'lobpcg', which: 'SR', k: 4, preconditioner }), exact.slice(0, 4));
-  });
+  test.each(['none', 'jacobi', 'ilu0', 'chebyshev', 'direct'])(
+    'takes the preconditioner %s',
+    async (preconditioner) => {
+      expectValues(await eigs(A, { method: 'lobpcg', which: 'SR', k: 4, preconditioner }), exact.slice(0, 4));
+    },
+  );
 
   test('a block of two finds values of multiplicity up to twelve', async () => {
     const twice = kron(SparseMatrix.identity(2), uniform([7, 7, 7]));
@@ -65,12 +81,16 @@ describe('LOBPCG', () => {
   test.each([-4000, 1e7])('the shift follows a spectrum that starts near %d', async (offset) => {
     const B = sum([1, SparseMatrix.identity(A.rows)], [1e-4, A]);
     const result = await eigs(sum([1, A], [offset, B]), { ...MULTIGRID, B, k: 4 });
-    expectValues(result, exact.slice(0, 4).map((value) => offset + value / (1 + 1e-4 * value)));
+    expectValues(
+      result,
+      exact.slice(0, 4).map((value) => offset + value / (1 + 1e-4 * value)),
+    );
     expect(result.stats.outerIterations).toBeLessThan(60);
   });
 
   test('unknowns with no mass, and fewer masses than values asked for', async () => {
-    const masses = (every) => SparseMatrix.diagonal(Array.from({ length: A.rows }, (_, i) => (i % every === 3 ? 1e-9 : 0)));
+    const masses = (every) =>
+      SparseMatrix.diagonal(Array.from({ length: A.rows }, (_, i) => (i % every === 3 ? 1e-9 : 0)));
     const B = masses(5);
     expectValues(await eigs(A, { ...MULTIGRID, B }), reals(await eigs(A, { B, target: 0 })));
     const few = await eigs(A, { method: 'lobpcg', which: 'SR', B: masses(1000) });
@@ -83,7 +103,12 @@ describe('LOBPCG', () => {
     const turn = (part) => re.map((entry, p) => entry * part(1e-3 * (row[p] - col[p])));
     const H = SparseMatrix.fromTriplets(A.rows, A.cols, { row, col, re: turn(Math.cos), im: turn(Math.sin) });
     expectValues(await eigs(H, { ...MULTIGRID, k: 4 }), exact.slice(0, 4));
-    const operator = { size: A.rows, structure: 'hermitian', realOnly: true, apply: (x, y) => y.re.set(multiply(A, x.re).re) };
+    const operator = {
+      size: A.rows,
+      structure: 'hermitian',
+      realOnly: true,
+      apply: (x, y) => y.re.set(multiply(A, x.re).re),
+    };
     expectValues(await eigs(operator, { method: 'lobpcg', which: 'SR', k: 2 }), exact.slice(0, 2));
   });
 
@@ -93,14 +118,19 @@ describe('LOBPCG', () => {
 
   test('refuses what is not an end of a real spectrum', async () => {
     await expect(eigs(A, { method: 'lobpcg' })).rejects.toThrow(/'LM' is not. Give which: 'SR' or 'LR'/);
-    await expect(eigs(resonator({ points: 12 }).A, { method: 'lobpcg', which: 'SR' })).rejects.toThrow(/needs a Hermitian A/);
+    await expect(eigs(resonator({ points: 12 }).A, { method: 'lobpcg', which: 'SR' })).rejects.toThrow(
+      /needs a Hermitian A/,
+    );
     expect(() => new Lobpcg({ blockSize: 1 })).toThrow(/blockSize/);
   });
 });
 
 describe('multigrid', () => {
   test('takes no more steps on a finer mesh with jumps in its coefficient', async () => {
-    const [coarse, fine] = [await eigs(composite(15), { ...MULTIGRID, k: 1 }), await eigs(composite(32), { ...MULTIGRID, k: 1 })];
+    const [coarse, fine] = [
+      await eigs(composite(15), { ...MULTIGRID, k: 1 }),
+      await eigs(composite(32), { ...MULTIGRID, k: 1 }),
+    ];
     expectValues(coarse, reals(await eigs(composite(15), { target: 0, k: 1 })));
     expect(fine.stats.outerIterations).toBeLessThanOrEqual(coarse.stats.outerIterations + 3);
     expect(fine.stats.outerIterations).toBeLessThan(22);
@@ -118,8 +148,14 @@ describe('multigrid', () => {
   test('finds the zeros of a graph with hubs, several components and lone vertices', async () => {
     const [size, random] = [3000, new Random(1)];
     const earlier = (i) => 1000 * Math.floor(i / 1000) + Math.floor((i % 1000) * random.next() ** 4);
-    const edges = Array.from({ length: size - 2 }, (_, i) => [[i, earlier(i)], [i, earlier(i)]]).flat();
-    const L = graphLaplacian(size, edges.filter(([i, j]) => i !== j));
+    const edges = Array.from({ length: size - 2 }, (_, i) => [
+      [i, earlier(i)],
+      [i, earlier(i)],
+    ]).flat();
+    const L = graphLaplacian(
+      size,
+      edges.filter(([i, j]) => i !== j),
+    );
     const result = await eigs(L, { ...MULTIGRID, k: 8 });
     expectValues(result, [0, 0, 0, 0, 0, ...reals(await eigs(L, { target: -0.1, k: 8 })).slice(5)]);
     expect(result.stats.outerIterations).toBeLessThan(250);
@@ -127,7 +163,9 @@ describe('multigrid', () => {
 
   test('finds the near-null vector of a matrix whose unknowns have signs and units of their own', async () => {
     const [points, random] = [[50, 50], new Random(2)];
-    const D = SparseMatrix.diagonal(Array.from({ length: 2500 }, () => Math.sign(random.next()) * 10 ** (3 * random.next())));
+    const D = SparseMatrix.diagonal(
+      Array.from({ length: 2500 }, () => Math.sign(random.next()) * 10 ** (3 * random.next())),
+    );
     const result = await eigs(multiply(D, multiply(uniform(points), D)), { ...MULTIGRID, B: multiply(D, D), k: 3 });
     expectValues(result, levels(points).slice(0, 3));
     expect(result.stats.outerIterations).toBeLessThan(60);
@@ -158,7 +196,10 @@ describe('multigrid', () => {
     });
 
     test('with penalty rows', async () => {
-      const K = sum([1, A], [1e36, SparseMatrix.diagonal(Array.from({ length: A.rows }, (_, i) => Number(i % 90 > 86)))]);
+      const K = sum(
+        [1, A],
+        [1e36, SparseMatrix.diagonal(Array.from({ length: A.rows }, (_, i) => Number(i % 90 > 86)))],
+      );
       expectValues(await eigs(K, { ...MULTIGRID, B }), reals(await eigs(K, { B, target: 0 })));
     });
   });
@@ -167,7 +208,11 @@ describe('multigrid', () => {
     const { A, B } = resonator({ points: 13, dimensions: 3 });
     const K = uniform([48, 48]);
     const { row, col, re } = K.toTriplets();
-    const drifting = SparseMatrix.fromTriplets(K.rows, K.cols, { row, col, re: re.map((entry, p) => entry * (1 + 0.03 * Math.sign(row[p] - col[p]))) });
+    const drifting = SparseMatrix.fromTriplets(K.rows, K.cols, {
+      row,
+      col,
+      re: re.map((entry, p) => entry * (1 + 0.03 * Math.sign(row[p] - col[p]))),
+    });
     const I = SparseMatrix.identity(K.rows);
     for (const solve of [
       (options) => eigs(A, { B, target: 1, ...options }),
@@ -181,7 +226,9 @@ describe('multigrid', () => {
   });
 
   test('says what to try for a target deep in the spectrum', async () => {
-    await expect(eigs(uniform([70, 70]), { target: 9000, preconditioner: 'multigrid' })).rejects.toThrow(/Try the preconditioner 'direct' or 'ilut'/);
+    await expect(eigs(uniform([70, 70]), { target: 9000, preconditioner: 'multigrid' })).rejects.toThrow(
+      /Try the preconditioner 'direct' or 'ilut'/,
+    );
   });
 
   test.each([
@@ -190,12 +237,19 @@ describe('multigrid', () => {
     [{ degree: 3 }, /degree/],
     [{ grid: [10, 10], nearNullSpace: [[1]] }, /not both/],
   ])('refuses %j', async (options, message) => {
-    await expect(eigs(uniform([10, 10]), { which: 'SR', preconditioner: { type: 'multigrid', ...options } })).rejects.toThrow(message);
+    await expect(
+      eigs(uniform([10, 10]), { which: 'SR', preconditioner: { type: 'multigrid', ...options } }),
+    ).rejects.toThrow(message);
   });
 
   test('rigid-body modes need two or three coordinates, and strain nothing in a plane', () => {
     expect(() => rigidBodyModes([[1], [2]])).toThrow(/2 or 3 columns/);
-    expect([...rigidBodyModes([[0, 0], [2, 0]]).column(2).re]).toEqual([0, -1, 0, 1]);
+    expect([
+      ...rigidBodyModes([
+        [0, 0],
+        [2, 0],
+      ]).column(2).re,
+    ]).toEqual([0, -1, 0, 1]);
   });
 });
 

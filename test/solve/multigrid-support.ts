@@ -5,6 +5,6 @@ export function expectValues(result, expected, scale = Math.max(...expected.map(
   expect(result.warnings).toEqual([]);
   expect(result.values).toHaveLength(expected.length);
   expect(Math.max(...result.residuals)).toBeLessThanOrEqual(1e-12);
-  for (const [j, { re }] of result.values.entries()) expect(Math.abs(re - expected[j])).toBeLessThanOrEqual(1e-9 * scale);
+  for (const [j, { re }] of result.values.entries())
+    expect(Math.abs(re - expected[j])).toBeLessThanOrEqual(1e-9 * scale);
 }
-

@@ -37,7 +37,13 @@ export const uniform = (points, weights = [1, 1, 1]) => diffusion(points, (_, ax
 
 /** The eigenvalues of `uniform`, ascending. */
 export function levels(points, weights = [1, 1, 1]) {
-  const line = (n, axis) => Array.from({ length: n }, (_, j) => weights[axis] * (2 * (n + 1) * Math.sin((Math.PI * (j + 1)) / (2 * n + 2))) ** 2);
-  return points.map(line).reduce((all, values) => all.flatMap((a) => values.map((b) => a + b))).sort((a, b) => a - b);
+  const line = (n, axis) =>
+    Array.from(
+      { length: n },
+      (_, j) => weights[axis] * (2 * (n + 1) * Math.sin((Math.PI * (j + 1)) / (2 * n + 2))) ** 2,
+    );
+  return points
+    .map(line)
+    .reduce((all, values) => all.flatMap((a) => values.map((b) => a + b)))
+    .sort((a, b) => a - b);
 }
-

@@ -8,7 +8,7 @@ import type { DenseMatrix } from '../../matrix/dense-matrix.js';
 import { PackedMatrix } from '../../matrix/packed-matrix.js';
 import { transposeSteps } from '../../matrix/sparse-algebra.js';
 import { SparseMatrix } from '../../matrix/sparse-matrix.js';
-import { roughFactoringCost } from '../../problem/cost.js';
+import { extentOf } from '../../problem/cost.js';
 import type { EigenErrorCode } from '../../run/error.js';
 import { augmented } from '../../singular/augmented.js';
 import { type Found, findTriplets, leastColumns, type Request } from '../../singular/iteration.js';
@@ -134,9 +134,11 @@ function clusterStages(A: SparseMatrix, setting: Setting, request: Request): Sta
     (K ??= await pacer.run(augmented(await tallOf(A, run), scale, 0, 0)));
   async function isOutpaced(steps: number): Promise<boolean> {
     if (steps < PATIENT_STEPS + 2 * request.k) return false;
-    factoring ??= await pacer.run(
-      roughFactoringCost({ form: { coefficients: [await formed()] }, size: map.rows + map.cols, field: map.field }),
-    );
+    factoring ??= (
+      await pacer.run(
+        extentOf({ form: { coefficients: [await formed()] }, size: map.rows + map.cols, field: map.field }),
+      )
+    ).factoringCost;
     return 2 * steps * request.width * request.productSeconds > FACTORIZATIONS * factoring;
   }
   return [
