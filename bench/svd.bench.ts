@@ -23,7 +23,15 @@ async function timed(solve, runs) {
 const rows = [];
 function compare(title, ours, peer, theirs, gap, target = '') {
   const ratio = (ours.seconds / theirs.seconds).toPrecision(2);
-  rows.push([title, formatSeconds(ours.seconds), peer, formatSeconds(theirs.seconds), ratio, target, gap.toExponential(0)]);
+  rows.push([
+    title,
+    formatSeconds(ours.seconds),
+    peer,
+    formatSeconds(theirs.seconds),
+    ratio,
+    target,
+    gap.toExponential(0),
+  ]);
 }
 
 /** Runs a script that finds the dense matrix in A. */
@@ -33,13 +41,20 @@ function withDense(A, script, arrays = {}) {
 }
 
 async function dense() {
-  for (const [m, n, field, target] of [[500, 500, 'real', 3], [500, 500, 'complex', 3], [5000, 200, 'real']]) {
+  for (const [m, n, field, target] of [
+    [500, 500, 'real', 3],
+    [500, 500, 'complex', 3],
+    [5000, 200, 'real'],
+  ]) {
     const [A, title] = [randomMatrix(m, n, field, 1).toDense(), `svd, ${field} ${m} × ${n}`];
     const ours = await timed(() => svd(A, { threads: 1 }), 5);
     const gapTo = (values) => largestGap(ours.result.values, values) / values[0];
-    const lapack = withDense(A, `from scipy.linalg import svd
+    const lapack = withDense(
+      A,
+      `from scipy.linalg import svd
 seconds, (_, values, _) = best_seconds(lambda: svd(A, full_matrices=False, check_finite=False, lapack_driver='gesdd'), 5)
-report(seconds=seconds, values=values)`);
+report(seconds=seconds, values=values)`,
+    );
     if (lapack) compare(title, ours, 'LAPACK gesdd', lapack, gapTo(lapack.values), target);
     if (field === 'complex' || m > n) continue;
     const input = new Matrix(Array.from({ length: m }, (_, i) => Array.from({ length: n }, (_, j) => A.get(i, j).re)));
@@ -91,4 +106,8 @@ report(seconds=seconds * len(points) / len(sample), values=values)`;
 
 const PARTS = { svd: dense, svds: sparse, pseudospectrum: grids };
 for (const name of process.env.PARTS?.split(',') ?? Object.keys(PARTS)) await PARTS[name]();
-printTable('Singular values, one thread', ['problem', 'ritzkit', 'peer', 'its time', 'ratio', 'target', 'difference'], rows);
+printTable(
+  'Singular values, one thread',
+  ['problem', 'ritzkit', 'peer', 'its time', 'ratio', 'target', 'difference'],
+  rows,
+);
