@@ -71,6 +71,11 @@ describe('the mapping of options', () => {
     [{ size: 2, apply() {} }, {}, 'unsupported', /matrix-free/],
     [A, { preconditioner: 'ilut' }, 'unsupported', /ilut/],
     [A, { backend: 'webgpu' }, 'unsupported', /WebGPU/],
+    [A, { region: { re: [0, Infinity] } }, 'unsupported', /unbounded/],
+    [A, { region: { re: [0, 1] }, preconditioner: 'ilu0' }, 'unsupported', /region with Jacobi/],
+    [A, { region: { re: [0, 1] }, certify: true }, 'unsupported', /certify/],
+    [skew, { region: { re: [0, 1] } }, 'unsupported', /no im/],
+    [A, { region: { re: [1, 0] } }, 'invalid-input', /inverted/],
     [A, { method: 'rqi' }, 'invalid-input', /method on SLEPc/],
     [A, { method: 'krylov-schur', preconditioner: 'schwarz' }, 'invalid-input', /exact solves/],
     [A, { sigma: 1 }, 'invalid-input', /no option "sigma"/],
@@ -90,6 +95,21 @@ describe('the mapping of options', () => {
   ])('refuses the flags %j', ({ json, ...flags }, message) =>
     expect(() => chooseEngine(flags, { json })).toThrow(message),
   );
+});
+
+test('an exported region keeps what lies inside, ascending, and warns of its boundary', async () => {
+  const read = async (re) => {
+    const folder = join(newFolder(), 'job');
+    await new Slepc({ python }).exportEigs(folder, A, { region: { re } });
+    await writeOutcome(folder, RIGHT);
+    const { values, warnings } = await readSlepcResult(folder);
+    return [values.map(({ re }) => re), warnings.map(({ code }) => code)];
+  };
+  expect(await read([0, 3])).toEqual([[1, 3], ['near-boundary']]);
+  expect(await read([2, 4])).toEqual([[3], []]);
+  expect(await read([4, 5])).toEqual([[], []]);
+  const polynomial = polynomialTask([A, A, A], { region: { center: 0, radius: 1 } });
+  await expect(polynomial).rejects.toMatchObject(failure('unsupported', /region/));
 });
 
 describe('a missing tool', () => {

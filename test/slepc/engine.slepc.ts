@@ -5,7 +5,7 @@ import { existsSync, readdirSync, renameSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { afterEach, describe, expect, test, vi } from 'vitest';
-import { SparseMatrix } from '../../dist/index.js';
+import { kron, linearCombination, SparseMatrix } from '../../dist/index.js';
 import { quantumDot } from '../../dist/models.js';
 import { Slepc, writeMatrixFile } from '../../dist/node.js';
 import { CLI } from '../cli/support.js';
@@ -69,6 +69,33 @@ describe.skipIf(!hasShared)('the public matrices', () => {
     const { lowestSix } = sharedJson('reference/models.json').quantumDot.meshes.find(({ L }) => L === 16);
     const coefficients = range(6, (i) => matrix(`qdot16_A${i}`));
     expectValues(await ritzkit('polyeigs', ...coefficients, '--target', '0.4', ...ON_SLEPC), lowestSix);
+  });
+});
+
+describe('a region', () => {
+  test('a band that is cut into cells has every level of a square, the double ones twice', async () => {
+    const [line, unit] = [toeplitz(30, -1, 2, -1), SparseMatrix.identity(30)];
+    const A = linearCombination([
+      [1, kron(line, unit)],
+      [1, kron(unit, line)],
+    ]);
+    const levels = cosines(30, 30).flatMap((a) => cosines(30, 30).map((b) => 4 - a - b));
+    const expected = levels.filter((level) => level > 0.3 && level < 2.1).sort((a, b) => a - b);
+    expect(expected.length).toBeGreaterThan(128);
+    expectValues(await slepc.eigs(A, { B: diagonal(range(900, () => 1)), region: { re: [0.3, 2.1] } }), expected);
+  });
+
+  test('a disc and an empty rectangle of a complex spectrum', async () => {
+    const A = toeplitz(200, -1, 2, 1);
+    const { values } = await slepc.eigs(A, { region: { center: { re: 2.3, im: 1 }, radius: 0.5 } });
+    const expected = cosines(200, 200).filter((im) => Math.abs(im - 1) < 0.4);
+    expect(values.map(({ im }) => im).sort((a, b) => b - a)).toEqual(expected.map((im) => expect.closeTo(im, 9)));
+    expect((await slepc.eigs(A, { region: { re: [2.1, 2.2], im: [0, 0.1] } })).values).toEqual([]);
+  });
+
+  test('a singular B leaves fewer finite values than a cell asks for', async () => {
+    const B = diagonal(range(60, (i) => Number(i < 5)));
+    expectValues(await slepc.eigs(diagonal(range(60, (i) => i + 1)), { B, region: { re: [1.5, 99] } }), [2, 3, 4, 5]);
   });
 });
 

@@ -8,6 +8,8 @@ prints  lines of "ritzkit " and a JSON object, which holds either progress or an
 
 A Krylov space holds one direction of each eigenspace, so one solve may miss copies of a multiple eigenvalue. The solve is
 therefore repeated from new random vectors, with the same factors, until a round finds nothing better.
+
+A region is covered with cells. In each, the same search at its centre asks for more values until one lies beyond it.
 """
 import json
 import os
@@ -27,6 +29,14 @@ TIE = 1e-9
 SPARE = 2
 # How often a singular shift, or pairs short of the tolerance, lead to another try.
 RETRIES = 3
+# A cell's search starts with this many values, and the cell is cut in two where it would need more than the second.
+CELL_VALUES = (16, 64)
+# A cell is cut at this share of its side, which no symmetry of a spectrum favours, unless it is this small a share of the
+# region: it may hold one multiple eigenvalue.
+CUT = 0.4871
+SMALLEST_CELL = 1e-6
+# A cell's search reaches beyond it by this share of its radius, for the values on its boundary.
+OVERLAP = 1e-3
 # PETSc's codes for a zero pivot, a failure in MUMPS and a failed linear solve. All processes raise these together.
 SOLVE_FAILED = (71, 76, 81, 82, 91)
 MATRIX_CLASS = 1211216
@@ -175,7 +185,8 @@ class Problem:
 
 
 class Pair:
-    def __init__(self, problem, solver, j):
+    def __init__(self, problem, solver, j, target):
+        self.target = target
         parts = problem.matrices[0].createVecs()
         self.value = complex(solver.getEigenpair(j, *parts))
         self.parts = parts if self.value.imag and not IS_COMPLEX else parts[:1]
@@ -198,13 +209,9 @@ class Pair:
     def rank(self):
         """Lower is better."""
         z = self.value
-        if TARGET is not None:
-            return abs(z - TARGET)
+        if self.target is not None:
+            return abs(z - self.target)
         return {'LM': -abs(z), 'LR': -z.real, 'SR': z.real, 'LI': -z.imag, 'SI': z.imag}[JOB['which']]
-
-    def beats(self, found):
-        count = JOB['count']
-        return len(found) < count or self.rank() + TIE * abs(self.value) < found[count - 1].rank()
 
     def is_new(self, found, degree):
         """Whether the vector (x, zx, ...) of the linearised problem lies outside the span of those found."""
@@ -219,13 +226,17 @@ class Pair:
 
 
 class Search:
-    def __init__(self, problem):
+    """For the `count` best values."""
+
+    def __init__(self, problem, target, count, iterations=0):
         self.problem = problem
+        self.target = target
+        self.count = count
         self.found = []
-        self.iterations = 0
+        self.iterations = iterations
         self.solver = None
         self.shift = None
-        self.asked = JOB['count']
+        self.asked = count
         self.shortfall = None
 
     def set_up(self, shift):
@@ -246,7 +257,7 @@ class Search:
     def monitor(self, _solver, iteration, converged, _values, errors):
         residual = errors[min(converged, len(errors) - 1)] if len(errors) else 1
         if WORLD.rank == 0 and np.isfinite(residual):
-            converged = min(JOB['count'], max(converged, len(self.found)))
+            converged = min(self.count, max(converged, len(self.found)))
             say(iteration=self.iterations + iteration, converged=converged, residual=residual)
 
     def solve(self, turn, shift, margin):
@@ -257,15 +268,30 @@ class Search:
             PETSc.Options()['random_seed'] = (JOB['seed'] + turn) % 2**30 + 1
             self.set_up(shift)
         problem, solver = self.problem, self.solver
-        tolerance = min(1e-8, max(1e-16, margin * problem.tolerance(TARGET or 0)))
+        tolerance = min(1e-8, max(1e-16, margin * problem.tolerance(self.target or 0)))
         solver.setDimensions(self.asked)
         solver.setTolerances(tolerance, JOB['maxIterations'] - self.iterations)
         if takes_start:
             solver.setInitialSpace(problem.start_vectors(turn))
         solver.solve()
         self.iterations += solver.getIterationNumber()
-        pairs = (Pair(problem, solver, j) for j in range(min(solver.getConverged(), self.asked + SPARE)))
+        pairs = (Pair(problem, solver, j, self.target) for j in range(min(solver.getConverged(), self.asked + SPARE)))
         return sorted((pair for pair in pairs if pair.is_finite), key=Pair.rank)
+
+    def wants(self, pair):
+        return not self.has_enough() or pair.rank() + TIE * abs(pair.value) < self.found[self.count - 1].rank()
+
+    def has_enough(self):
+        return len(self.found) >= self.count
+
+    def radius(self):
+        """How far from the target the wanted values lie."""
+        return self.found[self.count - 1].rank()
+
+    def widen(self):
+        """Asks for more values. Returns whether to go on."""
+        self.asked = min(2 * self.asked, self.problem.order)
+        return True
 
     def merge(self, pairs):
         """Takes in the new pairs that pass. Returns whether the best have changed."""
@@ -273,42 +299,48 @@ class Search:
         is_first, has_changed = not self.found, False
         for pair in pairs:
             if pair.passes and (is_first or pair.is_new(self.found, self.problem.degree)):
-                has_changed |= pair.beats(self.found)
-                self.found = sorted(self.found + [pair], key=Pair.rank)[: JOB['count'] + SPARE]
+                has_changed |= self.wants(pair)
+                self.found = sorted(self.found + [pair], key=Pair.rank)[: self.count + SPARE]
         return has_changed
 
+    def is_nearest(self):
+        """Whether the solver's own values are the wanted ones."""
+        return self.shift == self.target
+
     def covers(self, pairs):
-        """Whether the values nearest a moved shift are sure to include those nearest the target."""
-        if self.shift == TARGET or len(pairs) < self.asked or self.asked == self.problem.order:
+        """Whether the values nearest the shift are sure to include the wanted ones."""
+        if len(pairs) < self.asked or self.asked == self.problem.order:
             return True
         reach = sorted(abs(pair.value - self.shift) for pair in pairs)[self.asked - 1]
-        return reach - abs(self.shift - TARGET) >= self.found[JOB['count'] - 1].rank()
+        return reach - abs(self.shift - self.target) >= self.radius()
 
     def run(self):
-        """Returns 'complete', 'unconfirmed' or 'incomplete'."""
-        shift, retries, is_full = TARGET, 0, False
-        for turn in range(JOB['count'] + 2 * RETRIES + 2):
+        """Returns 'complete', 'unconfirmed', 'incomplete' or, for a cell, 'crowded'."""
+        shift, retries, is_full = self.target, 0, False
+        for turn in range(self.count + 2 * RETRIES + 2):
             try:
                 pairs = self.solve(turn, shift, 0.1 ** (1 + retries))
             except (PETSc.Error, SystemError) as raised:
                 error = root_cause(raised)
                 if getattr(error, 'ierr', 0) not in SOLVE_FAILED:
                     raise
-                if retries == RETRIES or TARGET is None:
+                if retries == RETRIES or self.target is None:
                     stop('factorisation', detail=str(error).splitlines()[-1])
                 retries += 1
                 # The cause is a target that is an eigenvalue, or more pivoting than MUMPS had left room for.
                 PETSc.Options()['st_mat_mumps_icntl_14'] = 100 * retries
-                shift = TARGET + 1e-10 * 100**retries * (abs(TARGET) or self.problem.scale)
+                shift = self.target + 1e-10 * 100**retries * (abs(self.target) or self.problem.scale)
                 continue
             has_changed = self.merge(pairs)
-            failed = [pair for pair in pairs if not pair.passes and pair.beats(self.found)]
+            failed = [pair for pair in pairs if not pair.passes and self.wants(pair)]
             failed = [pair for pair in failed if pair.is_new(self.found, self.problem.degree)]
             self.shortfall = max((pair.error for pair in failed), default=None)
-            is_full = len(self.found) >= JOB['count'] and not failed
+            is_full = self.has_enough() and not failed
             has_converged = self.solver.getConvergedReason() > 0
-            if is_full and has_converged and not self.covers(pairs):
-                self.asked, has_changed = min(2 * self.asked, self.problem.order), True
+            if is_full and has_converged and not self.is_nearest() and not self.covers(pairs):
+                if not self.widen():
+                    return 'crowded'
+                has_changed = True
             if is_full and has_converged and not has_changed:
                 return 'complete'
             if self.iterations >= JOB['maxIterations'] or not (has_changed or failed):
@@ -317,10 +349,90 @@ class Search:
                 if retries == RETRIES:
                     break
                 retries += 1
-                if TARGET is not None and pairs[0].rank() < 1e-3 * pairs[-1].rank():
+                if self.target is not None and pairs[0].rank() < 1e-3 * pairs[-1].rank():
                     # A shift that nearly hits one eigenvalue drowns the others in its rounding errors.
-                    shift = TARGET + 0.01 * retries * pairs[-1].rank()
+                    shift = self.target + 0.01 * retries * pairs[-1].rank()
         return 'unconfirmed' if is_full else 'incomplete'
+
+
+class CellSearch(Search):
+    """For all the values in the disc round a rectangle."""
+
+    def __init__(self, problem, cell, may_split, iterations):
+        (left, right), (bottom, top) = cell
+        centre = complex((left + right) / 2, (bottom + top) / 2)
+        super().__init__(problem, centre, problem.order, iterations)
+        self.reach = (1 + OVERLAP) * abs(complex(right, top) - centre)
+        self.most = CELL_VALUES[1] if may_split else problem.order
+        self.asked = min(CELL_VALUES[0], problem.order)
+
+    def wants(self, pair):
+        return pair.rank() <= self.reach
+
+    def has_enough(self):
+        return True
+
+    def radius(self):
+        return self.reach
+
+    def is_nearest(self):
+        return False
+
+    def widen(self):
+        # The next round is a first one again, in which the copies of a defective value all count.
+        self.found = []
+        return self.asked < self.most and super().widen()
+
+
+class Cover:
+    """For all the values in the region. The reader leaves out those that lie beyond it."""
+
+    def __init__(self, problem):
+        self.problem = problem
+        self.found = []
+        self.iterations = 0
+        self.solver = None
+        self.shortfall = None
+
+    @staticmethod
+    def distance(cell, z):
+        return np.hypot(*(max(0, low - x, x - high) for (low, high), x in zip(cell, (z.real, z.imag))))
+
+    def take(self, search, cell):
+        """Adds the cell's pairs, but for those that a neighbour has given."""
+        margin = OVERLAP * search.reach
+        earlier = [pair for pair in self.found if self.distance(cell, pair.value) <= 2 * margin]
+        for pair in search.found:
+            near = [other for other in earlier if abs(other.value - pair.value) <= margin]
+            if self.distance(cell, pair.value) <= margin / 2 and pair.is_new(near, 1):
+                self.found.append(pair)
+                if near:
+                    earlier.append(pair)
+
+    def run(self):
+        box, disc = JOB['region']['box'], JOB['region'].get('disc')
+        cells = [[box['re'], box['im']]]
+        size = max(high - low for low, high in cells[0])
+        while cells:
+            cell = cells.pop()
+            if disc and self.distance(cell, complex(disc['center']['re'], disc['center']['im'])) > disc['radius']:
+                continue
+            sides = [high - low for low, high in cell]
+            if self.solver:
+                self.solver.destroy()
+            search = CellSearch(self.problem, cell, max(sides) > SMALLEST_CELL * size, self.iterations)
+            status = search.run()
+            self.iterations, self.solver, self.shortfall = search.iterations, search.solver, search.shortfall
+            if status == 'crowded':
+                axis = int(sides[1] > sides[0])
+                low, high = cell[axis]
+                for part in ([low + CUT * sides[axis], high], [low, low + CUT * sides[axis]]):
+                    cells.append([part if i == axis else cell[i] for i in (0, 1)])
+                continue
+            self.take(search, cell)
+            if status != 'complete':
+                return status
+        return 'complete'
 
 
 def main():
@@ -340,7 +452,7 @@ def main():
         if not options.hasName(name):
             options[name] = value
     PETSc.Log.begin()
-    search = Search(Problem())
+    search = Cover(Problem()) if 'region' in JOB else Search(Problem(), TARGET, JOB['count'])
     status = search.run()
 
     for j, pair in enumerate(search.found):

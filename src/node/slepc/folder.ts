@@ -4,9 +4,9 @@ import { mkdir, readdir, readFile, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { type Complex, type ComplexVector, EigenError } from '../../index.js';
 import { readMatrixFile, writeMatrixFile } from '../files.js';
-import { invalidInput, toDense, toSparse } from '../internals.js';
+import { Area, invalidInput, toDense, toSparse } from '../internals.js';
 import { pathError, savePath } from '../paths.js';
-import { JOB_FORMAT, type Job, type Task } from './job.js';
+import { JOB_FORMATS, type Job, type Task } from './job.js';
 
 export const DRIVER = 'driver.py';
 
@@ -83,7 +83,8 @@ export async function readTask(folder: string, signal?: AbortSignal): Promise<Ta
     join(folder, 'job.json'),
     'Give the folder that the export wrote.',
     (job) =>
-      job.format === JOB_FORMAT &&
+      job.format === JOB_FORMATS[job.region ? 'region' : 'plain'] &&
+      (!job.region || Number.isFinite(new Area(job.region.box, job.region.disc).radius)) &&
       job.matrices.length > 0 &&
       job.matrices.every((name) => typeof name === 'string') &&
       job.count > 0 &&

@@ -10,6 +10,7 @@ import {
   type Warning,
 } from '../../index.js';
 import {
+  type Area,
   checkChoice,
   checkInteger,
   checkKeys,
@@ -27,11 +28,12 @@ import {
 /** Entries of PETSc's options database, without their dash. A switch has the empty string. */
 type PetscOptions = Record<string, string | number>;
 
-export const JOB_FORMAT = 1;
+/** A job with a region has a format of its own, so that an older reader refuses it. */
+export const JOB_FORMATS = { plain: 1, region: 2 } as const;
 
 /** The contents of job.json. One of `target` and `which` is set, and one of `tol` and `absTol`. */
 export interface Job {
-  format: typeof JOB_FORMAT;
+  format: (typeof JOB_FORMATS)[keyof typeof JOB_FORMATS];
   isPolynomial: boolean;
   /** File names. */
   matrices: string[];
@@ -41,6 +43,8 @@ export interface Job {
   count: number;
   target?: Complex;
   which?: End;
+  /** Every eigenvalue in it is wanted. `target` is then its middle, and `count` has no meaning. */
+  region?: Pick<Area, 'box' | 'disc'>;
   tol?: number;
   absTol?: number;
   maxIterations: number;
@@ -137,28 +141,45 @@ function mapSolver(isPolynomial: boolean, isDavidson: boolean, aim: Complex | En
   };
 }
 
+function coveredArea(area: Area, isHermitian: boolean): Area {
+  if (!Number.isFinite(area.radius)) throw unsupported('a region that is unbounded', 'Give finite ends.');
+  if (area.isReal && !isHermitian)
+    throw unsupported('a region with no im, since the matrices are not Hermitian', 'Give im as well.');
+  return area;
+}
+
 function toTask(input: SparseInput, matrices: SparseMatrix[], isPolynomial: boolean, method: string): Task {
-  const { aim, count, tol, absTol, initial, options } = input;
+  const { count, tol, absTol, initial, options } = input;
   if (options.backend !== undefined && options.backend !== 'auto' && options.backend !== 'cpu') {
     throw unsupported('a WebGPU back end', 'Leave backend out.');
   }
   const symmetries = matrices.map(symmetryOf);
   const isSymmetric = symmetries.every(({ symmetric }) => symmetric);
+  const area =
+    input.area &&
+    coveredArea(
+      input.area,
+      symmetries.every(({ hermitian }) => hermitian),
+    );
+  const aim = area?.center ?? input.aim;
   const isDavidsonAsked = DAVIDSON_METHODS.includes(method);
   const preconditioner = mapPreconditioner(input, isSymmetric, isDavidsonAsked ? 'schwarz' : 'direct');
   const isDavidson = isDavidsonAsked || preconditioner.name !== 'direct';
   if (isDavidson && method === 'krylov-schur') {
     throw invalidInput(`krylov-schur needs exact solves, which ${preconditioner.name} does not give. Try 'direct'.`);
   }
+  if (isDavidson && area)
+    throw unsupported('a region with Jacobi–Davidson', 'It needs exact solves: leave method and preconditioner out.');
   // B may be indefinite, and harmonic extraction is not Hermitian.
   const isHermitian = matrices.length === 1 && symmetries[0].hermitian && !(isDavidson && typeof aim !== 'string');
   const kind = isHermitian ? 'hermitian' : matrices.length === 1 ? 'non_hermitian' : 'gen_non_hermitian';
   // A real build ranks imaginary parts by their modulus.
-  const isComplexAim = typeof aim === 'string' ? aim.endsWith('I') : aim.im !== 0;
+  const isComplexAim = area ? !area.isReal : typeof aim === 'string' ? aim.endsWith('I') : aim.im !== 0;
   const ignored = [...preconditioner.ignored, ...(initial && isPolynomial && isDavidson ? ['initial'] : [])];
   const message = `With the ${preconditioner.name} preconditioner, SLEPc has no use for ${ignored.join(', ')}.`;
   const job: Job = {
-    format: JOB_FORMAT,
+    format: area ? JOB_FORMATS.region : JOB_FORMATS.plain,
+    ...(area && { region: { box: area.box, disc: area.disc } }),
     ...{ isPolynomial, isSymmetric, count, tol, absTol },
     matrices: matrices.map((_, i) => `${isPolynomial ? `A${i}` : 'AB'[i]}.petsc`),
     initial: initial && 'initial.petsc',
@@ -184,7 +205,7 @@ function toTask(input: SparseInput, matrices: SparseMatrix[], isPolynomial: bool
   return { job, matrices, initial };
 }
 
-const LOCAL_OPTIONS = ['left', 'certify', 'structure', 'normalize', 'region'];
+const LOCAL_OPTIONS = ['left', 'certify', 'structure', 'normalize'];
 
 /** Refuses those of the options that only the library's own solvers have. */
 function refuseLocal(options: object, names: readonly string[]): void {
@@ -204,6 +225,6 @@ export async function pencilTask(A: MatrixLike, options: EigsOptions): Promise<T
 
 export async function polynomialTask(coefficients: readonly MatrixLike[], options: PolyeigsOptions): Promise<Task> {
   const input = await checkPolynomialInput('polyeigs', coefficients, options);
-  refuseLocal(options, LOCAL_OPTIONS);
+  refuseLocal(options, [...LOCAL_OPTIONS, 'region']);
   return { ...toTask(input, input.sources as SparseMatrix[], true, 'auto'), filter: options.filter };
 }

@@ -9,13 +9,17 @@ import {
   type SparseMatrix,
 } from '../../index.js';
 import {
+  Area,
   abs,
+  compareParts,
   complex,
   conj,
   mul,
   norm1,
   ONE,
+  onBoundary,
   Pacer,
+  placesIn,
   Selection,
   type Steps,
   scale,
@@ -40,6 +44,8 @@ interface Pair {
   passes: boolean;
 }
 
+/** The engine has no error estimates, so a value counts as on a region's boundary within this share of its size. */
+const BOUNDARY = 1e-9;
 const ROWS_A_STEP = 50_000;
 /** Two values this close to conjugate, relatively, are made exactly so if they still pass. */
 const CONJUGATE = 1e-10;
@@ -114,26 +120,39 @@ function statsOf({ job, matrices }: Task, outcome: Outcome): SlepcResult['stats'
 
 /** Why the result is no answer, if it is none. */
 function objection(job: Job, outcome: Outcome, found: number, failures: number[]): string | undefined {
-  const progress = `SLEPc found ${found} of ${job.count} eigenvalues in ${outcome.iterations} iterations`;
+  const progress = `SLEPc found ${found}${job.region ? '' : ` of ${job.count}`} eigenvalues in ${outcome.iterations} iterations`;
   if (failures.length > 0) {
     return `${progress}; ${failures.length} more failed the check against the matrices, with a backward error of ${Math.max(...failures).toExponential(1)}. Try a looser tolerance, and see that the files belong to one job.`;
   }
   if (outcome.shortfall) {
     return `${progress}, but better ones reached a backward error of only ${outcome.shortfall.toExponential(1)}. Try a looser tolerance.`;
   }
-  if (outcome.status === 'complete' && found === job.count) return undefined;
+  if (outcome.status === 'complete' && (job.region || found === job.count)) return undefined;
+  if (job.region)
+    return `${progress}, but had not covered the region. Try a larger maxIterations, or a smaller region.`;
   if (found === job.count) return `${progress}, but had not yet ruled out a missed one. Try a larger maxIterations.`;
   if (outcome.iterations < job.maxIterations) return `${progress}. The rest may be infinite: try a smaller k.`;
   return `${progress}. Try a larger maxIterations, a target with the direct preconditioner, or a looser tolerance.`;
 }
 
-/** The best `job.count` pairs in the folder. */
+/** The best `job.count` pairs in the folder, or those in the job's region. */
 export async function collect(folder: string, task: Task, signal?: AbortSignal): Promise<SlepcResult> {
   const { job, matrices } = task;
   const size = matrices[0].rows;
   const outcome = await readOutcome(folder);
-  const { compare } = new Selection(job.target ?? job.which ?? 'LM');
-  const best = [...outcome.pairs.entries()].sort(([, a], [, b]) => compare(a, b)).slice(0, job.count);
+  const area = job.region && new Area(job.region.box, job.region.disc);
+  const compare = area ? compareParts : new Selection(job.target ?? job.which ?? 'LM').compare;
+  const places = (values: Complex[]): ReturnType<typeof placesIn> =>
+    placesIn(
+      area,
+      false,
+      values,
+      values.map((value) => BOUNDARY * Math.max(abs(value), area?.radius ?? 0)),
+    );
+  const best = [...outcome.pairs.entries()]
+    .filter(([, value]) => places([value])[0] !== 'outside')
+    .sort(([, a], [, b]) => compare(a, b))
+    .slice(0, area ? undefined : job.count);
   const examine = examiner(task, new Pacer(signal));
   const isReal = !matrices.some(({ isComplex }) => isComplex);
   const passed: Pair[] = [];
@@ -150,14 +169,16 @@ export async function collect(folder: string, task: Task, signal?: AbortSignal):
     else failures.push(pair.error);
   }
   passed.sort((a, b) => compare(a.value, b.value));
+  const values = passed.map(({ value }) => value);
+  const bordering = places(values).flatMap((place, j) => (place === 'boundary' ? [j] : []));
   const result: SlepcResult = {
-    values: passed.map(({ value }) => value),
+    values,
     vectors: matrixOf(
       passed.map(({ vector }) => vector),
       size,
     ),
     residuals: passed.map(({ error }) => error),
-    warnings: job.warnings,
+    warnings: bordering.length > 0 ? [...job.warnings, onBoundary(values, bordering)] : job.warnings,
     stats: statsOf(task, outcome),
   };
   const message = objection(job, outcome, passed.length, failures);
