@@ -70,5 +70,7 @@ export type { StabilityStats } from './solve/stability/run.js';
 export type { RectangularOperator } from './solve/svd/operand.js';
 export { type SvdOptions, type SvdResult, type SvdValues, svd } from './solve/svd/svd.js';
 export { type SvdsOptions, type SvdsResult, svds } from './solve/svd/svds.js';
+export type { SweepOptions, SweepProblem } from './solve/sweep/input.js';
+export { type SweepResult, type SweepStats, sweep } from './solve/sweep/sweep.js';
 export type { PartialSchur } from './verify/export.js';
 export type { Completeness } from './verify/verify.js';

@@ -6,6 +6,8 @@ import type { DenseMatrix } from '../matrix/dense-matrix.js';
 export type WarningCode =
   | 'ambiguous-format'
   | 'backend-fallback'
+  | 'branch-uncertain'
+  | 'exceptional-point'
   | 'fewer-eigenvalues'
   | 'ill-conditioned'
   | 'method-fallback'

@@ -26,18 +26,18 @@ export const factoringCost = ({ size }: Pick<Problem, 'size'>, { flops, nonzeros
 export const solvingCost = ({ field }: Pick<Problem, 'field'>, { nonzeros }: Pick<Prediction, 'nonzeros'>): number =>
   2 * STREAMING * widthOf(field) * nonzeros;
 
-export const productCost = ({ form, field }: Problem): number =>
+export const productCost = ({ form, field }: Pick<Problem, 'form' | 'field'>): number =>
   2 * STREAMING * widthOf(field) * form.coefficients.reduce((sum, { nnz }) => sum + nnz, 0);
 
 /** A product with the matrices, and two passes of Gram–Schmidt against the basis for `count` eigenvalues. */
-export const stepCost = (problem: Problem, count: number): number =>
+export const stepCost = (problem: Pick<Problem, 'size' | 'form' | 'field'>, count: number): number =>
   PER_STEP + productCost(problem) + STREAMING * widthOf(problem.field) * problem.size * (3 * count + 30);
 
 /** All eigenpairs of a Hermitian projected matrix of that order. */
 export const projectionCost = (order: number): number => 1e-7 * order ** 2 + (6 * order ** 3) / FLOPS_PER_SECOND;
 
 /** The sorted Schur form of a general projected matrix: measured at 0.5 ms for order 26, and 3 ms for a real 52. */
-const schurCost = (order: number, field: Field): number => 1e-4 + 2e-8 * widthOf(field) * order ** 3;
+export const schurCost = (order: number, field: Field): number => 1e-4 + 2e-8 * widthOf(field) * order ** 3;
 
 /**
  * How many Arnoldi steps to take between two Schur forms of that order. Over N steps a stride s spends N/s forms, and

@@ -34,6 +34,11 @@ async function project(problem: Problem, host: Workspace, W: Block, Q: Block): P
 /** For a Hermitian pencil that is definite on the subspace: real values, and vectors orthogonal in xᴴBy. */
 export async function hermitianPairs(problem: Problem, host: Workspace, Q: Block): Promise<Eigenpairs | undefined> {
   const [A, B] = await project(problem, host, Q, Q);
+  return definitePairs(A, B);
+}
+
+/** The same for a small pencil. */
+export function definitePairs(A: PackedMatrix, B: PackedMatrix): Eigenpairs | undefined {
   const { values: squares, vectors: W } = hermitianEigen(B);
   if (!(squares[0] > DEFINITE * squares[squares.length - 1])) return undefined;
   for (const [j, square] of squares.entries()) W.place(0, j, scaled(1 / Math.sqrt(square), W.columns(j)));

@@ -1,7 +1,7 @@
 // The arguments of `nonlinearEigs`, and their checks.
 
 import { abs, add, type Complex, complex, type Scalar, scale } from '../../matrix/complex.js';
-import { type MatrixLike, toSparseSteps, toSquareMatrix } from '../../matrix/matrix-like.js';
+import { type Matrix, type MatrixLike, toSparseSteps, toSquareMatrix } from '../../matrix/matrix-like.js';
 import { shiftIn } from '../../problem/cells.js';
 import type { Area, Region } from '../../problem/region.js';
 import { findSingularity, SMALLEST_SHARE } from '../../rational/approximation.js';
@@ -83,12 +83,7 @@ function functionsNear(named: NamedFunction[], target: Complex): TermFunctions {
   return functions;
 }
 
-export async function checkNonlinearInput(terms: unknown, options: NonlinearOptions): Promise<NonlinearInput> {
-  checkKeys(
-    'nonlinearEigs',
-    options ?? {},
-    SPARSE_OPTIONS.filter((key) => !['B', 'which', 'normalize'].includes(key)),
-  );
+export function toTerms(terms: unknown): { matrices: Matrix[]; named: NamedFunction[] } {
   if (!Array.isArray(terms) || terms.length === 0) {
     const got = Array.isArray(terms) ? 'there is none' : `they are ${describe(terms)}`;
     throw invalidInput(`The terms must be an array [{ matrix, f }, …], but ${got}.`);
@@ -106,6 +101,16 @@ export async function checkNonlinearInput(terms: unknown, options: NonlinearOpti
     );
   }
   const named = terms.map(({ f }, i) => toFunction(f, `terms[${i}].f`));
+  return { matrices, named };
+}
+
+export async function checkNonlinearInput(terms: unknown, options: NonlinearOptions): Promise<NonlinearInput> {
+  checkKeys(
+    'nonlinearEigs',
+    options ?? {},
+    SPARSE_OPTIONS.filter((key) => !['B', 'which', 'normalize'].includes(key)),
+  );
+  const { matrices, named } = toTerms(terms);
   if (options?.target === undefined && options?.region === undefined) {
     throw invalidInput('nonlinearEigs needs a region, for every eigenvalue in it, or a target, for the k nearest.');
   }

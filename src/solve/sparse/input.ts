@@ -82,7 +82,7 @@ export interface SparseInput extends GivenProblem, Demands {
 }
 
 export const DEFAULT_COUNT = 6;
-const DEFAULT_TOL = 1e-12;
+export const DEFAULT_TOL = 1e-12;
 
 function* toSource(value: unknown, name: string, pacer: Pacer): Steps<Source> {
   if (!isLinearOperator(value)) return yield* toSparseSteps(toSquareMatrix(value, name));

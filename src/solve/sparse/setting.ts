@@ -44,7 +44,7 @@ const POLYNOMIAL_HORIZON = 1e5;
 /** The analyses that led to a result's vectors. A sweep that passes those on as `initial` usually keeps its pattern. */
 export const analysesBehind: WeakMap<object, Factorizer> = /* @__PURE__ */ new WeakMap();
 
-export const isLarge = ({ sources }: SparseInput): boolean =>
+export const isLarge = ({ sources }: Pick<SparseInput, 'sources'>): boolean =>
   sources.some((source) => source instanceof SparseMatrix && source.nnz > THREADED_ENTRIES);
 
 function selectionOf({ aim, options: { filter } }: SparseInput, problem: Problem): Selection {
@@ -110,7 +110,7 @@ export async function setUp(input: SparseInput, most: Balancing, run: Run, heap:
     await heap.startThreads(options.threads, [vectorModule, gemmModule, polynomialModule, ...DIRECT_MODULES]);
   const problem = await setUpProblem(input, balancingFor(input, most), new CpuWorkspace(heap), monitor);
   checkDemands(input, problem);
-  const known = input.initial && analysesBehind.get(input.initial)?.latest();
+  const known = input.options.initial && analysesBehind.get(input.options.initial)?.latest();
   const factors = new Factors(problem.form, problem.symmetry, monitor, options.threads, known);
   const initial = input.initial && (await monitor.pacer.run(startVectors(input.initial, problem)));
   return { input, run, problem, factors, selection: selectionOf(input, problem), initial };
