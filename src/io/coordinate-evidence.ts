@@ -2,7 +2,7 @@
 import type { Triplets } from '../matrix/entries.js';
 import { inSteps, type Steps } from '../run/pacer.js';
 import { ABAQUS_WIDTH, type Listing } from './coordinate-lines.js';
-import { isHeading } from './delimited-layout.js';
+import { isHeading, isWord } from './delimited-layout.js';
 import { type Dialect, nextRow, type Row } from './delimited-rows.js';
 import type { InputFile } from './input-file.js';
 import { Lines } from './lines.js';
@@ -24,19 +24,16 @@ export function* findNames(text: InputFile, dialect: Dialect): Steps<Names | und
   const width = dialect.width - dialect.margin;
   const lines = new Lines(text);
   let names: Names | undefined;
-  for (
-    let row = yield* nextRow(lines, dialect);
-    row && (yield* isHeading(row.cells, width));
-    row = yield* nextRow(lines, dialect)
-  ) {
+  let row = yield* nextRow(lines, dialect);
+  for (; row && (yield* isHeading(row.cells, width)); row = yield* nextRow(lines, dialect)) {
     const { line, cells } = row;
-    if (cells.length !== width) continue;
+    if (cells.length !== width || (names && names.kind !== 'other')) continue;
     const [i, j] = [ROW_NAME, COLUMN_NAME].map((name) => cells.findIndex((cell) => name.test(cell)));
-    if (width === ABAQUS_WIDTH ? ABAQUS_NAMES.test(cells.join()) : i === 0 && j === 1) return { line, kind: 'list' };
-    if (i >= 0 && j >= 0) return { line, kind: 'shuffled' };
-    names = { line, kind: 'other' };
+    const isList = width === ABAQUS_WIDTH ? ABAQUS_NAMES.test(cells.join()) : i === 0 && j === 1;
+    names = { line, kind: isList ? 'list' : i >= 0 && j >= 0 ? 'shuffled' : 'other' };
   }
-  return names;
+  // Only a table has words for its rows, and its columns may well be called i and j.
+  return names?.kind === 'shuffled' && row && isWord(row.cells[0]) ? { ...names, kind: 'other' } : names;
 }
 
 /** Where the entries lie. */

@@ -22,7 +22,7 @@ function* isCounting(labels: string[]): Steps<boolean> {
 }
 
 /** A lone i or j is more likely a label than the imaginary unit, among other labels. */
-const isWord = (cell: string): boolean => !isValue(cell) || /^(?:i|j|im)$/i.test(cell);
+export const isWord = (cell: string): boolean => !isValue(cell) || /^(?:i|j|im)$/i.test(cell);
 
 const hasWords = (cell: string): boolean => !isValue(cell) && /^\W*\p{L}|\p{L}{2}|^\D+$/u.test(cell);
 
