@@ -379,7 +379,7 @@ function* haveOnePattern(A: SparseMatrix, B: SparseMatrix): Steps<boolean> {
     const compare = (from: number, to: number): void => {
       for (let p = from; p < to && isSame; p++) isSame = a[p] === b[p];
     };
-    yield* inSteps(a.length, compare, 32 * STEP);
+    yield* inSteps(a.length, compare, 4 * STEP);
     if (!isSame) return false;
   }
   return true;
