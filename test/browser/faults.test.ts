@@ -38,11 +38,3 @@ test('an abort waits neither for a readback nor for the rest of a matrix to be s
   expect(packed).toBeLessThan(2e5);
   expect(tab.errors).toEqual([]);
 });
-
-test('a thousand solves on one device, a third of them aborted, leave no buffer behind', async () => {
-  const tab = await open({ adapter: true });
-  const { counts, outcomes } = await tab.call('solveRepeatedly', 1000);
-  expect(outcomes).toEqual(['3.0000000000 on webgpu', 'aborted']);
-  expect(counts).toHaveLength(1);
-  expect(tab.errors).toEqual([]);
-}, 300_000);

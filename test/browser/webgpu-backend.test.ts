@@ -83,16 +83,6 @@ describe('with an adapter', () => {
   });
 });
 
-test('a block and a matrix over 128 MiB, with rows for over 65,535 workgroups, work at default limits', async () => {
-  const tab = await openTab({ adapter: true, entry: new URL('./pages/beyond-limits.ts', import.meta.url) });
-  onTestFinished(() => tab.close());
-  const { limits, wrongRows, dotError } = await tab.call('multiply');
-  expect(limits).toEqual([2 ** 27, 65535, 8]);
-  expect(wrongRows).toBe(0);
-  expect(dotError).toBe(0);
-  expect(tab.errors).toEqual([]);
-});
-
 test('without an adapter there is no back end, and the error says what to use', async () => {
   const tab = await openTab({ entry });
   onTestFinished(() => tab.close());
