@@ -32,9 +32,8 @@ function sumRows(R: SparseMatrix, first: number, count: number, A: SparseMatrix,
     const from = rowPtr[R.colIndex[r]];
     const end = rowPtr[R.colIndex[r] + 1];
     work += end - from;
-    if (count === 1 && !im) {
-      const weight = weights[r];
-      for (let a = from; a < end; a++) sums[row.at(colIndex[a])] += weight * re[a];
+    if (row.lanes === 1) {
+      row.addEntries(weights[r], colIndex, re, from, end);
       continue;
     }
     for (let a = from; a < end; a++) {
@@ -61,13 +60,13 @@ function multiplyRows(
 ): number {
   const [{ columns, lanes, length, sums: factors }, { sums }] = [row, product];
   let work = 0;
-  for (let k = 0, from = 0; k < length; k++, from += lanes) {
+  for (let k = 0; k < length; k++) {
+    const from = columns[k] * lanes;
     const start = rowPtr[columns[k]];
     const end = rowPtr[columns[k] + 1];
     work += end - start;
-    if (used === 1) {
-      const factor = factors[from];
-      for (let p = start; p < end; p++) sums[product.at(colIndex[p])] += factor * re[p];
+    if (lanes === 1) {
+      product.addEntries(factors[from], colIndex, re, start, end);
       continue;
     }
     for (let p = start; p < end; p++) {

@@ -3,31 +3,44 @@ import { SparseMatrix } from '../../matrix/sparse-matrix.js';
 /** Up to this length a row is sorted by insertion, which is then faster than a call of `sort`. */
 const SHORT_ROW = 24;
 
-/** The columns that a sparse row has touched so far, each with a slot of `lanes` sums. */
+/** A sparse row that is being added up, with `lanes` sums in each column. */
 export class SparseSums {
-  length: number = 0;
-  /** The column of each slot, until `sort`. */
+  /** The first `length` are the columns that were touched. */
   readonly columns: Int32Array;
-  /** The slot of each column, or −1. */
-  readonly slots: Int32Array;
+  length: number = 0;
+  /** Those of column j start at j·lanes. */
   readonly sums: Float64Array;
+  private readonly isUnlisted: Uint8Array;
 
   constructor(
     cols: number,
     readonly lanes: number,
   ) {
-    this.columns = new Int32Array(cols);
-    this.slots = new Int32Array(cols).fill(-1);
+    this.columns = new Int32Array(cols + 1);
+    this.isUnlisted = new Uint8Array(cols).fill(1);
     this.sums = new Float64Array(cols * lanes);
   }
 
-  /** Where the sums of column j start. */
+  /** Lists column j, and gives the place of its sums. A branch here could not be predicted, and would double the time. */
   at(j: number): number {
-    const slot = this.slots[j];
-    if (slot >= 0) return slot * this.lanes;
-    this.slots[j] = this.length;
     this.columns[this.length] = j;
-    return this.length++ * this.lanes;
+    this.length += this.isUnlisted[j];
+    this.isUnlisted[j] = 0;
+    return j * this.lanes;
+  }
+
+  /** With one lane: adds the entries from `start` up to `end`, times the weight. */
+  addEntries(weight: number, colIndex: Int32Array, values: Float64Array, start: number, end: number): void {
+    const { columns, isUnlisted, sums } = this;
+    let { length } = this;
+    for (let p = start; p < end; p++) {
+      const j = colIndex[p];
+      columns[length] = j;
+      length += isUnlisted[j];
+      isUnlisted[j] = 0;
+      sums[j] += weight * values[p];
+    }
+    this.length = length;
   }
 
   sort(): void {
@@ -42,9 +55,13 @@ export class SparseSums {
   }
 
   clear(): void {
-    const { columns, slots, sums, length, lanes } = this;
-    for (let k = 0; k < length; k++) slots[columns[k]] = -1;
-    for (let p = 0; p < length * lanes; p++) sums[p] = 0;
+    const { columns, isUnlisted, sums, length, lanes } = this;
+    for (let k = 0; k < length; k++) {
+      const j = columns[k];
+      isUnlisted[j] = 1;
+      sums[j * lanes] = 0;
+      for (let t = 1; t < lanes; t++) sums[j * lanes + t] = 0;
+    }
     this.length = 0;
   }
 }
@@ -80,9 +97,9 @@ export class RowBuilder {
   }
 
   /** Appends a whole row: one lane of sorted sums, or for a complex matrix that lane and the next. */
-  append({ columns, slots, sums, length, lanes }: SparseSums, lane: number = 0): void {
+  append({ columns, sums, length, lanes }: SparseSums, lane: number = 0): void {
     for (let k = 0; k < length; k++) {
-      const at = slots[columns[k]] * lanes + lane;
+      const at = columns[k] * lanes + lane;
       this.push(columns[k], sums[at], this.im ? sums[at + 1] : 0);
     }
     this.endRow();

@@ -2,7 +2,7 @@
 
 import type { CpuBlock } from '../../backend/cpu/block.js';
 import { multigridModule } from '../../backend/cpu/generated/multigrid.js';
-import type { Heap } from '../../backend/cpu/heap.js';
+import type { CpuWorkspace } from '../../backend/cpu/workspace.js';
 import type { Operator } from '../../backend/operator.js';
 import { abs, type Complex } from '../../matrix/complex.js';
 import type { Field } from '../../matrix/packed-matrix.js';
@@ -85,7 +85,7 @@ function* adapted(
 
 /** `units` is R of the balancing: the caller's vector v is R⁻¹v here. */
 function* setUp(
-  heap: Heap,
+  host: CpuWorkspace,
   M: SparseMatrix,
   units: Float64Array | undefined,
   spec: MultigridSpec,
@@ -98,7 +98,7 @@ function* setUp(
   const degree = spec.degree ?? (nodes ? 4 : 2);
   function* build(coarsening: Coarsening): Steps<Built> {
     const levels = yield* hierarchyOf(operator, coarsening, nature);
-    return { levels, panels: yield* PanelCycle.of(heap, levels, degree) };
+    return { levels, panels: yield* PanelCycle.of(host, levels, degree) };
   }
   const scaled = (entry: (i: number) => number): Float64Array =>
     operator.scales.map((scale, i) => entry(i) / (scale * (units?.[i] ?? 1)));
@@ -141,7 +141,7 @@ export async function multigridAt(
   const { heap } = form.host;
   if (M.nnz > THREADED_ENTRIES) await heap.startThreads(factors.threads, [multigridModule]);
   const nature = { isHermitian: factors.symmetryAt(shift).hermitian, isDefinite };
-  const { levels, panels, degree } = await pacer.run(setUp(heap, M, problem.scaling.balance?.right, spec, nature));
+  const { levels, panels, degree } = await pacer.run(setUp(form.host, M, problem.scaling.balance?.right, spec, nature));
   const resident =
     innerWorkspace.name === 'cpu' ? undefined : await pacer.run(ResidentCycle.of(innerWorkspace, levels, degree));
   const { turns } = levels[0];

@@ -99,7 +99,7 @@ function* nodeMatrix({ M, scales }: LevelOperator, nodes: Nodes): Steps<SparseMa
             sums[row.at(groupOf[colIndex[p]])] += (scales[i] * re[p] * scales[colIndex[p]]) ** 2;
           }
         }
-        for (let k = 0; k < row.length; k++) sums[k] = -Math.sqrt(sums[k]);
+        for (let k = 0; k < row.length; k++) sums[row.columns[k]] = -Math.sqrt(sums[row.columns[k]]);
         row.sort();
         result.append(row);
         row.clear();
@@ -110,33 +110,55 @@ function* nodeMatrix({ M, scales }: LevelOperator, nodes: Nodes): Steps<SparseMa
   return result.matrix();
 }
 
+/** Weighs the entries of some rows. `largest` gets each row's largest weight, or ∞ if the row is dominated by its diagonal. */
+function weigh(
+  { rowPtr, colIndex, re }: SparseMatrix,
+  scales: Float64Array,
+  weights: Float32Array,
+  largest: Float32Array,
+  first: number,
+  end: number,
+): void {
+  for (let i = first; i < end; i++) {
+    let most = 0;
+    let sum = 0;
+    for (let p = rowPtr[i], last = rowPtr[i + 1], scale = scales[i]; p < last; p++) {
+      const j = colIndex[p];
+      if (j === i) continue;
+      const entry = scale * re[p] * scales[j];
+      const weight = entry < 0 ? -entry : OPPOSED * entry;
+      weights[p] = weight;
+      sum += Math.abs(entry);
+      if (weight > most) most = weight;
+    }
+    largest[i] = sum < DOMINATED ? Infinity : most;
+  }
+}
+
+function classify(
+  { rowPtr, colIndex, weights }: Couplings,
+  largest: Float32Array,
+  threshold: number,
+  first: number,
+  end: number,
+): void {
+  for (let i = first; i < end; i++) {
+    for (let p = rowPtr[i], last = rowPtr[i + 1], own = largest[i]; p < last; p++) {
+      const bar = Math.max(own, largest[colIndex[p]]);
+      if (weights[p] < threshold * bar) weights[p] = bar === Infinity ? 0 : -weights[p];
+    }
+  }
+}
+
 /** A coupling is strong if it is at least `threshold` times the largest of both its ends. */
 export function* couplingsOf(operator: LevelOperator, nodes: Nodes | undefined, threshold: number): Steps<Couplings> {
   const G = nodes ? yield* nodeMatrix(operator, nodes) : operator.M;
-  const [{ rows, rowPtr, colIndex, re }, scales] = [G, nodes ? undefined : operator.scales];
-  const [weights, largest] = [new Float32Array(G.nnz), new Float32Array(rows)];
-  yield* inRowSteps([G], (first, end) => {
-    for (let i = first; i < end; i++) {
-      let [most, sum] = [0, 0];
-      for (let p = rowPtr[i], last = rowPtr[i + 1]; p < last; p++) {
-        if (colIndex[p] === i) continue;
-        const entry = scales ? scales[i] * re[p] * scales[colIndex[p]] : re[p];
-        const weight = entry < 0 ? -entry : OPPOSED * entry;
-        weights[p] = weight;
-        sum += Math.abs(entry);
-        if (weight > most) most = weight;
-      }
-      largest[i] = sum < DOMINATED ? Infinity : most;
-    }
-  });
-  yield* inRowSteps([G], (first, end) => {
-    for (let i = first; i < end; i++) {
-      for (let p = rowPtr[i], last = rowPtr[i + 1]; p < last; p++) {
-        const bar = Math.max(largest[i], largest[colIndex[p]]);
-        if (bar === Infinity) weights[p] = 0;
-        else if (weights[p] < threshold * bar) weights[p] = -weights[p];
-      }
-    }
-  });
-  return { rowPtr, colIndex, weights };
+  const scales = nodes ? new Float64Array(G.rows).fill(1) : operator.scales;
+  const [couplings, largest] = [
+    { rowPtr: G.rowPtr, colIndex: G.colIndex, weights: new Float32Array(G.nnz) },
+    new Float32Array(G.rows),
+  ];
+  yield* inRowSteps([G], (first, end) => weigh(G, scales, couplings.weights, largest, first, end));
+  yield* inRowSteps([G], (first, end) => classify(couplings, largest, threshold, first, end));
+  return couplings;
 }

@@ -28,18 +28,26 @@ const DOMINANT_RADIUS = 2.001;
 /** So many Lanczos steps come within 5% of the largest eigenvalue on the steel block and the composite. */
 const LANCZOS = { steps: 10, safety: 1.08 };
 
-/** y ← Re(N)x. */
-export function* multiplyScaled({ M, scales }: LevelOperator, x: Float64Array, y: Float64Array): Steps {
+function multiplyRows(
+  { M, scales }: LevelOperator,
+  x: Float64Array,
+  y: Float64Array,
+  first: number,
+  end: number,
+): void {
   const { rowPtr, colIndex, re } = M;
-  for (let i = 0; i < x.length; i++) y[i] = scales[i] * x[i];
-  const scaled = y.slice();
-  yield* inRowSteps([M], (first, end) => {
-    for (let i = first; i < end; i++) {
-      let sum = 0;
-      for (let p = rowPtr[i], last = rowPtr[i + 1]; p < last; p++) sum += re[p] * scaled[colIndex[p]];
-      y[i] = scales[i] * sum;
-    }
-  });
+  for (let i = first; i < end; i++) {
+    let sum = 0;
+    for (let p = rowPtr[i], last = rowPtr[i + 1]; p < last; p++) sum += re[p] * x[colIndex[p]];
+    y[i] = scales[i] * sum;
+  }
+}
+
+/** y ← Re(N)x. */
+export function* multiplyScaled(operator: LevelOperator, x: Float64Array, y: Float64Array): Steps {
+  const scaled = new Float64Array(x.length);
+  for (let i = 0; i < x.length; i++) scaled[i] = operator.scales[i] * x[i];
+  yield* inRowSteps([operator.M], (first, end) => multiplyRows(operator, scaled, y, first, end));
 }
 
 export function dotOf(x: Float64Array, y: Float64Array): number {

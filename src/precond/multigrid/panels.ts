@@ -3,6 +3,7 @@
 import type { CpuBlock } from '../../backend/cpu/block.js';
 import { type Kernels, multigridModule } from '../../backend/cpu/generated/multigrid.js';
 import type { Heap, Pointer } from '../../backend/cpu/heap.js';
+import type { CpuWorkspace } from '../../backend/cpu/workspace.js';
 import { Allocations } from '../../factor/allocations.js';
 import { widthOf } from '../../matrix/packed-matrix.js';
 import { inRowSteps } from '../../matrix/sparse-algebra.js';
@@ -24,11 +25,32 @@ export const MOST_LANES = 8;
 const THREADED_ENTRIES = 30_000;
 const MOST_PARTS_A_THREAD = 16;
 
+/** Writes some rows of diag(left) M diag(right) as the kernel reads them. */
+function narrowRows(
+  { rowPtr, colIndex, re, im }: SparseMatrix,
+  left: Float64Array,
+  right: Float64Array,
+  values: Float32Array,
+  first: number,
+  end: number,
+): void {
+  const [columns, words] = [new Int32Array(values.buffer, values.byteOffset, values.length), im ? 3 : 2];
+  for (let i = first; i < end; i++) {
+    for (let p = rowPtr[i], last = rowPtr[i + 1], scale = left[i]; p < last; p++) {
+      const factor = scale * right[colIndex[p]];
+      columns[words * p] = colIndex[p];
+      values[words * p + 1] = factor * re[p];
+      if (im) values[words * p + 2] = factor * im[p];
+    }
+  }
+}
+
 export class PanelCycle implements Executor<NarrowMatrix, Pointer> {
   cycle!: Cycle<NarrowMatrix, Pointer>;
   readonly vectors: LevelVectors<Pointer>[];
   /** Of the panels now in use. */
   lanes: 4 | 8 = MOST_LANES;
+  private readonly heap: Heap;
   private readonly kept: Allocations;
   private readonly size: number;
   private readonly isComplex: boolean;
@@ -36,10 +58,10 @@ export class PanelCycle implements Executor<NarrowMatrix, Pointer> {
   private readonly table: Pointer;
 
   private constructor(
-    private readonly heap: Heap,
+    private readonly host: CpuWorkspace,
     levels: Level[],
   ) {
-    this.kept = new Allocations(heap);
+    [this.heap, this.kept] = [host.heap, new Allocations(host.heap)];
     [this.size, this.isComplex] = [levels[0].M.rows, levels[0].M.isComplex];
     [this.scales, this.table] = [this.kept.copy(levels[0].scales), this.kept.ints(MOST_LANES)];
     this.vectors = levels.map(({ M }) => {
@@ -48,36 +70,20 @@ export class PanelCycle implements Executor<NarrowMatrix, Pointer> {
     });
   }
 
-  static *of(heap: Heap, levels: Level[], degree: number): Steps<PanelCycle> {
-    const panels = new PanelCycle(heap, levels);
+  static *of(host: CpuWorkspace, levels: Level[], degree: number): Steps<PanelCycle> {
+    const panels = new PanelCycle(host, levels);
     panels.cycle = yield* Cycle.of(panels, levels, degree);
     return panels;
   }
 
   *store(M: SparseMatrix, left: Float64Array, right: Float64Array): Steps<NarrowMatrix> {
-    const { rows, nnz, rowPtr, colIndex, re, im } = M;
-    const words = im ? 3 : 2;
-    const stored = {
-      rows,
-      nnz,
-      isComplex: M.isComplex,
-      rowPtr: this.kept.copy(rowPtr),
-      entries: this.kept.unset(4 * words * nnz),
-    };
-    yield* inRowSteps([M], (first, end) => {
-      const [columns, values] = [
-        this.heap.i32(stored.entries, words * nnz),
-        this.heap.f32(stored.entries, words * nnz),
-      ];
-      for (let i = first; i < end; i++) {
-        for (let p = rowPtr[i], last = rowPtr[i + 1]; p < last; p++) {
-          const factor = left[i] * right[colIndex[p]];
-          columns[words * p] = colIndex[p];
-          values[words * p + 1] = factor * re[p];
-          if (im) values[words * p + 2] = factor * im[p];
-        }
-      }
-    });
+    const { rows, nnz, isComplex } = M;
+    const words = (isComplex ? 3 : 2) * nnz;
+    const stored = { rows, nnz, isComplex, rowPtr: this.kept.copy(M.rowPtr), entries: this.kept.unset(4 * words) };
+    if (this.heap.threads > 1) yield* this.host.touch(stored.entries, 4 * words);
+    yield* inRowSteps([M], (first, end) =>
+      narrowRows(M, left, right, this.heap.f32(stored.entries, words), first, end),
+    );
     return stored;
   }
 

@@ -13,8 +13,9 @@ import type { Steps } from '../../run/pacer.js';
 export function* turnsOf(M: SparseMatrix, isUniform: boolean): Steps<PackedMatrix | undefined> {
   const { data, field } = yield* diagonalOf(M);
   if (isUniform) {
-    const isNegative = data.reduce((sum, part) => sum + Math.sign(part), 0) < 0;
-    return isNegative ? new PackedMatrix(M.rows, 1, 'real', new Float64Array(M.rows).fill(-1)) : undefined;
+    let balance = 0;
+    for (let p = 0; p < data.length; p++) balance += Math.sign(data[p]);
+    return balance < 0 ? new PackedMatrix(M.rows, 1, 'real', new Float64Array(M.rows).fill(-1)) : undefined;
   }
   if (field === 'real')
     return data.some((entry) => entry < 0)

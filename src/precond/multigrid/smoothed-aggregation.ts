@@ -23,45 +23,67 @@ const LONGEST_ROWS = 20;
 
 /** With one candidate: drops the small entries of a row, and scales the rest so that they interpolate it as before. */
 function truncate({ columns, sums, length }: SparseSums, candidate: Float64Array): void {
-  let [largest, whole, kept] = [0, 0, 0];
-  for (let k = 0; k < length; k++) largest = Math.max(largest, Math.abs(sums[k] * candidate[columns[k]]));
+  let largest = 0;
+  let whole = 0;
+  let kept = 0;
+  for (let k = 0; k < length; k++) largest = Math.max(largest, Math.abs(sums[columns[k]] * candidate[columns[k]]));
+  const least = TRUNCATION * largest;
   for (let k = 0; k < length; k++) {
-    const share = sums[k] * candidate[columns[k]];
+    const share = sums[columns[k]] * candidate[columns[k]];
     whole += share;
-    if (Math.abs(share) >= TRUNCATION * largest) kept += share;
+    if (Math.abs(share) >= least) kept += share;
   }
   const factor = whole / kept;
-  if (!(factor > 0.5 && factor < 2)) return;
-  for (let k = 0; k < length; k++)
-    sums[k] *= Math.abs(sums[k] * candidate[columns[k]]) >= TRUNCATION * largest ? factor : 0;
+  if (kept === whole || !(factor > 0.5 && factor < 2)) return;
+  for (let k = 0; k < length; k++) {
+    const j = columns[k];
+    sums[j] *= Math.abs(sums[j] * candidate[j]) >= least ? factor : 0;
+  }
 }
 
-function* interpolation({ M, scales }: LevelOperator, tentative: Tentative, omega: number): Steps<SparseMatrix> {
-  const [{ rowPtr, colIndex, re }, { aggregateOf, firstColumn, values, width, coarse }] = [M, tentative];
-  const count = firstColumn.length - 1;
-  const isScalar = width === 1 && firstColumn[count] === count;
-  const [row, P] = [new SparseSums(count, width), new RowBuilder(M.rows, firstColumn[count])];
-  const { sums, columns, slots } = row;
-  function add(j: number, weight: number): void {
-    if (aggregateOf[j] < 0) return;
-    const at = row.at(aggregateOf[j]);
-    for (let t = 0; t < width; t++) sums[at + t] += weight * values[j * width + t];
+/** Row i of D(I − ωN)T, with a column for each aggregate and a lane for each of its unknowns. */
+function sumRow(
+  { M, scales }: LevelOperator,
+  { aggregateOf, values, width }: Tentative,
+  omega: number,
+  i: number,
+  row: SparseSums,
+): void {
+  const [{ rowPtr, colIndex, re }, { sums }] = [M, row];
+  const factor = -omega * scales[i] * scales[i];
+  for (let p = rowPtr[i] - 1, last = omega > 0 ? rowPtr[i + 1] : p + 1, j = i, weight = scales[i]; ; ) {
+    if (aggregateOf[j] >= 0) {
+      const at = row.at(aggregateOf[j]);
+      if (width === 1) sums[at] += weight * values[j];
+      else for (let t = 0; t < width; t++) sums[at + t] += weight * values[j * width + t];
+    }
+    if (++p >= last) return;
+    j = colIndex[p];
+    weight = factor * re[p] * scales[j];
   }
+}
+
+function appendRow({ columns, sums, length, lanes }: SparseSums, firstColumn: Int32Array, P: RowBuilder): void {
+  for (let k = 0; k < length; k++) {
+    const a = columns[k];
+    for (let j = firstColumn[a], at = a * lanes; j < firstColumn[a + 1]; j++, at++) {
+      if (lanes > 1 || sums[at] !== 0) P.push(j, sums[at]);
+    }
+  }
+  P.endRow();
+}
+
+function* interpolation(operator: LevelOperator, tentative: Tentative, omega: number): Steps<SparseMatrix> {
+  const [{ M }, { firstColumn, width, coarse }] = [operator, tentative];
+  const count = firstColumn.length - 1;
+  const only = width === 1 && firstColumn[count] === count ? coarse.exact[0] : undefined;
+  const [row, P] = [new SparseSums(count, width), new RowBuilder(M.rows, firstColumn[count])];
   yield* inRowSteps([M], (first, end) => {
     for (let i = first; i < end; i++) {
-      add(i, scales[i]);
-      const factor = -omega * scales[i] ** 2;
-      for (let p = rowPtr[i], last = omega > 0 ? rowPtr[i + 1] : 0; p < last; p++)
-        add(colIndex[p], factor * re[p] * scales[colIndex[p]]);
-      if (isScalar) truncate(row, coarse.exact[0] ?? coarse.samples[0]);
+      sumRow(operator, tentative, omega, i, row);
+      if (only) truncate(row, only);
       row.sort();
-      for (let k = 0; k < row.length; k++) {
-        const a = columns[k];
-        for (let j = firstColumn[a], at = slots[a] * width; j < firstColumn[a + 1]; j++, at++) {
-          if (width > 1 || sums[at] !== 0) P.push(j, sums[at]);
-        }
-      }
-      P.endRow();
+      appendRow(row, firstColumn, P);
       row.clear();
     }
   });
