@@ -25,6 +25,8 @@ const PART_BYTES: number = 2 ** 21;
 const MOST_PARTS_A_THREAD = 16;
 /** `transform` works through the rows in strips of about this many bytes. */
 const TRANSFORM_STRIP_BYTES: number = 2 ** 21;
+/** Up to so many real columns, small strips that are not packed take 0.6 to 0.8 of GEMM's time. At 60 they take 1.1. */
+const THIN_BASIS = { cols: 40, stripBytes: 31 * 64 };
 /** With fewer columns, packing V costs more than GEMM gains. */
 const LEAST_GEMM_COLUMNS = 6;
 /** A vector this near to orthogonal gains nothing from a second subtraction, which is a third of the traffic. */
@@ -194,6 +196,12 @@ export class CpuWorkspace implements Workspace {
   }
 
   transform(V: CpuBlock, C: CpuBlock): void {
+    if (!isComplex(V) && V.cols <= THIN_BASIS.cols) {
+      const room = this.reservePartials((C.cols * THIN_BASIS.stripBytes) / 16);
+      const operands = [V.pointer, V.stride, C.pointer, C.stride, room, THIN_BASIS.stripBytes];
+      this.run('transform', (V.cols + C.cols) * V.length, V.length, V.cols, C.cols, ...operands);
+      return;
+    }
     const height = Math.min(V.rows, Math.ceil(TRANSFORM_STRIP_BYTES / (V.entry * (C.cols + 1))));
     const strip = this.allocate(height, C.cols, V.field, V.precision);
     for (let row = 0; row < V.rows; row += height) {

@@ -237,6 +237,29 @@ export function sweep(
   }
 }
 
+/** The first `cols` columns of a real V ← VC. `room` holds `height` bytes of so many columns for each thread. */
+export function transform(
+  thread: i32,
+  threads: i32,
+  length: usize,
+  count: usize,
+  cols: usize,
+  V: usize,
+  strideV: usize,
+  C: usize,
+  strideC: usize,
+  room: usize,
+  height: usize,
+): void {
+  const W = room + height * cols * <usize>thread;
+  const end = shareStart(thread + 1, threads, length);
+  for (let p = shareStart(thread, threads, length); p < end; p += height) {
+    const strip = min(height, end - p);
+    sweep(0, 1, false, false, strip, count, cols, W, height, 1, V + p, strideV, C, strideC, 0, 0, 0, 0);
+    for (let j: usize = 0; j < cols; j++) memory.copy(V + j * strideV + p, W + j * height, strip);
+  }
+}
+
 /** C ← the sum of the threads' partials, in a fixed order. */
 export function sumPartials(
   threads: usize,
