@@ -5,28 +5,33 @@ import { product } from './gemm.js';
 
 export function frobenius(M: PackedMatrix): number {
   let squares = 0;
-  for (const value of M.data) squares += value * value;
+  for (let p = 0, { data } = M; p < data.length; p++) squares += data[p] * data[p];
   return Math.sqrt(squares);
 }
 
-export function scaled(factor: Scalar, M: PackedMatrix): PackedMatrix {
+/** Y ← Y + factor·X, in place. Y is complex if either of those is. */
+export function addScaled(Y: PackedMatrix, factor: Scalar, X: PackedMatrix): PackedMatrix {
   const { re, im } = typeof factor === 'number' ? complex(factor) : factor;
-  const source = im === 0 ? M : M.toComplex();
-  const data = source.data.map((value) => re * value);
-  if (im !== 0) {
-    for (let p = 0; p < data.length; p += 2) {
-      data[p] -= im * source.data[p + 1];
-      data[p + 1] += im * source.data[p];
-    }
+  const [x, y] = [(Y.field === 'complex' ? X.toComplex() : X).data, Y.data];
+  for (let p = 0; p < x.length; p++) y[p] += re * x[p];
+  for (let p = 0; im !== 0 && p < x.length; p += 2) {
+    y[p] -= im * x[p + 1];
+    y[p + 1] += im * x[p];
   }
-  return new PackedMatrix(M.rows, M.cols, source.field, data);
+  return Y;
+}
+
+const isReal = (factor: Scalar): boolean => typeof factor === 'number' || factor.im === 0;
+
+export function scaled(factor: Scalar, M: PackedMatrix): PackedMatrix {
+  return addScaled(new PackedMatrix(M.rows, M.cols, isReal(factor) ? M.field : 'complex'), factor, M);
 }
 
 /** A − θB. */
 export function minus(A: PackedMatrix, theta: Scalar, B: PackedMatrix): PackedMatrix {
   const term = scaled(theta, A.field === 'complex' ? B.toComplex() : B);
   const { data } = term.field === 'complex' ? A.toComplex() : A;
-  for (let p = 0; p < data.length; p++) term.data[p] = data[p] - term.data[p];
+  for (let p = 0, result = term.data; p < data.length; p++) result[p] = data[p] - result[p];
   return term;
 }
 

@@ -2,7 +2,7 @@
 // μ = ρ/(θ − σ) for a pole σ near the target. That is a standard problem, at 40% of the cost of QZ, and one in which a
 // singular leading coefficient only gives μ = 0. Newton's method then brings the pair that is used to full accuracy.
 import { product } from '../../dense/gemm.js';
-import { frobenius, minus, padded, realParts, scaled } from '../../dense/packed-algebra.js';
+import { addScaled, frobenius, minus, padded, realParts, scaled } from '../../dense/packed-algebra.js';
 import { schur, schurValues, schurVectors, solveLinear } from '../../dense/projected.js';
 import { abs, add, type Complex, complex, div, ONE, scale, sub, ZERO } from '../../matrix/complex.js';
 import { PackedMatrix } from '../../matrix/packed-matrix.js';
@@ -22,8 +22,9 @@ const NEWTON_STEPS = 2;
 
 /** Σ wᵢMᵢ. */
 export function weightedSum(M: readonly PackedMatrix[], weights: readonly Complex[]): PackedMatrix {
-  const zero = new PackedMatrix(M[0].rows, M[0].cols, M[0].field);
-  return M.reduce((sum, term, i) => minus(sum, scale(weights[i], -1), term), zero);
+  const isComplex = M.some((term, i) => term.field === 'complex' || weights[i].im !== 0);
+  const zero = new PackedMatrix(M[0].rows, M[0].cols, isComplex ? 'complex' : 'real');
+  return M.reduce((sum, term, i) => addScaled(sum, weights[i], term), zero);
 }
 
 /** Row j holds the weights of the coefficient of zʲ in P(σ + ρz). */
