@@ -1,5 +1,5 @@
-// `polyeigs` on the quantum dot: beside SLEPc's TOAR, at 1.5 million unknowns, and in the paper's iteration counts.
-// ONLY=peer, meshes, large, browser, subdomains or levels runs one part; several may be named.
+// `polyeigs` on the quantum dot: beside SLEPc's TOAR, at 1.5 million unknowns, on the paper's mesh, and in the paper's iteration counts.
+// ONLY=peer, meshes, large, browser, paper, tab, subdomains or levels runs one part; several may be named.
 import { execFile } from 'node:child_process';
 import { existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
@@ -9,13 +9,15 @@ import { promisify } from 'node:util';
 import { build, type Rollup } from 'vite';
 import { quantumDot } from '../src/models/index.js';
 import { openTab, type Tab } from '../test/browser/harness.js';
-import { DOT_LEVELS } from '../test/support/polynomials.js';
+import { DOT_LEVELS, PAPER_CLASSES } from '../test/support/polynomials.js';
 import { formatSeconds, printTable } from './measure.js';
 import { slepcToar } from './peers/polynomial.js';
 import { type Count, counts } from './polynomial/counts.js';
 import type { Timing } from './polynomial/dot.js';
 
 type Measured = Timing & { peakBytes: number };
+/** The function of dot.ts, whose first argument is `which`. */
+type Solve = 'timeDot' | 'timeClass';
 
 /** The middle of the six levels, where shift-and-invert finds them soonest. */
 const PEER_TARGET = 0.6;
@@ -44,8 +46,8 @@ writeFileSync(worker, output[0].code);
 process.on('exit', () => rmSync(folder, { recursive: true }));
 
 /** A first call in a process of its own, so compilation is included. */
-async function inNode(cells: number, threads: number): Promise<Measured> {
-  return JSON.parse((await promisify(execFile)(process.execPath, [worker, `${cells}`, `${threads}`])).stdout);
+async function inNode(which: number, threads: number, solve: Solve = 'timeDot'): Promise<Measured> {
+  return JSON.parse((await promisify(execFile)(process.execPath, [worker, solve, `${which}`, `${threads}`])).stdout);
 }
 
 /** The peak resident memory of the tab's process, which only Linux tells. */
@@ -58,10 +60,10 @@ async function peakOf({ page }: Tab): Promise<number> {
   );
 }
 
-async function inChromium(cells: number, threads: number): Promise<Measured> {
+async function inChromium(which: number, threads: number, solve: Solve = 'timeDot'): Promise<Measured> {
   const tab = await openTab({ entry: new URL('polynomial/dot.ts', import.meta.url), isolated: true });
   try {
-    return { ...(await tab.call<Timing>('timeDot', cells, threads)), peakBytes: await peakOf(tab) };
+    return { ...(await tab.call<Timing>(solve, which, threads)), peakBytes: await peakOf(tab) };
   } finally {
     await tab.close();
   }
@@ -115,7 +117,7 @@ if (isWanted('peer')) {
           'time',
           formatSeconds(ours.seconds),
           formatSeconds(peer.seconds),
-          `${ratio(ours.seconds, peer.seconds)} (≤ 0.5)`,
+          `${ratio(ours.seconds, peer.seconds)} (≤ 0.1)`,
         ],
         [
           'memory',
@@ -144,6 +146,29 @@ if (isWanted('meshes')) {
 
 if (isWanted('large')) await printScaling('Node', inNode);
 if (isWanted('browser')) await printScaling('Chromium', inChromium);
+
+const classRow = (name: string, { seconds, peakBytes, values, error }: Measured): string[] => [
+  ...[name, values.map((value) => value.toFixed(13)).join(', '), error.toExponential(0)],
+  ...[formatSeconds(seconds), `${(peakBytes / 2 ** 30).toFixed(2)} GiB`],
+];
+const CLASS_HEADINGS = ['class', 'levels', 'error (≤ 1e-10)', 'time', 'memory (≤ 4 GiB)'];
+
+if (isWanted('paper')) {
+  const rows: string[][] = [];
+  let total = 0;
+  for (const [index, { parity }] of PAPER_CLASSES.entries()) {
+    const measured = await inNode(index, 2, 'timeClass');
+    total += measured.seconds;
+    rows.push(classRow(parity.join(', '), measured));
+  }
+  rows.push(['all (≤ 600 s)', '', '', formatSeconds(total), '']);
+  printTable('The six levels on 320 cells, two threads, assembly included', CLASS_HEADINGS, rows);
+}
+
+if (isWanted('tab')) {
+  const row = classRow('even, even', await inChromium(PAPER_CLASSES.length, 2, 'timeClass'));
+  printTable('The ground state on 320 cells in Chromium, two threads', CLASS_HEADINGS, [row]);
+}
 
 if (isWanted('subdomains')) {
   const dot = quantumDot({ cells: 64 });

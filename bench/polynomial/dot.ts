@@ -1,10 +1,12 @@
-// One timed solve of the quantum dot's six lowest levels, the same in Node and in a page.
+// Timed solves of the quantum dot, the same in Node and in a page.
 import { polyeigs } from '../../src/index.js';
 import { quantumDot } from '../../src/models/index.js';
-import { levelError } from '../../test/support/polynomials.js';
+import type { Parity } from '../../src/models/quantum-dot-matrices.js';
+import { levelError, PAPER_CLASSES } from '../../test/support/polynomials.js';
 
 export interface Timing {
   seconds: number;
+  values: number[];
   /** The outer iterations while 0, 1, …, 6 levels had converged. */
   iterations: number[];
   /** Against the reference levels. */
@@ -26,5 +28,18 @@ export async function timeDot(cells: number, threads: number): Promise<Timing> {
   const seconds = (performance.now() - start) / 1000;
   const error = levelError(values, cells);
   if (!(values.length === 6 && error <= 1e-9)) throw new Error(`The levels on ${cells} cells are off by ${error}.`);
-  return { seconds, iterations, error };
+  return { seconds, values: values.map(({ re }) => re), iterations, error };
+}
+
+/** The levels that one of `PAPER_CLASSES` has among the lowest six, or past the last of those the ground state alone. */
+export async function timeClass(index: number, threads: number): Promise<Timing> {
+  const [first] = PAPER_CLASSES;
+  const { parity, levels } = PAPER_CLASSES[index] ?? { ...first, levels: first.levels.slice(0, 1) };
+  const start = performance.now();
+  const dot = quantumDot({ cells: 320, parity: parity as [Parity, Parity] });
+  const { values } = await polyeigs(dot.coefficients, { ...dot.options, k: levels.length, threads, backend: 'cpu' });
+  const seconds = (performance.now() - start) / 1000;
+  const error = Math.max(...levels.map((level, j) => Math.hypot(values[j].re - level, values[j].im)));
+  if (!(error <= 1e-10)) throw new Error(`The levels of the class ${parity} are off by ${error}.`);
+  return { seconds, values: values.map(({ re }) => re), iterations: [], error };
 }

@@ -42,8 +42,15 @@ export function suspectsOf(found: Complex[], selection: Selection, bar: number, 
 }
 
 /** The least norm at any suspect, as a power of the norm that excludes it. `earlier` has the factors from earlier runs. */
-function progressOf(krylov: Decomposition, transform: Transform, suspects: readonly Complex[], earlier: number[] = []): number {
-  const norms = suspects.map((value, j) => (earlier[j] ?? 1) * Math.hypot(...polynomialsAt(krylov, transform.image(value))));
+function progressOf(
+  krylov: Decomposition,
+  transform: Transform,
+  suspects: readonly Complex[],
+  earlier: number[] = [],
+): number {
+  const norms = suspects.map(
+    (value, j) => (earlier[j] ?? 1) * Math.hypot(...polynomialsAt(krylov, transform.image(value))),
+  );
   return Math.log(Math.min(...norms)) / Math.log(Math.sqrt(krylov.dimension) / RISK);
 }
 
@@ -91,7 +98,8 @@ export async function certify(
     if (krylov.activeSize < cycle) continue;
     const sizes = suspects.map((value) => polynomialsAt(krylov, transform.image(value)));
     // Past an invariant subspace the last vector is a new random one, and no polynomial in the first.
-    if (sizes.some(({ length }) => length <= cycle) || krylov.H.get(krylov.size, krylov.size - 1).re === 0) return false;
+    if (sizes.some(({ length }) => length <= cycle) || krylov.H.get(krylov.size, krylov.size - 1).re === 0)
+      return false;
     [earlier, spent] = [earlier.map((factor, j) => factor * sizes[j][cycle]), taken];
     krylov.keepLastVector();
   }

@@ -193,7 +193,9 @@ export class KrylovSchurIteration implements Iteration<'interrupted'> {
     const steps = Math.min(this.roundStart + this.maxSize, krylov.dimension) - krylov.size;
     // The alternative is a new round, which takes about as many steps as the last.
     const extension = transform.pole && { cycle: this.maxSize, budget: this.steps };
-    return suspects.length === 0 || certify(krylov, transform, { selection, bar, suspects }, steps, this.batch, extension);
+    return (
+      suspects.length === 0 || certify(krylov, transform, { selection, bar, suspects }, steps, this.batch, extension)
+    );
   }
 
   private report(): Promise<void> {

@@ -16,12 +16,16 @@ export interface Material {
   potential: number;
 }
 
+export type Parity = 'even' | 'odd';
+
 export interface Structure {
   base: number;
   height: number;
   margin: number;
   dot: Material;
   barrier: Material;
+  /** Of the states in x and in y, for one class on a quarter of the box. */
+  parity: readonly [Parity, Parity] | undefined;
 }
 
 /** Coefficients, the constant first. */
@@ -82,10 +86,17 @@ function sideShare(q: number, a: number, b: number, c: number): number {
 /** The share of the face between a vertex and the one above it. */
 const topShare = (q: number, a: number, b: number, c: number): number => (c >= 0 && Math.max(a, b) < q - c ? 1 : 0);
 
-/** The interior vertices along x, y and z, for a pyramid q cells high. */
-export function gridOf(q: number, margin: number): [number, number, number] {
-  const side = 2 * (margin + 1) * q - 1;
-  return [side, side, (2 * margin + 1) * q - 1];
+/**
+ * The unknowns along x, y and z, for a pyramid q cells high, and how many interior vertices come before the first. A
+ * class takes the vertices beyond the pyramid's axis, and an even one also those on its plane of symmetry.
+ */
+export function gridOf(
+  { margin, parity }: Structure,
+  q: number,
+): Record<'shape' | 'skipped', [number, number, number]> {
+  const half = (margin + 1) * q;
+  const [x, y] = [0, 1].map((axis) => (parity ? half - +(parity[axis] === 'even') : 0));
+  return { shape: [2 * half - 1 - x, 2 * half - 1 - y, (2 * margin + 1) * q - 1], skipped: [x, y, 0] };
 }
 
 /** Rows that are filled in order, for two consecutive coefficients that share their pattern. */
@@ -117,21 +128,24 @@ class CoefficientPair {
 /** A₀, …, A₅ on the mesh where the pyramid is q cells high. */
 export function quantumDotMatrices(structure: Structure, q: number): SparseMatrix[] {
   const { base, height, margin, dot, barrier } = structure;
-  const [side, , layers] = gridOf(q, margin);
-  const size = side * side * layers;
+  const {
+    shape: [nx, ny, layers],
+    skipped,
+  } = gridOf(structure, q);
+  const size = nx * ny * layers;
   const kinds = rowKinds(structure);
   const onSurface = 8 * q * q + 2;
   const pairs = [7 * size, size + 6 * onSurface, onSurface].map((capacity) => new CoefficientPair(size, capacity));
   // The six neighbours, by ascending number; the vertex itself comes after the third.
-  const offsets = [-side * side, -side, -1, 1, side, side * side];
+  const offsets = [-nx * ny, -nx, -1, 1, nx, nx * ny];
   const [across, upward] = [((2 * q) / base) ** 2, (q / height) ** 2];
   const weights = [upward, across, across, across, across, upward];
   const shares = new Float64Array(6);
-  const centre = (side - 1) / 2;
+  const [centreX, centreY] = skipped.map((count) => (margin + 1) * q - 1 - count);
 
   function addRow(row: number, i: number, j: number, k: number): void {
-    const a = Math.abs(i - centre);
-    const b = Math.abs(j - centre);
+    const a = Math.abs(i - centreX);
+    const b = Math.abs(j - centreY);
     const c = k + 1 - margin * q;
     const v = volumeShare(q, a, b, c);
     const kind = v === 1 ? kinds.inside : v === 0 ? kinds.outside : kinds.between;
@@ -139,17 +153,18 @@ export function quantumDotMatrices(structure: Structure, q: number): SparseMatri
     const potential = v * dot.potential + (1 - v) * barrier.potential;
     if (kind === kinds.between) {
       shares[0] = topShare(q, a, b, c - 1);
-      shares[1] = sideShare(q, Math.max(b, Math.abs(j - 1 - centre)), a, c);
-      shares[2] = sideShare(q, Math.max(a, Math.abs(i - 1 - centre)), b, c);
-      shares[3] = sideShare(q, Math.max(a, Math.abs(i + 1 - centre)), b, c);
-      shares[4] = sideShare(q, Math.max(b, Math.abs(j + 1 - centre)), a, c);
+      shares[1] = sideShare(q, Math.max(b, Math.abs(j - 1 - centreY)), a, c);
+      shares[2] = sideShare(q, Math.max(a, Math.abs(i - 1 - centreX)), b, c);
+      shares[3] = sideShare(q, Math.max(a, Math.abs(i + 1 - centreX)), b, c);
+      shares[4] = sideShare(q, Math.max(b, Math.abs(j + 1 - centreY)), a, c);
       shares[5] = topShare(q, a, b, c);
     } else {
       for (let s = 0; s < 6; s++) shares[s] = v;
     }
-    const walls =
-      +(k === 0) | (+(j === 0) << 1) | (+(i === 0) << 2) | (+(i === side - 1) << 3) | (+(j === side - 1) << 4);
+    const walls = +(k === 0) | (+(j === 0) << 1) | (+(i === 0) << 2) | (+(i === nx - 1) << 3) | (+(j === ny - 1) << 4);
     const absent = walls | (+(k === layers - 1) << 5);
+    // On a plane of symmetry, the neighbour beyond it stands also for its image.
+    const doubled = (+(i === 0 && centreX === 0) << 3) | (+(j === 0 && centreY === 0) << 4);
     // Off the interface the fluxes have degree 1 and the diagonal degree 3. On it, each has two more.
     const fluxDegree = kind === kinds.between ? 3 : 1;
     for (let t = 0; t < DEGREE; t += 2) {
@@ -164,7 +179,8 @@ export function quantumDotMatrices(structure: Structure, q: number): SparseMatri
         const y = weights[s] * (f * inDot[t + 1] + (1 - f) * inBarrier[t + 1]);
         first += x;
         second += y;
-        if (!((absent >> s) & 1)) pair.push(row + offsets[s], -x, -y);
+        const copies = 1 + ((doubled >> s) & 1);
+        if (!((absent >> s) & 1)) pair.push(row + offsets[s], -copies * x, -copies * y);
       }
       if (t < fluxDegree + 2) {
         const end = Math.max(pair.count, diagonal + 1);
@@ -177,7 +193,7 @@ export function quantumDotMatrices(structure: Structure, q: number): SparseMatri
   }
 
   for (let k = 0, row = 0; k < layers; k++) {
-    for (let j = 0; j < side; j++) for (let i = 0; i < side; i++) addRow(row++, i, j, k);
+    for (let j = 0; j < ny; j++) for (let i = 0; i < nx; i++) addRow(row++, i, j, k);
   }
   return pairs.flatMap((pair) => pair.matrices());
 }

@@ -1,9 +1,6 @@
 // Builds a preconditioner from the entries of T(σ), or from a caller's operator. Complete factors are `Factors`' own.
 
-import { polynomialModule } from '../backend/cpu/generated/polynomial.js';
-import { schwarzModule } from '../backend/cpu/generated/schwarz.js';
 import { callerOperator, type Operator } from '../backend/operator.js';
-import { DIRECT_MODULES } from '../factor/direct.js';
 import type { Factorization } from '../factor/factorization.js';
 import { ilu0, ilut, incompleteLdl } from '../factor/incomplete.js';
 import { inverseOf } from '../factor/inverse.js';
@@ -17,15 +14,12 @@ import { chebyshev } from './chebyshev.js';
 import { blockJacobi, jacobi } from './jacobi.js';
 import { multigridAt } from './multigrid/multigrid.js';
 import { isUseful, WeakCycle } from './multigrid/trial.js';
+import { onMeshes } from './on-meshes.js';
 import type { InexactChoice } from './options.js';
 import type { Preconditioner } from './preconditioner.js';
-import { checkSchwarz, type SchwarzSpec } from './schwarz/options.js';
-import { Schwarz } from './schwarz/preconditioner.js';
 import { sweptIlu } from './swept-ilu.js';
 
 const DEFAULTS = { dropTolerance: 1e-3, blockSize: 8, degree: 4, sweeps: 3 };
-/** From this many unknowns, the subdomains' solves repay starting the threads. */
-const THREADED_SUBDOMAINS = 15_000;
 
 /** Nothing for 'none'. `isDefinite` asks for a definite one, where there is a choice. */
 export async function buildPreconditioner(
@@ -46,7 +40,7 @@ export async function buildPreconditioner(
     return { ...named('operator', operator), symmetry };
   }
   if (choice.type === 'none') return undefined;
-  if (choice.type === 'schwarz') return schwarzAt(task, choice, shift);
+  if (choice.type === 'schwarz') return onMeshes(task, choice, shift);
   if (choice.type === 'multigrid') {
     const cycle = await multigridAt(task, choice, shift, isDefinite);
     if (isDefinite || (await isUseful(task, cycle, shift))) return named('multigrid', cycle, cycle.free);
@@ -103,28 +97,6 @@ function balancedInverse(inverse: LinearOperator, balance: Balance | undefined):
     blockSize: 1,
     apply: between(inverse.apply, left, right),
     applyAdjoint: inverse.applyAdjoint && between(inverse.applyAdjoint, right, left),
-  };
-}
-
-async function schwarzAt(task: Task, spec: SchwarzSpec, shift: Complex): Promise<Preconditioner> {
-  const { problem, monitor } = task;
-  const { form } = problem;
-  const mesh = checkSchwarz(spec, problem.size, problem.kind === 'pencil' ? 'pencil' : problem.degree);
-  if (problem.size > THREADED_SUBDOMAINS) {
-    await form.host.heap.startThreads(task.factors.threads, [polynomialModule, schwarzModule, ...DIRECT_MODULES]);
-  }
-  const usesDevice = task.innerWorkspace.name !== 'cpu';
-  const schwarz = await Schwarz.build(form, mesh, { spec, shift, usesDevice, pacer: monitor.pacer });
-  const { isResident, field } = schwarz;
-  return {
-    ...monitor.counted('schwarz', { field, isResident, apply: schwarz.apply.bind(schwarz) }),
-    schwarz,
-    symmetry: { symmetric: false, hermitian: false },
-    get field() {
-      return schwarz.field;
-    },
-    follow: (to) => schwarz.follow(to),
-    free: () => schwarz.free(),
   };
 }
 

@@ -4,7 +4,7 @@ import { checkOrdering } from '../factor/factorization.js';
 import { checkLinearOperator, isLinearOperator, type LinearOperator } from '../matrix/linear-operator.js';
 import { checkChoice, checkInteger, checkKeys, checkPositive } from '../run/checks.js';
 import { describe, invalidInput } from '../run/error.js';
-import { checkMultigrid, MULTIGRID_OPTIONS } from './multigrid/options.js';
+import { checkMultigrid, MULTIGRID_OPTIONS, withMeshes } from './multigrid/options.js';
 import type { PreconditionerOption, PreconditionerSpec } from './preconditioner.js';
 import { SCHWARZ_OPTIONS } from './schwarz/options.js';
 
@@ -80,5 +80,5 @@ export function toPreconditionerChoice(
       `The ${describe(spec.type)} preconditioner needs the entries of A and B, and an operator has none. Pass your own as an operator.`,
     );
   }
-  return spec;
+  return (spec.type === 'multigrid' && withMeshes(spec)) || spec;
 }

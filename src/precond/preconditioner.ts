@@ -1,20 +1,29 @@
 // What a preconditioner is, and how a caller asks for one.
 import type { Operator } from '../backend/operator.js';
+import type { Block, Workspace } from '../backend/workspace.js';
 import type { Ordering } from '../factor/factorization.js';
 import type { Complex } from '../matrix/complex.js';
 import type { LinearOperator } from '../matrix/linear-operator.js';
 import type { Symmetry } from '../matrix/sparse-algebra.js';
+import type { SplitForm } from '../problem/split-form.js';
 import type { MultigridSpec } from './multigrid/options.js';
 import type { SchwarzSpec } from './schwarz/options.js';
-import type { Schwarz } from './schwarz/preconditioner.js';
+
+export interface CoarseMeshes {
+  readonly coarsest: SplitForm;
+  /** x ← an eigenvector of the coarsest problem, which lies on the host, interpolated and rid of its kinks. */
+  interpolate(value: Complex, coarse: Block, workspace: Workspace, x: Block): Promise<void>;
+}
 
 /** K⁻¹, for some K near A − τB. */
 export interface Preconditioner extends Operator {
   readonly symmetry: Symmetry;
+  /** Whether a step with it gains a digit or more, so that accurate corrections cost less than many rough ones. */
+  readonly isStrong?: boolean;
   /** If it is cheap to build anew: approximates the inverse at this shift from now on. Its field may change. */
   follow?(shift: Complex): Promise<void>;
-  /** The hierarchy, of a Schwarz preconditioner. */
-  readonly schwarz?: Schwarz;
+  /** The same problem on coarser meshes, if the caller described any. */
+  meshes?(): Promise<CoarseMeshes | undefined>;
   free(): void;
 }
 

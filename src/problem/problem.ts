@@ -124,6 +124,11 @@ export class Problem {
     return functions ? weightedNorm(this.norms, functions.slopesAt(value)) : slopeMagnitudeOf(this.norms, value);
   }
 
+  /** Whether any sum of the terms takes one pass there. */
+  isCompactIn(workspace: Workspace): boolean {
+    return this.hasEntries && this.form.isCompactIn(workspace);
+  }
+
   /** Y ← ΣwᵢAᵢX + βY, or with the adjoint of that sum. It counts as a matvec a column if it takes A₀, and is no adjoint. */
   async apply(
     workspace: Workspace,
@@ -134,6 +139,7 @@ export class Problem {
     beta: 0 | 1 = 0,
   ): Promise<void> {
     if (abs(weights[0]) > 0 && !adjoint) this.monitor.countMatvecs(this.field, X);
+    if (this.isCompactIn(workspace)) return this.monitor.pacer.run(this.form.applySum(weights, X, beta, Y, adjoint));
     const used = [...weights.keys()].filter((i) => abs(weights[i]) > 0);
     for (const [t, i] of (used.length > 0 ? used : [this.terms.length - 1]).entries()) {
       await this.applyTerm(workspace, i, weights[i], X, t === 0 ? beta : 1, Y, adjoint);
@@ -142,7 +148,8 @@ export class Problem {
 
   /** Y ← T(σ)X, for a caller that stays at one shift for many products. */
   async applyShifted(workspace: Workspace, shift: Complex, X: Block, Y: Block): Promise<void> {
-    if (!(this.hasEntries && this.hasB)) return this.apply(workspace, this.form.weightsAt(shift), X, Y);
+    if (!(this.hasEntries && this.hasB) || this.isCompactIn(workspace))
+      return this.apply(workspace, this.form.weightsAt(shift), X, Y);
     this.monitor.countMatvecs(this.field, X);
     if (workspace.name === 'cpu') await this.monitor.pacer.run(this.form.assemble(shift));
     await this.monitor.pacer.breathe();
@@ -165,8 +172,20 @@ export class Problem {
     for (const i of this.terms.keys()) await this.applyTerm(workspace, i, ONE, v, 0, Y.columns(i), false);
   }
 
-  /** Y ← [A₀v … A_dv  A₀ᴴw … A_dᴴw], for the caller to count. */
-  async applyTermsBothWays(workspace: Workspace, v: Block, w: Block, Y: Block): Promise<void> {
+  /**
+   * C ← [WᴴA₀v … WᴴA_dv  VᴴA₀ᴴw … VᴴA_dᴴw] for the last columns v and w of V and W, for the caller to count. `images`
+   * gives room for two vectors a term, if they are needed.
+   */
+  async project(workspace: Workspace, V: Block, W: Block, C: Block, images: () => Block): Promise<void> {
+    if (this.isCompactIn(workspace)) return this.monitor.pacer.run(this.form.project(V, W, C));
+    const [count, Y] = [this.terms.length, images()];
+    await this.applyTermsBothWays(workspace, V.columns(V.cols - 1), W.columns(W.cols - 1), Y);
+    workspace.inner(W, Y.columns(0, count), C.columns(0, count), 'sesquilinear');
+    workspace.inner(V, Y.columns(count, count), C.columns(count, count), 'sesquilinear');
+  }
+
+  /** Y ← [A₀v … A_dv  A₀ᴴw … A_dᴴw]. */
+  private async applyTermsBothWays(workspace: Workspace, v: Block, w: Block, Y: Block): Promise<void> {
     if (this.hasEntries) return this.monitor.pacer.run(this.form.applyTermsBothWays(workspace, v, w, Y));
     for (const i of this.terms.keys()) {
       await this.applyTerm(workspace, i, ONE, v, 0, Y.columns(i), false);

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
-import { polyeigs } from '../../src/index.js';
+import { multiply, polyeigs } from '../../src/index.js';
 import { quantumDot } from '../../src/models/index.js';
-import { levelError } from '../support/polynomials.js';
+import { DOT_LEVELS, levelError } from '../support/polynomials.js';
 
 const sum = (values) => values.reduce((total, value) => total + value, 0);
 
@@ -37,6 +37,59 @@ test.each([8, 16, 32, 64])(
   120_000,
 );
 
+const CLASSES = [
+  [
+    ['even', 'even'],
+    [0, 3, 5],
+  ],
+  [['even', 'odd'], [1]],
+  [['odd', 'even'], [2]],
+  [['odd', 'odd'], [4]],
+];
+
+test.each(CLASSES)('on 48 cells the class %j has the levels %j', async (parity, numbers) => {
+  const dot = quantumDot({ cells: 48, parity });
+  const { values, errors, warnings, stats } = await polyeigs(dot.coefficients, { ...dot.options, k: numbers.length });
+  expect([warnings, stats.preconditioner]).toEqual([[], 'multigrid']);
+  for (const [j, number] of numbers.entries()) {
+    expect(Math.abs(values[j].re - DOT_LEVELS[48][number])).toBeLessThan(Math.min(1e-10, errors[j] + 1e-12));
+  }
+  // A transfer that took the plane of symmetry for a wall would need several times as many.
+  expect(stats.preconditionerCalls).toBeLessThan(17 * numbers.length + 8);
+});
+
+test.each(CLASSES)('the rows of the class %j are those of the whole box, on vectors with that symmetry', (parity) => {
+  const parameters = { cells: 12, margin: 2, base: 9, height: 7 };
+  const [whole, quarter] = [quantumDot(parameters), quantumDot({ ...parameters, parity })];
+  const positions = ({ shape, origin, spacing, apex }) =>
+    Array.from({ length: shape[0] * shape[1] * shape[2] }, (_, p) =>
+      [p % shape[0], Math.floor(p / shape[0]) % shape[1], Math.floor(p / (shape[0] * shape[1]))].map((i, axis) =>
+        Math.round((origin[axis] - apex[axis]) / spacing[axis] + i),
+      ),
+    );
+  const [f, g] = parity.map((kind) => (kind === 'even' ? Math.cos : Math.sin));
+  const [all, own] = [positions(whole.grid), positions(quarter.grid)];
+  const image = (A, points) =>
+    multiply(
+      A,
+      points.map(([x, y, z]) => f(x) * g(2 * y) * Math.exp(z / 3)),
+    ).re;
+  const rowOf = new Map(all.map((point, row) => [`${point}`, row]));
+  for (const [t, A] of quarter.coefficients.entries()) {
+    const expected = image(whole.coefficients[t], all);
+    expect([...image(A, own)]).toEqual(own.map((point) => expect.closeTo(expected[rowOf.get(`${point}`)], 11)));
+  }
+});
+
+test('the classes of the coarsest mesh together have its lowest levels', async () => {
+  const levels = [];
+  for (const [parity] of CLASSES) {
+    const dot = quantumDot({ cells: 8, parity });
+    levels.push(...(await polyeigs(dot.coefficients, { ...dot.options, k: 3 })).values);
+  }
+  expect(levelError(levels.sort((a, b) => a.re - b.re).slice(0, 6), 8)).toBeLessThan(1e-10);
+});
+
 test('with equal materials it is an empty box, whose levels solve a scalar equation', async () => {
   const material = { momentum: 0.9, gap: 1, splitting: 0.3, potential: -0.2 };
   const dot = quantumDot({ cells: 12, base: 10, height: 3, margin: 2, dot: material, barrier: material });
@@ -64,7 +117,10 @@ test.each([
   [{ cells: 8, height: 0 }, /height must be/],
   [{ cells: 8, dot: { mass: 1 } }, /no option "mass"/],
   [{ cells: 8, barrier: { potential: 2 } }, /less than the gap/],
-  [{ cells: 400 }, /past the limit/],
+  [{ cells: 400 }, /past the limit.*parity/],
+  [{ cells: 8, parity: ['even'] }, /parity/],
+  [{ cells: 8, parity: ['even', 1] }, /parity\[1\]/],
+  [{ cells: 8, parity: 'even' }, /parity/],
 ])('%o is refused', (parameters, message) => {
   expect(() => quantumDot(parameters)).toThrow(message);
 });

@@ -14,6 +14,14 @@ export const DOT_LEVELS = {
   128: [0.416470647284, 0.599267979636, 0.599267979636, 0.717907643894, 0.729699797947, 0.792492416777],
 };
 
+/** The same on the paper's mesh of 320 cells, by symmetry class. */
+export const PAPER_CLASSES = [
+  { parity: ['even', 'even'], levels: [0.41624090370300726, 0.7179653490649837, 0.7925271797673078] },
+  { parity: ['even', 'odd'], levels: [0.5990985865303343] },
+  { parity: ['odd', 'even'], levels: [0.5990985865303343] },
+  { parity: ['odd', 'odd'], levels: [0.7295464275833221] },
+];
+
 /** The largest distance of the values, in their order, from the dot's levels. */
 export const levelError = (values, cells) =>
   Math.max(...values.map(({ re, im }, j) => Math.hypot(re - DOT_LEVELS[cells][j], im)));

@@ -1,16 +1,13 @@
 // Start vectors from the coarsest mesh (Zhao, Hwang and Cai 2016, §4.2). Its eigenvalues are also an estimate of the
 // fine ones, by which a missed one can be ruled out for free.
 
-import { combineWith, transfer } from '../../backend/blocks.js';
-import type { CpuWorkspace } from '../../backend/cpu/workspace.js';
-import { Scope } from '../../backend/scope.js';
-import type { Block } from '../../backend/workspace.js';
+import { combineWith } from '../../backend/blocks.js';
 import { Monitor } from '../../call/monitor.js';
-import type { Schwarz } from '../../precond/schwarz/preconditioner.js';
-import type { Coarse } from '../../precond/schwarz/schwarz.js';
+import { realParts } from '../../dense/packed-algebra.js';
+import type { CoarseMeshes } from '../../precond/preconditioner.js';
 import { Factors } from '../../problem/factors.js';
 import { problemOn } from '../../problem/set-up.js';
-import type { Task } from '../../problem/task.js';
+import type { Outcome, Task } from '../../problem/task.js';
 import { accuracyAt } from '../../problem/task.js';
 import { defaultIterations } from '../jacobi-davidson.js';
 import type { PolynomialOutcome, PolynomialParts, Start } from './davidson.js';
@@ -28,30 +25,21 @@ const COARSE_CHOICES: PolynomialChoices = { minSize: 5, maxSize: 12 };
 /** How many coarse eigenpairs to compute for `count` fine ones: the order may differ from mesh to mesh. */
 const withGuards = (count: number): number => count + Math.max(3, Math.ceil(count / 4));
 
-/** `meshes` are those below the finest, finest first, and `found` is what the last of them gave in `host`. */
+/** A faster solver for the coarse problem, which may give up. */
+export type CoarseSolver = (task: Task) => Promise<Outcome | undefined>;
+
 function startsFrom(
-  found: PolynomialOutcome,
-  schwarz: Schwarz,
-  meshes: readonly Coarse[],
-  host: CpuWorkspace,
+  { basis, pairs, status }: PolynomialOutcome,
+  meshes: CoarseMeshes,
 ): Pick<PolynomialParts, 'starts' | 'coarse'> {
-  const { basis, pairs, status } = found;
+  const { host } = meshes.coarsest;
   const startOf = ({ value, vector: coordinates }: RitzPair): Start => {
     const field = coordinates.field === 'complex' ? 'complex' : basis.field;
     const write: Start['write'] = async (workspace, x) => {
-      const scope = new Scope(host, field, 'wide');
-      let vector: Block = scope.allocate(basis.rows);
+      const vector = host.allocate(basis.rows, 1, field, 'wide');
       combineWith(host, basis, coordinates, vector);
-      for (let depth = meshes.length - 1; depth >= 0; depth--) {
-        const level = depth > 0 ? meshes[depth - 1].level : schwarz.top;
-        const finer = depth === 0 && workspace === host ? x : scope.allocate(level.polynomial.size);
-        meshes[depth].interpolate(host, vector, finer);
-        vector = finer;
-        // The finest mesh is the dearest, and its kinks are the mildest.
-        if (depth > 0 || meshes.length === 1) await schwarz.smooth(level, host, value, vector);
-      }
-      if (vector !== x) await transfer(host, vector, workspace, x);
-      scope.release();
+      await meshes.interpolate(value, vector, workspace, x);
+      host.free(vector);
     };
     return { field, value, write };
   };
@@ -62,27 +50,51 @@ function startsFrom(
   return { starts, coarse: status === 'incomplete' ? undefined : pairs.map(({ value }) => value) };
 }
 
+/** The acceptable pairs of an outcome that is complete, best first. */
+function wantedOf({ selection, count }: Task, outcome: Outcome | undefined): PolynomialOutcome | undefined {
+  if (!(outcome?.pairs && outcome.status === 'complete')) return undefined;
+  const {
+    basis,
+    status,
+    pairs: { values, vectors },
+  } = outcome;
+  const pairs = values
+    .map((value, j) => {
+      const vector = vectors.columns(j);
+      const isReal = basis.field === 'real' && value.im === 0 && vector.field === 'complex';
+      return { value, vector: isReal ? realParts(vector).columns(0) : vector };
+    })
+    .filter(({ value }) => Number.isFinite(selection.key(value)))
+    .sort((a, b) => selection.compare(a.value, b.value));
+  return pairs.length < count ? undefined : { basis, pairs: pairs.slice(0, count), status };
+}
+
 /** Solves the coarsest problem on the CPU, if there is one. Its work is not counted, as the paper does not count it. */
 export async function coarseStart(
   fine: Task,
-  schwarz: Schwarz | undefined,
+  meshes: CoarseMeshes | undefined,
+  solve: CoarseSolver,
 ): Promise<Pick<PolynomialParts, 'starts' | 'coarse'>> {
-  const meshes = await schwarz?.coarseMeshes();
-  if (!schwarz || !meshes?.length) return { starts: [] };
+  if (!meshes) return { starts: [] };
   const { host } = fine.problem.form;
   const monitor = new Monitor({}, fine.monitor.pacer);
-  const problem = await monitor.pacer.run(problemOn(meshes[meshes.length - 1].level.polynomial, monitor));
+  const problem = await monitor.pacer.run(problemOn(meshes.coarsest, monitor));
   const count = Math.min(withGuards(fine.count), problem.size);
   const task: Task = {
     ...{ ...fine, problem, count, monitor, workspace: host, innerWorkspace: host, checkpoint: async () => {} },
     factors: new Factors(problem.form, problem.symmetry, monitor, host.heap.threads),
     accuracy: accuracyAt(problem, COARSE_TOL),
+    initial: undefined,
     isSpent: () => monitor.iterations >= defaultIterations(count),
   };
-  const found = await polynomialDavidson(
-    task,
-    partsOf(task, COARSE_CHOICES, { pole: await Pole.direct(task), starts: [] }),
-  );
+  let found = wantedOf(task, await solve(task));
+  if (!found) {
+    monitor.iterations = 0;
+    found = await polynomialDavidson(
+      task,
+      partsOf(task, COARSE_CHOICES, { pole: await Pole.direct(task), starts: [] }),
+    );
+  }
   task.factors.freeAll();
-  return startsFrom(found, schwarz, meshes, host);
+  return startsFrom(found, meshes);
 }

@@ -266,19 +266,25 @@ class PolynomialDavidson implements DavidsonSteps<PolynomialCandidate> {
     const field = vector.field === 'complex' ? 'complex' : space.field;
     const work = this.workOf(field);
     const [u, both] = [work.columns(0), work.columns(1, 2)];
-    const images = field === space.field ? space.images.columns(0, degree + 1) : work.columns(3, degree + 1);
+    const sums = [powersOf(value, degree), slopesOf(value, value, degree)];
     await monitor.pacer.breathe();
     space.formVectors(padded(vector, space.size), u);
-    await problem.applyTerms(workspace, u, images);
-    await monitor.pacer.breathe();
-    combineWith(workspace, images, weightColumns(powersOf(value, degree), slopesOf(value, value, degree)), both);
+    if (problem.isCompactIn(workspace)) {
+      for (const [j, weights] of sums.entries()) await problem.apply(workspace, weights, u, both.columns(j));
+    } else {
+      const images = field === space.field ? space.images.columns(0, degree + 1) : work.columns(3, degree + 1);
+      await problem.applyTerms(workspace, u, images);
+      await monitor.pacer.breathe();
+      combineWith(workspace, images, weightColumns(...sums), both);
+    }
     const gram = await innerProducts(workspace, both, both, 'sesquilinear');
     const [residualNorm, derivativeNorm] = [Math.sqrt(gram.get(0, 0).re), Math.sqrt(gram.get(1, 1).re)];
     return {
       value,
       vector,
       u,
-      images,
+      residual: both.columns(0),
+      derivative: both.columns(1),
       residualNorm,
       derivativeNorm,
       uncertainty: residualNorm && residualNorm / derivativeNorm,
@@ -287,15 +293,16 @@ class PolynomialDavidson implements DavidsonSteps<PolynomialCandidate> {
   }
 
   private nothing(): PolynomialCandidate {
-    const { images, size, field } = this.space;
+    const { basis, size, field } = this.space;
     const never = Number.POSITIVE_INFINITY;
-    const blocks = { u: images, images, vector: new PackedMatrix(size, 1, field) };
+    const blocks = { u: basis, residual: basis, derivative: basis, vector: new PackedMatrix(size, 1, field) };
     return { ...blocks, value: complex(never), residualNorm: never, uncertainty: never, derivativeNorm: 0, gap: 0 };
   }
 
   private workOf(field: Field): Block {
     const { workspace, problem } = this.task;
-    const cols = field === 'complex' && this.space.field === 'real' ? problem.degree + 4 : 3;
+    const cols =
+      field === 'complex' && this.space.field === 'real' && !problem.isCompactIn(workspace) ? problem.degree + 4 : 3;
     this.work[field] ??= new Scope(workspace, field, 'wide').allocate(problem.size, cols);
     return this.work[field];
   }

@@ -6,24 +6,24 @@
 //
 // The preconditioner is (I − yuᴴ/(uᴴy))K⁻¹ with y = K⁻¹p (their Eq. 10).
 
-import { combineWith, transfer } from '../../backend/blocks.js';
+import { transfer } from '../../backend/blocks.js';
 import { Registers, type Scope } from '../../backend/scope.js';
 import type { Block } from '../../backend/workspace.js';
 import type { Iterate, LinearSystem } from '../../krylov/method.js';
 import type { Outlook } from '../../krylov/stopping.js';
 import { abs, add, type Complex, scale, sub } from '../../matrix/complex.js';
-import { PackedMatrix } from '../../matrix/packed-matrix.js';
 import type { Preconditioner } from '../../precond/preconditioner.js';
-import { powersOf, slopesOf, weightColumns } from '../../problem/split-form.js';
+import { slopesOf } from '../../problem/split-form.js';
 import type { Task } from '../../problem/task.js';
 import type { CorrectionEquation, LinearForm } from '../correction.js';
 import type { Estimate, Request } from '../steps.js';
 import type { RitzPair } from './ritz.js';
 
 export interface PolynomialCandidate extends Estimate, RitzPair {
-  /** u, and A₀u, …, A_du. They are valid until the space is next used. */
+  /** u, P(θ)u and P′(θ)u. They are valid until the next extraction. */
   u: Block;
-  images: Block;
+  residual: Block;
+  derivative: Block;
 }
 
 const REGISTERS = ['along', 'factor', 'pp', 'dualP', 'uy', 'rr', 'pr'] as const;
@@ -59,17 +59,14 @@ export class PolynomialEquation implements LinearSystem, CorrectionEquation<Poly
   ): Promise<LinearForm> {
     const { u, p, y, rightHandSide: r, registers } = this;
     const { workspace } = this.scope;
-    const { value, images, residualNorm, derivativeNorm } = candidate;
+    const { value, residual, derivative, residualNorm, derivativeNorm } = candidate;
     const { at } = registers;
     [this.shift, this.K] = [shift, K];
-    const slopes = slopesOf(value, shift, images.cols - 1);
-    await this.bring(candidate.u, PackedMatrix.identity(1, 'real'), u);
-    await this.bring(images, weightColumns(slopes), p);
-    await this.bring(
-      images,
-      weightColumns(powersOf(value, images.cols - 1).map((w) => scale(w, -1 / residualNorm))),
-      r,
-    );
+    await this.bring(candidate.u, 1, u);
+    await this.bring(residual, -1 / residualNorm, r);
+    const { problem } = this.task;
+    if (abs(sub(shift, value)) === 0 || problem.degree === 1) await this.bring(derivative, 1, p);
+    else await problem.apply(workspace, slopesOf(value, shift, problem.degree), u, p);
     workspace.inner(p, p, at.pp, 'sesquilinear');
     registers.evaluate('factor = 1 / sqrt(pp)');
     workspace.axpby(at.factor, p, 0, p);
@@ -134,13 +131,13 @@ export class PolynomialEquation implements LinearSystem, CorrectionEquation<Poly
     workspace.axpby(at.factor, this.p, 1, x);
   }
 
-  /** X ← VC, formed in wide precision. */
-  private async bring(V: Block, C: PackedMatrix, X: Block): Promise<void> {
+  /** y ← factor·x, formed in wide precision. */
+  private async bring(x: Block, factor: number, y: Block): Promise<void> {
     const [{ scope }, outer] = [this, this.task.workspace];
-    if (scope.workspace.name === 'cpu') return combineWith(scope.workspace, V, C, X);
-    const wide = outer.allocate(X.rows, 1, X.field, 'wide');
-    combineWith(outer, V, C, wide);
-    await transfer(outer, wide, scope.workspace, X);
+    if (scope.workspace === outer || scope.workspace.name === 'cpu') return scope.workspace.copy(x, y, factor);
+    const wide = outer.allocate(y.rows, 1, y.field, 'wide');
+    outer.copy(x, wide, factor);
+    await transfer(outer, wide, scope.workspace, y);
     outer.free(wide);
   }
 }

@@ -14,6 +14,8 @@ export interface PolynomialChoices
 
 /** The projected problem's order is the degree times the space's size, and its cost the cube of that. */
 const MOST_ORDER = 120;
+/** With a strong preconditioner the dot then takes two corrections a level, not three, in as many inner steps and a smaller space. */
+const ACCURATE = { stopping: { factor: 0.01, tightest: 1e-5 }, minSize: 2 };
 
 export function partsOf(
   { problem: { form }, selection, count }: Task,
@@ -23,8 +25,10 @@ export function partsOf(
   const isReal = form.fieldAt(selection.target as Complex) === 'real' && given.pole.preconditioner?.field !== 'complex';
   // From a coarse start each pair takes a few accurate corrections, as in the paper, and the space adds little.
   const isGuided = given.coarse !== undefined;
+  const isStrong = given.pole.preconditioner?.isStrong;
+  const guidedSize = isStrong ? ACCURATE.minSize : 4;
   const room = Math.max(16, Math.min(40, 2 * count + 18, Math.round(MOST_ORDER / form.degree)));
-  const minSize = choices.minSize ?? (choices.maxSize ? choices.maxSize >> 1 : isGuided ? 4 : room >> 1);
+  const minSize = choices.minSize ?? (choices.maxSize ? choices.maxSize >> 1 : isGuided ? guidedSize : room >> 1);
   const { switchResidual } = choices;
   return {
     ...given,
@@ -33,7 +37,8 @@ export function partsOf(
     extraction: choices.extraction ?? (given.pole.inverse ? 'harmonic' : 'ritz'),
     projection: choices.projection ?? 'orthogonal',
     innerSolver: choices.innerSolver ?? 'gmres',
-    stopping: choices.stopping ?? (isGuided ? new ResidualStopping() : new AdaptiveStopping()),
+    stopping:
+      choices.stopping ?? (isGuided ? new ResidualStopping(isStrong ? ACCURATE.stopping : {}) : new AdaptiveStopping()),
     stepFactor: isGuided ? 2 : 1,
     minSize,
     maxSize: choices.maxSize ?? Math.max(2 * minSize, minSize + 6),

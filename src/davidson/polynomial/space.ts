@@ -23,8 +23,7 @@ export class PolynomialSpace {
   readonly scope: Scope;
   /** WᴴAᵢV. The array is a new one whenever the space has changed. */
   projected: PackedMatrix[];
-  /** Work vectors, two for each coefficient. */
-  readonly images: Block;
+  private spare: Block | undefined;
   private V: Block;
   private W: Block;
   private readonly orthonormalizer: Orthonormalizer;
@@ -40,13 +39,18 @@ export class PolynomialSpace {
     this.scope = new Scope(task.workspace, field, 'wide');
     this.V = this.scope.reserve(size, capacity);
     this.W = harmonicAt ? this.scope.reserve(size, capacity) : this.V;
-    this.images = this.scope.reserve(size, 2 * terms.length);
     this.orthonormalizer = new Orthonormalizer(this.scope, SEARCH_CUTOFF * this.scope.roundoff);
     this.projected = terms.map(() => new PackedMatrix(0, 0, field));
   }
 
   get size(): number {
     return this.projected[0].cols;
+  }
+
+  /** Work vectors, two for each coefficient. */
+  get images(): Block {
+    this.spare ??= this.scope.reserve(this.V.rows, 2 * this.projected.length);
+    return this.spare;
   }
 
   get basis(): Block {
@@ -58,7 +62,7 @@ export class PolynomialSpace {
    * coordinates in the basis as that is afterwards.
    */
   async expand(fill: (v: Block) => void | Promise<void>): Promise<PackedMatrix> {
-    const { size: m, scope, harmonicAt, images } = this;
+    const { size: m, scope, harmonicAt } = this;
     const { problem, workspace, monitor } = this.task;
     const terms = problem.terms.length;
     if (m === this.V.cols) {
@@ -72,9 +76,7 @@ export class PolynomialSpace {
     this.orthonormalizer.append(V, m, small.columns(2 * terms));
     if (harmonicAt) await this.appendTestVector(harmonicAt, small.columns(2 * terms + 1));
     monitor.countMatvecs(problem.field, { cols: 2, field: this.field });
-    await problem.applyTermsBothWays(workspace, V.columns(m), W.columns(m), images);
-    workspace.inner(W, images.columns(0, terms), small.columns(0, terms), 'sesquilinear');
-    workspace.inner(V, images.columns(terms, terms), small.columns(terms, terms), 'sesquilinear');
+    await problem.project(workspace, V, W, small.columns(0, 2 * terms), () => this.images);
     const [read] = await workspace.read(small);
     scope.free(small);
 

@@ -4,7 +4,6 @@ import type { CpuBlock } from '../../backend/cpu/block.js';
 import { schwarzModule } from '../../backend/cpu/generated/schwarz.js';
 import type { CpuWorkspace } from '../../backend/cpu/workspace.js';
 import type { Block, Workspace } from '../../backend/workspace.js';
-import { transposed } from '../../matrix/sparse-algebra.js';
 import { SparseMatrix } from '../../matrix/sparse-matrix.js';
 import type { Steps } from '../../run/pacer.js';
 import { Spares } from './spares.js';
@@ -15,18 +14,28 @@ export type Mapping = (workspace: Workspace, x: Block, y: Block) => void;
 /** P and R, each as the factors of a Kronecker product, that of the fastest axis first. A whole matrix is one factor. */
 export type Transfer = Record<'interpolation' | 'restriction', SparseMatrix[]>;
 
-/** Linear interpolation between the interior points of two even meshes of one interval, with zero at its ends, times `factor`. */
-function lineInterpolation(fine: number, coarse: number, factor: number = 1): SparseMatrix {
-  const [row, col, re]: number[][] = [[], [], []];
+/**
+ * Linear interpolation between the interior points of two even meshes of one interval, with zero at its ends. If it is
+ * mirrored, its first end is a point too, whose cell is half as long.
+ */
+function lineTransfer(fine: number, coarse: number, isMirrored: boolean): Record<keyof Transfer, SparseMatrix> {
+  const [row, col, re, averaged]: number[][] = [[], [], [], []];
+  const wall = isMirrored ? 0 : 1;
+  const cell = (i: number): number => (isMirrored && i === 0 ? 0.5 : 1);
   for (let i = 0; i < fine; i++) {
-    const position = ((i + 1) * (coarse + 1)) / (fine + 1) - 1;
+    const position = ((i + wall) * (coarse + wall)) / (fine + wall) - wall;
     for (let j = Math.max(0, Math.floor(position)); j <= Math.min(coarse - 1, Math.ceil(position)); j++) {
+      const weight = 1 - Math.abs(position - j);
       row.push(i);
       col.push(j);
-      re.push(factor * (1 - Math.abs(position - j)));
+      re.push(weight);
+      averaged.push((((coarse + wall) * cell(i)) / ((fine + wall) * cell(j))) * weight);
     }
   }
-  return SparseMatrix.fromTriplets(fine, coarse, { row, col, re });
+  return {
+    interpolation: SparseMatrix.fromTriplets(fine, coarse, { row, col, re }),
+    restriction: SparseMatrix.fromTriplets(coarse, fine, { row: col, col: row, re: averaged }),
+  };
 }
 
 /** A ⊗ B, for real matrices. */
@@ -54,13 +63,13 @@ function* kronecker(A: SparseMatrix, B: SparseMatrix): Steps<SparseMatrix> {
   return SparseMatrix.adopt(A.rows * B.rows, A.cols * B.cols, { rowPtr, colIndex, re });
 }
 
-export function gridTransfer(fine: readonly number[], coarse: readonly number[]): Transfer {
-  return {
-    interpolation: fine.map((length, axis) => lineInterpolation(length, coarse[axis])),
-    restriction: fine.map((length, axis) =>
-      transposed(lineInterpolation(length, coarse[axis], (coarse[axis] + 1) / (length + 1)), false),
-    ),
-  };
+export function gridTransfer(
+  fine: readonly number[],
+  coarse: readonly number[],
+  mirrored: readonly boolean[] = [],
+): Transfer {
+  const lines = fine.map((length, axis) => lineTransfer(length, coarse[axis], mirrored[axis]));
+  return { interpolation: lines.map((line) => line.interpolation), restriction: lines.map((line) => line.restriction) };
 }
 
 /** The product as one matrix, which a device and a Galerkin product need. */

@@ -39,8 +39,12 @@ export interface SchwarzSpec {
   levels?: number;
   /** The unknowns are the interior vertices of a box, this many along each axis, the first axis running fastest. */
   grid?: readonly number[];
+  /** For each axis of `grid`, whether its first vertex lies on a plane of symmetry, and not one spacing from a wall. */
+  mirrored?: readonly boolean[];
   /** Default: from `grid`, or without that from the matrix alone. */
   coarse?: CoarseProblem;
+  /** @internal For `'multigrid'` with meshes: a polynomial smoother of this degree takes the subdomains' place where it can. */
+  degree?: number;
 }
 
 /** A mesh of the caller's, checked. */
@@ -53,7 +57,15 @@ export interface Mesh {
 }
 
 /** @internal */
-export const SCHWARZ_OPTIONS: string[] = ['subdomains', 'overlap', 'subdomainSolver', 'levels', 'grid', 'coarse'];
+export const SCHWARZ_OPTIONS: string[] = [
+  'subdomains',
+  'overlap',
+  'subdomainSolver',
+  'levels',
+  'grid',
+  'mirrored',
+  'coarse',
+];
 
 /** Each level at least halves the unknowns of any sensible hierarchy, so a longer chain is a loop. */
 const MOST_LEVELS = 32;
@@ -121,7 +133,7 @@ function toMesh(
 
 /** @internal Checks the options for a problem of that size and degree, and returns its meshes. */
 export function checkSchwarz(spec: SchwarzSpec, size: number, degree: number | 'pencil'): Mesh {
-  const { subdomains, grid, coarse } = spec;
+  const { subdomains, grid, mirrored, coarse } = spec;
   checkInteger('overlap', spec.overlap, 0);
   checkInteger('levels', spec.levels, 1);
   checkChoice('subdomainSolver', spec.subdomainSolver, ['ilu0', 'exact']);
@@ -139,6 +151,11 @@ export function checkSchwarz(spec: SchwarzSpec, size: number, degree: number | '
   }
   if (grid !== undefined && checkGrid('grid', grid) !== size) {
     throw invalidInput(`A grid of ${grid.join(' × ')} vertices does not match the ${size} unknowns.`);
+  }
+  if (mirrored !== undefined) {
+    if (grid === undefined) throw invalidInput('mirrored describes the axes of a grid, and none is given.');
+    checkArray('mirrored', mirrored, grid.length);
+    for (const axis of grid.keys()) checkChoice(`mirrored[${axis}]`, mirrored[axis] ?? null, [true, false]);
   }
   return { grid, coarse: coarse === undefined ? undefined : toMesh('coarse', coarse, { size, grid }, degree) };
 }

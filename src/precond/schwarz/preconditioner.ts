@@ -1,16 +1,17 @@
 // The Schwarz hierarchy as an operator, which can follow the shift of the correction equation.
-import { norm } from '../../backend/blocks.js';
+import { norm, transfer } from '../../backend/blocks.js';
 import type { Operator } from '../../backend/operator.js';
 import { Scope } from '../../backend/scope.js';
 import type { Block, Workspace } from '../../backend/workspace.js';
 import { abs, type Complex, sub } from '../../matrix/complex.js';
 import type { Field } from '../../matrix/packed-matrix.js';
 import type { SplitForm } from '../../problem/split-form.js';
+import type { CoarseMeshes } from '../preconditioner.js';
 import type { Mesh } from './options.js';
 import { type Coarse, coarseOf, type SchwarzLevel, type Setting, schwarzLevels } from './schwarz.js';
 
 /** A shift that has moved less than this, relatively, keeps its factors: a coarse mesh is further off than that. */
-const SAME_SHIFT = 3e-3;
+export const SAME_SHIFT = 3e-3;
 /** On the quantum dot, more than these leave the Ritz values of the start vectors as they are. */
 const START_SWEEPS = 4;
 /** A sweep that leaves more than this of the residual has found no kinks. */
@@ -55,7 +56,7 @@ export class Schwarz implements Operator {
   }
 
   /** Takes the kinks out of an interpolated eigenvector on one of the meshes. `follow` must come before the next `apply`. */
-  async smooth(level: SchwarzLevel, workspace: Workspace, value: Complex, x: Block): Promise<void> {
+  private async smooth(level: SchwarzLevel, workspace: Workspace, value: Complex, x: Block): Promise<void> {
     this.isMixed = true;
     await level.solver.factorAt(value);
     const scope = new Scope(workspace, x.field, x.precision);
@@ -76,14 +77,31 @@ export class Schwarz implements Operator {
     scope.release();
   }
 
-  /** The coarser meshes, finest first, if the caller described any. They are there for start vectors even with one level. */
-  async coarseMeshes(): Promise<Coarse[]> {
+  /** The meshes that the caller described, if any. They are there for start vectors even with one level. */
+  async meshes(): Promise<CoarseMeshes | undefined> {
     const { top, mesh, setting } = this;
-    if (!mesh.coarse && !(mesh.grid && top.coarse)) return [];
+    if (!mesh.coarse && !(mesh.grid && top.coarse)) return undefined;
     const meshes: Coarse[] = [];
-    let coarse = top.coarse ?? (await coarseOf(top.polynomial, mesh, { ...setting, spec: {} }));
+    let coarse =
+      top.coarse ?? (await coarseOf(top.polynomial, mesh, { ...setting, spec: { mirrored: setting.spec.mirrored } }));
     for (; coarse; coarse = coarse.level.coarse) meshes.push(coarse);
-    return meshes;
+    if (meshes.length === 0) return undefined;
+    const { host } = top.polynomial;
+    const interpolate: CoarseMeshes['interpolate'] = async (value, coarsest, workspace, x) => {
+      const scope = new Scope(host, x.field, 'wide');
+      let vector = coarsest;
+      for (let depth = meshes.length - 1; depth >= 0; depth--) {
+        const level = depth > 0 ? meshes[depth - 1].level : top;
+        const finer = depth === 0 && workspace === host ? x : scope.allocate(level.polynomial.size);
+        meshes[depth].interpolate(host, vector, finer);
+        vector = finer;
+        // The finest mesh is the dearest, and its kinks are the mildest.
+        if (depth > 0 || meshes.length === 1) await this.smooth(level, host, value, vector);
+      }
+      if (vector !== x) await transfer(host, vector, workspace, x);
+      scope.release();
+    };
+    return { coarsest: meshes[meshes.length - 1].level.polynomial, interpolate };
   }
 
   free(): void {

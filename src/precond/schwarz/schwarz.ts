@@ -132,17 +132,27 @@ async function transferTo(
 ): Promise<Transfer> {
   const { interpolation, restriction } = coarse;
   if (!interpolation && grid && coarse.grid) {
-    return { ...gridTransfer(grid, coarse.grid), ...(restriction && { restriction: [restriction] }) };
+    return {
+      ...gridTransfer(grid, coarse.grid, setting.spec.mirrored),
+      ...(restriction && { restriction: [restriction] }),
+    };
   }
   const { pacer, shift } = setting;
   const P = interpolation ?? (await pacer.run(aggregation(await pacer.run(polynomial.entriesAt(shift)))));
   return { interpolation: [P], restriction: [restriction ?? (await pacer.run(transposeSteps(P, false)))] };
 }
 
-export async function coarseOf(polynomial: SplitForm, mesh: Mesh, setting: Setting): Promise<Coarse | undefined> {
-  const { spec, pacer } = setting;
-  const { levels = Number.POSITIVE_INFINITY } = spec;
-  if (levels === 1) return undefined;
+/** The problem on the next mesh. */
+export interface Coarsened {
+  smaller: SplitForm;
+  below: Mesh;
+  transfer: Transfer;
+  /** Whether no further mesh is given or needed. */
+  isSmall: boolean;
+}
+
+export async function coarsened(polynomial: SplitForm, mesh: Mesh, setting: Setting): Promise<Coarsened | undefined> {
+  const { pacer } = setting;
   const below = mesh.coarse ?? { grid: mesh.grid?.map((length) => Math.max(1, length >> 1)) };
   const { interpolation, restriction } = await transferTo(below, polynomial, mesh.grid, setting);
   const size = interpolation.reduce((all, { cols }) => all * cols, 1);
@@ -156,7 +166,20 @@ export async function coarseOf(polynomial: SplitForm, mesh: Mesh, setting: Setti
   if (smaller.field === 'complex' && polynomial.field === 'real') {
     throw invalidInput('The coarse problem is complex, but the problem itself is real.');
   }
-  const isLast = levels === 2 || (!below.coarse && size <= COARSEST_SIZE);
+  return { smaller, below, transfer: { interpolation, restriction }, isSmall: !below.coarse && size <= COARSEST_SIZE };
+}
+
+export async function coarseOf(polynomial: SplitForm, mesh: Mesh, setting: Setting): Promise<Coarse | undefined> {
+  const { spec, pacer } = setting;
+  const { levels = Number.POSITIVE_INFINITY } = spec;
+  const next = levels > 1 ? await coarsened(polynomial, mesh, setting) : undefined;
+  if (!next) return undefined;
+  const {
+    smaller,
+    below,
+    transfer: { interpolation, restriction },
+  } = next;
+  const isLast = levels === 2 || next.isSmall;
   const level = isLast
     ? new SchwarzLevel(smaller, coarsestSolver(smaller, pacer))
     : await schwarzLevels(smaller, below, { ...setting, spec: { ...spec, subdomains: undefined, levels: levels - 1 } });
