@@ -2,7 +2,7 @@
 import { abs, type Complex, complex, div, mul, ONE, sub, ZERO } from '../matrix/complex.js';
 import { PackedMatrix } from '../matrix/packed-matrix.js';
 import { product } from './gemm.js';
-import { frobenius, minus, scaled } from './packed-algebra.js';
+import { frobenius, minus, projectOut, scaled } from './packed-algebra.js';
 import { generalizedSchur, type SchurForm, schur, schurValues } from './projected.js';
 
 export interface Eigenpairs {
@@ -45,6 +45,14 @@ function backSubstitute(M: PackedMatrix, j: number, noise: number): PackedMatrix
   return scaled(1 / frobenius(y), y);
 }
 
+/** What y has outside the vectors of its value's other copies, if that is as good a null vector of M. In a Jordan chain it is not. */
+function apartFrom(copies: PackedMatrix[], y: PackedMatrix, M: PackedMatrix, noise: number): PackedMatrix {
+  if (copies.length === 0) return y;
+  const rest = copies.reduce((x, copy) => projectOut(copy, x), y);
+  const apart = scaled(1 / frobenius(rest), rest);
+  return frobenius(product(M, apart)) <= Math.max(noise, frobenius(product(M, y))) ? apart : y;
+}
+
 /** The finite eigenpairs of the small pencil (A, B). `noise(λ)` is the residual that is not worth removing. */
 export function eigenpairsWithin(
   A: PackedMatrix,
@@ -59,7 +67,9 @@ export function eigenpairsWithin(
   const finite = [...schurValues(form).entries()].filter(([, value]) => Number.isFinite(value.re));
   const Y = new PackedMatrix(A.rows, finite.length, form.S.field);
   for (const [column, [j, value]] of finite.entries()) {
-    Y.place(0, column, backSubstitute(minus(form.S, value, T), j, noise(value)));
+    const [M, slack] = [minus(form.S, value, T), noise(value)];
+    const copies = finite.slice(0, column).flatMap(([i], c) => (abs(M.get(i, i)) <= slack ? [Y.columns(c)] : []));
+    Y.place(0, column, apartFrom(copies, backSubstitute(M, j, slack), M, slack));
   }
   return { values: finite.map(([, value]) => value), vectors: product(form.Q, Y) };
 }

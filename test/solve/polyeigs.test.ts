@@ -44,7 +44,7 @@ describe('with default options', () => {
     expect(stats).toMatchObject({ method: 'krylov-schur', preconditioner: 'direct' });
     expect(values.map(({ im }) => Math.sign(im))).toEqual([1, -1, 1, 1, -1, -1]);
     expect(overlap(vectors.column(0), vectors.column(1))).toBeCloseTo(1, 9);
-    expect(overlap(vectors.column(2), vectors.column(3))).toBeLessThan(0.05);
+    expect(overlap(vectors.column(2), vectors.column(3))).toBeLessThan(1e-8);
   });
 
   test.each([
