@@ -85,7 +85,7 @@ test('the classes of the coarsest mesh together have its lowest levels', async (
   const levels = [];
   for (const [parity] of CLASSES) {
     const dot = quantumDot({ cells: 8, parity });
-    levels.push(...(await polyeigs(dot.coefficients, { ...dot.options, k: 3 })).values);
+    levels.push(...(await polyeigs(dot.coefficients, { ...dot.options, k: parity.includes('odd') ? 1 : 4 })).values);
   }
   expect(levelError(levels.sort((a, b) => a.re - b.re).slice(0, 6), 8)).toBeLessThan(1e-10);
 });
