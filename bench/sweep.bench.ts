@@ -1,7 +1,8 @@
-// Sweeps of 40 steps beside 40 cold solves, on one thread. The matrices are assembled beforehand.
+// Sweeps of 40 steps beside 40 cold solves, on one thread. The matrices are assembled beforehand. ONLY names the cases to
+// run, by their first word.
 import { type Complex, eigs, polyeigs, type SweepOptions, type SweepProblem, sweep } from '../src/index.js';
 import { resonator, rotor, steelBlock } from '../src/models/index.js';
-import { bestSeconds, formatSeconds, printTable } from './measure.js';
+import { bestSeconds, formatSeconds, isWanted, printTable } from './measure.js';
 import { photonicCrystal, stirredSquare } from './sweep/problems.js';
 
 const STEPS = 40;
@@ -41,6 +42,7 @@ const apart = (a: Complex, b: Complex): number => Math.hypot(a.re - b.re, a.im -
 
 const rows = [];
 for (const [name, [assemble, from, to, options]] of Object.entries(CASES)) {
+  if (!isWanted(name.split(/[ ,]/)[0])) continue;
   const parameters = Array.from({ length: STEPS }, (_, i) => from + ((to - from) * i) / (STEPS - 1));
   const problems = new Map(parameters.map((p) => [p, assemble(p)]));
   const problemAt = (p: number): SweepProblem => problems.get(p) ?? assemble(p);

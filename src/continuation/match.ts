@@ -47,6 +47,7 @@ export class Match {
   private readonly overlaps: number[][];
   /** The same for each branch, but between eigenspaces. */
   private readonly shares: number[][];
+  private readonly sources: Map<number, number | undefined> = new Map();
 
   /** The branches are the first modes of `old`, one for each predicted value. `next` has no fewer modes. */
   constructor(
@@ -114,6 +115,11 @@ export class Match {
 
   /** The old mode that a new one comes from, if there is one. */
   private sourceOf(i: number): number | undefined {
+    if (!this.sources.has(i)) this.sources.set(i, this.findSource(i));
+    return this.sources.get(i);
+  }
+
+  private findSource(i: number): number | undefined {
     if (this.chosen.includes(i)) return this.chosen.indexOf(i);
     const { old, next, overlaps } = this;
     const column = overlaps.map((row, j) => (j < this.chosen.length ? 0 : row[i]));

@@ -35,9 +35,11 @@ export const resolutionOf = ({ values, errors }: Pick<Modes, 'values' | 'errors'
   RESOLUTION * abs(values[i]) + errors[i] + errors[j];
 
 /** The modes whose value is that of mode i, which is among them. */
-export function copiesOf(modes: Pick<Modes, 'values' | 'errors'>, i: number): number[] {
-  const { values } = modes;
-  return [...values.keys()].filter((j) => abs(sub(values[i], values[j])) <= resolutionOf(modes, i, j));
+export function copiesOf({ values, errors }: Pick<Modes, 'values' | 'errors'>, i: number): number[] {
+  const own = RESOLUTION * abs(values[i]) + errors[i];
+  const isCopy = (j: number): boolean =>
+    Math.abs(values[i].re - values[j].re) <= own + errors[j] && abs(sub(values[i], values[j])) <= own + errors[j];
+  return [...values.keys()].filter(isCopy);
 }
 
 /** An orthonormal basis of the vectors of these copies. It has fewer columns if their eigenvalue is defective. */

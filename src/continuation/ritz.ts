@@ -4,7 +4,8 @@ import { dot, scaled } from '../dense/packed-algebra.js';
 import type { Eigenpairs } from '../dense/partial-schur.js';
 import { pickColumns, schur, schurValues, schurVectors, solveLinear } from '../dense/projected.js';
 import { abs, add, type Complex, complex, div, ONE, scale, sub } from '../matrix/complex.js';
-import { PackedMatrix } from '../matrix/packed-matrix.js';
+import { type Field, PackedMatrix, widthOf } from '../matrix/packed-matrix.js';
+import { projectionCost, schurCost } from '../problem/cost.js';
 import { powersOf } from '../problem/split-form.js';
 import { definitePairs } from '../verify/projection.js';
 import { withUnitColumns } from './modes.js';
@@ -75,6 +76,10 @@ function nonlinearPairs(snapshot: Snapshot, matrices: PackedMatrix[], guesses: E
   }
   return { values, vectors: vectors.columns(0, values.length) };
 }
+
+/** The modelled seconds of a projected problem with that many pairs. */
+export const ritzCost = ({ functions, symmetry }: Snapshot, order: number, field: Field): number =>
+  functions === 'pencil' && symmetry.hermitian ? widthOf(field) * projectionCost(order) : schurCost(order, field);
 
 /**
  * All the pairs of a pencil or polynomial, and of a nonlinear problem those that the guesses lead to. The wanted values

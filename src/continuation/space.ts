@@ -11,8 +11,8 @@ import { type Field, PackedMatrix } from '../matrix/packed-matrix.js';
 import type { Pacer } from '../run/pacer.js';
 import { normsOf } from './snapshot.js';
 
-/** A pass of Gram–Schmidt that shortens a column by more than this is repeated, so V is orthonormal to about 1e-11. */
-const CANCELLATION = 1e4;
+/** A column that the others of its block shorten by more than this is made orthogonal to the whole basis again. */
+const CANCELLATION = 100;
 /** What a vector has outside the space is rounding error below this share. */
 const NEGLIGIBLE = 1e-14;
 /** The columns that one kernel call takes, between two pauses. */
@@ -106,21 +106,21 @@ export class Space {
   }
 
   /**
-   * Makes the columns W after V a part of it, with one pass over V for all of them unless cancellation calls for more.
-   * Gives the C of W = VC. What is negligible beside `lengths` is dropped.
+   * Makes the columns W after V a part of it, and gives the C of W = VC. What is negligible beside `lengths` is dropped.
+   * A correction lies mostly in the space, so a single pass would magnify V's loss of orthogonality at every step.
    */
   private async orthonormalize(W: Block, lengths: number[]): Promise<PackedMatrix> {
     const { size: first, storage } = this;
-    const C = padded(await this.removeAlong(this.V, W), first + W.cols);
+    const C = padded(minus(await this.removeAlong(this.V, W), -1, await this.removeAlong(this.V, W)), first + W.cols);
     for (let j = 0; j < W.cols; j++) {
-      const [w, c] = [W.columns(j), C.columns(j)];
+      const w = W.columns(j);
       let [norm, before] = [0, 0];
       for (let from = first; ; [from, before] = [0, norm]) {
         const along = new PackedMatrix(C.rows, 1, C.field);
         along.place(from, 0, await this.removeAlong(storage.columns(from, this.size - from), w));
-        C.place(0, j, minus(c, -1, along));
+        C.place(0, j, minus(C.columns(j), -1, along));
         norm = this.norm(w);
-        before ||= frobenius(c);
+        before ||= frobenius(along);
         if (CANCELLATION * norm >= before || !(norm > NEGLIGIBLE * lengths[j])) break;
       }
       if (!(norm > NEGLIGIBLE * lengths[j]) || this.size === W.rows) continue;

@@ -9,13 +9,12 @@ import { dot, padded } from '../dense/packed-algebra.js';
 import { pickColumns } from '../dense/projected.js';
 import { abs, add, type Complex, complex, conj, mul, sub } from '../matrix/complex.js';
 import type { PackedMatrix } from '../matrix/packed-matrix.js';
-import { schurCost } from '../problem/cost.js';
 import type { SplitForm } from '../problem/split-form.js';
 import { Match } from './match.js';
 import type { Modes } from './modes.js';
 import type { Pole, Poles } from './poles.js';
 import type { Projection } from './projection.js';
-import { ritzPairs } from './ritz.js';
+import { ritzCost, ritzPairs } from './ritz.js';
 import { normsOf, type Snapshot } from './snapshot.js';
 import type { Space } from './space.js';
 
@@ -129,7 +128,7 @@ export class WarmStep {
       const guesses = { values: old.values.map((value, j) => this.predicted[j] ?? value), vectors: old.U };
       this.matrices = await projection.of(this.snapshot, this.form);
       const pairs = ritzPairs(this.snapshot, this.matrices, { shift: this.centre, reach: this.reach, guesses });
-      this.projectedCost += schurCost(pairs?.values.length ?? 0, space.field);
+      this.projectedCost += ritzCost(this.snapshot, pairs?.values.length ?? 0, space.field);
       if (!pairs || pairs.values.length < this.predicted.length) return undefined;
       const floor = Math.max(...this.old.errors.slice(0, this.predicted.length), 0);
       const next = {
@@ -318,12 +317,12 @@ export class WarmStep {
     const { poles, costs } = this.warmth;
     const values = failed.map(({ value }) => value);
     const polesOf = (): (Pole | undefined)[] => values.map((value) => poles.nearest(value));
-    for (const [c, value] of values.entries()) {
-      const pole = poles.nearest(value);
-      if (pole) pole.debt += charge;
+    const serving = polesOf();
+    for (const pole of new Set(serving)) {
+      const own = values.filter((_, c) => serving[c] === pole);
+      if (pole) pole.debt += charge * own.length;
       if (pole && pole.debt <= costs.factoring) continue;
-      const served = polesOf();
-      if (!(await this.factorAmong(values.filter((_, i) => served[i] === served[c])))) return undefined;
+      if (!(await this.factorAmong(own))) return undefined;
       if (pole) pole.debt = 0;
     }
     const served = polesOf() as Pole[];

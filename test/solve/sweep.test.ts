@@ -1,6 +1,15 @@
 import { describe, expect, test } from 'vitest';
 import { assign } from '../../src/continuation/assignment.js';
-import { eigs, kron, linearCombination, multiply, nonlinearEigs, SparseMatrix, sweep } from '../../src/index.js';
+import {
+  eigs,
+  factorize,
+  kron,
+  linearCombination,
+  multiply,
+  nonlinearEigs,
+  SparseMatrix,
+  sweep,
+} from '../../src/index.js';
 import { dispersiveResonator, resonator, rotor } from '../../src/models/index.js';
 import { Random } from '../../src/run/random.js';
 
@@ -209,6 +218,52 @@ test('the modes of a stretched membrane cross in its closed forms, and their vec
   for (let j = 0; j < 5; j++) {
     expect(first.column(j).re.reduce((sum, x, p) => sum + x * last.column(j).re[p], 0)).toBeCloseTo(1, 9);
   }
+});
+
+test('inside a dense spectrum, a long sweep keeps each level at its place in the order', async () => {
+  // With no symmetry, every crossing is avoided.
+  const bump = SparseMatrix.diagonal(
+    range(0, N * N - 1, N * N).map((p) => Math.exp(-(((p % N) - 7.3) ** 2) / 20 - (p / N - 9) ** 2 / 30)),
+  );
+  const at = (p) => ({
+    A: linearCombination([
+      [1, membrane(1.37)],
+      [p, bump],
+    ]),
+  });
+  const { branches, warnings, stats } = await sweep(at, range(0.01, 0.3, 60), { target: 2, k: 5 });
+  const below = async (p, value) =>
+    (
+      await factorize(
+        linearCombination([
+          [1, at(p).A],
+          [1e-9 - value.re, kron(UNIT, UNIT)],
+        ]),
+      )
+    ).inertia.negative;
+  expect([warnings, stats.warmSolves > 50, stats.solves < 80]).toEqual([[], true, true]);
+  for (const branch of branches) expect(await below(0.3, branch[59])).toBe(await below(0.01, branch[0]));
+});
+
+test('the bands of an empty lattice go through their crossings at the centre and the edge of the zone', async () => {
+  const n = 200;
+  const ring = (phase) => {
+    const corner = SparseMatrix.fromTriplets(n, n, {
+      row: [0, n - 1],
+      col: [n - 1, 0],
+      re: [1, 1].map(() => Math.cos(phase)),
+      im: [1, -1].map((sign) => sign * Math.sin(phase)),
+    });
+    return {
+      A: linearCombination([
+        [1, tridiagonal(n, -1, 2, -1)],
+        [-1, corner],
+      ]),
+    };
+  };
+  const phases = range(-Math.PI / 2, 1.5 * Math.PI, 17);
+  const forms = [0, 1, -1, 2].map((m) => (phase) => 4 * Math.sin((phase + 2 * Math.PI * m) / (2 * n)) ** 2);
+  expectBranches(await sweep(ring, phases, { target: 0, k: 4 }), phases, forms, 1e-13);
 });
 
 test('an operator is followed too, through a double eigenvalue at one of the parameters', async () => {

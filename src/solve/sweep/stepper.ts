@@ -1,6 +1,7 @@
 // Solves a sweep's problem at one parameter after another, warm where that pays and cold elsewhere, and keeps the space in
 // which the modes of all parameters are compared.
 
+import { defaultBasisSize } from '../../arnoldi/krylov-schur.js';
 import { upload } from '../../backend/blocks.js';
 import { gemmModule } from '../../backend/cpu/generated/gemm.js';
 import { polynomialModule } from '../../backend/cpu/generated/polynomial.js';
@@ -14,6 +15,7 @@ import { Match } from '../../continuation/match.js';
 import { type Modes, overlapsOf, withUnitColumns } from '../../continuation/modes.js';
 import { Poles } from '../../continuation/poles.js';
 import { Projection } from '../../continuation/projection.js';
+import { ritzCost } from '../../continuation/ritz.js';
 import { Snapshot } from '../../continuation/snapshot.js';
 import { Space } from '../../continuation/space.js';
 import { type Costs, discAround, type Found, type Step, WarmStep, type Warmth } from '../../continuation/warm-step.js';
@@ -44,6 +46,8 @@ const PATIENCE = 12;
 const MOST_TURN = 0.4;
 /** A preconditioner other than complete factors is taken to cost this many products. */
 const CYCLE = 6;
+/** A cold solve is taken to solve this many projected problems. */
+const LOOKS = 10;
 /** The space may take this many bytes. */
 const MOST_BYTES: number = 2 ** 30;
 /** A value's error is taken as at most this share of the largest branch, or ill-conditioned values would all be one. */
@@ -233,12 +237,13 @@ export class Stepper {
     const prediction = await (this.poles as Poles).factorsOf(snapshot, form).predict(point);
     const problem = { size: form.size, field: form.fieldAt(point), form };
     const [factoring, solving] = [factoringCost(problem, prediction), solvingCost(problem, prediction)];
-    const { matvecs, preconditionerCalls, preconditioner } = (this.cold.last as NonNullable<ColdSolver['last']>).stats;
-    const cold =
-      (preconditioner === 'direct'
-        ? factoring + preconditionerCalls * solving
-        : preconditionerCalls * CYCLE * productCost(problem)) +
-      matvecs * stepCost(problem, this.count);
+    const { stats } = this.cold.last as NonNullable<ColdSolver['last']>;
+    const preconditioning =
+      stats.preconditioner === 'direct'
+        ? factoring + stats.preconditionerCalls * solving
+        : stats.preconditionerCalls * CYCLE * productCost(problem);
+    const looks = LOOKS * ritzCost(snapshot, defaultBasisSize(this.count, true), problem.field);
+    const cold = preconditioning + stats.matvecs * stepCost(problem, this.count) + looks;
     return { factoring, expansion: solving + stepCost(problem, HISTORY * this.count), cold };
   }
 
