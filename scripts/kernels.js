@@ -1,9 +1,10 @@
-// Compiles each src/backend/cpu/kernels/NAME/index.ts (AssemblyScript) into generated/NAME.ts: the WebAssembly in
-// base64, and the types of its exports. docs/architecture.md gives the rules that a kernel module follows.
+// Compiles each src/backend/cpu/kernels/NAME/index.ts (AssemblyScript) into generated/NAME.ts: the WebAssembly as
+// text, and the types of its exports. docs/architecture.md gives the rules that a kernel module follows.
 import { createHash } from 'node:crypto';
 import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { kernelText } from './kernel-text.js';
 import { camelCase } from './shaders.js';
 
 const SOURCE = fileURLToPath(new URL('../src/backend/cpu/kernels/', import.meta.url));
@@ -15,10 +16,10 @@ const FLAGS = [
 ];
 const DATA_SECTION = 11;
 
-/** A hash of this script and of a module's sources, found by following its imports. */
+/** A hash of these scripts and of a module's sources, found by following its imports. */
 function fingerprint(entry) {
   const files = new Set([entry]);
-  const hash = createHash('sha256').update(readFileSync(fileURLToPath(import.meta.url)));
+  const hash = createHash('sha256').update(readFileSync(fileURLToPath(import.meta.url)) + kernelText);
   let asksForRelaxed = false;
   for (const file of files) {
     const text = readFileSync(file, 'utf8');
@@ -78,7 +79,7 @@ async function generate(name) {
   const imports = WebAssembly.Module.imports(new WebAssembly.Module(binary));
   const needs = [...new Set(imports.map((entry) => entry.module))].filter((module) => module !== 'env');
   const signatures = [...declarations.matchAll(/export function (.*)/g)].map((match) => `  ${match[1]}`);
-  const base64 = (bytes) => `'${Buffer.from(bytes).toString('base64')}'`;
+  const literal = (bytes) => JSON.stringify(kernelText(bytes));
   const lines = [
     `import type { KernelModule } from '../kernel-module.js';`,
     ...needs.map((module) => `import { ${camelCase(module)}Module } from './${module}.js';`),
@@ -86,8 +87,8 @@ async function generate(name) {
     `export const ${camelCase(name)}Module: KernelModule<Kernels> = {`,
     `  name: '${name}',`,
     `  needs: [${needs.map((module) => `${camelCase(module)}Module`).join(', ')}],`,
-    `  code: ${base64(binary)},`,
-    ...(relaxed ? [`  relaxedCode: ${base64(relaxed.binary)},`] : []),
+    `  code: ${literal(binary)},`,
+    ...(relaxed ? [`  relaxedCode: ${literal(relaxed.binary)},`] : []),
     '};\n',
   ];
   writeFileSync(output, stamp + lines.join('\n'));

@@ -126,6 +126,7 @@ test('it runs from a webpack production build', async () => {
 
 test.each([
   ['eig alone', "import { eig } from 'ritzkit'; globalThis.kept = eig;", 80_000],
+  ['eigs alone', "import { eigs } from 'ritzkit'; globalThis.kept = eigs;", 220_000],
   ['the whole main entry', "import * as all from 'ritzkit'; globalThis.kept = all;", 400_000],
 ])('%s, with every chunk and its WebAssembly, is within its gzipped size', async (name, source, limit) => {
   const folder = name.replaceAll(' ', '-');

@@ -5,7 +5,7 @@ export interface KernelModule<Kernels> {
   readonly name: string;
   /** The modules whose functions this one imports. */
   readonly needs: readonly KernelModule<unknown>[];
-  /** Base64, built for a shared memory. */
+  /** Built for a shared memory, in the text of scripts/kernel-text.js. */
   readonly code: string;
   /** The same with fused multiply-add, for engines that have relaxed SIMD. */
   readonly relaxedCode?: string;
@@ -16,12 +16,30 @@ export interface KernelModule<Kernels> {
 /** The import of `env.memory`, up to the byte whose second bit says that the memory is shared. */
 const MEMORY_IMPORT = '\x03env\x06memory\x02';
 
-function decode(base64: string, shared: boolean): Uint8Array<ArrayBuffer> {
-  const text = atob(base64);
+/** The inverse of scripts/kernel-text.js, which explains the numbers. */
+export function fromKernelText(text: string): Uint8Array<ArrayBuffer> {
   const bytes = new Uint8Array(text.length);
-  for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
+  const places = [0, text.indexOf('~') + 1];
+  const end = places[1] - 1;
+  let length = 0;
+  for (let stream = 0; places[stream] < (stream ? text.length : end); length++) {
+    let code = text.charCodeAt(places[stream]++);
+    if (code < 37) code = 88 * (code - 31) + text.charCodeAt(places[stream]++);
+    bytes[length] = code - 37 - 3;
+    stream = Number(!stream && bytes[length] >= 0x20 && bytes[length] <= 0x22);
+  }
+  return bytes.subarray(0, length);
+}
+
+function decode(text: string, shared: boolean): Uint8Array<ArrayBuffer> {
+  const bytes = fromKernelText(text);
   // Nothing else differs between the two builds, so only one is shipped.
-  if (!shared) bytes[text.indexOf(MEMORY_IMPORT) + MEMORY_IMPORT.length] &= ~2;
+  if (!shared) {
+    const start = bytes.findIndex((_, at) =>
+      [...MEMORY_IMPORT].every((letter, i) => bytes[at + i] === letter.charCodeAt(0)),
+    );
+    bytes[start + MEMORY_IMPORT.length] &= ~2;
+  }
   return bytes;
 }
 

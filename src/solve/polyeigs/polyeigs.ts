@@ -1,14 +1,19 @@
 // A few eigenvalues of a large matrix polynomial.
 
 import type { MatrixLike } from '../../matrix/matrix-like.js';
+import { PolynomialJd } from '../solvers/polynomial-jd.js';
 import type { SparseResult } from '../sparse/conclusion.js';
 import type { MethodOption } from '../sparse/methods.js';
 import { plannerOf } from '../sparse/methods.js';
 import { solveSparse } from '../sparse/solve.js';
+import { planFor } from '../sparse/stages.js';
 import type { PolynomialOptions } from './input.js';
 import { checkPolynomialInput } from './input.js';
 
-export interface PolyeigsOptions extends PolynomialOptions, MethodOption {}
+export interface PolyeigsOptions extends PolynomialOptions {
+  /** As for `eigs`, whose methods serve for degree 1. */
+  method?: MethodOption['method'] | 'polynomial-jd' | PolynomialJd;
+}
 
 /**
  * The k eigenvalues of A₀ + λA₁ + … + λᵈA_d nearest a target: with multiplicity, best first, and each with a vector
@@ -16,8 +21,16 @@ export interface PolyeigsOptions extends PolynomialOptions, MethodOption {}
  */
 export async function polyeigs(coefficients: readonly MatrixLike[], options: PolyeigsOptions): Promise<SparseResult> {
   const input = await checkPolynomialInput('polyeigs', coefficients, options, ['method']);
-  return solveSparse(input, {
-    plan: plannerOf(options),
-    balancing: typeof options.method === 'object' ? 'bounded' : 'steep',
-  });
+  const [{ method }, polynomialDavidson] = [options, new PolynomialJd()];
+  const chosen = method === 'polynomial-jd' ? polynomialDavidson : method;
+  return solveSparse(
+    { ...input, polynomialDavidson },
+    {
+      plan:
+        chosen instanceof PolynomialJd
+          ? (setting) => planFor(setting, chosen)
+          : plannerOf({ method: chosen }, ['polynomial-jd']),
+      balancing: typeof method === 'object' ? 'bounded' : 'steep',
+    },
+  );
 }

@@ -26,6 +26,7 @@ import { checkChoice, checkInteger, checkPositive } from '../../run/checks.js';
 import { describe, invalidInput } from '../../run/error.js';
 import { Pacer, type Steps } from '../../run/pacer.js';
 import type { Demands } from '../../verify/verify.js';
+import type { Method } from './method.js';
 
 export interface SparseOptions extends RunOptions, StructureOptions {
   /** The pencil is A − λB. B may be indefinite or singular. Default: the identity. */
@@ -79,6 +80,8 @@ export interface SparseInput extends GivenProblem, Demands {
   preconditioner: PreconditionerChoice;
   initial: DenseMatrix | undefined;
   options: SparseOptions;
+  /** What the plan takes for a degree above 1. `polyeigs` hands it in, so that `eigs` need not ship it. */
+  polynomialDavidson?: Method;
 }
 
 export const DEFAULT_COUNT = 6;

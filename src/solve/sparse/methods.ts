@@ -6,7 +6,6 @@ import { Jdcs } from '../solvers/jdcs.js';
 import { Jdqz, Rjdqz } from '../solvers/jdqz.js';
 import { KrylovSchur } from '../solvers/krylov-schur.js';
 import { Lobpcg } from '../solvers/lobpcg.js';
-import { PolynomialJd } from '../solvers/polynomial-jd.js';
 import { InverseIteration, RayleighQuotientIteration } from '../solvers/single-vector.js';
 import { SparseSolver } from '../solvers/sparse-solver.js';
 import type { Method } from './method.js';
@@ -23,7 +22,6 @@ const METHODS = {
   lobpcg: Lobpcg,
   'inverse-iteration': InverseIteration,
   rqi: RayleighQuotientIteration,
-  'polynomial-jd': PolynomialJd,
 } satisfies Record<string, new () => Method>;
 
 export type EigsMethod = 'auto' | keyof typeof METHODS;
@@ -33,12 +31,12 @@ export interface MethodOption {
    * A name, or a solver object with its settings. Default `'auto'`: from the structure, the size and the predicted
    * fill. `stats.method` tells what ran.
    */
-  method?: EigsMethod | SparseSolver | PolynomialJd;
+  method?: EigsMethod | SparseSolver;
 }
 
-/** Checks the option, and gives the plan that it stands for. */
-export function plannerOf({ method = 'auto' }: MethodOption): Strategy['plan'] {
-  if (method instanceof SparseSolver || method instanceof PolynomialJd) return (setting) => planFor(setting, method);
-  checkChoice('method', method, ['auto', ...Object.keys(METHODS)]);
+/** Checks the option, and gives the plan that it stands for. `others` are the names that the caller has dealt with. */
+export function plannerOf({ method = 'auto' }: MethodOption, others: string[] = []): Strategy['plan'] {
+  if (method instanceof SparseSolver) return (setting) => planFor(setting, method);
+  checkChoice('method', method, ['auto', ...Object.keys(METHODS), ...others]);
   return method === 'auto' ? plan : (setting) => planFor(setting, new METHODS[method]());
 }

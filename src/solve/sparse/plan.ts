@@ -10,7 +10,6 @@ import { Jdcs } from '../solvers/jdcs.js';
 import { Jdqz, Rjdqz } from '../solvers/jdqz.js';
 import { KrylovSchur, obstacleToKrylovSchur } from '../solvers/krylov-schur.js';
 import { Lobpcg } from '../solvers/lobpcg.js';
-import { PolynomialJd } from '../solvers/polynomial-jd.js';
 import { DENSE } from './dense.js';
 import { looksElliptic, multigridOr } from './elliptic.js';
 import { asEnd } from './equivalents.js';
@@ -40,8 +39,8 @@ const PROBING = { order: 20_000, patience: 10 };
 /** Up to this many eigenvalues, start vectors save more than blocks do. */
 const FEW_WARM = 12;
 
-function davidsonFor({ problem, selection }: Setting): Method {
-  if (problem.degree > 1) return new PolynomialJd();
+function davidsonFor({ input, problem, selection }: Setting): Method {
+  if (problem.degree > 1 && input.polynomialDavidson) return input.polynomialDavidson;
   if (problem.hasRealSpectrum) return new Jdcg();
   if (problem.field === 'real' && (selection.target?.im ?? 0) === 0) return new Rjdqz();
   return problem.symmetry.symmetric ? new Jdcs() : new Jdqz();

@@ -3,6 +3,7 @@ import { readFileSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import asc from 'assemblyscript/asc';
 import { beforeAll, expect, onTestFinished, test } from 'vitest';
+import { kernelText } from '../../../scripts/kernel-text.js';
 import { gemmModule } from '../../../src/backend/cpu/generated/gemm.js';
 import { Heap } from '../../../src/backend/cpu/heap.js';
 
@@ -47,7 +48,7 @@ beforeAll(async () => {
     maximumMemory: 65536,
   };
   const { binary } = await asc.compileString(sources, { ...memory, enable: ['threads'], runtime: 'stub' });
-  probe.code = Buffer.from(binary).toString('base64');
+  probe.code = kernelText(binary);
 });
 
 /** Grown past what is kept, so that releasing it ends its workers. */
