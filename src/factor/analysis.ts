@@ -118,13 +118,14 @@ function isMirroredIn({ rowPtr, colIndex }: Pattern, other: Pattern): boolean {
 
 /** Whether the pattern is far from symmetric and has gaps in its diagonal, so that M + Mᵀ would mislead the ordering. */
 function needsMatching(M: SparseMatrix): boolean {
-  let [entries, mirrored, gaps] = [0, 0, 0];
-  for (let k = 0, count = Math.min(M.rows, SAMPLED_ROWS); k < count; k++) {
-    const i = Math.floor((k * M.rows) / count);
-    gaps += Number(!holds(M, i, i));
+  const count = Math.min(M.rows, SAMPLED_ROWS);
+  const rows = Array.from({ length: count }, (_, k) => Math.floor((k * M.rows) / count));
+  if (rows.every((i) => holds(M, i, i))) return false;
+  let [entries, mirrored] = [0, 0];
+  for (const i of rows) {
     for (let p = M.rowPtr[i]; p < M.rowPtr[i + 1]; p++, entries++) mirrored += Number(holds(M, M.colIndex[p], i));
   }
-  return gaps > 0 && mirrored < MIRRORED * entries;
+  return mirrored < MIRRORED * entries;
 }
 
 /** A matrix with the pattern of the given rows of M. Its values mean nothing. */

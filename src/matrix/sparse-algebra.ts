@@ -15,7 +15,10 @@ export interface Symmetry {
   hermitian: boolean;
 }
 
-/** Calls `work` on successive ranges of the rows of these matrices, each with about a step's worth of entries. */
+/**
+ * Calls `work` on successive ranges of the rows of these matrices, each with about a step's worth of entries. A loop that
+ * every solve runs belongs in a function of its own: the engine forgets the optimised code of a closure between solves.
+ */
 export function* inRowSteps(matrices: SparseMatrix[], work: (first: number, end: number) => void): Steps {
   const { rows } = matrices[0];
   const workBefore = (i: number): number => matrices.reduce((sum, { rowPtr }) => sum + rowPtr[i], i);
@@ -45,16 +48,33 @@ export function modulus(re: number, im: number): number {
   return square > 1e-290 && square < 1e290 ? Math.sqrt(square) : Math.hypot(re, im);
 }
 
+/** For some rows of weight·|M|: adds to the sum of each row and of each column, where there is an array for those. */
+export function addModuli(
+  { rowPtr, colIndex, re, im }: SparseMatrix,
+  weight: number,
+  { rows, columns, skipsDiagonal }: { rows?: Float64Array; columns?: Float64Array; skipsDiagonal?: boolean },
+  first: number,
+  end: number,
+): void {
+  for (let i = first; i < end; i++) {
+    let sum = 0;
+    for (let p = rowPtr[i], last = rowPtr[i + 1], skipped = skipsDiagonal ? i : -1; p < last; p++) {
+      if (colIndex[p] === skipped) continue;
+      const entry = weight * (im ? modulus(re[p], im[p]) : Math.abs(re[p]));
+      sum += entry;
+      if (columns) columns[colIndex[p]] += entry;
+    }
+    if (rows) rows[i] += sum;
+  }
+}
+
 /** The largest column sum. */
 export const norm1 = (M: SparseMatrix): number => finish(norm1Steps(M));
 
 export function* norm1Steps(M: SparseMatrix): Steps<number> {
-  const sums = new Float64Array(M.cols);
-  yield* inSteps(M.nnz, (start, end) => {
-    const { colIndex, re, im } = M;
-    for (let p = start; p < end; p++) sums[colIndex[p]] += im ? modulus(re[p], im[p]) : Math.abs(re[p]);
-  });
-  return yield* largestModulus(sums);
+  const columns = new Float64Array(M.cols);
+  yield* inRowSteps([M], (first, end) => addModuli(M, 1, { columns }, first, end));
+  return yield* largestModulus(columns);
 }
 
 export function* largestModulus(values: Float64Array): Steps<number> {
@@ -69,27 +89,31 @@ export function* largestModulus(values: Float64Array): Steps<number> {
 
 export const symmetryOf = (M: SparseMatrix): Symmetry => finish(symmetrySteps(M));
 
-export function* symmetrySteps(M: SparseMatrix): Steps<Symmetry> {
-  const found = { symmetric: true, hermitian: true };
-  // Rows are visited in order, so the mirror of (i, j) is the first entry of row j that has not been passed.
-  const next = M.rowPtr.slice(0, M.rows);
-  yield* inRowSteps([M], (first, end) => {
-    const { rowPtr, colIndex, re, im } = M;
-    for (let i = first; i < end && (found.symmetric || found.hermitian); i++) {
-      for (let p = rowPtr[i]; p < rowPtr[i + 1]; p++) {
-        const j = colIndex[p];
-        while (next[j] < rowPtr[j + 1] && colIndex[next[j]] < i) next[j]++;
-        const q = next[j];
-        const isMirrored = q < rowPtr[j + 1] && colIndex[q] === i;
-        const imaginary = im ? im[p] : 0;
-        const mirror = im && isMirrored ? im[q] : 0;
-        const slack = MIRROR_TOLERANCE * (Math.abs(re[p]) + Math.abs(imaginary));
-        const gap = Math.abs(re[p] - (isMirrored ? re[q] : 0));
-        if (gap + Math.abs(imaginary - mirror) > slack) found.symmetric = false;
-        if (gap + Math.abs(imaginary + mirror) > slack) found.hermitian = false;
-      }
+/** Rows are visited in order, so the mirror of (i, j) is the first entry of row j that `next` has not passed. */
+function compareMirrors(M: SparseMatrix, next: Int32Array, found: Symmetry, first: number, end: number): void {
+  const { rowPtr, colIndex, re, im } = M;
+  for (let i = first; i < end && (found.symmetric || found.hermitian); i++) {
+    for (let p = rowPtr[i], last = rowPtr[i + 1]; p < last; p++) {
+      const j = colIndex[p];
+      const stop = rowPtr[j + 1];
+      let q = next[j];
+      while (q < stop && colIndex[q] < i) q++;
+      const isMirrored = q < stop && colIndex[q] === i;
+      next[j] = isMirrored ? q + 1 : q;
+      if (!im && isMirrored && re[p] === re[q]) continue;
+      const imaginary = im ? im[p] : 0;
+      const mirror = im && isMirrored ? im[q] : 0;
+      const slack = MIRROR_TOLERANCE * (Math.abs(re[p]) + Math.abs(imaginary));
+      const gap = Math.abs(re[p] - (isMirrored ? re[q] : 0));
+      if (gap + Math.abs(imaginary - mirror) > slack) found.symmetric = false;
+      if (gap + Math.abs(imaginary + mirror) > slack) found.hermitian = false;
     }
-  });
+  }
+}
+
+export function* symmetrySteps(M: SparseMatrix): Steps<Symmetry> {
+  const [found, next] = [{ symmetric: true, hermitian: true }, M.rowPtr.slice(0, M.rows)];
+  yield* inRowSteps([M], (first, end) => compareMirrors(M, next, found, first, end));
   return found;
 }
 
@@ -106,20 +130,30 @@ export function* diagonalOf(M: SparseMatrix): Steps<PackedMatrix> {
   return diagonal;
 }
 
+function scaleRange(
+  M: SparseMatrix,
+  left: Float64Array,
+  right: Float64Array,
+  out: Csr,
+  first: number,
+  end: number,
+): void {
+  const { rowPtr, colIndex, re, im } = M;
+  for (let i = first; i < end; i++) {
+    for (let p = rowPtr[i], last = rowPtr[i + 1]; p < last; p++) {
+      const factor = left[i] * right[colIndex[p]];
+      out.re[p] = factor * re[p];
+      if (im && out.im) out.im[p] = factor * im[p];
+    }
+  }
+}
+
 /** diag(left) M diag(right). */
 export function* scaleLines(M: SparseMatrix, left: Float64Array, right: Float64Array): Steps<SparseMatrix> {
-  const { rows, cols, rowPtr, colIndex } = M;
-  function* scaled(values: Float64Array): Steps<Float64Array> {
-    const out = new Float64Array(values.length);
-    yield* inRowSteps([M], (first, end) => {
-      for (let i = first; i < end; i++) {
-        for (let p = rowPtr[i]; p < rowPtr[i + 1]; p++) out[p] = left[i] * right[colIndex[p]] * values[p];
-      }
-    });
-    return out;
-  }
-  const [re, im] = [yield* scaled(M.re), M.im && (yield* scaled(M.im))];
-  return SparseMatrix.adopt(rows, cols, { rowPtr, colIndex, re, im });
+  const { rows, cols, rowPtr, colIndex, nnz } = M;
+  const out = { rowPtr, colIndex, re: new Float64Array(nnz), im: M.im && new Float64Array(nnz) };
+  yield* inRowSteps([M], (first, end) => scaleRange(M, left, right, out, first, end));
+  return SparseMatrix.adopt(rows, cols, out);
 }
 
 /** aA + bB on the union of the two patterns, whatever a and b are, so that one analysis serves every shift. */
@@ -182,20 +216,26 @@ export const transposed = (M: SparseMatrix, conjugate: boolean): SparseMatrix =>
 export function* transposeSteps(M: SparseMatrix, conjugate: boolean): Steps<SparseMatrix> {
   const [rowPtr, colIndex] = [new Int32Array(M.cols + 1), new Int32Array(M.nnz)];
   const [re, im] = [new Float64Array(M.nnz), M.im && new Float64Array(M.nnz)];
-  yield* inSteps(M.nnz, (start, end) => {
-    for (let p = start; p < end; p++) rowPtr[M.colIndex[p] + 1]++;
-  });
+  yield* inSteps(M.nnz, (start, end) => countColumns(M.colIndex, rowPtr, start, end));
   accumulate(rowPtr);
-  const next = rowPtr.slice();
-  yield* inRowSteps([M], (first, end) => {
-    for (let i = first; i < end; i++) {
-      for (let p = M.rowPtr[i]; p < M.rowPtr[i + 1]; p++) {
-        const q = next[M.colIndex[p]]++;
-        colIndex[q] = i;
-        re[q] = M.re[p];
-        if (im && M.im) im[q] = conjugate ? -M.im[p] : M.im[p];
-      }
-    }
-  });
+  const next = { rowPtr: rowPtr.slice(), colIndex, re, im };
+  yield* inRowSteps([M], (first, end) => scatterRows(M, conjugate, next, first, end));
   return SparseMatrix.adopt(M.cols, M.rows, { rowPtr, colIndex, re, im });
+}
+
+function countColumns(colIndex: Int32Array, counts: Int32Array, start: number, end: number): void {
+  for (let p = start; p < end; p++) counts[colIndex[p] + 1]++;
+}
+
+/** The row pointers of `out` say where the next entry of each row goes. */
+function scatterRows(M: SparseMatrix, conjugate: boolean, out: Csr, first: number, end: number): void {
+  const { rowPtr, colIndex, re, im } = M;
+  for (let i = first; i < end; i++) {
+    for (let p = rowPtr[i], last = rowPtr[i + 1]; p < last; p++) {
+      const q = out.rowPtr[colIndex[p]]++;
+      out.colIndex[q] = i;
+      out.re[q] = re[p];
+      if (im && out.im) out.im[q] = conjugate ? -im[p] : im[p];
+    }
+  }
 }

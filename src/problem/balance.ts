@@ -33,7 +33,8 @@ function rateOfRow(A: SparseMatrix, i: number, masses: Float64Array): number {
   let [mirrored, plain] = [0, 0];
   const step = Math.ceil((A.rowPtr[i + 1] - A.rowPtr[i]) / 100);
   for (let p = A.rowPtr[i]; p < A.rowPtr[i + 1]; p += step) {
-    const [j, size] = [A.colIndex[p], step * modulus(A.re[p], A.im?.[p] ?? 0)];
+    const j = A.colIndex[p];
+    const size = step * modulus(A.re[p], A.im?.[p] ?? 0);
     if (masses[j] > 0)
       mirrored += (Math.sqrt(size / masses[i]) * Math.sqrt(step * abs(A.get(j, i)))) / Math.sqrt(masses[j]);
     if (masses[j] > 0) plain += size / masses[i];
@@ -82,26 +83,33 @@ export function* sumOfModuli(matrices: SparseMatrix[], weights: number[]): Steps
   return sum as SparseMatrix;
 }
 
-/** For each row and column of S, its largest entry after scaling the other side, among the lines that `counts`. */
-function* largestCouplings(
-  matrices: SparseMatrix[],
-  size: number,
+/** Whether line i looks at its entry in line j. */
+type Counts = (i: number, j: number) => boolean;
+
+function raiseCouplings(
+  { rowPtr, colIndex, re, im }: SparseMatrix,
+  weight: number,
   { left, right }: Balance,
-  counts: (i: number, j: number) => boolean,
-): Steps<Balance> {
-  const largest = { left: new Float64Array(left.length), right: new Float64Array(left.length) };
+  counts: Counts | undefined,
+  { left: ofRows, right: ofColumns }: Balance,
+  first: number,
+  end: number,
+): void {
+  for (let i = first; i < end; i++) {
+    for (let p = rowPtr[i], last = rowPtr[i + 1]; p < last; p++) {
+      const j = colIndex[p];
+      const entry = weight * (im ? Math.max(Math.abs(re[p]), Math.abs(im[p])) : Math.abs(re[p]));
+      if (entry * right[j] > ofRows[i] && (!counts || counts(i, j))) ofRows[i] = entry * right[j];
+      if (entry * left[i] > ofColumns[j] && (!counts || counts(j, i))) ofColumns[j] = entry * left[i];
+    }
+  }
+}
+
+/** For each row and column of S, its largest entry after scaling the other side, among the lines that `counts`. */
+function* largestCouplings(matrices: SparseMatrix[], size: number, balance: Balance, counts?: Counts): Steps<Balance> {
+  const largest = { left: new Float64Array(balance.left.length), right: new Float64Array(balance.left.length) };
   for (const [t, M] of matrices.entries()) {
-    const [{ rowPtr, colIndex, re, im }, weight] = [M, size ** t];
-    yield* inRowSteps([M], (first, end) => {
-      for (let i = first; i < end; i++) {
-        for (let p = rowPtr[i]; p < rowPtr[i + 1]; p++) {
-          const j = colIndex[p];
-          const entry = weight * Math.max(Math.abs(re[p]), im ? Math.abs(im[p]) : 0);
-          if (counts(i, j)) largest.left[i] = Math.max(largest.left[i], entry * right[j]);
-          if (counts(j, i)) largest.right[j] = Math.max(largest.right[j], entry * left[i]);
-        }
-      }
-    });
+    yield* inRowSteps([M], (first, end) => raiseCouplings(M, size ** t, balance, counts, largest, first, end));
   }
   return largest;
 }
@@ -218,7 +226,7 @@ export function* findBalance({
     inSteps(
       n,
       (first, end) => {
-        for (let i = first; i < end; i++) for (const side of ['left', 'right'] as const) update(balance[side], side, i);
+        for (const side of ['left', 'right'] as const) for (let i = first; i < end; i++) update(balance[side], side, i);
       },
       STEP / 2,
     );
@@ -239,7 +247,7 @@ export function* findBalance({
   // Lines that nothing has settled, and entries that are still outsized, get a step of Ruiz's (2001) iteration.
   const typical = 1 / Math.sqrt(magnitudeOf(norms, complex(size)) || 1);
   yield* eachLine((scales, _, i) => (scales[i] ||= typical));
-  const largest = yield* largestCouplings(matrices, size, balance, () => true);
+  const largest = yield* largestCouplings(matrices, size, balance);
   yield* eachLine((scales, side, i) => {
     const entry = scales[i] * largest[side][i];
     scales[i] /= entry > WEAK_DIAGONAL ? Math.sqrt(entry) : 1;

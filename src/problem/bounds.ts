@@ -1,7 +1,7 @@
 // Where the spectrum cannot be, by Gershgorin's discs.
 
 import { abs, div, scale } from '../matrix/complex.js';
-import { inRowSteps, modulus } from '../matrix/sparse-algebra.js';
+import { addModuli, inRowSteps } from '../matrix/sparse-algebra.js';
 import { inSteps, STEP, type Steps } from '../run/pacer.js';
 import type { Problem } from './problem.js';
 import type { Selection } from './selection.js';
@@ -13,17 +13,8 @@ import type { Selection } from './selection.js';
 export function* leastKey({ form, degree, hasEntries, size }: Problem, selection: Selection): Steps<number> {
   const [A, B] = form.coefficients;
   if (!hasEntries || degree > 1 || B.nnz !== size) return Number.NEGATIVE_INFINITY;
-  const { rowPtr, colIndex, re, im } = A;
   const [rows, columns] = [new Float64Array(size), new Float64Array(size)];
-  yield* inRowSteps([A], (first, end) => {
-    for (let i = first; i < end; i++) {
-      for (let p = rowPtr[i]; p < rowPtr[i + 1]; p++) {
-        const entry = colIndex[p] === i ? 0 : im ? modulus(re[p], im[p]) : Math.abs(re[p]);
-        rows[i] += entry;
-        columns[colIndex[p]] += entry;
-      }
-    }
-  });
+  yield* inRowSteps([A], (first, end) => addModuli(A, 1, { rows, columns, skipsDiagonal: true }, first, end));
   const [{ unfilteredKey }, ratio] = [selection.within(), -form.scales[0] / form.scales[1]];
   let [byRows, byColumns] = [Number.POSITIVE_INFINITY, Number.POSITIVE_INFINITY];
   yield* inSteps(

@@ -27,53 +27,110 @@ function squaresOfRow({ rowPtr, colIndex, re }: SparseMatrix, i: number, d: Floa
   return sum;
 }
 
-/** Improves d in place, and gives the sum of squares. */
-function* sweep(S: SparseMatrix, transpose: SparseMatrix, d: Float64Array): Steps<number> {
-  let [total, hasChanged] = [0, true];
-  for (let sweeps = 0; hasChanged && sweeps < MOST_SWEEPS; sweeps++) {
-    [total, hasChanged] = [0, false];
-    yield* inRowSteps([S, transpose], (first, end) => {
-      for (let i = first; i < end; i++) {
-        const [row, column] = [squaresOfRow(S, i, d, 1), squaresOfRow(transpose, i, d, -1)];
-        // The diagonal, which is 1, counts in both: small entries do no harm (James, Langou and Lowery 2014).
-        const factor = Math.sqrt(Math.sqrt((1 + row) / (1 + column)));
-        total += row;
-        if (!(Math.abs(Math.log(d[i] * factor)) < MOST_LOGARITHM) || (factor < SETTLED && factor > 1 / SETTLED))
-          continue;
-        d[i] *= factor;
-        hasChanged = true;
-      }
-    });
+/** One sweep over some unknowns. Adds to the sum of squares, and notes whether d has changed. */
+function sweepRows(
+  S: SparseMatrix,
+  transpose: SparseMatrix,
+  d: Float64Array,
+  tally: { total: number; hasChanged: boolean },
+  first: number,
+  end: number,
+): void {
+  for (let i = first; i < end; i++) {
+    const row = squaresOfRow(S, i, d, 1);
+    // The diagonal, which is 1, counts in both: small entries do no harm (James, Langou and Lowery 2014).
+    const factor = Math.sqrt(Math.sqrt((1 + row) / (1 + squaresOfRow(transpose, i, d, -1))));
+    tally.total += row;
+    if ((factor < SETTLED && factor > 1 / SETTLED) || !(Math.abs(Math.log(d[i] * factor)) < MOST_LOGARITHM)) continue;
+    d[i] *= factor;
+    tally.hasChanged = true;
   }
-  return total;
 }
 
-/** The logarithms of the scales that make mirrored entries equal along a breadth-first forest, and the largest. */
-function* alongForest(S: SparseMatrix, transpose: SparseMatrix): Steps<{ logarithms: Float64Array; largest: number }> {
-  const n = S.rows;
-  const [logarithms, queue, isSeen] = [new Float64Array(n), new Int32Array(n), new Uint8Array(n)];
-  let [work, largest] = [0, 0];
-  for (let root = 0, head = 0, tail = 0; root < n; root++) {
-    if (++work % STEP === 0) yield;
-    if (isSeen[root]) continue;
-    let [least, most] = [0, 0];
-    const start = tail;
-    for (isSeen[root] = 1, queue[tail++] = root; head < tail; head++) {
-      const i = queue[head];
+/** Improves d in place, and gives the sum of squares. */
+function* sweep(S: SparseMatrix, transpose: SparseMatrix, d: Float64Array): Steps<number> {
+  for (let sweeps = 1; ; sweeps++) {
+    const tally = { total: 0, hasChanged: false };
+    yield* inRowSteps([S, transpose], (first, end) => sweepRows(S, transpose, d, tally, first, end));
+    if (!tally.hasChanged || sweeps === MOST_SWEEPS) return tally.total;
+  }
+}
+
+/** A breadth-first forest, along whose edges the scales make mirrored entries equal. */
+class Forest {
+  readonly logarithms: Float64Array;
+  /** The unknowns that it has reached, in that order, up to `tail`. */
+  readonly queue: Int32Array;
+  readonly isSeen: Uint8Array;
+  head: number = 0;
+  tail: number = 0;
+  /** The range of the logarithms in the present tree. */
+  least: number = 0;
+  most: number = 0;
+
+  constructor(
+    private readonly S: SparseMatrix,
+    private readonly transpose: SparseMatrix,
+  ) {
+    [this.logarithms, this.queue, this.isSeen] = [
+      new Float64Array(S.rows),
+      new Int32Array(S.rows),
+      new Uint8Array(S.rows),
+    ];
+  }
+
+  plant(root: number): void {
+    this.least = this.most = 0;
+    this.reach(root, 0);
+  }
+
+  /** Grows the present tree by about a step's work at most, and gives that work. */
+  grow(): number {
+    const { S, transpose, queue, isSeen, logarithms } = this;
+    let work = 0;
+    for (; this.head < this.tail && work < STEP; this.head++) {
+      const i = queue[this.head];
+      const stop = transpose.rowPtr[i + 1];
+      work += 1 + S.rowPtr[i + 1] - S.rowPtr[i];
       for (let p = S.rowPtr[i], q = transpose.rowPtr[i]; p < S.rowPtr[i + 1]; p++) {
-        if (++work % STEP === 0) yield;
         const j = S.colIndex[p];
-        while (q < transpose.rowPtr[i + 1] && transpose.colIndex[q] < j) q++;
-        const mirror = q < transpose.rowPtr[i + 1] && transpose.colIndex[q] === j ? transpose.re[q] : 0;
-        if (isSeen[j] || !(S.re[p] * mirror > LEAST_COUPLING ** 2)) continue;
-        logarithms[j] = logarithms[i] + Math.log(mirror / S.re[p]) / 2;
-        [least, most, isSeen[j], queue[tail++]] = [Math.min(least, logarithms[j]), Math.max(most, logarithms[j]), 1, j];
+        if (isSeen[j]) continue;
+        while (q < stop && transpose.colIndex[q] < j) q++;
+        const mirror = q < stop && transpose.colIndex[q] === j ? transpose.re[q] : 0;
+        if (S.re[p] * mirror > LEAST_COUPLING ** 2) this.reach(j, logarithms[i] + Math.log(mirror / S.re[p]) / 2);
       }
     }
-    largest = Math.max(largest, (most - least) / 2);
-    for (let at = start; at < tail; at++) {
-      if (++work % STEP === 0) yield;
-      logarithms[queue[at]] -= (least + most) / 2;
+    return work;
+  }
+
+  private reach(j: number, logarithm: number): void {
+    this.logarithms[j] = logarithm;
+    this.isSeen[j] = 1;
+    this.queue[this.tail++] = j;
+    this.least = Math.min(this.least, logarithm);
+    this.most = Math.max(this.most, logarithm);
+  }
+}
+
+/** The logarithms of the forest's scales, centred in each tree, and the largest. */
+function* alongForest(S: SparseMatrix, transpose: SparseMatrix): Steps<{ logarithms: Float64Array; largest: number }> {
+  const forest = new Forest(S, transpose);
+  const { logarithms, queue, isSeen } = forest;
+  let [work, largest] = [0, 0];
+  for (let root = isSeen.indexOf(0); root >= 0; root = isSeen.indexOf(0, root)) {
+    const start = forest.tail;
+    for (forest.plant(root); forest.head < forest.tail; ) {
+      work += forest.grow();
+      if (work < STEP) continue;
+      work = 0;
+      yield;
+    }
+    const middle = (forest.least + forest.most) / 2;
+    largest = Math.max(largest, forest.most - middle);
+    if (middle === 0) continue;
+    for (let at = start; at < forest.tail; at++) {
+      if ((at + 1) % STEP === 0) yield;
+      logarithms[queue[at]] -= middle;
     }
   }
   return { logarithms, largest };

@@ -37,7 +37,9 @@ function* asymmetryOf(M: SparseMatrix, limit: number): Steps<Record<keyof Symmet
         while (next[j] < rowPtr[j + 1] && colIndex[next[j]] < i) next[j]++;
         const q = next[j] < rowPtr[j + 1] && colIndex[next[j]] === i ? next[j] : -1;
         const gap = Math.abs(re[p] - (q < 0 ? 0 : re[q]));
-        const [own, mirror, size] = [im ? im[p] : 0, im && q >= 0 ? im[q] : 0, roots[i] * (roots[j] || roots[i]) || 1];
+        const own = im ? im[p] : 0;
+        const mirror = im && q >= 0 ? im[q] : 0;
+        const size = roots[i] * (roots[j] || roots[i]) || 1;
         symmetric = Math.max(symmetric, (gap + Math.abs(own - mirror)) / size);
         hermitian = Math.max(hermitian, (gap + Math.abs(own + mirror)) / size);
       }
@@ -67,35 +69,55 @@ export function* structuredPart(
     : yield* combinationSteps(complex(0.5), M, complex(0.5), yield* transposeSteps(M, isHermitian));
 }
 
+type DiagonalParts = Record<'re' | 'moduli', Float64Array>;
+
+function readDiagonal(
+  { rowPtr, colIndex, re, im }: SparseMatrix,
+  parts: DiagonalParts,
+  first: number,
+  end: number,
+): void {
+  for (let i = first; i < end; i++) {
+    let p = rowPtr[i];
+    while (p < rowPtr[i + 1] && colIndex[p] < i) p++;
+    if (p === rowPtr[i + 1] || colIndex[p] !== i) continue;
+    parts.re[i] = re[p];
+    parts.moduli[i] = im ? modulus(re[p], im[p]) : Math.abs(re[p]);
+  }
+}
+
 /** The real parts of the diagonal, and its moduli. */
-export function* diagonalParts(M: SparseMatrix): Steps<{ re: Float64Array; moduli: Float64Array }> {
-  const { rowPtr, colIndex, re, im } = M;
+export function* diagonalParts(M: SparseMatrix): Steps<DiagonalParts> {
   const parts = { re: new Float64Array(M.rows), moduli: new Float64Array(M.rows) };
-  yield* inRowSteps([M], (first, end) => {
-    for (let i = first; i < end; i++) {
-      let p = rowPtr[i];
-      while (p < rowPtr[i + 1] && colIndex[p] < i) p++;
-      if (p === rowPtr[i + 1] || colIndex[p] !== i) continue;
-      parts.re[i] = re[p];
-      parts.moduli[i] = im ? modulus(re[p], im[p]) : Math.abs(re[p]);
-    }
-  });
+  yield* inRowSteps([M], (first, end) => readDiagonal(M, parts, first, end));
   return parts;
+}
+
+/** Whether each entry of these rows is at most the product of its two roots. */
+function isBoundedBy(
+  { rowPtr, colIndex, re, im }: SparseMatrix,
+  roots: Float64Array,
+  first: number,
+  end: number,
+): boolean {
+  for (let i = first; i < end; i++) {
+    const root = (1 + DETECTED_ASYMMETRY) * roots[i];
+    for (let p = rowPtr[i], last = rowPtr[i + 1]; p < last; p++) {
+      if (!((im ? modulus(re[p], im[p]) : Math.abs(re[p])) <= root * roots[colIndex[p]])) return false;
+    }
+  }
+  return true;
 }
 
 /** Whether every principal minor of order 1 or 2 of the Hermitian sign·M is that of a positive semidefinite matrix. */
 export function* looksSemidefinite(M: SparseMatrix, sign: number): Steps<boolean> {
-  const { rowPtr, colIndex, re, im } = M;
-  const diagonal = (yield* diagonalParts(M)).re;
+  const roots = (yield* diagonalParts(M)).re;
+  yield* inSteps(M.rows, (first, end) => {
+    for (let i = first; i < end; i++) roots[i] = Math.sqrt(sign * roots[i]);
+  });
   let holds = true;
   yield* inRowSteps([M], (first, end) => {
-    for (let i = first; i < end && holds; i++) {
-      const root = (1 + DETECTED_ASYMMETRY) * Math.sqrt(sign * diagonal[i]);
-      for (let p = rowPtr[i]; p < rowPtr[i + 1]; p++) {
-        const size = im ? modulus(re[p], im[p]) : Math.abs(re[p]);
-        if (!(size <= root * Math.sqrt(sign * diagonal[colIndex[p]]))) holds = false;
-      }
-    }
+    holds &&= isBoundedBy(M, roots, first, end);
   });
   return holds;
 }

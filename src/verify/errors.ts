@@ -2,7 +2,7 @@ import type { Block } from '../backend/workspace.js';
 import { DOUBTFUL_ERROR } from '../call/doubts.js';
 import { abs, type Complex } from '../matrix/complex.js';
 import { widthOf } from '../matrix/packed-matrix.js';
-import { inRowSteps, modulus } from '../matrix/sparse-algebra.js';
+import { addModuli, inRowSteps, modulus } from '../matrix/sparse-algebra.js';
 import { eachRange, moduliSums } from '../matrix/stencil-lines.js';
 import { medianOf } from '../problem/probe.js';
 import type { Problem } from '../problem/problem.js';
@@ -55,21 +55,14 @@ export class LineWeights {
       return new LineWeights(problem, parts, reach);
     }
     for (const [t, M] of form.coefficients.entries()) {
-      const [{ rowPtr, colIndex, re, im }, sums] = [M, parts[partOf(t)]];
-      const [weight, uniform] = [
+      const sums = parts[partOf(t)];
+      const [weight, lines] = [
         Math.abs(form.scales[t]) * sizeOf(t),
-        M === terms[t].source ? 0 : norms[t] * reach ** t,
+        { rows: sums, columns: isMirrored ? undefined : sums },
       ];
       yield* inRowSteps([M], (first, end) => {
-        for (let i = first; i < end; i++) {
-          let sum = 0;
-          for (let p = rowPtr[i]; p < rowPtr[i + 1]; p++) {
-            const entry = weight * (im ? modulus(re[p], im[p]) : Math.abs(re[p]));
-            sum += entry;
-            if (!isMirrored) sums[colIndex[p]] += entry / 2;
-          }
-          sums[i] += uniform + (isMirrored ? sum : sum / 2);
-        }
+        addModuli(M, isMirrored ? weight : weight / 2, lines, first, end);
+        if (M !== terms[t].source) for (let i = first; i < end; i++) sums[i] += norms[t] * reach ** t;
       });
     }
     return new LineWeights(problem, parts, reach);
