@@ -118,8 +118,8 @@ export class KrylovSchurIteration implements Iteration<'interrupted'> {
   private async advance(): Promise<void> {
     const { task, krylov, settings } = this;
     const { transform, stepSeconds, initial } = settings;
-    // From start vectors any of the first steps may be the last.
-    const isWarm = initial !== undefined && this.restarts === 0;
+    // From exact start vectors, the step after one for each may be the last.
+    const isWarm = initial !== undefined && this.steps <= initial.cols;
     const stride = stepSeconds && !isWarm ? strideFor(krylov.activeSize, krylov.field, stepSeconds, this.steps) : 1;
     for (let left = stride; ; ) {
       const before = krylov.size;
