@@ -7,9 +7,10 @@ import { fixture } from '../io/support.js';
 import { ROOT } from './project.js';
 import { assemble, diagonal } from './spectra.js';
 
-export const PAGES = ['README.md', ...readdirSync(join(ROOT, 'docs')).map((name) => `docs/${name}`)].filter((page) =>
-  page.endsWith('.md'),
-);
+export const PAGES = [
+  'README.md',
+  ...readdirSync(join(ROOT, 'docs'), { recursive: true }).map((name) => `docs/${name}`),
+].filter((page) => page.endsWith('.md'));
 /** Its examples need SLEPc, and so run under `npm run test:slepc`. */
 export const CLUSTER_PAGE = 'docs/cluster.md';
 
@@ -23,15 +24,23 @@ const blocks = (pages, pattern) =>
     [...textOf(page).matchAll(pattern)].map(([, code], i) => ({ name: `${page} #${i + 1}`, code })),
   );
 
-/** A line `expression; // ≈ value` becomes a check, to the digits that the value has. */
+/** A line `expression; // ≈ value` becomes a check, to the digits that the value has. So does `expression; // 'text'` or `// true`. */
 const withChecks = (code) =>
-  code.replace(/^(.+); \/\/ ≈ (-?\d+\.?(\d*))$/gm, (_, expression, value, decimals) => {
-    const test = `Math.abs((${expression}) - (${value})) <= ${10 ** -decimals.length}`;
-    return `if (!(${test})) throw new Error('Not ${value} but ' + (${expression}));`;
-  });
+  code
+    .replace(/^(.+); \/\/ ('[^']*'|true)$/gm, "if (($1) !== $2) throw new Error('Wrong: ' + ($1));")
+    .replace(/^(.+); \/\/ ≈ (-?\d+\.?(\d*))$/gm, (_, expression, value, decimals) => {
+      const test = `Math.abs((${expression}) - (${value})) <= ${10 ** -decimals.length}`;
+      return `if (!(${test})) throw new Error('Not ${value} but ' + (${expression}));`;
+    });
 
+/** The blocks of a guide are one program. */
 export const programsOf = (pages) =>
-  blocks(pages, /^```(?:js|ts)\n(.*?)^```/gms).map(({ name, code }) => ({ name, code: withChecks(code) }));
+  pages
+    .flatMap((page) => {
+      const own = blocks([page], /^```(?:js|ts)\n(.*?)^```/gms);
+      return page.startsWith('docs/guides/') ? [{ name: page, code: own.map(({ code }) => code).join('\n') }] : own;
+    })
+    .map(({ name, code }) => ({ name, code: withChecks(code) }));
 
 /** The shell blocks that start with the `ritzkit` command. */
 export const sessionsOf = (pages) => blocks(pages, /^```sh\n(ritzkit .*?)^```/gms);
