@@ -18,6 +18,7 @@ import { powersOf } from '../problem/split-form.js';
 import type { Task } from '../problem/task.js';
 import type { KrylovBasis } from './basis.js';
 import type { Linearization } from './linearization.js';
+import type { Sketch } from './sketch.js';
 import type { Transform } from './transform.js';
 
 type LowRank = NonNullable<Linearization['lowRank']>;
@@ -51,20 +52,23 @@ export class TwoLevelBasis implements KrylovBasis {
 
   /**
    * The transform that it is used with must have the linearisation's pole. U is compressed once it has `slack` columns
-   * more than the vectors in use. A part of low rank needs the host as workspace.
+   * more than the vectors in use. A part of low rank, or a sketch for U, needs the host as workspace.
    */
   constructor(
     private readonly task: Task,
     private readonly scope: Scope,
     private readonly linearization: Linearization,
     private readonly slack: number = Number.NEGATIVE_INFINITY,
+    private readonly longSketch?: Sketch,
   ) {
     const { size } = task.problem;
     const { K, b, W, lowRank } = linearization;
     this.degree = K.rows;
     this.tail = lowRank ? lowRank.rows.length * lowRank.K.rows : 0;
     this.dimension = size * this.degree + this.tail;
-    [this.V, this.U, this.formed] = [this.tail, size, size].map((rows) => scope.allocate(rows, 0));
+    [this.V, this.U, this.formed] = [this.tail, size + (longSketch?.rows ?? 0), size].map((rows) =>
+      scope.allocate(rows, 0),
+    );
     this.work = scope.reserve(size, Math.max(1, W.cols));
     this.orthonormalizer = new Orthonormalizer(scope, scope.roundoff);
     this.stepWeights = scope.upload(W);
@@ -82,16 +86,16 @@ export class TwoLevelBasis implements KrylovBasis {
     const { workspace, random } = this.task;
     const fresh = fill ? 1 : Math.min(this.degree, MOST_RANDOM_BLOCKS);
     await this.makeRoom(fresh, j);
-    const { V, U, linearization } = this;
+    const { V, linearization } = this;
     workspace.axpby(0, V.columns(j), 0, V.columns(j));
     if (fill) {
-      fill(U.columns(this.rank));
+      fill(this.long(this.rank));
       return this.advance(undefined, j);
     }
     for (let i = 0; i < this.degree; i++) {
       if (i < fresh) {
-        randomize(workspace, U.columns(this.rank), random);
-        this.append(this.coordinatesOf(i, j));
+        randomize(workspace, this.long(this.rank), random);
+        await this.append(this.coordinatesOf(i, j));
       } else workspace.axpby(random.next(), this.block(i - fresh, j, 1), 0, this.block(i, j, 1));
     }
     if (linearization.lowRank) randomize(workspace, this.tailOf(j), random);
@@ -99,17 +103,17 @@ export class TwoLevelBasis implements KrylovBasis {
 
   async apply(transform: Transform, j: number): Promise<void> {
     await this.makeRoom(1, j + 1);
-    const { scope, degree, rank, work, U, V } = this;
+    const { scope, degree, rank, work, V } = this;
     const { workspace, problem, monitor } = this.task;
     const { terms, lowRank } = this.linearization;
     const small = scope.allocate(rank, degree + terms.length);
     const [blocks, mixed] = [small.columns(0, degree), small.columns(degree, terms.length)];
     for (let i = 0; i < degree; i++) workspace.copy(this.block(i, j, 1), blocks.columns(i));
     workspace.combine(1, blocks, this.stepWeights, 0, mixed);
-    workspace.combine(1, U.columns(0, rank), mixed, 0, work.columns(0, terms.length));
+    workspace.combine(1, this.long(0, rank), mixed, 0, work.columns(0, terms.length));
     scope.free(small);
 
-    const x = U.columns(rank);
+    const x = this.long(rank);
     await monitor.pacer.breathe();
     monitor.countMatvecs(problem.field, x);
     if (terms.length === 0) workspace.axpby(0, x, 0, x);
@@ -117,7 +121,7 @@ export class TwoLevelBasis implements KrylovBasis {
     if (lowRank) this.addLowRankTerms(lowRank, j, x);
     await (transform.inverse as Inverse).apply(workspace, x, x);
     workspace.axpby(0, V.columns(j + 1), 0, V.columns(j + 1));
-    this.advance(j, j + 1);
+    await this.advance(j, j + 1);
   }
 
   /** Takes the largest block of each. */
@@ -129,7 +133,7 @@ export class TwoLevelBasis implements KrylovBasis {
       const blocks = Array.from({ length: this.degree }, (_, i) => G.part(i * this.U.cols, j, this.rank, 1));
       const lengths = blocks.map(frobenius);
       const largest = Math.max(...lengths);
-      combineWith(workspace, this.U.columns(0, this.rank), blocks[lengths.indexOf(largest)], X.columns(j));
+      combineWith(workspace, this.long(0, this.rank), blocks[lengths.indexOf(largest)], X.columns(j));
       ratios.push(Math.hypot(...lengths) / largest);
       await monitor.pacer.breathe();
     }
@@ -137,10 +141,10 @@ export class TwoLevelBasis implements KrylovBasis {
   }
 
   vectors(first: number, count: number): Block {
-    const { scope, U } = this;
+    const { scope } = this;
     scope.free(this.formed);
-    this.formed = scope.allocate(U.rows, count);
-    scope.workspace.combine(1, U.columns(0, this.rank), this.block(0, first, count), 0, this.formed);
+    this.formed = scope.allocate(this.work.rows, count);
+    scope.workspace.combine(1, this.long(0, this.rank), this.block(0, first, count), 0, this.formed);
     return this.formed;
   }
 
@@ -156,11 +160,11 @@ export class TwoLevelBasis implements KrylovBasis {
       const weight = scale(sub(value, transform.pole as Complex), unit ** i);
       coordinates.push(minus(scaled(value, coordinates[i]), weight, blocks.columns(i)));
     }
-    const pair = workspace.allocate(U.rows, 2, coordinates[degree].field, scope.precision);
+    const pair = workspace.allocate(this.work.rows, 2, coordinates[degree].field, scope.precision);
     const [x, residual] = [pair.columns(0), pair.columns(1)];
     monitor.countMatvecs(problem.field, x);
     for (let i = 0; i <= degree; i++) {
-      combineWith(workspace, U.columns(0, rank), coordinates[i], x);
+      combineWith(workspace, this.long(0, rank), coordinates[i], x);
       problem.form.applyTerm(workspace, i, ONE, x, i > 0 ? 1 : 0, residual);
     }
     const length = await norm(workspace, residual);
@@ -201,12 +205,12 @@ export class TwoLevelBasis implements KrylovBasis {
   }
 
   /** Column `to` ← ybᵀ + ZKᵀ, with y the next column of U, and Z column `from` or else zero. */
-  private advance(from: number | undefined, to: number): void {
+  private async advance(from: number | undefined, to: number): Promise<void> {
     const { scope, degree, rank } = this;
     const { workspace, problem } = this.task;
     const { lowRank } = this.linearization;
     if (lowRank) {
-      const y = new PackedMatrix(problem.size, 1, 'complex', problem.form.host.view(this.U, rank));
+      const y = new PackedMatrix(problem.size, 1, 'complex', problem.form.host.view(this.long(rank), 0));
       const both = new PackedMatrix(lowRank.rows.length, lowRank.K.rows + 1, 'complex');
       if (from !== undefined) both.place(0, 0, this.lowRankPart(lowRank, from));
       for (const [place, row] of lowRank.rows.entries()) both.set(place, lowRank.K.rows, y.get(row));
@@ -214,7 +218,7 @@ export class TwoLevelBasis implements KrylovBasis {
       workspace.write(this.tailOf(to), new PackedMatrix(this.tail, 1, 'complex', data));
     }
     const small = scope.allocate(rank + 1, 2 * degree + 1);
-    this.append(small.columns(degree));
+    await this.append(small.columns(degree));
     for (let i = 0; from !== undefined && i < degree; i++) workspace.copy(this.block(i, from, 1), small.columns(i));
     workspace.combine(1, small.columns(0, degree + 1), this.recurrence, 0, small.columns(degree + 1, degree));
     for (let i = 0; i < degree; i++) workspace.copy(small.columns(degree + 1 + i), this.block(i, to, 1));
@@ -222,8 +226,16 @@ export class TwoLevelBasis implements KrylovBasis {
   }
 
   /** Takes the next column of U into use. `g` gets the coordinates of the vector that it held. */
-  private append(g: Block): void {
-    this.orthonormalizer.append(this.U, this.rank++, g);
+  private append(g: Block): void | Promise<void> {
+    const { U, longSketch, scope } = this;
+    return longSketch
+      ? longSketch.append(U, this.rank++, g, scope.roundoff)
+      : this.orthonormalizer.append(U, this.rank++, g);
+  }
+
+  /** Columns of U, without their sketches. */
+  private long(first: number, count: number = 1): Block {
+    return this.U.part(0, first, this.work.rows, count);
   }
 
   private async makeRoom(more: number, used: number): Promise<void> {

@@ -18,7 +18,7 @@ const PER_STEP = 5e-5;
 
 /** Factoring a cube of 32³ to 64³ points takes about this many operations for the cube of its widest level. */
 const SEPARATOR_FLOPS = 10;
-const MOST_BASIS_BYTES: number = 2 ** 30;
+export const MOST_BASIS_BYTES: number = 2 ** 30;
 
 export const factoringCost = ({ size }: Pick<Problem, 'size'>, { flops, nonzeros }: Prediction): number =>
   flops / FLOPS_PER_SECOND + PER_ENTRY * nonzeros + PER_UNKNOWN * size;
@@ -32,6 +32,9 @@ export const productCost = ({ form, field }: Pick<Problem, 'form' | 'field'>): n
 /** A product with the matrices, and two passes of Gram–Schmidt against the basis for `count` eigenvalues. */
 export const stepCost = (problem: Pick<Problem, 'size' | 'form' | 'field'>, count: number): number =>
   PER_STEP + productCost(problem) + STREAMING * widthOf(problem.field) * problem.size * (3 * count + 30);
+
+/** One pass over a vector. */
+export const passCost = (rows: number, field: Field): number => STREAMING * widthOf(field) * rows;
 
 /** All eigenpairs of a Hermitian projected matrix of that order. */
 export const projectionCost = (order: number): number => 1e-7 * order ** 2 + (6 * order ** 3) / FLOPS_PER_SECOND;
@@ -55,38 +58,6 @@ export function sliceSizeFor(problem: Problem, prediction: Prediction): number {
   const perPair = (20 * problem.size * widthOf(problem.field) ** 2) / FLOPS_PER_SECOND;
   const fitting = MOST_BASIS_BYTES / (3 * 8 * widthOf(problem.field) * problem.size);
   return Math.round(Math.max(24, Math.min(fitting, 200, 2 * Math.sqrt(factoringCost(problem, prediction) / perPair))));
-}
-
-/** An Arnoldi run that covers part of a region yields about one eigenvalue for every 1.7 steps after these. */
-const IDLE_STEPS = 40;
-/** Past this length, the Schur form of a run holds a page up for a third of a second. */
-const LONGEST_RUN = 280;
-
-/** Of an Arnoldi run with no restart. */
-export interface RunLengths {
-  idle: number;
-  /** The length that costs least for each eigenvalue. */
-  best: number;
-  /** The most that is worth spending to save further poles. */
-  most: number;
-  /** The least steps between two Schur forms, at that length. */
-  stride(steps: number): number;
-}
-
-export function runLengthsFor(problem: Problem, prediction: Prediction, field: Field): RunLengths {
-  const solve = PER_STEP + solvingCost(problem, prediction) + productCost(problem);
-  const pass = STREAMING * widthOf(field) * problem.size * (problem.degree > 1 ? 3 : 1);
-  // The search for copies, and the Ritz vectors, add about half to the run's own cost.
-  const costOf = (steps: number): number =>
-    factoringCost(problem, prediction) + 1.5 * steps * (solve + (pass * steps) / 2) + schurCost(steps, field);
-  const fitting = Math.max(IDLE_STEPS + 10, Math.min(LONGEST_RUN, Math.floor(MOST_BASIS_BYTES / (16 * problem.size))));
-  let best = IDLE_STEPS + 10;
-  const share = (steps: number): number => costOf(steps) / (steps - IDLE_STEPS);
-  while (best < fitting && share(best + 1) < share(best)) best++;
-  return {
-    ...{ idle: IDLE_STEPS, best, most: Math.min(fitting, 3 * best) },
-    stride: (steps) => Math.max(3, Math.ceil(schurCost(steps, field) / 2 / (solve + pass * steps))),
-  };
 }
 
 /** A multigrid cycle on one column of a block, and its share of the set-up, for each entry of the matrix. */

@@ -22,6 +22,8 @@ export interface Approximation {
 const MOST_DEGREE = 40;
 /** So is one on which ‖T(z)‖ varies by more, since the rounding of its largest values is felt everywhere. */
 const LARGEST_RANGE = 1e6;
+/** A term that is less than this share of T needs no more digits than at that share. */
+const NEGLIGIBLE = 1e-10;
 /** The error between the samples may be this many times that on them. Otherwise those points join the fit. */
 const BETWEEN = 10;
 /** A pole of the approximant is looked at from this share of the area's radius. */
@@ -55,18 +57,21 @@ export function* approximate(
   const least = magnitudeOf(sorted[Math.floor(0.9 * sorted.length)]);
   if (magnitudeOf(sorted[0]) > LARGEST_RANGE * least) {
     const parts = sorted[0].values.map((value, i) => abs(value) * norms[i]);
-    return { term: parts.indexOf(Math.max(...parts)), at: sorted[0].z, kind: 'pole' };
+    return { term: parts.indexOf(Math.max(...parts)), at: sorted[0].z, kind: 'steep' };
   }
   const largest = central.map((_, i) => Math.max(...sorted.map(({ values }) => abs(values[i]))) || 1);
   const placeOf = (mu: Complex): Complex => add(shift, div(complex(unit), mu));
 
   const result: Approximation = { approximants: [], unit, error: 0, poles: [] };
   for (const [g, terms] of groups.entries()) {
-    // Each function is matched to its own digits, and to more where T is small.
+    // Each function is matched to its own digits, to more where T is small, and to fewer where it is lost in T's rounding.
     const datumOf = (sample: Sample): Datum => {
       const [t, local] = [scale(sub(sample.z, shift), 1 / unit), Math.max(least, magnitudeOf(sample))];
       const changes = terms.map((i) => sub(sample.values[i], central[i]));
-      const sizes = terms.map((i) => Math.max(abs(central[i]), Math.min(largest[i], local / norms[i] || Infinity)));
+      const sizes = terms.map((i) => {
+        if (!(norms[i] > 0 && local > 0)) return largest[i];
+        return Math.max(abs(central[i]), Math.min(largest[i], local / norms[i]), (NEGLIGIBLE * local) / norms[i]);
+      });
       return { mu: div(ONE, t), changes: g > 0 ? changes : [...changes, t], sizes: g > 0 ? sizes : [...sizes, 1] };
     };
     const [fitted, checks] = [samples.fitted, samples.checks].map((list) => distinct(list.map(datumOf)));

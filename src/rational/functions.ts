@@ -15,7 +15,7 @@ export interface NamedFunction {
 export interface Singularity {
   term: number;
   at: Complex;
-  kind: 'infinite' | 'pole' | 'jump' | 'rough';
+  kind: 'infinite' | 'pole' | 'jump' | 'rough' | 'steep';
 }
 
 /** The differences along both axes are averaged, which leaves about the square of their disagreement. */
@@ -67,6 +67,7 @@ export class TermFunctions implements Functions {
       infinite: 'is not finite at',
       pole: 'has a pole or a branch point near',
       jump: 'jumps, as across a branch cut, near',
+      steep: 'grows too fast near',
       rough: 'is not analytic, or has too few good digits, near',
     }[kind];
     return `${this.terms[term].name} ${fault} z = ${shortly(complex(re, im))}`;

@@ -9,13 +9,13 @@ import { eigenpairsWithin, wholeBlocks } from '../../dense/partial-schur.js';
 import { pickColumns, schurVectors, solveLinear } from '../../dense/projected.js';
 import { abs, type Complex, conj, sub } from '../../matrix/complex.js';
 import { PackedMatrix } from '../../matrix/packed-matrix.js';
-import type { RunLengths } from '../../problem/cost.js';
 import { Selection } from '../../problem/selection.js';
 import type { Task } from '../../problem/task.js';
 import { type Claim, certify, excludesAll } from '../certificate.js';
 import type { Decomposition, Ritz } from '../decomposition.js';
 import type { Transform } from '../transform.js';
 import { uncertaintiesOf } from './lemniscate.js';
+import type { RunLengths } from './run-lengths.js';
 
 export interface DiscAim {
   /** How far z lies from all that is wanted. It is at most 0 for a wanted value. */
@@ -37,8 +37,10 @@ export interface DiscAim {
 export interface DiscPairs {
   /** No wanted eigenvalue within this distance of the pole is missing. */
   limit: number;
-  /** The steps of the first run. */
-  steps: number;
+  /** How many times as far a run of the best length would have reached. */
+  growth: number;
+  /** A lower bound of the condition number of T at the pole. */
+  condition: number;
   values: Complex[];
   /** Their unit vectors, for the caller to free. */
   X: Block;
@@ -70,6 +72,8 @@ export class DiscSearch {
   private limit: number;
   /** The size of p that excludes an eigenvalue. */
   private level: number;
+  private condition: number = 0;
+  /** Of the first run. */
   private steps: number = 0;
   private nearest: number = Number.POSITIVE_INFINITY;
 
@@ -124,8 +128,9 @@ export class DiscSearch {
     randomize(workspace, x, random);
     await this.transform.inverse?.apply(workspace, x, x);
     // Far from normality the solve lengthens x much more than any eigenvalue explains, and shortens their parts as much.
-    const growth = (await norm(workspace, x)) * this.aim.goal([]) * problem.slopeMagnitude(this.pole);
-    this.level = Math.max(this.level, growth / RISK);
+    const size = await norm(workspace, x);
+    this.level = Math.max(this.level, (size * this.aim.goal([]) * problem.slopeMagnitude(this.pole)) / RISK);
+    this.condition = (size * problem.magnitude(this.pole)) / Math.sqrt(problem.size);
     const length = await this.krylov.begin(this.transform, (v) => workspace.copy(x, v));
     workspace.free(x);
     return length;
@@ -222,7 +227,7 @@ export class DiscSearch {
   }
 
   private async pairs(parts: { mu: Complex; part: number }[]): Promise<DiscPairs> {
-    const { krylov, transform, aim, limit, steps } = this;
+    const { krylov, transform, aim, limit, steps, condition } = this;
     const { accuracy, problem, workspace } = this.task;
     const noise = (mu: Complex): number => {
       const value = transform.eigenvalue(mu);
@@ -244,7 +249,8 @@ export class DiscSearch {
         ? (Math.sqrt(3) * near[0].part * shares[place]) / (abs(mu) ** 2 * aim.gain(values[place]))
         : undefined;
     });
-    return { limit, steps, values, X, samples };
+    const growth = Math.max(aim.steps.best / steps, steps < aim.steps.most ? 1 : 0.8);
+    return { limit, growth, condition, values, X, samples };
   }
 }
 

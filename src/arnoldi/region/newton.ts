@@ -10,76 +10,113 @@ import type { Block } from '../../backend/workspace.js';
 import { abs, add, type Complex, complex, div, scale, sub } from '../../matrix/complex.js';
 import type { Inverse } from '../../problem/factors.js';
 import type { Task } from '../../problem/task.js';
+import type { DiscPairs } from './disc.js';
 
 /** σ lies this share of the distance to the next value from λ, which is then the rate of convergence. */
 const OFFSET = 1e-3;
-/** Values that differ by this share of the disc's radius, or less, are refined as copies of one. */
-const COPIES = 1e-7;
+/** Values that differ by these shares of their size and of their distance from the pole are refined as copies of one. */
+const COPIES = { size: 1e-8, distance: 1e-10 };
+/** A value this many times smaller than its distance from the pole has lost digits that a nearer pole would keep. */
+const DWARFED = 100;
 const MOST_STEPS = 8;
 /** In units of round-off: no residual is asked to go below this. */
 const LEAST_ERROR = 2;
 
-/** ‖T(λ)x‖ for a unit x. `r` gets that vector. */
-async function residualOf({ problem, workspace }: Task, value: Complex, x: Block, r: Block): Promise<number> {
-  await problem.apply(workspace, problem.form.weightsAt(value), x, r);
-  return norm(workspace, r);
+class Newton {
+  private readonly scope: Scope;
+  private readonly trial: Block;
+  /** T(λ)x and T′(λ)x. */
+  private readonly images: Block;
+  private held: { inverse: Inverse; near: Complex } | undefined;
+
+  constructor(private readonly task: Task) {
+    this.scope = new Scope(task.workspace, 'complex', 'wide');
+    [this.trial, this.images] = [1, 2].map((cols) => this.scope.allocate(task.problem.size, cols));
+  }
+
+  async residualOf(value: Complex, x: Block): Promise<number> {
+    const { problem, workspace } = this.task;
+    await problem.apply(workspace, problem.form.weightsAt(value), x, this.images.columns(0));
+    return norm(workspace, this.images.columns(0));
+  }
+
+  /** Improves x in place for as long as it gains, or down to `goal`. The value never moves a third of `spacing`. */
+  async improve(
+    first: Complex,
+    x: Block,
+    spacing: number,
+    goal: number,
+  ): Promise<{ value: Complex; residual: number }> {
+    const { trial, images } = this;
+    const { problem, workspace } = this.task;
+    const inverse = await this.inverseNear(first, OFFSET * spacing);
+    let best = { value: first, residual: await this.residualOf(first, x) };
+    workspace.copy(x, trial);
+    for (let step = 0, value = first, last = Infinity; step < MOST_STEPS && best.residual > goal; step++) {
+      await problem.apply(workspace, problem.form.slopesAt(value), trial, images.columns(1));
+      await inverse.apply(workspace, images, images);
+      const along = await innerProducts(workspace, trial, images, 'sesquilinear');
+      const change = scale(div(along.get(0, 0), along.get(0, 1)), -1);
+      value = add(value, change);
+      if (!(abs(sub(value, first)) < spacing / 3)) break;
+      workspace.axpby(-1, images.columns(0), 1, trial);
+      workspace.axpby(scale(change, -1), images.columns(1), 1, trial);
+      workspace.axpby(1 / (await norm(workspace, trial)), trial, 0, trial);
+      const residual = await this.residualOf(value, trial);
+      if (residual < best.residual) {
+        workspace.copy(trial, x);
+        best = { value, residual };
+      }
+      if (!(residual < last / 2)) break;
+      last = residual;
+    }
+    return best;
+  }
+
+  release(): void {
+    this.held?.inverse.free();
+    this.scope.release();
+  }
+
+  private async inverseNear(value: Complex, offset: number): Promise<Inverse> {
+    if (!(this.held && abs(sub(this.held.near, value)) <= offset)) {
+      this.held?.inverse.free();
+      this.held = { inverse: await this.task.factors.at(add(value, complex(0.6 * offset, 0.8 * offset))), near: value };
+    }
+    return this.held.inverse;
+  }
 }
 
-/**
- * Refines in place those of the pairs, found in a disc of that radius, that need it or are `isForced` to. Gives their
- * backward errors. A value never moves a third of the way to another.
- */
+/** Refines in place those of a disc's pairs that need it, or with `isForced` all. Gives their backward errors. */
 export async function refine(
   task: Task,
-  values: Complex[],
-  X: Block,
-  radius: number,
+  { values, X, limit }: DiscPairs,
+  pole: Complex,
   isForced: boolean,
 ): Promise<number[]> {
-  const { problem, workspace, factors, accuracy } = task;
-  const scope = new Scope(workspace, 'complex', 'wide');
-  const [trial, pair] = [scope.allocate(problem.size), scope.allocate(problem.size, 2)];
-  const [r, slope] = [pair.columns(0), pair.columns(1)];
+  const { problem, accuracy } = task;
+  const newton = new Newton(task);
   const errors: number[] = [];
-  let held: { inverse: Inverse; near: Complex } | undefined;
-  for (const [j, first] of [...values].entries()) {
-    const [x, magnitude] = [X.columns(j), problem.magnitude(first)];
+  for (const [j, value] of [...values].entries()) {
+    const [x, magnitude, distance] = [X.columns(j), problem.magnitude(value), abs(sub(value, pole))];
     const floor = LEAST_ERROR * Number.EPSILON * magnitude;
-    let residual = await residualOf(task, first, x, r);
-    if (residual > (isForced ? floor : Math.max(floor, accuracy.residual(first)))) {
-      const distances = values.map((other) => abs(sub(other, first))).filter((distance) => distance > COPIES * radius);
-      const spacing = Math.min(radius, ...distances);
-      if (!held || abs(sub(held.near, first)) > OFFSET * spacing) {
-        held?.inverse.free();
-        held = {
-          inverse: await factors.at(add(first, complex(0.6 * OFFSET * spacing, 0.8 * OFFSET * spacing))),
-          near: first,
-        };
-      }
-      let value = first;
-      workspace.copy(x, trial);
-      for (let step = 0, last = Number.POSITIVE_INFINITY; step < MOST_STEPS && residual > floor; step++) {
-        await problem.apply(workspace, problem.form.slopesAt(value), trial, slope);
-        await held.inverse.apply(workspace, pair, pair);
-        const along = await innerProducts(workspace, trial, pair, 'sesquilinear');
-        const change = scale(div(along.get(0, 0), along.get(0, 1)), -1);
-        value = add(value, change);
-        if (!(abs(sub(value, first)) < spacing / 3)) break;
-        workspace.axpby(-1, r, 1, trial);
-        workspace.axpby(scale(change, -1), slope, 1, trial);
-        workspace.axpby(1 / (await norm(workspace, trial)), trial, 0, trial);
-        const reached = await residualOf(task, value, trial, r);
-        if (reached < residual) {
-          workspace.copy(trial, x);
-          [values[j], residual] = [value, reached];
-        }
-        if (!(reached < last / 2)) break;
-        last = reached;
-      }
+    const allowed = isForced ? floor : Math.max(floor, accuracy.residual(value));
+    // The rows that a small value lives on may be far smaller than the norm, so for it no floor is known.
+    const goal =
+      DWARFED * abs(value) < distance
+        ? Math.min(allowed, (allowed / magnitude) * abs(value) * problem.slopeMagnitude(value))
+        : allowed;
+    let residual = await newton.residualOf(value, x);
+    if (residual > goal) {
+      const gaps = values.map((other) => abs(sub(other, value)));
+      const spacing = Math.min(
+        limit,
+        ...gaps.filter((gap) => gap > COPIES.size * abs(value) + COPIES.distance * distance),
+      );
+      ({ value: values[j], residual } = await newton.improve(value, x, spacing, Math.min(floor, goal)));
     }
     errors.push(residual && residual / magnitude);
   }
-  held?.inverse.free();
-  scope.release();
+  newton.release();
   return errors;
 }

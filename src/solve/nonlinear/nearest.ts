@@ -12,12 +12,12 @@ import type { Singularity, TermFunctions } from '../../rational/functions.js';
 import { MODEL_REACH, type Models } from './models.js';
 import { firstRadius } from './radius.js';
 
-/** A cell at a singularity is left out once its radius is this share of its distance from the target. */
-const LEFT_OUT = 0.1;
+/** A cell at a singularity is left out once its radius is this share of its distance from the target. What is only hard to approximate gets more tries. */
+const LEFT_OUT = { infinite: 0.1, pole: 0.1, jump: 0.1, rough: 0.01, steep: SMALLEST_SHARE };
 /** The disc grows by at least and at most these factors. */
 const GROWTH = { least: 1.5, most: 4 };
-/** The search ends when the disc has grown this many times over since it last gained a value. */
-const FUTILE_GROWTH = 1e4;
+/** The search ends when, since it last gained a value, the disc has grown this many times over or taken this many poles. */
+const FUTILE = { growth: 1e6, discs: 150 };
 
 export async function nearestByDiscs(task: Task, functions: TermFunctions, models: Models): Promise<Outcome> {
   const { selection, count, monitor } = task;
@@ -48,8 +48,7 @@ export async function nearestByDiscs(task: Task, functions: TermFunctions, model
       poles.push(...model.poles);
       return model;
     }
-    const isSmall = cell.radius <= LEFT_OUT * abs(sub(cell.center, target));
-    if (!isSmall || (model.kind === 'rough' && cell.radius > 0.01 * abs(sub(cell.center, target)))) return 'halve';
+    if (cell.radius > LEFT_OUT[model.kind] * abs(sub(cell.center, target))) return 'halve';
     gaps.push({ cell, cause: model });
     return 'skip';
   };
@@ -62,12 +61,16 @@ export async function nearestByDiscs(task: Task, functions: TermFunctions, model
 
   let status: Status;
   for (let [held, gained] = [0, Math.max(radius, guess)]; ; ) {
-    status = await cover.cover(Area.ofDisc({ center: target, radius }));
+    status = await cover.cover(Area.ofDisc({ center: target, radius }), FUTILE.discs);
     if (heldWithin(radius) > held) [held, gained] = [heldWithin(radius), Math.max(radius, gained)];
-    if (status !== 'complete' || held >= count || radius > FUTILE_GROWTH * gained) break;
+    if (status !== 'complete' || held >= count || radius > FUTILE.growth * gained) break;
     radius *= Math.max(GROWTH.least, Math.min(GROWTH.most, count / held));
   }
 
+  if (cover.emptyDiscs >= FUTILE.discs && status === 'incomplete') {
+    const doubt = `the last ${FUTILE.discs} poles, up to ${radius.toPrecision(2)} from the target, found none.`;
+    return { ...cover.outcome(status), doubt };
+  }
   const bar = selection.bar(cover.values, count);
   const [gap] = gaps
     .filter(({ cell }) => cell.excess(target) < bar)

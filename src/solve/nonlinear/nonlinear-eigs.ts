@@ -26,7 +26,7 @@ async function plan(setting: Setting, functions: TermFunctions): Promise<Stage[]
   if (!area)
     return [
       stageOf(
-        setting,
+        { ...setting, selection: setting.selection.within() },
         coveringMethod(METHOD, (task) => nearestByDiscs(task, functions, models)),
       ),
     ];

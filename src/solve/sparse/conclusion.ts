@@ -69,12 +69,14 @@ function doubtOf({ missing, doubt, stage }: Attempt): string {
 }
 
 function adviceOn(
-  { pairs: { values }, failures, status, stage }: Attempt,
+  { pairs: { values }, failures, status, stage, doubt }: Attempt,
   input: SparseInput,
   iterations: number,
 ): string {
   const { region } = stage.selection;
   const progress = `${stage.method.method} found ${values.length}${region ? '' : ` of ${input.count}`} eigenvalues in ${iterations} iterations`;
+  if (doubt && status === 'incomplete')
+    return `${progress}, and gave up: ${doubt} Try another ${region ? 'region' : 'target'}.`;
   if (failures.length > 0 && status !== 'incomplete') {
     const worst = Math.max(...failures).toExponential(1);
     return `${progress}; ${failures.length} more reached a backward error of only ${worst}. Try a looser tolerance.`;
