@@ -167,6 +167,16 @@ export function qr(A: PackedMatrix): { Q: PackedMatrix; R: PackedMatrix } {
   });
 }
 
+/** The R of `qr` alone, in half the time. */
+export function triangularFactor(A: PackedMatrix): PackedMatrix {
+  return withArena([A], (arena) => {
+    const R = arena.load(A);
+    const factor = R.normalize();
+    finish(factorQr(R));
+    return R.read(factor).part(0, 0, A.cols, A.cols);
+  });
+}
+
 /** A⁻¹B by elimination with row pivoting; nothing if a pivot is zero or the solution overflows. */
 export function solveLinear(A: PackedMatrix, B: PackedMatrix): PackedMatrix | undefined {
   return withArena([A, B], (arena) => {

@@ -115,7 +115,8 @@ export class Problem {
     const { functions } = this.form;
     if (!functions) return magnitudeOf(norms, value);
     const change = Math.max(abs(value), abs(functions.reference)) * weightedNorm(norms, functions.slopesAt(value));
-    return Math.max(weightedNorm(norms, functions.at(value)), STEEP_SHARE * change);
+    const sizes = functions.sizesAt(value).map((size) => complex(size));
+    return Math.max(weightedNorm(norms, sizes), STEEP_SHARE * change);
   }
 
   /** The same for T′(λ). */

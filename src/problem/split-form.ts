@@ -28,6 +28,8 @@ export type Point = Complex | readonly Complex[];
 export interface Functions {
   at(z: Complex): Complex[];
   slopesAt(z: Complex): Complex[];
+  /** The |fᵢ(z)|. Where all vanish together, those say nothing of their rounding, and it is their sizes nearby. */
+  sizesAt(z: Complex): number[];
   /** A point among the wanted eigenvalues at which they are finite. */
   readonly reference: Complex;
   /** Whether they are real on the real line. */

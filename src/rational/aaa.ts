@@ -5,9 +5,10 @@
 //
 // So the weights solve a linear least-squares problem, and φ = (μ − K)⁻¹w for K = diag(μⱼ) − w1ᵀ, which is the form that
 // shift-and-invert needs. Each step makes the worst sample a support point.
-import { qr, schur, schurValues, solveLinear } from '../dense/projected.js';
+import { schur, schurValues, solveLinear, triangularFactor } from '../dense/projected.js';
 import { add, type Complex, div, mul, ONE, scale, sub, ZERO } from '../matrix/complex.js';
 import { PackedMatrix } from '../matrix/packed-matrix.js';
+import { modulus } from '../matrix/sparse-algebra.js';
 import type { Steps } from '../run/pacer.js';
 
 /** A sample as the fit sees it. An error of function i counts in units of `sizes[i]`. */
@@ -27,10 +28,16 @@ export const STAGNATION = { error: 1e-9, steps: 3 };
 const PATIENCE = 10;
 
 export class Barycentric {
+  /** For each support point: μⱼ, wⱼ and the hᵢⱼ. */
+  private readonly table: Float64Array;
+
   constructor(
     readonly support: readonly Datum[],
     readonly weights: readonly Complex[],
-  ) {}
+  ) {
+    const entries = support.flatMap(({ mu, changes }, j) => [mu, weights[j], ...changes]);
+    this.table = Float64Array.from(entries.flatMap(({ re, im }) => [re, im]));
+  }
 
   /** K. */
   get matrix(): PackedMatrix {
@@ -57,31 +64,32 @@ export class Barycentric {
     return terms.map((term) => mul(term, inverse));
   }
 
-  /** For each function. It is the inner loop of a fit, so it allocates no complex numbers. */
+  /** For each function. It is the inner loop of a fit, so it works on flat arrays. */
   errorsAt({ mu, changes, sizes }: Datum): number[] {
-    const { support, weights } = this;
-    // The denominator times each error, and the denominator.
-    const sums = changes.map(({ re, im }) => ({ re, im }));
-    let [re, im] = [1, 0];
-    for (let j = 0; j < support.length; j++) {
-      const point = support[j];
-      const w = weights[j];
-      const dx = mu.re - point.mu.re;
-      const dy = mu.im - point.mu.im;
-      if (dx === 0 && dy === 0) return changes.map(() => 0);
-      const x = (w.re * dx + w.im * dy) / (dx * dx + dy * dy);
-      const y = (w.im * dx - w.re * dy) / (dx * dx + dy * dy);
-      re += x;
-      im += y;
-      for (let i = 0; i < sums.length; i++) {
-        const u = changes[i].re - point.changes[i].re;
-        const v = changes[i].im - point.changes[i].im;
-        sums[i].re += x * u - y * v;
-        sums[i].im += x * v + y * u;
+    const { table } = this;
+    const stride = 4 + 2 * changes.length;
+    const { re: muRe, im: muIm } = mu;
+    return changes.map(({ re: changeRe, im: changeIm }, i) => {
+      // The denominator, and its product with the error.
+      let re = 1;
+      let im = 0;
+      let sumRe = changeRe;
+      let sumIm = changeIm;
+      for (let p = 0; p < table.length; p += stride) {
+        const dx = muRe - table[p];
+        const dy = muIm - table[p + 1];
+        if (dx === 0 && dy === 0) return 0;
+        const inverse = 1 / (dx * dx + dy * dy);
+        const x = (table[p + 2] * dx + table[p + 3] * dy) * inverse;
+        const y = (table[p + 3] * dx - table[p + 2] * dy) * inverse;
+        const u = changeRe - table[p + 4 + 2 * i];
+        const v = changeIm - table[p + 5 + 2 * i];
+        re += x;
+        im += y;
+        sumRe += x * u - y * v;
+        sumIm += x * v + y * u;
       }
-    }
-    return sums.map((sum, i) => {
-      const error = Math.sqrt(((sum.re / sizes[i]) ** 2 + (sum.im / sizes[i]) ** 2) / (re * re + im * im));
+      const error = modulus(sumRe, sumIm) / sizes[i] / modulus(re, im);
       return Number.isNaN(error) ? Number.POSITIVE_INFINITY : error;
     });
   }
@@ -130,7 +138,7 @@ export function* fitRational(data: readonly Datum[], mostDegree: number): Steps<
     }
     fill(degree - 1, ({ mu, changes }, i) => quotient(sub(worst.changes[i], changes[i]), sub(mu, worst.mu)));
     fill(degree, ({ changes }, i) => changes[i]);
-    const { R } = qr(loewner.columns(0, degree + 1));
+    const R = triangularFactor(loewner.columns(0, degree + 1));
     const w = solveLinear(R.part(0, 0, degree, degree), R.part(0, degree, degree, 1));
     if (!w) break;
     const weights = support.map((_, j) => w.get(j));

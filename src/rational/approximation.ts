@@ -94,10 +94,14 @@ export function* approximate(
       const [one, other] = ring.map((z) => datumOf({ z, values: functions.at(z) }));
       const errors = approximant.errorsAt(one);
       for (const [k, term] of terms.entries()) {
-        // A pole and a zero that all but cancel are the fit's own, and f is smooth there.
         const bend = bendAround(functions, term, at, probe) / one.sizes[k];
-        if (bend <= TRUE_POLE.bend) continue;
         const miss = Math.max(errors[k], approximant.errorsAt(other)[k]);
+        if (bend <= TRUE_POLE.bend) {
+          // A pole and a zero that all but cancel are the fit's own. Any other pole where f is smooth stands in for a
+          // singularity nearby, such as a cut or an essential one.
+          if (miss <= (BETWEEN * Math.max(AIM, whole.error) * unit) / probe) continue;
+          return { term, at, kind: 'rough' };
+        }
         if (!(miss <= TRUE_POLE.match * bend)) return { term, at, kind: 'pole' };
         result.poles.push({ term, at, kind: 'pole' });
       }

@@ -37,11 +37,20 @@ function slopeOf(f: ScalarFunction, z: Complex, size: number): Complex {
     const other = across ?? quotient(add(z, complex(h / 2)), sub(z, complex(h / 2)));
     const slope = across ? scale(add(along, across), 0.5) : add(other, scale(sub(other, along), 1 / 3));
     const doubt = abs(sub(along, other)) + (Number.EPSILON * abs(value)) / h;
-    if (doubt <= AGREEMENT * abs(slope) || (abs(along) === 0 && abs(other) === 0)) return slope;
+    if (doubt <= AGREEMENT * abs(slope) || (i === 0 && abs(along) === 0 && abs(other) === 0)) return slope;
     if (doubt < best.doubt) best = { slope, doubt };
   }
   return best.slope;
 }
+
+/** Functions vanish together where each is below this share of its least size on a circle, whose radius is that share of |z|. */
+const VANISHING = { size: 1e-8, radius: 0.25 };
+
+/** Eight points of a circle. */
+export const ringAround = (center: Complex, radius: number): Complex[] =>
+  Array.from({ length: 8 }, (_, k) => 0.3 + (k * Math.PI) / 4).map((angle) =>
+    add(center, complex(radius * Math.cos(angle), radius * Math.sin(angle))),
+  );
 
 export class TermFunctions implements Functions {
   /** `size` is about the distance over which they are used. */
@@ -54,6 +63,17 @@ export class TermFunctions implements Functions {
 
   at(z: Complex): Complex[] {
     return this.terms.map(({ f }) => f(z));
+  }
+
+  sizesAt(z: Complex): number[] {
+    const sizes = this.at(z).map(abs);
+    const ring = ringAround(z, VANISHING.radius * Math.max(abs(z), this.size));
+    const around: number[] = [];
+    for (const [i, { f }] of this.terms.entries()) {
+      around.push(Math.min(...ring.map((point) => abs(f(point)))));
+      if (!(sizes[i] <= VANISHING.size * around[i] && Number.isFinite(around[i]))) return sizes;
+    }
+    return around;
   }
 
   slopesAt(z: Complex): Complex[] {

@@ -83,7 +83,7 @@ export class LineWeights {
     if (!problem.form.functions) return { first: parts[0], rest: parts[1], share: abs(value) / this.reach };
     if (this.summed?.value !== value) {
       const sum = new Float64Array(problem.size);
-      for (const [t, weight] of problem.form.weightsAt(value).map(abs).entries()) {
+      for (const [t, weight] of problem.form.functions.sizesAt(value).entries()) {
         yield* inSteps(sum.length, (from, to) => {
           for (let i = from, part = parts[t]; i < to; i++) sum[i] += weight * part[i];
         });
@@ -143,7 +143,7 @@ export function* entrywiseError(
     },
     STEP / 4,
   );
-  const sizes = form.weightsAt(value).map(abs);
+  const sizes = form.functions?.sizesAt(value) ?? form.weightsAt(value).map(abs);
   for (const [t, M] of form.coefficients.entries()) {
     const [{ rowPtr, colIndex, re, im }, weight] = [M, Number.EPSILON * Math.abs(form.scales[t]) * sizes[t]];
     yield* inRowSteps([M], (first, end) => {

@@ -24,7 +24,7 @@ import { generalPairs, hermitianPairs } from './projection.js';
 import type { Judgement, Tolerance } from './residual.js';
 import { ResidualCheck } from './residual.js';
 import { sampleLeftLengths } from './sampling.js';
-import type { Pairs } from './sensitivity.js';
+import type { Pairs, Sensitivity } from './sensitivity.js';
 import { SensitivityAnalysis } from './sensitivity.js';
 
 export interface Demands extends Tolerance {
@@ -133,7 +133,7 @@ export async function verify(
     inOrder(sensitivity.errors),
     demands.tol ?? Math.max(0, ...judgements.map(({ residual }) => residual)),
   );
-  const warnings = await defectWarnings(task, X.columns(0, values.length), values, sensitivity.balancedConditions);
+  const warnings = await defectWarnings(task, X.columns(0, values.length), values, sensitivity);
   const verified: Verified = {
     values: inOrder(values).map(({ re, im }) => complex(re * unit + 0, im * unit + 0)),
     vectors: await callerVectors(task, check, X, 'right', order, demands.normalize),
@@ -235,7 +235,7 @@ async function defectWarnings(
   { problem, workspace }: Task,
   X: Block,
   values: Complex[],
-  conditions: number[],
+  { balancedConditions: conditions, errors }: Sensitivity,
 ): Promise<Warning[]> {
   if (problem.hasRealSpectrum) return [];
   if (problem.degree === 1) {
@@ -250,6 +250,8 @@ async function defectWarnings(
   const gram = await innerProducts(workspace, X, X, 'sesquilinear');
   const areOne = (i: number, j: number): boolean =>
     areTwins(values[i], values[j], problem) &&
+    // Other functions than powers have no scale by which to call two values near, but for their own errors.
+    !(problem.form.functions && errors[i] + errors[j] < SAME_PAIR ** 2 * abs(sub(values[i], values[j]))) &&
     abs(gram.get(i, j)) ** 2 >= (1 - SAME_PAIR ** 2) * gram.get(i, i).re * gram.get(j, j).re;
   const message =
     'Two eigenvalues nearly coincide and share their vector, so they are defective or nearly so: their error may be the square root of their backward error.';

@@ -157,6 +157,13 @@ describe('a region of a polynomial', () => {
     expect(result).toMatchObject({ completeness: 'counted', warnings: [] });
   });
 
+  test('that is vastly larger than the spectrum has all of it', async () => {
+    const small = [membrane(9, 1), membrane(9, 0.02, 0.3), SparseMatrix.identity(81)];
+    const all = membraneModes(9).flatMap((mode) => quadraticRoots(0.3 + 0.02 * mode, mode));
+    const region = { re: [-1e20, 1e20], im: [0.1, 1e20] };
+    expectRoots(await polyeigs(small, { region }), asTerms(small), inside(all, region), 1e-10);
+  });
+
   test('with no im says so if it is empty', async () => {
     expect(codesOf(await polyeigs(coefficients, { region: { re: [1, 2] } }))).toEqual(['fewer-eigenvalues']);
   });

@@ -131,6 +131,26 @@ describe('a problem of order 1', () => {
     expect(result.completeness).toBe('counted');
   });
 
+  test.each([
+    ['z + exp(-z - 1)', [-1, -1]],
+    ['1 - cos(z)', [0, 0]],
+    ['z^3', [0, 0, 0]],
+  ])('%s has its multiple root as one function, which gives no scale there', async (f, roots) => {
+    const result = await nonlinearEigs(scalar(f), { region: { center: 0.1, radius: 2 }, certify: true });
+    expect(result.values).toHaveLength(roots.length);
+    expect(largestMismatch(result.values, roots)).toBeLessThan(Math.min(1e-4, 2 * Math.max(...result.errors)));
+    expect(codesOf(result)).toEqual(['near-defective']);
+    expect(result.completeness).toBe('counted');
+  });
+
+  test.each([1e-9, -1e-9, 1e9])('has the roots nearest 0 in the unit %d', async (unit) => {
+    const terms = [...scalar('z'), ...scalar(`${2 * unit}*exp(-z/(${unit}))`)];
+    const roots = [-2, -1, 0, 1].map((k) => lambertW(-2, k).mul(unit).toVector());
+    const result = await nonlinearEigs(terms, { target: 0, k: 4 });
+    expectRoots(result, terms, roots, 1e-11 * Math.abs(unit));
+    expect(result.warnings).toEqual([]);
+  });
+
   test('may have fewer eigenvalues than k', async () => {
     const result = await nonlinearEigs(
       [
@@ -167,6 +187,16 @@ describe('near a pole', () => {
     const result = await nonlinearEigs(terms, { target: re, k: 4, certify: true });
     expectRoots(result, terms, nearest(roots, { re }, 4), 1e-12);
     expect(result.completeness).toBe('counted');
+  });
+
+  test('the pole is not returned even where the rest of the problem is singular', async () => {
+    const coinciding = [
+      { matrix: diagonal([1, 2, 3]), f: '1' },
+      { matrix: SparseMatrix.identity(3), f: '-z' },
+      { matrix: diagonal([1, 0, 0]), f: '1/(z - 2)' },
+    ];
+    const result = await nonlinearEigs(coinciding, { target: 2.1, k: 3 });
+    expectRoots(result, coinciding, [[3, 0], ...quadraticRoots(-3, 1)], 1e-12);
   });
 
   test('the dispersive resonator has the values of its quartic, but for the pole', async () => {
@@ -216,6 +246,8 @@ describe('the functions', () => {
     ['1/(z - 4)', /z = 4\./],
     ['sqrt(z)', /jumps, as across a branch cut, near z = -2\./],
     ['sqrt((z - 1)/(z - 2))', /near z = [12]/],
+    ['exp(0.01/(z - 0.5))', /z = 0\.[45]/],
+    ['log((z - 0.1)/(z - 0.4))', /near z = 0\.[1-4]/],
     ['exp(400*z)', /is not finite at z = /],
     [({ re, im }) => ({ re, im: -im }), /is not analytic/],
     [({ re, im }) => Math.hypot(re, im), /near z = /],

@@ -4,11 +4,11 @@
 // in its middle. If the disc falls short of it, its halves go back on the stack, so the poles crowd where the eigenvalues do.
 import type { CpuWorkspace } from '../../backend/cpu/workspace.js';
 import { shortly, singularPencilError } from '../../call/doubts.js';
-import { abs, type Complex, scale, sub } from '../../matrix/complex.js';
+import { abs, type Complex, scale, sub, ZERO } from '../../matrix/complex.js';
 import { halves, isSlender, piecesFor, shiftIn, trimmed } from '../../problem/cells.js';
 import type { Inverse } from '../../problem/factors.js';
 import { reportProgress } from '../../problem/progress.js';
-import type { Area } from '../../problem/region.js';
+import { type Area, boxAround } from '../../problem/region.js';
 import type { Outcome, Status, Task } from '../../problem/task.js';
 import { tropicalRoots } from '../../problem/tropical.js';
 import { PlainBasis } from '../basis.js';
@@ -27,6 +27,8 @@ export interface LocalModel extends Linearization {
   radius: number;
   /** The relative error of its functions. */
   error: number;
+  /** The functions' own poles within its reach. */
+  poles: { at: Complex }[];
   isSpurious(z: Complex): boolean;
 }
 
@@ -61,6 +63,8 @@ const MOST_SINGULAR = 3;
 const SINGULAR = { condition: 1e13, share: 0.1 };
 /** The search gives up after this many discs in a row that hold no value. */
 const MOST_EMPTY = 400;
+/** An area is covered outwards in squares: the first of so many times the eigenvalues' scale, each next so many times as large. */
+const OUTWARDS = { first: 4, growth: 1e3 };
 /** A sketch has room for this many vectors, and repays its own passes where it shortens them this many times. */
 const SKETCHED = { vectors: 2 * LONGEST_RUN + 100, shrinking: 4 };
 
@@ -113,6 +117,19 @@ export class Cover {
     return 'complete';
   }
 
+  /**
+   * From a pole very far outside it, a whole spectrum looks like one multiple eigenvalue. So an area that is far larger
+   * than `size`, the scale of the eigenvalues, is covered from the origin outwards.
+   */
+  async coverOutwards(area: Area, size: number): Promise<Status> {
+    for (let radius = OUTWARDS.first * size; OUTWARDS.first * radius < area.radius; radius *= OUTWARDS.growth) {
+      const part = area.within(boxAround({ center: ZERO, radius }));
+      if (part && (await this.cover(part)) === 'incomplete') return 'incomplete';
+      this.reach = Number.POSITIVE_INFINITY;
+    }
+    return this.cover(area);
+  }
+
   outcome(status: Status): Outcome {
     const { harvest, inverse, singularPoles } = this;
     if (singularPoles.length < MOST_SINGULAR) return { ...harvest.outcome, inverse, status };
@@ -162,11 +179,13 @@ export class Cover {
     const found = await this.search(site);
     const { values } = found;
     const allowed = (value: Complex): number => accuracy.residual(value) / problem.magnitude(value) || 0;
-    const errors = await refine(task, found, pole, (model?.error ?? 0) > allowed(pole));
+    const singular = model?.poles.map(({ at }) => at) ?? [];
+    const errors = await refine(task, found, pole, (model?.error ?? 0) > allowed(pole), singular);
 
     const distances = values.map((value) => abs(sub(value, pole)));
-    const isReliable = (j: number): boolean => errors[j] <= Math.max(UNRELIABLE, 2 * allowed(values[j]));
-    const isOptional = (j: number): boolean => (this.settings.required?.excess(values[j]) ?? 0) > 0;
+    const isReliable = (j: number): boolean => (errors[j] ?? Infinity) <= Math.max(UNRELIABLE, 2 * allowed(values[j]));
+    const isOptional = (j: number): boolean =>
+      errors[j] === undefined || (this.settings.required?.excess(values[j]) ?? 0) > 0;
     const limit = Math.min(found.limit, ...distances.filter((_, j) => !(isReliable(j) || isOptional(j))));
     const goal = this.goalOf(site, values);
     const radius = widestGap(distances, Math.max((1 - EDGE_ROOM) * limit, limit >= goal ? goal / PAST_CELL : 0), limit);

@@ -18,6 +18,8 @@ const OFFSET = 1e-3;
 const COPIES = { size: 1e-8, distance: 1e-10 };
 /** A value this many times smaller than its distance from the pole has lost digits that a nearer pole would keep. */
 const DWARFED = 100;
+/** An eigenvalue at a pole of T forms a Jordan chain with it, which rounding splits by less than this share of a disc. */
+const AT_SINGULAR = 1e-6;
 const MOST_STEPS = 8;
 /** In units of round-off: no residual is asked to go below this. */
 const LEAST_ERROR = 2;
@@ -40,13 +42,13 @@ class Newton {
     return norm(workspace, this.images.columns(0));
   }
 
-  /** Improves x in place for as long as it gains, or down to `goal`. The value never moves a third of `spacing`. */
+  /** Improves x in place for as long as it gains, or down to `goal`. It stops, as `hasStrayed`, before the value moves a third of `spacing`. */
   async improve(
     first: Complex,
     x: Block,
     spacing: number,
     goal: number,
-  ): Promise<{ value: Complex; residual: number }> {
+  ): Promise<{ value: Complex; residual: number; hasStrayed?: true }> {
     const { trial, images } = this;
     const { problem, workspace } = this.task;
     const inverse = await this.inverseNear(first, OFFSET * spacing);
@@ -58,7 +60,7 @@ class Newton {
       const along = await innerProducts(workspace, trial, images, 'sesquilinear');
       const change = scale(div(along.get(0, 0), along.get(0, 1)), -1);
       value = add(value, change);
-      if (!(abs(sub(value, first)) < spacing / 3)) break;
+      if (!(abs(sub(value, first)) < spacing / 3)) return { ...best, hasStrayed: true };
       workspace.axpby(-1, images.columns(0), 1, trial);
       workspace.axpby(scale(change, -1), images.columns(1), 1, trial);
       workspace.axpby(1 / (await norm(workspace, trial)), trial, 0, trial);
@@ -71,6 +73,11 @@ class Newton {
       last = residual;
     }
     return best;
+  }
+
+  /** Whether the steps take the value a third of that distance. */
+  async movesBy(value: Complex, x: Block, distance: number): Promise<boolean> {
+    return (await this.improve(value, x, distance, -1)).hasStrayed ?? false;
   }
 
   release(): void {
@@ -87,16 +94,20 @@ class Newton {
   }
 }
 
-/** Refines in place those of a disc's pairs that need it, or with `isForced` all. Gives their backward errors. */
+/**
+ * Refines in place those of a disc's pairs that need it, or with `isForced` all. Gives their backward errors, and nothing for
+ * a value that cannot be told from one of the `singular` points. Beside those any null vector of one term has a small one.
+ */
 export async function refine(
   task: Task,
   { values, X, limit }: DiscPairs,
   pole: Complex,
   isForced: boolean,
-): Promise<number[]> {
+  singular: readonly Complex[],
+): Promise<(number | undefined)[]> {
   const { problem, accuracy } = task;
   const newton = new Newton(task);
-  const errors: number[] = [];
+  const errors: (number | undefined)[] = [];
   for (const [j, value] of [...values].entries()) {
     const [x, magnitude, distance] = [X.columns(j), problem.magnitude(value), abs(sub(value, pole))];
     const floor = LEAST_ERROR * Number.EPSILON * magnitude;
@@ -106,6 +117,11 @@ export async function refine(
       DWARFED * abs(value) < distance
         ? Math.min(allowed, (allowed / magnitude) * abs(value) * problem.slopeMagnitude(value))
         : allowed;
+    const clearance = Math.min(...singular.map((point) => abs(sub(point, value))));
+    if (clearance < AT_SINGULAR * limit && (await newton.movesBy(value, x, clearance))) {
+      errors.push(undefined);
+      continue;
+    }
     let residual = await newton.residualOf(value, x);
     if (residual > goal) {
       const gaps = values.map((other) => abs(sub(other, value)));

@@ -1,12 +1,15 @@
 // The arguments of `nonlinearEigs`, and their checks.
 
-import { abs, add, type Complex, complex, type Scalar, scale } from '../../matrix/complex.js';
+import { abs, add, type Complex, complex, type Scalar, scale, sub } from '../../matrix/complex.js';
 import { type Matrix, type MatrixLike, toSparseSteps, toSquareMatrix } from '../../matrix/matrix-like.js';
+import { norm1Steps } from '../../matrix/sparse-algebra.js';
+import type { SparseMatrix } from '../../matrix/sparse-matrix.js';
 import { shiftIn } from '../../problem/cells.js';
+import { weightedNorm } from '../../problem/problem.js';
 import type { Area, Region } from '../../problem/region.js';
 import { findSingularity, SMALLEST_SHARE } from '../../rational/approximation.js';
 import { parseFormula } from '../../rational/formula.js';
-import { type NamedFunction, TermFunctions } from '../../rational/functions.js';
+import { type NamedFunction, ringAround, TermFunctions } from '../../rational/functions.js';
 import { checkKeys } from '../../run/checks.js';
 import { describe, invalidInput } from '../../run/error.js';
 import { Pacer } from '../../run/pacer.js';
@@ -37,8 +40,11 @@ export interface NonlinearOptions extends Omit<SparseOptions, 'B' | 'which' | 't
 
 export type NonlinearInput = SparseInput & { functions: TermFunctions };
 
-/** Of a target's size, or of 1: how far from it the functions are first looked at, since it may be a pole. */
-const BESIDE = 1.37e-3;
+/**
+ * The functions are first looked at beside a target, which may be a pole: at most this share of its size away, and at
+ * least that far. There each may differ by the factor `spread` round the target, and T by the share `change`.
+ */
+const BESIDE = { first: 1.37e-3, least: 1e-40, spread: 10, change: 0.01 };
 
 function toFunction(f: unknown, place: string): NamedFunction {
   if (typeof f === 'string') return { name: `${place}, ${describe(f)},`, f: parseFormula(f, place) };
@@ -74,8 +80,30 @@ async function functionsIn(named: NamedFunction[], area: Area, pacer: Pacer): Pr
   throw functions.errorOf(singularity, 100 * SMALLEST_SHARE * area.radius, advice);
 }
 
-function functionsNear(named: NamedFunction[], target: Complex): TermFunctions {
-  const size = BESIDE * (abs(target) || 1);
+/**
+ * How far from the target the functions are first looked at. A target of 0 gives no unit for z, so the distance shrinks
+ * until T hardly changes over it. If it never does, as at a pole, the first distance serves at which no function is steep.
+ */
+function distanceBeside(named: NamedFunction[], norms: number[], target: Complex): number {
+  const first = BESIDE.first * (abs(target) || 1);
+  let tame: number | undefined;
+  for (let size = first; size > (abs(target) ? SMALLEST_SHARE * first : BESIDE.least); size /= 8) {
+    const values = named.map(({ f }) => ringAround(target, size).map(f));
+    const isTame = values.every((ring) => {
+      const largest = Math.max(...ring.map(abs));
+      return Number.isFinite(largest) && largest <= BESIDE.spread * Math.min(...ring.map(abs));
+    });
+    if (!isTame) continue;
+    tame ??= size;
+    const changes = values.map((ring) => sub(ring[0], ring[1]));
+    const starts = values.map(([start]) => start);
+    if (abs(target) > 0 || weightedNorm(norms, changes) <= BESIDE.change * weightedNorm(norms, starts)) return size;
+  }
+  return tame ?? first;
+}
+
+function functionsNear(named: NamedFunction[], norms: number[], target: Complex): TermFunctions {
+  const size = distanceBeside(named, norms, target);
   const reference = add(target, scale(complex(0.8, 0.6), size));
   const functions = new TermFunctions(named, reference, size, areRealOn(named, [target.re - size, target.re + size]));
   const term = functions.at(reference).findIndex((value) => !Number.isFinite(abs(value)));
@@ -116,7 +144,9 @@ export async function checkNonlinearInput(terms: unknown, options: NonlinearOpti
   }
   const input = await checkSparseInput(matrices[0], options);
   const [{ sources, area, aim }, pacer] = [input, new Pacer(options.signal)];
-  const functions = area ? await functionsIn(named, area, pacer) : functionsNear(named, aim as Complex);
   for (const A of matrices.slice(1)) sources.push(await pacer.run(toSparseSteps(A)));
+  const norms: number[] = [];
+  for (const A of area ? [] : sources) norms.push(await pacer.run(norm1Steps(A as SparseMatrix)));
+  const functions = area ? await functionsIn(named, area, pacer) : functionsNear(named, norms, aim as Complex);
   return { ...input, kind: 'nonlinear', functions, count: area ? input.count : (options.k ?? DEFAULT_COUNT) };
 }

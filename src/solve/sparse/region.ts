@@ -4,6 +4,7 @@ import { Cover, type CoverSettings } from '../../arnoldi/region/cover.js';
 import { isLinearOperator } from '../../matrix/linear-operator.js';
 import { type Area, lengthOf } from '../../problem/region.js';
 import { Selection } from '../../problem/selection.js';
+import { tropicalRoots } from '../../problem/tropical.js';
 import { EigenError, invalidInput } from '../../run/error.js';
 import type { SparseInput } from './input.js';
 import type { Method, Stage } from './method.js';
@@ -64,7 +65,8 @@ export function coveringStage(setting: Setting, method: string, linearize?: Cove
     const wanted = area.widened(margin);
     const cover = new Cover(task, { wanted, required: area, linearize });
     // The functions of a nonlinear problem need not be analytic in the margin. Each disc reaches past its cell anyway.
-    return cover.outcome(await cover.cover(linearize ? area : wanted));
+    if (linearize) return cover.outcome(await cover.cover(area));
+    return cover.outcome(await cover.coverOutwards(wanted, tropicalRoots(task.problem.norms).at(-1) ?? Infinity));
   };
   return stageOf(setting, coveringMethod(method, iterate));
 }
