@@ -10,7 +10,7 @@ import { build, type Rollup } from 'vite';
 import { quantumDot } from '../src/models/index.js';
 import { openTab, type Tab } from '../test/browser/harness.js';
 import { DOT_LEVELS, PAPER_CLASSES } from '../test/support/polynomials.js';
-import { formatSeconds, printTable } from './measure.js';
+import { formatSeconds, isWanted, printTable } from './measure.js';
 import { slepcToar } from './peers/polynomial.js';
 import { type Count, counts } from './polynomial/counts.js';
 import type { Timing } from './polynomial/dot.js';
@@ -25,7 +25,6 @@ const PEER_TARGET = 0.6;
 const MOST_LARGE_STEPS = 64;
 const ROUNDS = 2;
 
-const isWanted = (part: string): boolean => (process.env.ONLY ?? part).includes(part);
 const ratio = (a: number, b: number): string => (a / b).toFixed(2);
 const megabytes = (bytes: number): string => (Number.isFinite(bytes) ? `${(bytes / 1e6).toFixed(0)} MB` : 'unknown');
 const shown = ({ outer, inner }: Count): string => `${outer} (${inner.toFixed(1)})`;
@@ -191,7 +190,7 @@ if (isWanted('levels')) {
   rows.push(['one level', 64, shown(one), '']);
   for (const [name, choices] of Object.entries({
     'two levels, 32 cells': quarter,
-    'default: 64, 32 and 16 cells': {},
+    'all levels: 64, 32 and 16 cells': {},
   })) {
     for (const subdomains of [8, 512]) {
       const [count] = await counts(dot, 1, { ...choices, subdomains }, MOST_LARGE_STEPS);
