@@ -51,9 +51,9 @@ if (isWanted('threads')) {
 }
 
 if (isWanted('steel')) {
-  const { seconds, peakBytes, error, values } = inNode('steel-196x40x20', 2);
+  const { seconds, peakBytes, error, values } = inNode('steel-196x40x20');
   printTable(
-    'Twenty modes of a steel block of 506,268 unknowns, two threads',
+    'Twenty modes of a steel block of 506,268 unknowns, one thread',
     ['time', 'peak memory (≤ 3 GB)', 'backward error', 'lowest frequency'],
     [
       [
