@@ -2,7 +2,8 @@
 // number read serves several products.
 // Operands: V (rows × depth); W (rows × cols); Sums, in which workgroup x's share of entry (k, j) is at row
 // x + k · (workgroups along x), column j. With one workgroup along x, that is the product itself.
-// U (rows × 1), if given, stands in for the last column of V.
+// With EXTRAS, U and then P (rows × 1) stand in for that many last columns of V, and P is conjugated in either form. With
+// SCALES, W is diag(D) U, and is written to Scaled.
 // Dispatch: x strides down the rows; y and z number the tiles of V and W.
 
 const SUMS = TILE_V * TILE_W;
@@ -18,11 +19,22 @@ fn main(
   var sums: array<Scalar, SUMS>;
   var w: array<Scalar, TILE_W>;
   for (var i = group.x * LANES + lane; i < params.rows; i += groups.x * LANES) {
-    for (var j = 0u; j < TILE_W; j++) { w[j] = getW(i, min(firstW + j, params.cols - 1u)); }
+    if (SCALES != 0u) {
+      w[0] = mul(getD(i, 0u), getU(i, 0u));
+      if (firstV == 0u) { setScaled(i, 0u, w[0]); }
+    } else {
+      for (var j = 0u; j < TILE_W; j++) { w[j] = getW(i, min(firstW + j, params.cols - 1u)); }
+    }
     for (var k = 0u; k < TILE_V; k++) {
       if (firstV + k >= params.depth) { continue; }
       var v: Scalar;
-      if (hasU() && firstV + k + 1u == params.depth) { v = star(getU(i, 0u)); } else { v = star(getV(i, firstV + k)); }
+      if (EXTRAS == 0u || firstV + k + EXTRAS < params.depth) {
+        v = star(getV(i, firstV + k));
+      } else if (firstV + k + EXTRAS == params.depth) {
+        v = star(getU(i, 0u));
+      } else {
+        v = conj(getP(i, 0u));
+      }
       for (var j = 0u; j < TILE_W; j++) {
         noteProduct(v, w[j]);
         sums[k + j * TILE_V] = add(sums[k + j * TILE_V], mul(v, w[j]));

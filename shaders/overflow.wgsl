@@ -18,3 +18,7 @@ fn magnitude(z: Scalar) -> i32 {
 fn addInRange(z: Scalar, w: Scalar) -> Scalar {
   return select(add(z, w), overflowed(), max(magnitude(z), magnitude(w)) >= OVERFLOW_EXPONENT - 1);
 }
+
+fn mulInRange(z: Scalar, w: Scalar) -> Scalar {
+  return select(mul(z, w), overflowed(), magnitude(z) + magnitude(w) >= OVERFLOW_EXPONENT - 2);
+}

@@ -8,9 +8,10 @@
 struct Parameters {
   // For each operand: the index of its first entry, its column stride, and whether it is given.
   views: array<vec4u, 8>,
-  // Two numbers from the host, each as (Re head, Re tail, Im head, Im tail).
+  // Three numbers from the host, each as (Re head, Re tail, Im head, Im tail).
   a: vec4f,
   b: vec4f,
+  c: vec4f,
   rows: u32,
   cols: u32,
   depth: u32,

@@ -1,13 +1,12 @@
-// The stack machine of src/backend/recurrence.ts, which supplies the OP_ constants and STACK_DEPTH.
-// Operands: Code (2 × depth: operation and operand); Registers (one column). Dispatch: one thread.
+// Included by small-steps.wgsl: the stack machine of src/backend/recurrence.ts, which supplies the OP_ constants and
+// STACK_DEPTH.
 
 fn binary(op: u32, z: Scalar, w: Scalar) -> Scalar {
-  if (max(magnitude(z), magnitude(w)) == BEYOND_RANGE) { return overflowed(); }
   switch (op) {
-    case OP_MULTIPLY: { return select(mul(z, w), overflowed(), magnitude(z) + magnitude(w) >= OVERFLOW_EXPONENT - 2); }
+    case OP_MULTIPLY: { return mulInRange(z, w); }
     case OP_DIVIDE: {
       let isTooLarge = magnitude(w) > -127 && magnitude(z) - magnitude(w) >= OVERFLOW_EXPONENT - 2;
-      return select(divide(z, w), overflowed(), isTooLarge);
+      return select(divide(z, w), overflowed(), isTooLarge || max(magnitude(z), magnitude(w)) == BEYOND_RANGE);
     }
     default: { return addInRange(z, select(w, -w, op == OP_SUBTRACT)); }
   }
@@ -23,24 +22,24 @@ fn unary(op: u32, z: Scalar) -> Scalar {
   }
 }
 
-@compute @workgroup_size(1)
-fn main() {
+// Runs the instructions between two words of the program, on the registers from entry `first` of a buffer.
+fn evaluate(start: u32, end: u32, buffer: u32, first: u32) {
   var stack: array<Scalar, STACK_DEPTH>;
   var top = -1;
-  for (var k = 0u; k < params.depth; k++) {
-    let op = getCode(0u, k);
-    let operand = getCode(1u, k);
+  for (var at = start; at < end; at += 2u) {
+    let op = word(at);
+    let operand = word(at + 1u);
     switch (op) {
       case OP_LOAD: {
         top++;
-        stack[top] = getRegisters(operand, 0u);
+        stack[top] = load(buffer, first + operand);
       }
       case OP_CONSTANT: {
         top++;
         stack[top] = fromReal(realOf(f32(operand)));
       }
       case OP_STORE: {
-        setRegisters(operand, 0u, stack[top]);
+        store(buffer, first + operand, stack[top]);
         top--;
       }
       case OP_ADD, OP_SUBTRACT, OP_MULTIPLY, OP_DIVIDE: {

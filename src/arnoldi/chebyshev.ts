@@ -1,7 +1,7 @@
 // A polynomial filter for an end of a Hermitian spectrum. Where a product is cheap, Gram–Schmidt is most of a step's cost.
 // A step with the Chebyshev polynomial T_d(A) does nearly the work of d plain ones, for one orthogonalisation. The
 // polynomial stays within ±1 on the unwanted part of the spectrum, and grows monotonically from there towards the end.
-import type { Block, Workspace } from '../backend/workspace.js';
+import type { Block, FusedSteps, Workspace } from '../backend/workspace.js';
 import { type Complex, complex } from '../matrix/complex.js';
 import { productCost, stepCost } from '../problem/cost.js';
 import type { Task } from '../problem/task.js';
@@ -9,8 +9,8 @@ import { Decomposition } from './decomposition.js';
 import { Exclusion } from './exclusion.js';
 import { Transform } from './transform.js';
 
-/** Below this order a step is too short for its parts to matter. */
-const LEAST_ORDER = 20_000;
+/** Below this order a step is too short for its parts to matter. On a device it is a dozen dispatches at any order. */
+const LEAST_ORDER = { cpu: 20_000, webgpu: 1000 };
 /** The logarithm of the filter's gain at the end. With more, a step falls further short of d plain ones. */
 const GAIN = 3.5;
 /** The degree need not be more than makes the products this many times the rest of a step. */
@@ -29,6 +29,7 @@ class ChebyshevFilter extends Transform {
   }
 
   override async apply(workspace: Workspace, x: Block, y: Block): Promise<void> {
+    if (workspace.fused) return this.applyFused(workspace, workspace.fused, x, y);
     const { degree, centre, halfWidth } = this;
     const work = workspace.allocate(x.rows, 2, x.field, x.precision, true);
     // Three vectors take turns, such that the last term lands in y.
@@ -38,6 +39,24 @@ class ChebyshevFilter extends Transform {
       await this.filtered.problem.apply(workspace, [complex(factor), complex(factor * centre)], term(j - 1), term(j));
       if (j > 1) workspace.axpby(-1, term(j - 2), 1, term(j));
     }
+    workspace.free(work);
+  }
+
+  /** One pass for each degree, in which a term takes the place of the one before the last. */
+  private applyFused(workspace: Workspace, fused: FusedSteps, x: Block, y: Block): void {
+    const { degree, centre, halfWidth } = this;
+    const { problem, monitor } = this.filtered;
+    const A = problem.form.storedIn(workspace, 'plain', 0);
+    // T(z) = A + z · identity · I.
+    const identity = problem.form.scales[1] * problem.form.coefficients[1].re[0];
+    const work = workspace.allocate(x.rows, 1, x.field, x.precision, true);
+    const term = (j: number): Block => ((degree - j) % 2 === 0 ? y : work);
+    workspace.copy(x, term(0));
+    for (let j = 1; j <= degree; j++) {
+      const factor = (j === 1 ? 1 : 2) / halfWidth;
+      fused.recur(factor, A, factor * centre * identity, term(j - 1), j === 1 ? 0 : -1, term(j));
+    }
+    monitor.countMatvecs(problem.field, { cols: degree, field: x.field });
     workspace.free(work);
   }
 
@@ -70,7 +89,7 @@ export async function chebyshevFilter(task: Task, plain: Transform): Promise<Tra
   const applies =
     isEnd && problem.hasRealSpectrum && problem.hasEntries && !problem.hasB && !selection.filter && !task.initial;
   const most = PRODUCTS_SHARE * (stepCost(problem, count) / productCost(problem) - 1);
-  if (!applies || problem.size < LEAST_ORDER || workspace.name !== 'cpu' || most < 3) return undefined;
+  if (!applies || problem.size < LEAST_ORDER[workspace.name] || most < 3) return undefined;
   const krylov = new Decomposition(task, plain.field);
   const ritz = await new Exclusion(krylov, plain, selection).extend(2 * count + 8);
   krylov.release();

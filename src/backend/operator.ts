@@ -13,6 +13,8 @@ export interface Operator {
   readonly isResident: boolean;
   /** Y ← Op X. */
   apply(workspace: Workspace, X: Block, Y: Block): void | Promise<void>;
+  /** Of a diagonal operator: its entries, in the format of `like`, for a step that applies them in passing. */
+  diagonalFor?(workspace: Workspace, like: Block): Block;
   /** Y ← Opᴴ X, if it can. */
   applyAdjoint?: Operator['apply'];
 }

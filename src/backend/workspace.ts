@@ -51,10 +51,12 @@ export interface Combination {
 
 /** Steps on single columns that carry a projection or a sum along, and so pass over the vectors less often. */
 export interface FusedSteps {
-  /** c ← [V u]* w. V is not empty. */
-  inner(V: Block, u: Block, w: Block, c: Block, form: Form): void;
-  /** y ← ax + by; normSquared ← yᴴy. y is not empty. */
-  blend(a: Block, x: Block, b: Block, y: Block, normSquared: Block): void;
+  /** c ← [V u]* w, with probeᴴw after them if there is a probe. With a diagonal, first w ← diag(diagonal) u. V is not empty. */
+  inner(V: Block, u: Block, w: Block, c: Block, form: Form, extras?: { probe?: Block; diagonal?: Block }): void;
+  /** yₖ ← axₖ + byₖ for two pairs of columns, which are not empty; normSquared ← y₀ᴴy₀. */
+  blend(a: Block, x: readonly Block[], b: Block, y: readonly Block[], normSquared: Block): void;
+  /** Y ← (αM + γI)X + βY, for a square M and an α other than zero: a step of a three-term recurrence. */
+  recur(alpha: number, M: StoredMatrix, gamma: number, X: Block, beta: number, Y: Block): void;
   /** p ← (z − less) + βp. */
   direct(z: Block, less: Combination | undefined, beta: Block, p: Block): void;
   /** `Workspace.advance` with q − less for q. */

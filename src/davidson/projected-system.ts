@@ -132,7 +132,10 @@ export class ProjectedSystem implements LinearSystem {
   }
 
   async apply(x: Block, y: Block, probe: Block): Promise<void> {
-    await this.applyUnprojected(x, y, probe);
+    const { workspace } = this.scope;
+    await this.task.monitor.pacer.breathe();
+    await this.task.problem.applyShifted(workspace, this.equation.shift, x, y);
+    workspace.inner(this.p, y, probe, 'sesquilinear');
     this.project(this.left, y);
   }
 
@@ -163,13 +166,6 @@ export class ProjectedSystem implements LinearSystem {
     return { alpha, s, beta: abs(add(scale(sub(candidate.leastSquaresValue, shift), 1 / unit), pAx.get(0))) };
   }
 
-  private async applyUnprojected(x: Block, y: Block, probe: Block): Promise<void> {
-    const { workspace } = this.scope;
-    await this.task.monitor.pacer.breathe();
-    await this.task.problem.applyShifted(workspace, this.equation.shift, x, y);
-    workspace.inner(this.p, y, probe, 'sesquilinear');
-  }
-
   private async preconditionUnprojected(r: Block, z: Block): Promise<void> {
     if (this.K) await this.K.apply(this.scope.workspace, r, z);
     else this.scope.workspace.copy(r, z);
@@ -179,29 +175,40 @@ export class ProjectedSystem implements LinearSystem {
   private deferringOn(fused: FusedSteps): DeferringSystem {
     const { workspace } = this.scope;
     const count = this.left.range.cols;
-    const [sums, c] = [this.deferred.part(0, 0, count + 1, 1), this.deferred.part(0, 1, count, 1)];
-    const [raw, dot] = [sums.part(0, 0, count, 1), sums.part(count, 0, 1, 1)];
+    const sums = (rows: number): Block => this.deferred.part(0, 0, rows, 1);
+    const [raw, c] = [sums(count), this.deferred.part(0, 1, count, 1)];
+    const [dot, probed] = [count, count + 1].map((row) => this.deferred.part(row, 0, 1, 1));
     /** What the projector takes from w; and dot ← u*w. */
-    const defer = ({ range, dual, inverse, form }: Projector, u: Block, w: Block): Combination => {
-      fused.inner(dual, u, w, sums, form);
-      workspace.combine(1, inverse as Block, raw, 0, c);
-      return { V: range, c };
+    const defer = (
+      projector: Projector,
+      u: Block,
+      w: Block,
+      extras: { probe?: Block; diagonal?: Block },
+    ): Combination => {
+      fused.inner(projector.dual, u, w, sums(count + (extras.probe ? 2 : 1)), projector.form, extras);
+      workspace.combine(1, projector.inverse as Block, raw, 0, c);
+      return { V: projector.range, c };
     };
+    const { problem, monitor } = this.task;
     return {
       precondition: async (r, z, rho) => {
-        await this.preconditionUnprojected(r, z);
+        const diagonal = this.K?.diagonalFor?.(workspace, r);
+        if (diagonal) monitor.preconditionerCalls++;
+        else await this.preconditionUnprojected(r, z);
         if (!this.right) {
           workspace.inner(r, z, rho, this.form);
           return undefined;
         }
-        const less = defer(this.right, r, z);
+        const less = defer(this.right, r, z, { diagonal });
         workspace.inner(raw, c, rho, this.form); // r*Ỹc, since Ỹ*r = Z̃*K⁻¹r
         workspace.axpby(1, dot, -1, rho);
         return less;
       },
       apply: async (p, q, probe, sigma) => {
-        await this.applyUnprojected(p, q, probe);
-        const less = defer(this.left, p, q);
+        await monitor.pacer.breathe();
+        await problem.applyShifted(workspace, this.equation.shift, p, q);
+        const less = defer(this.left, p, q, { probe: this.p });
+        workspace.copy(probed, probe);
         workspace.copy(dot, sigma); // p*Z̃ = 0 is the constraint
         return less;
       },
@@ -245,7 +252,7 @@ export class ProjectedSystem implements LinearSystem {
     this.Y = this.K ? yield* scope.widen(this.Y, cols) : this.Z;
     if (this.small.rows === cols) return;
     for (const block of [this.small, this.deferred]) scope.free(block);
-    this.deferred = scope.allocate(cols + 1, 2);
+    this.deferred = scope.allocate(cols + 2, 2);
     this.small = scope.allocate(cols, 2 * cols + 2);
   }
 

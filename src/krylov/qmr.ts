@@ -35,12 +35,12 @@ class QuasiMinimalResidual implements KrylovMethod {
     // `quasi` is the squared quasi-residual norm τ², with 1/τ² = Σ 1/‖rₖ‖².
     this.registers.evaluate('fresh = quasi / (quasi + rr)  old = 1 - fresh  quasi = fresh * rr');
     const { x, probe } = this.galerkin.iterate();
-    workspace.axpby(fresh, x, old, this.x);
     workspace.axpby(fresh, probe, old, total);
     if (workspace.fused) {
-      workspace.fused.blend(fresh, this.galerkin.r, old, this.r, residualSquared);
+      workspace.fused.blend(fresh, [this.galerkin.r, x], old, [this.r, this.x], residualSquared);
       return;
     }
+    workspace.axpby(fresh, x, old, this.x);
     workspace.axpby(fresh, this.galerkin.r, old, this.r);
     workspace.inner(this.r, this.r, residualSquared, 'sesquilinear');
   }

@@ -28,17 +28,21 @@ export function heldMatrix(
   };
 }
 
-/** Y ← diag(d) X, where X may be Y. */
-export function heldDiagonal(d: PackedMatrix): (workspace: Workspace, X: Block, Y: Block) => void {
+/** The column d, in the format of `like`. */
+export function heldColumn(d: PackedMatrix): (workspace: Workspace, like: Block) => Block {
   const held = cache<Block>();
-  return (workspace, X, Y) => {
-    const diagonal = held(workspace, X.field + X.precision, () => {
-      const block = workspace.allocate(X.rows, 1, X.field, X.precision);
+  return (workspace, { field, precision }) =>
+    held(workspace, field + precision, () => {
+      const block = workspace.allocate(d.rows, 1, field, precision);
       upload(workspace, block, d);
       return block;
     });
-    workspace.scaleRows(diagonal, X, Y);
-  };
+}
+
+/** Y ← diag(d) X, where X may be Y. */
+export function heldDiagonal(d: PackedMatrix): (workspace: Workspace, X: Block, Y: Block) => void {
+  const column = heldColumn(d);
+  return (workspace, X, Y) => workspace.scaleRows(column(workspace, X), X, Y);
 }
 
 /** A resident operator that takes a column at a time, with two work vectors. */

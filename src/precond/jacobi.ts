@@ -9,7 +9,7 @@ import { SparseMatrix } from '../matrix/sparse-matrix.js';
 import { EigenError } from '../run/error.js';
 import type { Steps } from '../run/pacer.js';
 import { inSlices } from '../run/slices.js';
-import { heldDiagonal, heldMatrix } from './held.js';
+import { heldColumn, heldMatrix } from './held.js';
 
 /** A diagonal entry below this share of the matrix's norm says nothing of its row, and would overflow f32 if inverted. */
 const NEGLIGIBLE = 1e-14;
@@ -28,7 +28,9 @@ export function* inverseDiagonal(M: SparseMatrix): Steps<PackedMatrix> {
 
 export function* jacobi(M: SparseMatrix): Steps<Operator> {
   const inverse = yield* inverseDiagonal(M);
-  return { field: inverse.field, isResident: true, apply: heldDiagonal(inverse) };
+  const diagonalFor = heldColumn(inverse);
+  const apply: Operator['apply'] = (workspace, X, Y) => workspace.scaleRows(diagonalFor(workspace, X), X, Y);
+  return { field: inverse.field, isResident: true, apply, diagonalFor };
 }
 
 function diagonalBlock(M: SparseMatrix, first: number, order: number): PackedMatrix {

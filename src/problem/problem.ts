@@ -149,7 +149,7 @@ export class Problem {
 
   /** Y ← T(σ)X, for a caller that stays at one shift for many products. */
   async applyShifted(workspace: Workspace, shift: Complex, X: Block, Y: Block): Promise<void> {
-    if (!(this.hasEntries && this.hasB) || this.isCompactIn(workspace))
+    if (!(this.hasEntries && (this.hasB || workspace.fused)) || this.isCompactIn(workspace))
       return this.apply(workspace, this.form.weightsAt(shift), X, Y);
     this.monitor.countMatvecs(this.field, X);
     if (workspace.name === 'cpu') await this.monitor.pacer.run(this.form.assemble(shift));

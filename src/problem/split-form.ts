@@ -6,6 +6,7 @@ import type { CpuBlock } from '../backend/cpu/block.js';
 import { polynomialModule } from '../backend/cpu/generated/polynomial.js';
 import type { Pointer } from '../backend/cpu/heap.js';
 import type { CpuMatrix, CpuWorkspace } from '../backend/cpu/workspace.js';
+import { sumOnDevice } from '../backend/gpu/matrix-sum.js';
 import type { Block, StoredMatrix, Workspace } from '../backend/workspace.js';
 import { Allocations } from '../factor/allocations.js';
 import { abs, add, type Complex, complex, conj, mul, ONE, scale, ZERO } from '../matrix/complex.js';
@@ -175,6 +176,12 @@ export class SplitForm {
     }
     if (workspace.name === 'cpu') {
       workspace.multiply(complex(alpha), this.assembled(point), X, beta, Y);
+      return;
+    }
+    const terms = this.coefficients.map((_, i) => this.storedIn(workspace, 'plain', i));
+    const sum = sumOnDevice(workspace, this.coefficients, terms, this.weightsAt(point));
+    if (sum) {
+      workspace.multiply(complex(alpha), sum, X, beta, Y);
       return;
     }
     for (const [i, weight] of this.weightsAt(point).entries()) {
@@ -362,7 +369,8 @@ export class SplitForm {
     return { rows: this.size, cols: this.size, field, nnz: pattern.nnz, rowPtr, colIndex, values };
   }
 
-  private storedIn(workspace: Workspace, way: 'plain' | 'adjoint', i: number): StoredMatrix {
+  /** sᵢAᵢ or its adjoint, which the first use stores in the workspace. */
+  storedIn(workspace: Workspace, way: 'plain' | 'adjoint', i: number): StoredMatrix {
     const stored = this.stored.get(workspace) ?? { plain: [], adjoint: [] };
     this.stored.set(workspace, stored);
     const A = this.coefficients[i];

@@ -78,8 +78,25 @@ describe('with an adapter', () => {
 
   test('forty operations take one submission and one bind group, and traffic says so', async () => {
     const { counted, seen, bindGroups } = await tab.call('traffic');
-    expect(counted).toEqual({ ...seen, dispatches: 40, readbacks: 1, bytesRead: 4 * 3 * 41 });
+    expect(counted).toEqual({ ...seen, dispatches: 40, readbacks: 1, bytesRead: 4 * 100 * 41 });
     expect([seen.submissions, bindGroups]).toEqual([1, 1]);
+  });
+
+  test('forty operations on single numbers take one dispatch, and one scope for each kind of error', async () => {
+    expect(await tab.call('smallSteps')).toEqual({
+      sum: 780,
+      dispatches: 1,
+      scopes: ['validation', 'internal', 'out-of-memory'],
+    });
+  });
+
+  test('a shader that does not compile is an error of the read', async () => {
+    expect(await tab.call('refusedShader')).toEqual({
+      read: expect.stringMatching(/^backend-unavailable/),
+      next: DOUBLED,
+    });
+    // Chrome also logs what its compiler said.
+    tab.errors.length = 0;
   });
 });
 

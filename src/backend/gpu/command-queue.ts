@@ -8,9 +8,15 @@ import { type Dispatch, operandsOf, PARAMETER_BYTES, writeParameters } from './d
 import { ErrorWatch } from './error-watch.js';
 import { BufferUsage, MAP_MODE_READ } from './flags.js';
 import { LARGEST_ENTRY_BYTES } from './format.js';
+import { buffersUsedBy, type Operation, schedule } from './schedule.js';
 import { bindingOwners } from './shader-source.js';
+import { dispatchOf, PROGRAM_BUFFERS } from './small-steps.js';
 
 const MAX_BATCH_DISPATCHES = 256;
+/** The words of the small steps in a submission. */
+const MAX_BATCH_WORDS: number = 2 ** 14;
+/** Writes wait for the next submission until they are this many bytes. */
+const MAX_BATCH_WRITTEN: number = 2 ** 22;
 /** Multiply-adds in a submission: a fraction of a second on a slow GPU, whose watchdog allows about two. */
 export const MAX_BATCH_WORK: number = 2 ** 26;
 /** Staging buffers of this size serve the small reads of inner iterations, and are reused. */
@@ -32,6 +38,21 @@ interface BufferRecord {
   /** The keys of the cached bind groups that hold it. */
   bindGroups: string[];
 }
+
+/** What goes to the device in one submission. The writes come first. */
+class Batch {
+  readonly writes: [Region, ArrayBufferView<ArrayBuffer>][] = [];
+  readonly operations: Operation[] = [];
+  /** Those of the operations, and those of the writes. */
+  readonly used: Set<GPUBuffer> = new Set();
+  readonly written: Set<GPUBuffer> = new Set();
+  work: number = 0;
+  words: number = 0;
+  bytes: number = 0;
+}
+
+/** A dispatch, with its `bindingOwners` and its pipeline. */
+type Prepared = [Dispatch, number[], Pipeline];
 
 const bytesOf = (region: Region): number => region.runBytes * region.runs;
 
@@ -55,11 +76,12 @@ export class CommandQueue {
   private readonly uniformFloats: Float32Array = new Float32Array(this.uniformWords.buffer);
   /** Stand-ins for operands that are not given. One buffer cannot be both read and written. */
   private readonly absent: Record<'read' | 'written', GPUBuffer>;
+  /** The program of the small steps, and stand-ins for the buffers that it does not use. */
+  private readonly program: GPUBuffer;
+  private readonly spares: GPUBuffer[];
 
   private readonly backlog: Backlog = new Backlog();
-  private batch: Dispatch[] = [];
-  private batchWork: number = 0;
-  private readonly batchBuffers: Set<GPUBuffer> = new Set();
+  private batch: Batch = new Batch();
   /** Freed, but still needed by the batch. */
   private readonly retired: GPUBuffer[] = [];
   private released: boolean = false;
@@ -72,6 +94,8 @@ export class CommandQueue {
     this.errors = new ErrorWatch(state);
     this.uniforms = this.createBuffer(this.uniformWords.byteLength, BufferUsage.UNIFORM | BufferUsage.COPY_DST);
     this.absent = { read: this.createBuffer(0), written: this.createBuffer(0) };
+    this.program = this.createBuffer(4 * MAX_BATCH_WORDS);
+    this.spares = Array.from({ length: PROGRAM_BUFFERS }, () => this.createBuffer(0));
   }
 
   /** Zeroed bytes; by default for storage. */
@@ -81,7 +105,10 @@ export class CommandQueue {
   ): GPUBuffer {
     if (this.released) throw new RangeError('The workspace has been released.');
     const size = Math.max(bytes, LARGEST_ENTRY_BYTES);
-    const buffer = this.errors.guard(() => this.device.createBuffer({ label: 'ritzkit', size, usage }));
+    const buffer = this.errors.guard(
+      () => this.device.createBuffer({ label: 'ritzkit', size, usage }),
+      ['out-of-memory'],
+    );
     this.buffers.set(buffer, { id: this.created++, bindGroups: [] });
     return buffer;
   }
@@ -100,12 +127,13 @@ export class CommandQueue {
 
   /** Writes to a buffer at once, ahead of all queued work. */
   fill(buffer: GPUBuffer, offset: number, data: ArrayBufferView<ArrayBuffer>): void {
-    this.send({ buffer, offset, stride: 0, runBytes: data.byteLength, runs: 1 }, data);
+    const region = { buffer, offset, stride: 0, runBytes: data.byteLength, runs: 1 };
+    this.errors.guard(() => this.send(region, data), ['validation']);
   }
 
   /** Destroys a buffer once the queued work is done with it. */
   retire(buffer: GPUBuffer): void {
-    if (this.batchBuffers.has(buffer)) {
+    if (this.batch.used.has(buffer) || this.batch.written.has(buffer)) {
       this.retired.push(buffer);
       return;
     }
@@ -120,39 +148,36 @@ export class CommandQueue {
   release(): void {
     this.released = true;
     this.backlog.drop();
-    this.batch = [];
-    this.batchBuffers.clear();
+    this.batch = new Batch();
     for (const buffer of this.buffers.keys()) this.retire(buffer);
   }
 
-  dispatch(dispatch: Dispatch): void {
-    if (this.batch.length === MAX_BATCH_DISPATCHES || this.batchWork + dispatch.work > MAX_BATCH_WORK) this.flush();
-    this.batch.push(dispatch);
-    this.state.onDispatch?.(dispatch);
-    this.batchWork += dispatch.work;
-    for (const operand of operandsOf(dispatch)) if (operand) this.batchBuffers.add(operand.buffer);
+  dispatch(operation: Operation): void {
+    const words = 'head' in operation ? operation.head[0] : 0;
+    const { operations, work, words: before } = this.batch;
+    const isFull = operations.length === MAX_BATCH_DISPATCHES || before + words > MAX_BATCH_WORDS;
+    if (isFull || (work > 0 && work + operation.work > MAX_BATCH_WORK)) this.flush();
+    const { batch } = this;
+    batch.operations.push(operation);
+    batch.work += operation.work;
+    batch.words += words;
+    for (const buffer of buffersUsedBy(operation)[0]) batch.used.add(buffer);
   }
 
-  /** `data` holds the runs without gaps, and must not be changed afterwards. */
+  /** `data` holds the runs without gaps, and must not be changed before the next read has ended. */
   write(region: Region, data: ArrayBufferView<ArrayBuffer>): void {
-    // A write takes effect at once, so it would overtake the batch.
-    if (this.batchBuffers.has(region.buffer)) this.flush();
-    this.backlog.call(() => this.send(region, data));
+    // A write would overtake the operations of its batch.
+    if (this.batch.used.has(region.buffer) || this.batch.bytes > MAX_BATCH_WRITTEN) this.flush();
+    this.batch.writes.push([region, data]);
+    this.batch.written.add(region.buffer);
+    this.batch.bytes += bytesOf(region);
   }
 
   private send(region: Region, data: ArrayBufferView<ArrayBuffer>): void {
     const { buffer, offset, stride, runBytes, runs } = joined(region);
-    this.errors.guard(() => {
-      for (let j = 0; j < runs; j++) {
-        this.device.queue.writeBuffer(
-          buffer,
-          offset + j * stride,
-          data.buffer,
-          data.byteOffset + j * runBytes,
-          runBytes,
-        );
-      }
-    });
+    for (let j = 0; j < runs; j++) {
+      this.device.queue.writeBuffer(buffer, offset + j * stride, data.buffer, data.byteOffset + j * runBytes, runBytes);
+    }
     this.traffic.bytesUploaded += bytesOf(region);
   }
 
@@ -160,24 +185,26 @@ export class CommandQueue {
   async read(regions: Region[], consume: (words: Float32Array, index: number) => void): Promise<void> {
     const { staging, places } = this.stage(regions);
     try {
-      this.flush((encoder) => {
+      let mapped: Promise<ErrorOptions | undefined> | undefined;
+      const copy = (encoder: GPUCommandEncoder): void => {
         regions.map(joined).forEach(({ buffer, offset, stride, runBytes, runs }, k) => {
           const { page, at } = places[k];
           for (let j = 0; j < runs; j++) {
             encoder.copyBufferToBuffer(buffer, offset + j * stride, staging[page], at + j * runBytes, runBytes);
           }
         });
-      });
-      this.traffic.readbacks++;
-      await this.catchUp();
-      const mapped = this.errors.guard(() => Promise.all(staging.map((buffer) => buffer.mapAsync(MAP_MODE_READ))));
-      // A failed mapping may be the first sign of a lost device, but an error in a scope says more.
-      const failure = await this.pacer.race(
-        mapped.then(
+      };
+      const map = (): void => {
+        mapped = Promise.all(staging.map((buffer) => buffer.mapAsync(MAP_MODE_READ))).then(
           () => undefined,
           (cause) => ({ cause }),
-        ),
-      );
+        );
+      };
+      this.flush({ copy, map });
+      this.traffic.readbacks++;
+      await this.catchUp();
+      // A failed mapping may be the first sign of a lost device, but an error in a scope says more.
+      const failure = await this.pacer.race(mapped);
       await this.pacer.race(this.errors.check());
       const pages = this.mappedRanges(staging, failure);
       regions.forEach((region, k) => {
@@ -201,7 +228,8 @@ export class CommandQueue {
       const most = traffic.bytesUploaded + burst;
       await pacer.run(backlog.drain(() => traffic.bytesUploaded < most));
       // A lost device is reported by the read.
-      if (!backlog.isEmpty) await pacer.race(this.device.queue.onSubmittedWorkDone().catch(() => {}));
+      if (backlog.isWaiting) await pacer.race(backlog.wait());
+      else if (!backlog.isEmpty) await pacer.race(this.device.queue.onSubmittedWorkDone().catch(() => {}));
     }
   }
 
@@ -233,39 +261,54 @@ export class CommandQueue {
     return { staging, places };
   }
 
-  /** Submits the batch, followed by `copies`. */
-  private flush(copies?: (encoder: GPUCommandEncoder) => void): void {
-    const { batch } = this;
-    if (batch.length === 0 && !copies) return;
+  /** Submits the batch, with the copies and the mapping of a read, in one set of error scopes. */
+  private flush(read?: { copy(encoder: GPUCommandEncoder): void; map(): void }): void {
+    const { writes, operations } = this.batch;
+    const words: number[] = [];
+    const prepared = schedule(operations).map((item) =>
+      this.prepare(Array.isArray(item) ? dispatchOf(item, words, this.program, this.spares) : item),
+    );
     const submit = (): void => {
+      for (const [region, data] of writes) this.send(region, data);
       const encoder = this.device.createCommandEncoder();
-      if (batch.length > 0) this.encodeBatch(encoder, batch);
-      copies?.(encoder);
+      if (prepared.length > 0) this.encode(encoder, prepared, Uint32Array.from(words));
+      read?.copy(encoder);
       this.device.queue.submit([encoder.finish()]);
+      read?.map();
     };
     this.backlog.call(() => this.errors.guard(submit));
     this.traffic.submissions++;
-    this.batch = [];
-    this.batchWork = 0;
-    this.batchBuffers.clear();
+    this.batch = new Batch();
     for (const buffer of this.retired.splice(0)) this.retire(buffer);
   }
 
-  private encodeBatch(encoder: GPUCommandEncoder, batch: Dispatch[]): void {
+  private prepare(dispatch: Dispatch): Prepared {
+    this.state.onDispatch?.(dispatch);
+    const owners = bindingOwners(dispatch);
+    const pipeline = this.state.pipelineFor(dispatch, owners, (compile) => this.errors.guard(compile));
+    if (!pipeline.pipeline) {
+      this.errors.watch(pipeline);
+      this.backlog.defer(pipeline.compiled);
+    }
+    return [dispatch, owners, pipeline];
+  }
+
+  private encode(encoder: GPUCommandEncoder, prepared: Prepared[], words: Uint32Array<ArrayBuffer>): void {
     const pass = encoder.beginComputePass();
-    batch.forEach((dispatch, slot) => {
-      const owners = bindingOwners(dispatch);
-      const pipeline = this.state.pipelineFor(dispatch, owners);
+    prepared.forEach(([dispatch, owners, pipeline], slot) => {
+      // If it could not be compiled, the read says so.
+      if (!pipeline.pipeline) return;
       writeParameters(dispatch, this.uniformWords, this.uniformFloats, (slot * PARAMETER_BYTES) / 4);
       pass.setPipeline(pipeline.pipeline);
       pass.setBindGroup(0, this.bindGroupFor(dispatch, owners, pipeline), [slot * PARAMETER_BYTES]);
       pass.dispatchWorkgroups(...dispatch.groups);
     });
     pass.end();
-    const bytes = batch.length * PARAMETER_BYTES;
-    this.device.queue.writeBuffer(this.uniforms, 0, this.uniformWords.buffer, 0, bytes);
-    this.traffic.dispatches += batch.length;
-    this.traffic.bytesUploaded += bytes;
+    const send = (buffer: GPUBuffer, data: Uint32Array<ArrayBuffer>): void =>
+      this.send({ buffer, offset: 0, stride: 0, runBytes: data.byteLength, runs: 1 }, data);
+    send(this.uniforms, this.uniformWords.subarray(0, (prepared.length * PARAMETER_BYTES) / 4));
+    if (words.length > 0) send(this.program, words);
+    this.traffic.dispatches += prepared.length;
   }
 
   /** Buffers are bound whole, and views are placed by the uniform, so one bind group serves every column. */

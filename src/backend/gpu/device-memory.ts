@@ -5,12 +5,16 @@ import type { CommandQueue } from './command-queue.js';
 import { decode, encode, entryBytes, type Format } from './format.js';
 
 /** What a scratch block is for. Blocks that are needed at the same time have different roles. */
-type ScratchRole = 'sums' | 'coefficients' | 'panel';
+type ScratchRole = 'sums' | 'coefficients' | 'panel' | `partials ${number}`;
+
+/** So many sums can wait for one small step to end them all. */
+const WAITING_SUMS = 4;
 
 const powerOfTwoBelow = (size: number): number => 2 ** Math.floor(Math.log2(size));
 
 export class DeviceMemory {
   private readonly scratchBuffers: Map<ScratchRole, GPUBuffer> = new Map();
+  private sums: number = 0;
 
   constructor(
     readonly queue: CommandQueue,
@@ -30,6 +34,11 @@ export class DeviceMemory {
 
   free(block: GpuBlock): void {
     for (const slab of block.allocation.slabs) this.queue.retire(slab);
+  }
+
+  /** The role for the partial sums of the next reduction. */
+  nextPartials(): ScratchRole {
+    return `partials ${this.sums++ % WAITING_SUMS}`;
   }
 
   /** A block in one slab, of any content, valid until the next call for the same role. */

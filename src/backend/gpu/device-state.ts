@@ -5,8 +5,11 @@ import { shaderKey, shaderSource } from './shader-source.js';
 
 export interface Pipeline {
   readonly id: number;
-  readonly pipeline: GPUComputePipeline;
   readonly layout: GPUBindGroupLayout;
+  /** Undefined until it is compiled. */
+  pipeline?: GPUComputePipeline;
+  /** Resolves once it is compiled, or with the reason why it cannot be. */
+  readonly compiled: Promise<GPUPipelineError | undefined>;
 }
 
 const states: WeakMap<GPUDevice, DeviceState> = /* @__PURE__ */ new WeakMap();
@@ -16,7 +19,7 @@ export class DeviceState {
   lostBecause: string | undefined;
   /** The outcome of the double-float self-test, once that has been started. */
   hasWide: Promise<boolean> | undefined;
-  /** Sees each dispatch as it is queued, to count its work. */
+  /** Sees each dispatch as it is submitted, to count its work. */
   onDispatch: ((dispatch: Dispatch) => void) | undefined;
   private readonly pipelines: Map<string, Pipeline> = new Map();
   private compiled: number = 0;
@@ -33,10 +36,10 @@ export class DeviceState {
     return state;
   }
 
-  /** Compiled on first use. `owners` is the dispatch's `bindingOwners`. */
-  pipelineFor(dispatch: Dispatch, owners: number[]): Pipeline {
+  /** Its first use starts to compile it, within `guard`. `owners` is the dispatch's `bindingOwners`. */
+  pipelineFor(dispatch: Dispatch, owners: number[], guard: (compile: () => Pipeline) => Pipeline): Pipeline {
     const key = shaderKey(dispatch, owners);
-    const pipeline = this.pipelines.get(key) ?? this.compile(dispatch, owners, key);
+    const pipeline = this.pipelines.get(key) ?? guard(() => this.compile(dispatch, owners, key));
     this.pipelines.set(key, pipeline);
     return pipeline;
   }
@@ -57,7 +60,7 @@ export class DeviceState {
       entries.push({ binding: k + 1, visibility, buffer: { type: k < written ? 'storage' : 'read-only-storage' } });
     }
     const layout = device.createBindGroupLayout({ entries });
-    const pipeline = device.createComputePipeline({
+    const compiling = device.createComputePipelineAsync({
       label,
       layout: device.createPipelineLayout({ bindGroupLayouts: [layout] }),
       compute: {
@@ -65,6 +68,10 @@ export class DeviceState {
         entryPoint: 'main',
       },
     });
-    return { id: this.compiled++, pipeline, layout };
+    const keep = (pipeline: GPUComputePipeline): undefined => {
+      record.pipeline = pipeline;
+    };
+    const record: Pipeline = { id: this.compiled++, layout, compiled: compiling.then(keep, (error) => error) };
+    return record;
   }
 }

@@ -42,6 +42,7 @@ export interface Dispatch {
 
   a?: Complex;
   b?: Complex;
+  c?: number;
   rows?: number;
   cols?: number;
   depth?: number;
@@ -65,7 +66,7 @@ export function operandsOf({ writes, reads }: Dispatch): (Operand | undefined)[]
 }
 
 const HOST_NUMBERS_AT = 32;
-const SIZES_AT = 40;
+const SIZES_AT = 44;
 
 /** Fills the uniform that starts at word `at`. `words` and `floats` view the same bytes. */
 export function writeParameters(dispatch: Dispatch, words: Uint32Array, floats: Float32Array, at: number): void {
@@ -73,8 +74,8 @@ export function writeParameters(dispatch: Dispatch, words: Uint32Array, floats: 
   operandsOf(dispatch).forEach((operand, k) => {
     if (operand) words.set([operand.offset, operand.stride, 1], at + 4 * k);
   });
-  const { a, b, rows = 0, cols = 0, depth = 0, conjugate, accumulate } = dispatch;
-  [a?.re, a?.im, b?.re, b?.im].forEach((value = 0, k) => {
+  const { a, b, c, rows = 0, cols = 0, depth = 0, conjugate, accumulate } = dispatch;
+  [a?.re, a?.im, b?.re, b?.im, c].forEach((value = 0, k) => {
     floats.set([value, value - Math.fround(value)], at + HOST_NUMBERS_AT + 2 * k);
   });
   words.set([rows, cols, depth, conjugate ? 1 : 0, accumulate ? 1 : 0], at + SIZES_AT);

@@ -51,7 +51,7 @@ export async function measureMachine(workspace: GpuWorkspace, readbackSeconds: n
 
   const [x, y] = [0, 1].map(() => workspace.allocate(STREAMED_ENTRIES, 1, 'real', 'narrow'));
   const bandwidth = (3 * bytesIn(x)) / (await secondsOf(() => workspace.axpby(1, x, 1, y)));
-  const dispatchSeconds = await secondsOf(() => workspace.axpby(1, x.band(0, 1), 1, y.band(0, 1)));
+  const dispatchSeconds = await secondsOf(() => workspace.axpby(1, x.band(0, 2 * LANES), 1, y.band(0, 2 * LANES)));
   const flops = await flopsOf(PRODUCT.rows, PRODUCT.depth, PRODUCT.cols);
   const workgroups = Math.max(1, flops / (await flopsOf(LANES, LONE_DEPTH, PRODUCT.cols)));
 

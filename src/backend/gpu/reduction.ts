@@ -1,9 +1,11 @@
-// Sums over the rows of long vectors: each workgroup leaves a partial sum, and a second dispatch adds those.
+// Sums over the rows of long vectors: each workgroup leaves a partial sum, and a small step or a second dispatch adds those.
+import { ONE } from '../../matrix/complex.js';
 import type { GpuBlock } from './block.js';
 import type { DeviceMemory } from './device-memory.js';
 import { type Kernel, LANES, type Operand } from './dispatch.js';
 import { bytesIn } from './format.js';
 import { overflow, reduction, sumPartials } from './generated/shaders.js';
+import { isSmall, productStep } from './small-steps.js';
 
 const SUM_PARTIALS: Kernel = { name: 'sum-partials', sources: [overflow, reduction, sumPartials] };
 
@@ -32,8 +34,15 @@ export function reduceRows(
     queueSums(C.operand, 1);
     return;
   }
-  const sums = memory.scratch('sums', groups * C.rows, C.cols, C).operand;
+  const isStep = isSmall(C, groups);
+  const sums = memory.scratch(isStep ? memory.nextPartials() : 'sums', groups * C.rows, C.cols, C).operand;
   queueSums(sums, groups);
+  if (isStep) {
+    memory.queue.dispatch(
+      productStep(C, groups, { A: [sums, groups, sums.stride, 1], beta: accumulate ? ONE : undefined }),
+    );
+    return;
+  }
   memory.queue.dispatch({
     kernel: SUM_PARTIALS,
     format: C,

@@ -9,6 +9,7 @@ import type { Block, FusedSteps, Workspace } from '../workspace.js';
 
 /** Enough rows for a sum to take two workgroups, and for a full row of a matrix to be long. */
 const SIZE = 2048;
+const MANY_SUMS = 65;
 /** Relative to the largest entry of a result. Double-float reaches 1e-14; with any error term lost, 1e-8. */
 const TOLERANCE = 1e-12;
 
@@ -60,7 +61,21 @@ function tryLongVectors(trial: Trial): void {
   workspace.combine(1, X, A, 1, fromY(stepped));
   workspace.inner(X, Y, trial.result([ZERO], [dot(x, y)]), 'bilinear');
   workspace.advance(A, X, X, fromY(stepped), fromY(left), squaredNorm(left));
-  (workspace.fused as FusedSteps).blend(A, X, B, fromY(mixed), squaredNorm(mixed));
+  (workspace.fused as FusedSteps).blend(A, [X, X], B, [fromY(mixed), fromY(mixed)], squaredNorm(mixed));
+  // So many sums are no small step.
+  const many = trial.draw(MANY_SUMS);
+  const V = workspace.allocate(SIZE, MANY_SUMS, 'complex', 'wide');
+  workspace.combine(1, X, trial.block(many, MANY_SUMS), 0, V);
+  const product = dot(x, y);
+  workspace.inner(
+    V,
+    Y,
+    trial.result(
+      many,
+      many.map((entry) => mul(entry, product)),
+    ),
+    'bilinear',
+  );
 
   // diag(x), with x as its first row too.
   const [index, entries] = [[...x.keys()], [...x, ...x.slice(1)]];

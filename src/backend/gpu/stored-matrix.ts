@@ -5,9 +5,10 @@ import type { SparseMatrix } from '../../matrix/sparse-matrix.js';
 import type { Steps } from '../../run/pacer.js';
 import { DeviceFault, type StoredMatrix } from '../workspace.js';
 import { forEachBand, forEachRun, type GpuBlock } from './block.js';
+import type { CommandQueue } from './command-queue.js';
 import type { DeviceMemory } from './device-memory.js';
 import { type Dispatch, gridOf, type Kernel, MAX_GROUPS, type Operand } from './dispatch.js';
-import { bytesIn, entryBytes, productFlops } from './format.js';
+import { bytesIn, entryBytes, type Format, productFlops } from './format.js';
 import { overflow, reduction, sparseEntries, sparsePieces, sparseRows } from './generated/shaders.js';
 import { LONG_ROW, SLICE, type TileArrays, type TilePlan, tilesOf } from './sparse-layout.js';
 import { copy, rescale } from './vector-steps.js';
@@ -18,40 +19,28 @@ const SPARSE_PIECES: Kernel = { name: 'sparse-pieces', sources: [overflow, reduc
 /** The columns that one reading of the matrix serves. */
 const BLOCK_COLUMNS = 8;
 
-interface Tile extends Omit<TilePlan, 'stretches'> {
+export interface Tile extends Omit<TilePlan, 'stretches'> {
   rows: Operand;
   pieces: Operand;
-  entries: Record<'Columns' | 'Heads' | 'Tails', Operand>;
+  /** There are no tails where f32 holds every entry exactly, as it does small whole numbers and halves. */
+  entries: { Columns: Operand; Heads: Operand; Tails: Operand | undefined };
 }
 
 /** A table of index pairs, from pair number `first` on. */
 const from = (table: Operand, first: number): Operand => ({ ...table, offset: 2 * first });
 
 export class GpuMatrix implements StoredMatrix {
-  readonly rows: number;
-  readonly cols: number;
-  readonly field: Field;
-  /** The tiles, grouped by their range of columns. */
-  private panels: Tile[][] = [];
-
   constructor(
     private readonly memory: DeviceMemory,
-    matrix: SparseMatrix,
-    scale: number,
-  ) {
-    this.rows = matrix.rows;
-    this.cols = matrix.cols;
-    this.field = matrix.isComplex ? 'complex' : 'real';
-    for (const plan of tilesOf(matrix, scale, memory.bindingBytes)) {
-      if (plan.firstRow === 0) this.panels.push([]);
-      // The first panel also applies β, so it needs even its empty tiles.
-      if (plan.firstCol === 0 || plan.size > 0) this.panels[this.panels.length - 1].push(this.upload(plan));
-    }
-    this.panels = this.panels.filter((tiles) => tiles.length > 0);
-  }
+    readonly rows: number,
+    readonly cols: number,
+    readonly field: Field,
+    /** The tiles, grouped by their range of columns. */
+    readonly panels: Tile[][],
+  ) {}
 
-  /** Y ← αMX + βY. */
-  multiply(alpha: Complex, X: GpuBlock, beta: number, Y: GpuBlock): void {
+  /** Y ← (αM + γI)X + βY. With a γ, α is not zero. */
+  multiply(alpha: Complex, X: GpuBlock, beta: number, Y: GpuBlock, gamma: number = 0): void {
     const { memory } = this;
     if (this.panels.length === 0 || (alpha.re === 0 && alpha.im === 0)) {
       rescale(memory, beta, Y);
@@ -63,7 +52,9 @@ export class GpuMatrix implements StoredMatrix {
       forEachRun(X.cols, Math.min(BLOCK_COLUMNS, fitting), (j, cols) => {
         const x = this.inOneSlab(X.part(firstCol, j, colCount, cols));
         for (const tile of tiles) {
-          this.multiplyTile(alpha, tile, x, firstCol === 0 ? beta : 1, Y.part(tile.firstRow, j, tile.rowCount, cols));
+          const rowsOf = (block: GpuBlock): GpuBlock => block.part(tile.firstRow, j, tile.rowCount, cols);
+          const shift = firstCol === 0 && gamma !== 0 ? { gamma, own: rowsOf(X) } : undefined;
+          this.multiplyTile(alpha, tile, x, firstCol === 0 ? beta : 1, rowsOf(Y), shift);
         }
       });
     }
@@ -77,7 +68,15 @@ export class GpuMatrix implements StoredMatrix {
     return gathered;
   }
 
-  private multiplyTile(alpha: Complex, tile: Tile, X: GpuBlock, beta: number, Y: GpuBlock): void {
+  /** `shift` has the rows of the whole X that go with Y's. */
+  private multiplyTile(
+    alpha: Complex,
+    tile: Tile,
+    X: GpuBlock,
+    beta: number,
+    Y: GpuBlock,
+    shift?: { gamma: number; own: GpuBlock },
+  ): void {
     const { memory } = this;
     const { cols } = X;
     const constants = {
@@ -87,7 +86,7 @@ export class GpuMatrix implements StoredMatrix {
       LONG_ROW,
     };
     // A cache is taken to serve the repeated reads of X. A real entry scales a complex one at half the cost.
-    const placeBytes = 4 + entryBytes({ field: this.field, precision: Y.precision });
+    const placeBytes = 4 + entryBytes({ field: this.field, precision: tile.entries.Tails ? Y.precision : 'narrow' });
     const workOn = (places: number, vectorBytes: number): Pick<Dispatch, 'work' | 'flops' | 'bytes'> => ({
       work: places * cols,
       flops: (places * cols * productFlops(Y)) / (this.field === Y.field ? 1 : 2),
@@ -106,7 +105,7 @@ export class GpuMatrix implements StoredMatrix {
         ...workOn((tile.longSize * count) / tile.pieceCount, 0),
       });
     });
-    forEachBand([Y], ([y], first) => {
+    forEachBand(shift ? [Y, shift.own] : [Y], ([y, own], first) => {
       memory.queue.dispatch({
         kernel: SPARSE_ROWS,
         format: Y,
@@ -116,10 +115,12 @@ export class GpuMatrix implements StoredMatrix {
           Rows: from(tile.rows, first),
           Sums: sums.isEmpty ? undefined : sums.operand,
           X: X.operand,
+          Own: own?.operand,
         },
         writes: { Y: y.operand },
         a: alpha,
         b: complex(beta),
+        c: shift?.gamma,
         rows: y.rows,
         cols,
         groups: gridOf(y.rows),
@@ -130,33 +131,66 @@ export class GpuMatrix implements StoredMatrix {
       });
     });
   }
+}
 
-  private upload({ stretches, ...shape }: TilePlan): Tile {
-    const { queue } = this.memory;
-    const operand = (bytes: number, format: Operand['format']): Operand => {
-      return { buffer: queue.createBuffer(bytes), offset: 0, stride: 2, format };
-    };
-    const values = { field: this.field, precision: 'narrow' } as const;
-    const [rows, pieces, columns] = [2 * shape.rowCount, 2 * shape.pieceCount, shape.size].map((count) =>
-      operand(4 * count, 'index'),
-    );
-    const [heads, tails] = [0, 1].map(() => operand(shape.size * entryBytes(values), values));
-    queue.defer(this.fill({ rows, pieces, columns, heads, tails }, stretches()));
-    return { ...shape, rows, pieces, entries: { Columns: columns, Heads: heads, Tails: tails } };
-  }
-
-  private *fill(targets: Record<keyof TileArrays, Operand>, stretches: Iterable<TileArrays>): Steps {
-    const { queue } = this.memory;
-    const filled = { rows: 0, pieces: 0, columns: 0, heads: 0, tails: 0 };
-    for (const arrays of stretches) {
-      if (arrays.heads.includes(Number.POSITIVE_INFINITY) || arrays.heads.includes(Number.NEGATIVE_INFINITY)) {
-        queue.errors.fail(new DeviceFault('The entries of a matrix exceed the range of WebGPU’s f32.'));
-      }
-      for (const name of Object.keys(filled) as (keyof TileArrays)[]) {
-        if (arrays[name].length > 0) queue.fill(targets[name].buffer, filled[name], arrays[name]);
-        filled[name] += arrays[name].byteLength;
-      }
-      yield;
+function* fill(
+  queue: CommandQueue,
+  targets: Record<keyof TileArrays, Operand | undefined>,
+  stretches: Iterable<TileArrays>,
+): Steps {
+  const filled = { rows: 0, pieces: 0, columns: 0, heads: 0, tails: 0 };
+  for (const arrays of stretches) {
+    if (arrays.heads.includes(Number.POSITIVE_INFINITY) || arrays.heads.includes(Number.NEGATIVE_INFINITY)) {
+      queue.errors.fail(new DeviceFault('The entries of a matrix exceed the range of WebGPU’s f32.'));
     }
+    for (const name of Object.keys(filled) as (keyof TileArrays)[]) {
+      if (targets[name] && arrays[name].length > 0) queue.fill(targets[name].buffer, filled[name], arrays[name]);
+      filled[name] += arrays[name].byteLength;
+    }
+    yield;
   }
+}
+
+function isExactInSingle(values: Float64Array | undefined, scale: number): boolean {
+  for (let p = 0; values && p < values.length; p++)
+    if (Math.fround(scale * values[p]) !== scale * values[p]) return false;
+  return true;
+}
+
+export function storeMatrix(memory: DeviceMemory, matrix: SparseMatrix, scale: number): GpuMatrix {
+  const { queue } = memory;
+  const values: Format = { field: matrix.isComplex ? 'complex' : 'real', precision: 'narrow' };
+  const hasTails = !(isExactInSingle(matrix.re, scale) && isExactInSingle(matrix.im, scale));
+  const operand = (count: number, format: Operand['format']): Operand => {
+    return {
+      buffer: queue.createBuffer(count * (format === 'index' ? 4 : entryBytes(format))),
+      offset: 0,
+      stride: 2,
+      format,
+    };
+  };
+  const panels: Tile[][] = [];
+  for (const { stretches, ...shape } of tilesOf(matrix, scale, memory.bindingBytes)) {
+    if (shape.firstRow === 0) panels.push([]);
+    // The first panel also applies β, so it needs even its empty tiles.
+    if (shape.firstCol > 0 && shape.size === 0) continue;
+    const [rows, pieces, columns] = [2 * shape.rowCount, 2 * shape.pieceCount, shape.size].map((count) =>
+      operand(count, 'index'),
+    );
+    const [heads, tails] = [operand(shape.size, values), hasTails ? operand(shape.size, values) : undefined];
+    queue.defer(fill(queue, { rows, pieces, columns, heads, tails }, stretches()));
+    panels[panels.length - 1].push({
+      ...shape,
+      rows,
+      pieces,
+      entries: { Columns: columns, Heads: heads, Tails: tails },
+    });
+  }
+  return new GpuMatrix(
+    memory,
+    matrix.rows,
+    matrix.cols,
+    values.field,
+    panels.filter((tiles) => tiles.length > 0),
+  );
 }

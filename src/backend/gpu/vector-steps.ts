@@ -6,6 +6,7 @@ import { type Dispatch, gridOf, type Kernel, type Operand } from './dispatch.js'
 import { bytesIn, type Format } from './format.js';
 import * as shaders from './generated/shaders.js';
 import { reduceRows } from './reduction.js';
+import { isSmall, productStep, viewOf } from './small-steps.js';
 
 const COPY: Kernel = { name: 'copy', sources: [shaders.grid, shaders.copy] };
 const AXPBY: Kernel = { name: 'axpby', sources: [shaders.grid, shaders.projected, shaders.axpby] };
@@ -49,6 +50,10 @@ function over(
 
 /** Y ← scale · X; with `imaginary`, the real Y takes the real part and `imaginary` the rest. */
 export function copy(memory: DeviceMemory, X: GpuBlock, Y: GpuBlock, scale: number = 1, imaginary?: GpuBlock): void {
+  if (scale === 1 && !imaginary && X.field === Y.field && X.precision === Y.precision && isSmall(Y, 1, X)) {
+    axpby(memory, 1, X, 0, Y);
+    return;
+  }
   const blocks = imaginary ? [X, Y, imaginary] : [X, Y];
   const isWide = blocks.some((block) => block.precision === 'wide');
   const format: Format = { field: X.field, precision: isWide ? 'wide' : 'narrow' };
@@ -76,6 +81,12 @@ export function axpby(
   less?: GpuCombination,
 ): void {
   const [alpha, beta] = [resolve(a), resolve(b)];
+  if (!less && isSmall(Y, 1, X)) {
+    const [A, B] = [a, b].map((z) => (z instanceof GpuBlock ? viewOf(z, '') : resolve(z).value));
+    const terms = { A, B: alpha.isZero ? undefined : viewOf(X, 'ij'), beta: beta.isZero ? undefined : B };
+    memory.queue.dispatch(productStep(Y, 1, terms));
+    return;
+  }
   forEachBand(less ? [X, Y, less.V] : [X, Y], ([x, y, v]) => {
     memory.queue.dispatch({
       kernel: AXPBY,
@@ -147,18 +158,25 @@ export function advance(
   });
 }
 
-export function blend(memory: DeviceMemory, a: GpuBlock, X: GpuBlock, b: GpuBlock, Y: GpuBlock, sum: GpuBlock): void {
-  forEachBand([X, Y], ([x, y], first) => {
+export function blend(
+  memory: DeviceMemory,
+  a: GpuBlock,
+  X: GpuBlock[],
+  b: GpuBlock,
+  Y: GpuBlock[],
+  sum: GpuBlock,
+): void {
+  forEachBand([...X, ...Y], ([x, x1, y, y1], first) => {
     reduceRows(memory, y.rows, sum, first > 0, (sums, groups) => {
       memory.queue.dispatch({
         kernel: BLEND,
         format: y,
-        reads: { X: x.operand, A: a.operand, B: b.operand },
-        writes: { Y: y.operand, Sums: sums },
+        reads: { X: x.operand, X1: x1.operand, A: a.operand, B: b.operand },
+        writes: { Y: y.operand, Y1: y1.operand, Sums: sums },
         rows: y.rows,
         groups: [groups],
-        work: 3 * y.rows,
-        bytes: 3 * bytesIn(y) + groups * bytesIn(sum),
+        work: 5 * y.rows,
+        bytes: 6 * bytesIn(y) + groups * bytesIn(sum),
       });
     });
   });

@@ -1,5 +1,5 @@
 // The Workspace on a WebGPU device. The interface says what each operation computes.
-import type { Complex } from '../../matrix/complex.js';
+import { type Complex, complex } from '../../matrix/complex.js';
 import type { Field, PackedMatrix } from '../../matrix/packed-matrix.js';
 import type { SparseMatrix } from '../../matrix/sparse-matrix.js';
 import { Pacer } from '../../run/pacer.js';
@@ -11,9 +11,9 @@ import { CommandQueue } from './command-queue.js';
 import { DeviceMemory } from './device-memory.js';
 import type { DeviceState } from './device-state.js';
 import { backSubstitute, leastSquaresStep, rotate } from './givens.js';
-import { combine, inner, orthogonalize, transform } from './gram-schmidt.js';
-import { RecurrenceMachine } from './recurrence-machine.js';
-import { GpuMatrix } from './stored-matrix.js';
+import { combine, type GpuExtras, inner, orthogonalize, transform } from './gram-schmidt.js';
+import { recurrenceStep } from './small-steps.js';
+import { type GpuMatrix, storeMatrix } from './stored-matrix.js';
 import { GpuSubdomains } from './subdomains.js';
 import { advance, axpby, blend, copy, type GpuCoefficient, type GpuCombination, scaleRows } from './vector-steps.js';
 
@@ -27,8 +27,12 @@ export class GpuWorkspace implements Workspace {
   readonly stepsPerRead: number = 8;
   readonly traffic: GpuStats;
   readonly fused: FusedSteps = {
-    inner: (V: GpuBlock, u: GpuBlock, w: GpuBlock, c: GpuBlock, form: Form) => inner(this.memory, V, w, c, form, u),
-    blend: (a: GpuBlock, x: GpuBlock, b: GpuBlock, y: GpuBlock, sum: GpuBlock) => blend(this.memory, a, x, b, y, sum),
+    inner: (V: GpuBlock, u: GpuBlock, w: GpuBlock, c: GpuBlock, form: Form, extras?: Omit<GpuExtras, 'u'>) =>
+      inner(this.memory, V, w, c, form, { ...extras, u }),
+    blend: (a: GpuBlock, x: GpuBlock[], b: GpuBlock, y: GpuBlock[], sum: GpuBlock) =>
+      blend(this.memory, a, x, b, y, sum),
+    recur: (alpha: number, M: GpuMatrix, gamma: number, X: GpuBlock, beta: number, Y: GpuBlock) =>
+      M.multiply(complex(alpha), X, beta, Y, gamma),
     direct: (z: GpuBlock, less: GpuCombination | undefined, beta: GpuBlock, p: GpuBlock) =>
       axpby(this.memory, 1, z, beta, p, less),
     advance: (
@@ -42,7 +46,6 @@ export class GpuWorkspace implements Workspace {
     ) => advance(this.memory, alpha, [p, q, x, r], sum, less),
   };
   readonly memory: DeviceMemory;
-  private readonly machine: RecurrenceMachine;
 
   /** `bindingBytes` (16 KiB or more) lowers the size at which blocks and matrices are cut. */
   constructor(
@@ -55,7 +58,6 @@ export class GpuWorkspace implements Workspace {
     const queue = new CommandQueue(state, pacer);
     this.traffic = queue.traffic;
     this.memory = new DeviceMemory(queue, Math.min(bindingBytes, maxStorageBufferBindingSize, maxBufferSize));
-    this.machine = new RecurrenceMachine(queue);
   }
 
   allocate(rows: number, cols: number, field: Field, precision: Precision): GpuBlock {
@@ -68,7 +70,7 @@ export class GpuWorkspace implements Workspace {
   }
 
   store(matrix: SparseMatrix, scale: number): GpuMatrix {
-    return new GpuMatrix(this.memory, matrix, scale);
+    return storeMatrix(this.memory, matrix, scale);
   }
 
   storeSubdomains(factors: SubdomainFactors): GpuSubdomains {
@@ -140,6 +142,6 @@ export class GpuWorkspace implements Workspace {
   }
 
   evaluate(recurrence: Recurrence, registers: GpuBlock): void {
-    this.machine.evaluate(recurrence, registers);
+    if (recurrence.code.length > 0) this.memory.queue.dispatch(recurrenceStep(recurrence, registers));
   }
 }

@@ -1,5 +1,6 @@
 // The conformance suite: what every Workspace must do. It needs no test runner, so it runs in Node and in a page alike.
 import { basisCases } from './basis-cases.js';
+import { fusedCases } from './fused-cases.js';
 import { givensCases } from './givens-cases.js';
 import { recurrenceCases } from './recurrence-cases.js';
 import { ReferenceWorkspace } from './reference.js';
@@ -7,7 +8,7 @@ import { Rig } from './rig.js';
 import { sparseCases } from './sparse-cases.js';
 import { vectorCases } from './vector-cases.js';
 
-const cases = { ...vectorCases, ...sparseCases, ...basisCases, ...givensCases, ...recurrenceCases };
+const cases = { ...vectorCases, ...sparseCases, ...basisCases, ...givensCases, ...recurrenceCases, ...fusedCases };
 
 /** The error allowed, in units of round-off. */
 const SLACK = 32;

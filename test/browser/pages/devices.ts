@@ -1,6 +1,8 @@
+import { requestAdapter } from '../../../src/backend/gpu/adapter.js';
+
 /** A device that asks for nothing, and so has WebGPU's default limits. */
 export async function defaultLimitsDevice() {
-  return (await navigator.gpu.requestAdapter()).requestDevice();
+  return (await requestAdapter()).requestDevice();
 }
 
 /** Records the calls of a method of a real WebGPU object, and lets them through. */

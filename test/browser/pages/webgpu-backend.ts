@@ -61,7 +61,7 @@ export async function borrowedDevice() {
   device.pushErrorScope('validation');
   const before = await doubled(await backend.open());
   backend.dispose();
-  const pipelines = record(device, 'createComputePipeline');
+  const pipelines = record(device, 'createComputePipelineAsync');
   const after = await doubled(await other.open());
   return {
     before,
@@ -189,10 +189,32 @@ export async function traffic() {
   const ws = await backend.open();
   const [submits, writes] = [record(device.queue, 'submit'), record(device.queue, 'writeBuffer')];
   const bindGroups = record(device, 'createBindGroup');
-  const x = column(ws, [1, 2, 3]);
-  const V = ws.allocate(3, 40, 'real', 'narrow');
+  const x = column(ws, Array(100).fill(1));
+  const V = ws.allocate(100, 40, 'real', 'narrow');
   for (let j = 0; j < 40; j++) ws.axpby(j + 1, x, 0, V.columns(j));
   await ws.read(V, x);
   const bytesUploaded = writes.reduce((sum, { args }) => sum + args[4], 0);
   return { counted: ws.traffic, seen: { submissions: submits.length, bytesUploaded }, bindGroups: bindGroups.length };
+}
+
+/** What 40 writes and 40 operations on single numbers take, once their pipeline is compiled. */
+export async function smallSteps() {
+  const { device, backend } = await lastingDevice();
+  const ws = await backend.open();
+  const [x, sum] = [column(ws, Array(40).fill(0)), column(ws, [0])];
+  await doubled(ws);
+  const [scopes, before] = [record(device, 'pushErrorScope'), ws.traffic.dispatches];
+  for (let i = 0; i < 40; i++) ws.write(x.part(i, 0, 1, 1), new PackedMatrix(1, 1, 'real', Float64Array.of(i)));
+  for (let i = 0; i < 40; i++) ws.axpby(1, x.part(i, 0, 1, 1), 1, sum);
+  const [{ data }] = await ws.read(sum);
+  return { sum: data[0], dispatches: ws.traffic.dispatches - before, scopes: scopes.map(({ args }) => args[0]) };
+}
+
+export async function refusedShader() {
+  const { backend } = await lastingDevice();
+  const ws = await backend.open();
+  const x = column(ws, [1]);
+  const kernel = { name: 'broken', sources: ['fn main( {'] };
+  ws.memory.queue.dispatch({ kernel, format: x, reads: {}, writes: { X: x.operand }, groups: [1], work: 1, bytes: 0 });
+  return { read: await outcome(ws.read(x)), next: await doubled(await backend.open()) };
 }
