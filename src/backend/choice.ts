@@ -3,8 +3,6 @@ import type { Backend, BackendOption } from './backend.js';
 import { offeredThreads } from './cpu/thread-host.js';
 import { hasHardwareAdapter, sharedWebGpuBackend } from './gpu/default-device.js';
 import { deviceSeconds, type Load, type Machine } from './gpu/model.js';
-import { measureMachine, measureReadback } from './gpu/rates.js';
-import type { GpuWorkspace } from './gpu/workspace.js';
 import { selectDevice } from './select.js';
 
 /** What a job is foreseen to take, before it is begun. */
@@ -16,11 +14,19 @@ export interface Forecast {
   load: Load;
 }
 
-export interface Choice {
+/** The forecast with so many threads on the CPU. There is none for work that a device cannot keep. */
+export type Foresee = (threads: number) => Forecast | undefined | Promise<Forecast | undefined>;
+
+export interface Grounds {
+  /** Why `'auto'` chose the back end that it did. */
+  backendReason?: string;
+  /** The seconds that a model foresaw on each back end, if the rates of a device were known. */
+  forecast?: { cpu: number; webgpu: number };
+}
+
+export interface Choice extends Grounds {
   /** Undefined for the CPU. */
   device: Backend | undefined;
-  /** Why, if the choice was left to `'auto'`. */
-  reason?: string;
 }
 
 /** A forecast is rough, so the device must promise this share of the CPU's time or less... */
@@ -34,57 +40,43 @@ const IDEAL: Machine = {
   ...{ dispatchSeconds: 1e-6, readbackSeconds: 1e-4 },
 };
 
-const secondsWith = (machine: Machine, { hostSeconds, load }: Forecast): number =>
-  hostSeconds + deviceSeconds(machine, load);
+const timesOf = (machine: Machine, { cpuSeconds, hostSeconds, load }: Forecast): NonNullable<Grounds['forecast']> => ({
+  cpu: cpuSeconds,
+  webgpu: hostSeconds + deviceSeconds(machine, load),
+});
 
-export function pays(machine: Machine, forecast: Forecast): boolean {
-  const { cpuSeconds } = forecast;
-  return secondsWith(machine, forecast) <= Math.min(MOST_SHARE * cpuSeconds, cpuSeconds - LEAST_SAVING_SECONDS);
+/** Whether the device wins clearly, by these times. */
+export const pays = ({ cpu, webgpu }: NonNullable<Grounds['forecast']>): boolean =>
+  webgpu <= Math.min(MOST_SHARE * cpu, cpu - LEAST_SAVING_SECONDS);
+
+const onCpu = (backendReason: string): Choice => ({ device: undefined, backendReason });
+
+/** The rates are measured only once a job could pay despite the readbacks. */
+async function weigh(device: Backend, job: Forecast): Promise<Choice> {
+  const readbackSeconds = await device.readbackSeconds();
+  if (!pays(timesOf({ ...IDEAL, readbackSeconds }, job)))
+    return onCpu(`The device's readbacks, of ${Math.ceil(1000 * readbackSeconds)} ms each, would cost too much.`);
+  const forecast = timesOf(await device.measureRates(), job);
+  const [withDevice, without] = [forecast.webgpu, forecast.cpu].map((seconds) => Number(seconds.toPrecision(2)));
+  const backendReason = `A model with the device's measured rates foresees ${withDevice} s with it, and ${without} s on the CPU.`;
+  return { device: pays(forecast) ? device : undefined, backendReason, forecast };
 }
 
-/** What has been measured, once a device. The rates are left until a job could pay despite the readbacks. */
-export const measured: WeakMap<Backend, { readbackSeconds: Promise<number>; machine?: Promise<Machine> }> =
-  /* @__PURE__ */ new WeakMap();
-
-async function onWorkspace<T>(device: Backend, measure: (workspace: GpuWorkspace) => Promise<T>): Promise<T> {
-  const workspace = (await device.open()) as GpuWorkspace;
-  try {
-    if (!workspace.hasWide) throw new Error('It has no double-float arithmetic.');
-    return await measure(workspace);
-  } finally {
-    workspace.release();
-  }
-}
-
-async function weigh(device: Backend, forecast: Forecast): Promise<Choice> {
-  const known = measured.get(device) ?? { readbackSeconds: onWorkspace(device, measureReadback) };
-  measured.set(device, known);
-  const readbackSeconds = await known.readbackSeconds;
-  if (!pays({ ...IDEAL, readbackSeconds }, forecast)) {
-    const reason = `The device's readbacks, of ${Math.ceil(1000 * readbackSeconds)} ms each, would cost too much.`;
-    return { device: undefined, reason };
-  }
-  known.machine ??= onWorkspace(device, (workspace) => measureMachine(workspace, readbackSeconds));
-  const machine = await known.machine;
-  const [withDevice, without] = [secondsWith(machine, forecast), forecast.cpuSeconds].map((seconds) =>
-    seconds.toPrecision(2),
-  );
-  const reason = `A model with the device's measured rates foresees ${withDevice} s with it, and ${without} s on the CPU.`;
-  return { device: pays(machine, forecast) ? device : undefined, reason };
-}
-
-/** `foresee` is asked only for `'auto'`, with the CPU's threads. It gives nothing for work that a device cannot keep. */
 export async function chooseDevice(
   { backend = 'auto', threads }: { backend?: BackendOption; threads?: number },
-  foresee?: (threads: number) => Forecast | undefined | Promise<Forecast | undefined>,
+  foresee: Foresee,
 ): Promise<Choice> {
-  if (backend !== 'auto') return { device: await selectDevice(backend, 0) };
-  const onCpu = (reason: string): Choice => ({ device: undefined, reason });
-  const forecast = await foresee?.(await offeredThreads(threads));
-  if (!forecast) return onCpu('The method for this problem needs the host at every step.');
-  if (!pays(IDEAL, forecast)) return onCpu('The problem is too small for any device to pay.');
+  if (backend !== 'auto') {
+    const device = await selectDevice(backend);
+    const machine = device?.hasRates ? await device.measureRates().catch(() => undefined) : undefined;
+    const job = machine && (await foresee(await offeredThreads(threads)));
+    return { device, ...(job && { forecast: timesOf(machine, job) }) };
+  }
+  const job = await foresee(await offeredThreads(threads));
+  if (!job) return onCpu('The method for this problem needs the host at every step.');
+  if (!pays(timesOf(IDEAL, job))) return onCpu('The problem is too small for any device to pay.');
   const device = (await hasHardwareAdapter()) ? await sharedWebGpuBackend() : undefined;
   if (!device) return onCpu('There is no hardware WebGPU adapter.');
   // A device that fails before the work starts is as good as none, and 'auto' falls back quietly.
-  return weigh(device, forecast).catch(({ message }) => onCpu(`The device could not be measured. ${message}`));
+  return weigh(device, job).catch(({ message }) => onCpu(message));
 }

@@ -1,5 +1,6 @@
 // The result that all solvers share.
 import type { GpuStats } from '../backend/backend.js';
+import type { Grounds } from '../backend/choice.js';
 import type { Complex } from '../matrix/complex.js';
 import type { DenseMatrix } from '../matrix/dense-matrix.js';
 
@@ -32,7 +33,7 @@ export interface Warning {
 /** A condition number above this draws a warning. A Jordan block of order 2 that is disturbed by rounding has 10⁷. */
 export const LARGE_CONDITION = 1e6;
 
-export interface Stats {
+export interface Stats extends Grounds {
   method: string;
   backend: 'cpu' | 'webgpu';
   seconds: number;

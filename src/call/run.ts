@@ -1,5 +1,6 @@
 // What one call of an iterative solver owns, through all the methods that it tries: its device and its counts.
 import type { Backend, GpuStats } from '../backend/backend.js';
+import { chooseDevice, type Foresee, type Grounds } from '../backend/choice.js';
 import { isThreadedTrap } from '../backend/cpu/thread-pool.js';
 import { selectDevice } from '../backend/select.js';
 import { DeviceFault, type Workspace } from '../backend/workspace.js';
@@ -14,6 +15,8 @@ export class Run {
   readonly random: Random;
   private readonly started: number = performance.now();
   private device: Backend | undefined;
+  private grounds: Grounds = {};
+  private hasLeftDevice: boolean = false;
   private gpu: GpuStats | undefined;
 
   private constructor(readonly options: RunOptions) {
@@ -21,11 +24,11 @@ export class Run {
     this.random = new Random(options.seed);
   }
 
-  /** `bytesPerRead` is as for `selectDevice`. */
-  static async start(options: RunOptions, bytesPerRead: number = 0): Promise<Run> {
+  /** It has a device only if the caller names one. `'auto'` is decided by `weigh`. */
+  static async start(options: RunOptions): Promise<Run> {
     const run = new Run(options);
     await run.monitor.pacer.breathe();
-    run.device = await run.monitor.pacer.race(selectDevice(options.backend, bytesPerRead));
+    run.device = await run.monitor.pacer.race(selectDevice(options.backend));
     return run;
   }
 
@@ -33,11 +36,30 @@ export class Run {
     return this.device !== undefined;
   }
 
+  /** Whether the caller has named the device, so that a plan must suit it. */
+  get isBoundToDevice(): boolean {
+    return this.usesDevice && !this.isAuto;
+  }
+
+  private get isAuto(): boolean {
+    return (this.options.backend ?? 'auto') === 'auto';
+  }
+
+  /** Chooses where the next work runs, and says whether that is a device. One that the caller has named is kept. */
+  async weigh(foresee: Foresee): Promise<boolean> {
+    if (this.hasLeftDevice) return false;
+    const options = { ...this.monitor.options, ...(this.isBoundToDevice && { backend: this.device }) };
+    const { device, ...grounds } = await this.monitor.pacer.race(chooseDevice(options, foresee));
+    [this.device, this.grounds] = [device, grounds];
+    return this.usesDevice;
+  }
+
   /** Goes on without a device, saying why. False if there was none. */
   leaveDevice(reason: string): boolean {
     if (!this.device) return false;
     this.monitor.warn('backend-fallback', `${reason}, so the solve went on on the CPU.`);
-    this.device = undefined;
+    [this.device, this.hasLeftDevice] = [undefined, true];
+    if (this.isAuto) this.grounds.backendReason = `${reason}.`;
     return true;
   }
 
@@ -69,6 +91,7 @@ export class Run {
     return {
       ...{ method, backend: this.device ? 'webgpu' : 'cpu', seconds: (performance.now() - this.started) / 1000 },
       ...{ outerIterations, matvecs, realMatvecs, preconditionerCalls },
+      ...this.grounds,
       ...(this.gpu && { gpu: this.gpu }),
     };
   }

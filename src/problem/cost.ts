@@ -61,7 +61,7 @@ export function sliceSizeFor(problem: Problem, prediction: Prediction): number {
 }
 
 /** A multigrid cycle on one column of a block, and its share of the set-up, for each entry of the matrix. */
-const MULTIGRID = { cycle: 2e-9, setUp: 4e-7 };
+export const MULTIGRID = { cycle: 2e-9, setUp: 4e-7 };
 /** With a good cycle LOBPCG corrects each vector of its block this often: 25 times on the composite, 14 on the steel block. */
 export const CORRECTIONS = 22;
 

@@ -1,6 +1,7 @@
 // What all workspaces on one GPUDevice share: its compiled pipelines, and what is known about it.
 import { type Dispatch, PARAMETER_BYTES } from './dispatch.js';
 import { COMPUTE_STAGE } from './flags.js';
+import type { Machine } from './model.js';
 import { shaderKey, shaderSource } from './shader-source.js';
 
 export interface Pipeline {
@@ -19,6 +20,9 @@ export class DeviceState {
   lostBecause: string | undefined;
   /** The outcome of the double-float self-test, once that has been started. */
   hasWide: Promise<boolean> | undefined;
+  /** What the choice of a back end has measured, once that has been started. */
+  readbackSeconds: Promise<number> | undefined;
+  rates: Promise<Machine> | undefined;
   /** Sees each dispatch as it is submitted, to count its work. */
   onDispatch: ((dispatch: Dispatch) => void) | undefined;
   private readonly pipelines: Map<string, Pipeline> = new Map();

@@ -4,6 +4,8 @@ import type { Backend } from '../backend.js';
 import { DeviceFault, type Workspace } from '../workspace.js';
 import { isSoftwareAdapter, requestAdapter } from './adapter.js';
 import { DeviceState } from './device-state.js';
+import type { Machine } from './model.js';
+import { measureMachine, measureReadback } from './rates.js';
 import { passesWideTest } from './self-test.js';
 import { GpuWorkspace } from './workspace.js';
 
@@ -75,6 +77,41 @@ export class WebGpuBackend implements Backend {
     }
     this.state.hasWide ??= testWide(this.state);
     return new GpuWorkspace(this.state, await pacer.race(this.state.hasWide), undefined, pacer);
+  }
+
+  /**
+   * The rates by which `'auto'` would judge this device. They are measured once, in some tenths of a second. From then on, a
+   * call that runs on it gives the model's times in `stats.forecast`.
+   */
+  measureRates(): Promise<Machine> {
+    this.state.rates ??= this.readbackSeconds().then((seconds) =>
+      this.measuring((workspace) => measureMachine(workspace, seconds)),
+    );
+    return this.state.rates;
+  }
+
+  /** @internal */
+  get hasRates(): boolean {
+    return this.state.rates !== undefined;
+  }
+
+  /** @internal */
+  readbackSeconds(): Promise<number> {
+    this.state.readbackSeconds ??= this.measuring(measureReadback);
+    return this.state.readbackSeconds;
+  }
+
+  private async measuring<T>(measure: (workspace: GpuWorkspace) => Promise<T>): Promise<T> {
+    const workspace = (await this.open()) as GpuWorkspace;
+    try {
+      if (!workspace.hasWide) throw new Error('It has no double-float arithmetic.');
+      return await measure(workspace);
+    } catch (cause) {
+      const message = `The WebGPU device could not be measured. ${(cause as Error).message}`;
+      throw new EigenError('backend-unavailable', message, { cause });
+    } finally {
+      workspace.release();
+    }
   }
 }
 

@@ -53,7 +53,7 @@ export interface EigBatchResult {
    * `outerIterations` counts the matrices that were solved one by one, as `eig` would. `redone`, with a device,
    * counts those whose result from there failed its check, so that the CPU solved them.
    */
-  stats: Stats & { redone?: number; backendReason?: string };
+  stats: Stats & { redone?: number };
 }
 
 /** The time of one run on the CPU, and the least work that repays starting threads. */
@@ -223,7 +223,7 @@ async function solveBatch(matrices: MatrixBatch, options: EigBatchOptions): Prom
   const pacer = new Pacer(options.signal);
   const batch = await pacer.run(toPackedBatch(matrices, options.vectors ?? false));
   const shape = deviceShapeOf(batch);
-  const { device: chosen, reason } = await pacer.race(
+  const { device: chosen, ...grounds } = await pacer.race(
     chooseDevice(options, (threads) => shape && forecastBatch(batch, shape, threads)),
   );
   const workspace = await chosen?.open(pacer);
@@ -249,7 +249,7 @@ async function solveBatch(matrices: MatrixBatch, options: EigBatchOptions): Prom
       matvecs,
       realMatvecs: matvecs * (batch.im ? 4 : 1),
       preconditionerCalls: 0,
-      ...(reason && { backendReason: reason }),
+      ...grounds,
       ...(workspace && { gpu: workspace.traffic, redone: solve.redone }),
     };
     return { values: batch.values, ...(batch.vectors && { vectors: batch.vectors }), nearDefective, warnings, stats };

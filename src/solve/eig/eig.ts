@@ -70,7 +70,7 @@ async function solveDense(A: MatrixLike, options: DenseOptions): Promise<EigResu
   const solve = new DenseSolve(problem, options);
   // Inverse iteration on the CPU takes O(n²) operations for the O(n³) that a device would take over, so 'auto' stays
   // here.
-  const device = await selectDevice(options.backend, 0);
+  const device = await selectDevice(options.backend);
   const heap = Heap.acquire();
   try {
     if (problem.method === 'htdqls') {

@@ -31,7 +31,7 @@ async function factorizeChecked(A: MatrixLike, options: RunOptions): Promise<Fac
   const M = await pacer.run(toSparseSteps(toMatrix(A, 'A')));
   checkSquare(M);
   // Factors live on the CPU, but a demand for a device that is not there fails as it does in every call.
-  await selectDevice(options.backend, 0);
+  await selectDevice(options.backend);
   const { hermitian, symmetric } = await pacer.run(symmetrySteps(M));
   const symmetry = hermitian ? 'hermitian' : symmetric ? 'symmetric' : 'general';
   // Not a lent heap, whose workers would keep it from the garbage collector.

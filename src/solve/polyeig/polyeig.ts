@@ -43,7 +43,7 @@ export async function polyeig(matrices: readonly MatrixLike[], options: PolyeigO
   }
   const pacer = new Pacer(options.signal);
   const warnings: Warning[] = [];
-  if (await selectDevice(options.backend, 0)) {
+  if (await selectDevice(options.backend)) {
     warnings.push({ code: 'backend-fallback', message: 'polyeig does not use WebGPU, so it ran on the CPU.' });
   }
   const polynomial = await pacer.run(densePolynomial(given.map(toDense)));

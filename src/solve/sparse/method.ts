@@ -1,4 +1,5 @@
 // What the loop of a sparse solve asks of a method, and what it hands to it.
+import type { Foresee } from '../../backend/choice.js';
 import type { Complex } from '../../matrix/complex.js';
 import type { PackedMatrix } from '../../matrix/packed-matrix.js';
 import type { PreconditionerChoice } from '../../precond/options.js';
@@ -36,6 +37,8 @@ export interface Stage {
   ifTooLarge?: Stage[];
   /** What follows if it gives no answer, and the matvecs that it may take before that. */
   fallback?: { matvecs: number; plan(): Promise<Stage[]> };
+  /** What it would take with a device and without, if that does not follow from its method and its preconditioner. */
+  foresee?: Foresee;
   /** How many eigenvalues to look for: more than were asked for, once a count has shown some to be missing. */
   count: number;
   /** Where to factor, if not at the target. */

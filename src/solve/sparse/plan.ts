@@ -48,7 +48,7 @@ function davidsonFor({ input, problem, selection }: Setting): Method {
 
 function prefersDense({ input, problem, selection, run }: Setting): boolean {
   const order = problem.size * problem.degree;
-  if (run.usesDevice) return false;
+  if (run.isBoundToDevice) return false;
   // Slices keep their cost for each eigenvalue, however many are wanted.
   const share =
     problem.hasRealSpectrum && problem.hasEntries && order > LAST_RESORT_ORDER / 2 ? 3 * DENSE_SHARE : DENSE_SHARE;
@@ -86,7 +86,7 @@ async function iterationFor(setting: Setting): Promise<Stage[]> {
     best.method instanceof KrylovSchur &&
     best.selection.target &&
     input.preconditioner === 'auto';
-  if (!isModal || setting.run.usesDevice || (setting.initial && input.count <= FEW_WARM)) return stages;
+  if (!isModal || setting.run.isBoundToDevice || (setting.initial && input.count <= FEW_WARM)) return stages;
   return [{ ...best, method: BLOCK_LANCZOS, fallback: { matvecs: Infinity, plan: async () => stages } }];
 }
 
@@ -94,7 +94,7 @@ async function iterationFor(setting: Setting): Promise<Stage[]> {
 async function cheapestFor(setting: Setting): Promise<Stage[]> {
   const { input, problem, run } = setting;
   const isElliptic = await looksElliptic(setting);
-  const mayBePlain = problem.hasEntries && !problem.hasB && problem.hasRealSpectrum && !run.usesDevice;
+  const mayBePlain = problem.hasEntries && !problem.hasB && problem.hasRealSpectrum && !run.isBoundToDevice;
   if (!(isElliptic || mayBePlain)) return iterationFor(setting);
   const extent = await run.monitor.pacer.run(extentOf(problem));
   const preconditioned = (): Promise<Stage[]> =>
@@ -151,7 +151,7 @@ export async function plan(setting: Setting): Promise<Stage[]> {
       ? DENSE
       : isAuto &&
         (selection.end || !problem.symmetry.symmetric) &&
-        !setting.run.usesDevice &&
+        !setting.run.isBoundToDevice &&
         (await byComponents(setting));
   if (whole)
     return [{ ...stageOf(setting, whole), fallback: { matvecs: Infinity, plan: () => iterationFor(setting) } }];

@@ -16,10 +16,10 @@ import { type Verdict, verify } from '../../verify/verify.js';
 import type { Attempt } from './conclusion.js';
 import { conclude, isAnswer, type SparseResult } from './conclusion.js';
 import { DENSE } from './dense.js';
+import { forecastOf } from './forecast.js';
 import type { SparseInput } from './input.js';
 import type { Stage } from './method.js';
 import { isLarge, type Setting, setUp, startVectors } from './setting.js';
-import { residentBytes } from './stages.js';
 
 export interface Strategy {
   /** The stages to try. */
@@ -40,7 +40,7 @@ export function solveSparse(input: SparseInput, strategy: Strategy): Promise<Spa
 }
 
 async function runStages(input: SparseInput, strategy: Strategy): Promise<SparseResult> {
-  const run = await Run.start(input.options, residentBytes(input));
+  const run = await Run.start(input.options);
   const { monitor } = run;
   const heap = Heap.acquire(isLarge(input));
   try {
@@ -48,6 +48,7 @@ async function runStages(input: SparseInput, strategy: Strategy): Promise<Sparse
     let best: Attempt | undefined;
     for (let stage = stages.shift(); stage; stage = stages.shift()) {
       const { method } = stage;
+      await run.weigh(stage.foresee ?? forecastOf(stage));
       if (method === DENSE && best) run.leaveDevice('The iteration did not converge');
       stage.iterationLimit ??=
         input.options.maxIterations ?? monitor.iterations + method.iterationsFor(stage.setting.input);

@@ -1,16 +1,12 @@
-// What `preconditioner: 'auto'` and `backend: 'auto'` mean for a given method.
+// What `preconditioner: 'auto'` means for a given method.
 
 import { firstPole } from '../../arnoldi/nearest.js';
 import type { Complex } from '../../matrix/complex.js';
 import { ZERO } from '../../matrix/complex.js';
-import { isLinearOperator } from '../../matrix/linear-operator.js';
-import { SparseMatrix } from '../../matrix/sparse-matrix.js';
 import type { PreconditionerChoice } from '../../precond/options.js';
-import { staysOnDevice } from '../../precond/options.js';
 import { invalidInput } from '../../run/error.js';
 import { DENSE } from './dense.js';
 import { asTarget } from './equivalents.js';
-import type { SparseInput } from './input.js';
 import type { Method, Stage } from './method.js';
 import type { Setting } from './setting.js';
 
@@ -45,7 +41,7 @@ export async function stagesOf(given: Setting, method: Method, inexact: Method |
   // An end that needs no factors is left to a method that takes a preconditioner, and to a device.
   const isRealEnd =
     problem.hasRealSpectrum && ['SR', 'LR', ...(problem.hasB ? ['LM'] : [])].includes(given.selection.end ?? '');
-  const mayShift = isFree && isRealEnd && (problem.hasB || !(method.takesPreconditioner || run.usesDevice));
+  const mayShift = isFree && isRealEnd && (problem.hasB || !(method.takesPreconditioner || run.isBoundToDevice));
   const setting = (mayShift && (await fits(ZERO)) && (await asTarget(given))) || given;
   const best = stageOf(setting, method);
   if (!(inexact && isFree && setting.selection.target)) return [best];
@@ -58,18 +54,6 @@ export async function stagesOf(given: Setting, method: Method, inexact: Method |
   }));
   // Delayed pivots, or a device with less than 4 GiB to give, can prove the prediction wrong.
   return setting !== given || (await fits(firstPole(setting))) ? [{ ...best, ifTooLarge: incomplete }] : incomplete;
-}
-
-/** The memory traffic of the inner iterations between two readbacks, or 0 if they need the host at every step. */
-export function residentBytes({ sources, size, aim, preconditioner }: SparseInput): number {
-  const isResident =
-    preconditioner === 'auto'
-      ? typeof aim === 'string' && sources.length === 1
-      : !isLinearOperator(preconditioner) && staysOnDevice(preconditioner);
-  if (!(isResident && sources.every((source) => source instanceof SparseMatrix))) return 0;
-  const [steps, vectorsPerStep, entry] = [8, 20, sources[0].isComplex ? 16 : 8];
-  const counts = sources.map(({ nnz }) => nnz).sort((a, b) => b - a);
-  return steps * ((4 + entry) * (counts[0] + (counts[1] ?? 0)) + vectorsPerStep * entry * size);
 }
 
 /** The plan for a method that the caller has chosen. */

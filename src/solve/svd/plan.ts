@@ -65,11 +65,6 @@ const FACTORIZATIONS = 4;
 const EIGS_MARGIN = 0.1;
 const LEAST_EIGS_TOLERANCE = 1e-14;
 
-/** What a step reads between two readbacks. */
-export function bytesPerStep({ rows, isComplex, matrix }: Operand): number {
-  return matrix ? (isComplex ? 16 : 8) * (2 * matrix.re.length + 4 * BLOCK * rows) : 0;
-}
-
 async function byDenseSvd({ operand, map, scale, request, host, run }: Setting): Promise<Found> {
   const { k, end } = request;
   run.leaveDevice('This problem is solved by the dense SVD, which does not use WebGPU');

@@ -18,7 +18,7 @@ import { EigenError } from '../../run/error.js';
 import { adjointOf } from '../../singular/linear-map.js';
 import { checkTriplets, estimateNorm } from '../../verify/triplets.js';
 import { type Operand, type RectangularOperator, scaledMap, toOperand } from './operand.js';
-import { bytesPerStep, planStages, type Setting, type Stage } from './plan.js';
+import { planStages, type Setting, type Stage } from './plan.js';
 import { checkValues, DENSE_METHOD, type SvdResult } from './svd.js';
 
 export interface SvdsOptions extends RunOptions {
@@ -130,7 +130,7 @@ async function solve(operand: Operand, options: SvdsOptions): Promise<SvdsResult
   const order = Math.min(rows, cols);
   const { which: end = 'largest', tol = 1e-12, maxIterations = 5000 + 5 * order } = options;
   const request = { k: Math.min(options.k ?? 6, order), end, tol, maxIterations };
-  const run = await Run.start(options, end === 'largest' ? bytesPerStep(operand) : 0);
+  const run = await Run.start(options);
   if (order === 0) {
     const [left, right] = [rows, cols].map((length) => DenseMatrix.adopt(length, 0, new Float64Array(0)));
     return { values: [], left, right, residuals: [], errors: [], warnings: [], stats: run.stats(DENSE_METHOD) };
