@@ -48,15 +48,16 @@ export const basisCases = {
       const less = { V: rig.block(rows, k), c: rig.block(k, 1, { size: 1 / k }) };
       const [z, p, x, r] = [0, 1, 2, 3].map(() => rig.block(rows, 1));
       const [factor, sums, norm] = [rig.block(1, 1), rig.poison(k + 1, 1, { size: 64 }), rig.poison(1, 1)];
-      const [y, blended] = [rig.block(rows, 1), rig.poison(1, 1)];
+      const [y, other, blended] = [rig.block(rows, 1), rig.block(rows, 1), rig.poison(1, 1)];
       if (ws.fused) {
-        ws.fused.blend(factor, z, less.c.part(0, 0, 1, 1), y, blended);
+        ws.fused.blend(factor, [z, x], less.c.part(0, 0, 1, 1), [y, other], blended);
         ws.fused.inner(less.V, x, z, sums, form);
         ws.fused.direct(z, less, factor, p);
         ws.fused.advance(factor, p, z, less, x, r, norm);
         continue;
       }
       ws.axpby(factor, z, less.c.part(0, 0, 1, 1), y);
+      ws.axpby(factor, x, less.c.part(0, 0, 1, 1), other);
       ws.inner(y, y, blended, 'sesquilinear');
       ws.inner(less.V, z, sums.part(0, 0, k, 1), form);
       ws.inner(x, z, sums.part(k, 0, 1, 1), form);

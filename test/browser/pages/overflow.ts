@@ -20,7 +20,7 @@ export async function overflowingResults(ws) {
     const cases = {
       inner: (s) => ws.inner(long(1e25), long(-1e25), s, 'bilinear'),
       advance: (s) => ws.advance(1e20, long(1), long(1e10), long(1), long(1), s),
-      blend: (s) => ws.fused.blend(column([1e20]), long(1e10), column([1]), long(1), s),
+      blend: (s) => ws.fused.blend(column([1e20]), [long(1e10), long(1)], column([1]), [long(1), long(1)], s),
       product: formula('large * large'),
       quotient: formula('large / small'),
       reciprocal: formula('1 / sqrt(large * large)'),
