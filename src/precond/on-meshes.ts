@@ -3,6 +3,7 @@
 import { geometricModule } from '../backend/cpu/generated/geometric.js';
 import { polynomialModule } from '../backend/cpu/generated/polynomial.js';
 import { schwarzModule } from '../backend/cpu/generated/schwarz.js';
+import type { Operator } from '../backend/operator.js';
 import { DIRECT_MODULES } from '../factor/direct.js';
 import type { Complex } from '../matrix/complex.js';
 import type { Task } from '../problem/task.js';
@@ -28,7 +29,11 @@ export async function onMeshes(task: Task, spec: SchwarzSpec, shift: Complex): P
   const operator = cycle ?? (await Schwarz.build(form, mesh, setting));
   const { isResident, field } = operator;
   return {
-    ...monitor.counted(cycle ? 'multigrid' : 'schwarz', { field, isResident, apply: operator.apply.bind(operator) }),
+    ...monitor.counted<Operator>(cycle ? 'multigrid' : 'schwarz', {
+      field,
+      isResident,
+      apply: operator.apply.bind(operator),
+    }),
     symmetry: { symmetric: false, hermitian: false },
     isStrong: cycle !== undefined,
     get field() {
