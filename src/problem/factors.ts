@@ -178,6 +178,12 @@ export class Factors {
     return Float64Array.from({ length: size }, (_, i) => abs(values.get(i)));
   }
 
+  /** Gives back the matrix that a prediction formed, where no factors will follow. */
+  freeFormed(): void {
+    this.formed = undefined;
+    this.form.freeSum();
+  }
+
   freeAll(): void {
     for (const inverse of [...this.held.values()]) inverse.free();
   }

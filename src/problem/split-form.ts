@@ -271,8 +271,7 @@ export class SplitForm {
     const field = this.fieldAt(point);
     let sum = this.sum;
     if (sum?.matrix.field !== field) {
-      sum?.values.free();
-      this.sum = undefined;
+      this.freeSum();
       const [values, bytes] = [this.kept.branch(), 8 * widthOf(field) * this.union.nnz];
       sum = { key, values, matrix: this.inHeap(this.union, field, values.unset(bytes)) };
       yield* this.loadRows();
@@ -319,6 +318,12 @@ export class SplitForm {
       re,
       im,
     });
+  }
+
+  /** Gives back the memory of the last T(z) that was assembled. */
+  freeSum(): void {
+    this.sum?.values.free();
+    this.sum = undefined;
   }
 
   free(): void {

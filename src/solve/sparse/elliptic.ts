@@ -52,6 +52,7 @@ export async function multigridOr(
   const bar = PREFERENCE * multigridCost(problem, width);
   const alternative = extent.factoringCost > CLEAR_GUESS * bar ? extent.factoringCost : await costWithFactors(setting);
   if (alternative <= bar) return otherwise();
+  setting.factors.freeFormed();
   const stage = new Lobpcg().stageFor(setting);
   const corrections = Math.min(alternative / correctionCost(problem, width), PATIENCE * CORRECTIONS * width);
   // Without factors, even a weak cycle is likely to be the best there is.
