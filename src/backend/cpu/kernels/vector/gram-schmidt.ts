@@ -1,7 +1,7 @@
 // W ← αVC + βW and dual* W, alone or fused. Rows are taken a strip at a time and the basis four columns at a time, so
 // the strip of W stays in the first cache, and a fused sweep reads the basis from memory once instead of twice.
 import { addProduct, imag, pack, real, swap, times, timesI } from '../shared/complex';
-import { addPanel, dotPanel } from './panel';
+import { addComplex, addPanel, dotPanel } from './panel';
 import { get, put, shareStart } from './scalar';
 
 /** 8 KiB: 64 columns of it fit a 512 KiB second cache, and shorter runs defeat the prefetcher. */
@@ -18,7 +18,7 @@ function scaleStrip(beta: f64, w: usize, length: usize): void {
   }
 }
 
-/** w ← w + α Σ cₖvₖ for `count` (1, 2 or 4) columns. Called with constants, so that each case compiles alone. */
+/** w ← w + α Σ cₖvₖ for `count` (1, 2 or, if real, 4) columns. Called with constants, so that each case compiles alone. */
 // @inline
 function addColumns(
   isComplex: bool,
@@ -44,8 +44,6 @@ function addColumns(
   const r3 = f64x2.splat(real(c3));
   const i0 = f64x2.splat(imag(c0));
   const i1 = f64x2.splat(imag(c1));
-  const i2 = f64x2.splat(imag(c2));
-  const i3 = f64x2.splat(imag(c3));
   let p: usize = 0;
   for (; p + 16 <= length; p += 16) {
     let x = v128.load(v0 + p);
@@ -59,10 +57,8 @@ function addColumns(
     if (count > 2) {
       x = v128.load(v2 + p);
       sum = addProduct(sum, r2, x);
-      if (isComplex) turned = addProduct(turned, i2, x);
       x = v128.load(v3 + p);
       sum = addProduct(sum, r3, x);
-      if (isComplex) turned = addProduct(turned, i3, x);
     }
     v128.store(w + p, isComplex ? f64x2.add(sum, timesI(turned)) : sum);
   }
@@ -149,13 +145,14 @@ function addStrip(
   w: usize,
   length: usize,
 ): void {
-  for (let k: usize = 0; k < count; ) {
-    const group: usize = count - k >= 4 ? 4 : min(count - k, 2);
-    const v = V + k * stride;
+  const done: usize = isComplex && count > 2 ? length & ~63 : 0;
+  if (done > 0) addComplex(count, alpha, V, stride, c, w, done);
+  for (let k: usize = 0; k < count && done < length; ) {
+    const group: usize = count - k >= 4 && !isComplex ? 4 : min(count - k, 2);
+    const v = V + k * stride + done;
     if (isComplex) {
-      if (group === 4) addColumns(true, 4, alpha, v, stride, c + 16 * k, w, length);
-      else if (group === 2) addColumns(true, 2, alpha, v, stride, c + 16 * k, w, length);
-      else addColumns(true, 1, alpha, v, stride, c + 16 * k, w, length);
+      if (group === 2) addColumns(true, 2, alpha, v, stride, c + 16 * k, w + done, length - done);
+      else addColumns(true, 1, alpha, v, stride, c + 16 * k, w + done, length - done);
     } else if (group === 4) addColumns(false, 4, alpha, v, stride, c + 8 * k, w, length);
     else if (group === 2) addColumns(false, 2, alpha, v, stride, c + 8 * k, w, length);
     else addColumns(false, 1, alpha, v, stride, c + 8 * k, w, length);

@@ -1,6 +1,6 @@
 // The products of gram-schmidt.ts for four real columns of W at once, so that each entry of the basis that is read
-// serves four. `length` is in bytes, and a multiple of 32.
-import { addProduct, imag, real } from '../shared/complex';
+// serves four, and the update of one complex column. `length` is in bytes, and a multiple of 32, or for that of 64.
+import { addProduct, imag, real, timesI } from '../shared/complex';
 
 /** Basis columns that update W between its load and its store. */
 const DEPTH: usize = 8;
@@ -49,6 +49,50 @@ export function addPanel(
       addPair(W + strideW + p, factor, a1, b1);
       addPair(W + 2 * strideW + p, factor, a2, b2);
       addPair(W + 3 * strideW + p, factor, a3, b3);
+    }
+  }
+}
+
+/** w ← w + αVc on a strip, for complex entries. The sums stay in registers, which the coefficients of four columns do not fit. */
+export function addComplex(
+  count: usize,
+  alpha: f64,
+  V: usize,
+  strideV: usize,
+  C: usize,
+  w: usize,
+  length: usize,
+): void {
+  const factor = f64x2.splat(alpha);
+  for (let first: usize = 0; first < count; first += DEPTH) {
+    const depth = min(DEPTH, count - first);
+    for (let p: usize = 0; p < length; p += 64) {
+      let a0 = f64x2.splat(0);
+      let a1 = a0;
+      let a2 = a0;
+      let a3 = a0;
+      let b0 = a0;
+      let b1 = a0;
+      let b2 = a0;
+      let b3 = a0;
+      for (let v = V + first * strideV + p, c = C + 16 * first, end = c + 16 * depth; c < end; v += strideV, c += 16) {
+        const re = v128.load64_splat(c);
+        const im = v128.load64_splat(c, 8);
+        let x = v128.load(v);
+        a0 = addProduct(a0, x, re);
+        b0 = addProduct(b0, x, im);
+        x = v128.load(v, 16);
+        a1 = addProduct(a1, x, re);
+        b1 = addProduct(b1, x, im);
+        x = v128.load(v, 32);
+        a2 = addProduct(a2, x, re);
+        b2 = addProduct(b2, x, im);
+        x = v128.load(v, 48);
+        a3 = addProduct(a3, x, re);
+        b3 = addProduct(b3, x, im);
+      }
+      addPair(w + p, factor, f64x2.add(a0, timesI(b0)), f64x2.add(a1, timesI(b1)));
+      addPair(w + p + 32, factor, f64x2.add(a2, timesI(b2)), f64x2.add(a3, timesI(b3)));
     }
   }
 }
