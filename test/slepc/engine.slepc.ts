@@ -6,7 +6,7 @@ import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { afterEach, describe, expect, test, vi } from 'vitest';
 import { kron, linearCombination, SparseMatrix } from '../../dist/index.js';
-import { quantumDot } from '../../dist/models.js';
+import { quantumDot, resonator } from '../../dist/models.js';
 import { Slepc, writeMatrixFile } from '../../dist/node.js';
 import { CLI } from '../cli/support.js';
 import { backwardErrors } from '../support/eigenproblems.js';
@@ -91,6 +91,24 @@ describe('a region', () => {
     const expected = cosines(200, 200).filter((im) => Math.abs(im - 1) < 0.4);
     expect(values.map(({ im }) => im).sort((a, b) => b - a)).toEqual(expected.map((im) => expect.closeTo(im, 9)));
     expect((await slepc.eigs(A, { region: { re: [2.1, 2.2], im: [0, 0.1] } })).values).toEqual([]);
+  });
+
+  test.skipIf(!hasShared)('a strip has the reference resonances', async () => {
+    const [{ points, region, expected }] = sharedJson('reference/regions.json').resonator;
+    const { A, B } = resonator({ points });
+    const { values } = await slepc.eigs(A, { B, region });
+    expect(values.map(({ re, im }) => [re, im])).toEqual(
+      expected.map((value) => value.map((part) => expect.closeTo(part, 8))),
+    );
+  });
+
+  test('the command line passes on a band', async () => {
+    const path = join(files, 'band.mtx');
+    await writeMatrixFile(path, toeplitz(50, -1, 2, -1));
+    const expected = cosines(50, 50)
+      .map((c) => 2 - c)
+      .filter((level) => level < 0.5);
+    expectValues(await ritzkit('eigs', path, '--re', '0:0.5', ...ON_SLEPC), expected);
   });
 
   test('a singular B leaves fewer finite values than a cell asks for', async () => {

@@ -7,6 +7,7 @@ export default defineConfig({
     include: ['test/slepc/*.slepc.ts'],
     reporters: process.env.RITZKIT_FORBID_SKIPS ? ['default', new ForbidSkips()] : ['default'],
     testTimeout: 120_000,
+    hookTimeout: 120_000,
     fileParallelism: false,
     // Open MPI or MPICH on this machine alone, over shared memory and loopback, as any user and on any number of cores.
     env: {
