@@ -1,11 +1,21 @@
 // Sweeps of 40 steps beside 40 cold solves, on one thread. The matrices are assembled beforehand. ONLY names the cases to
 // run, by their first word.
-import { type Complex, eigs, polyeigs, type SweepOptions, type SweepProblem, sweep } from '../src/index.js';
+import {
+  type Complex,
+  type DenseMatrix,
+  eigs,
+  polyeigs,
+  type SweepOptions,
+  type SweepProblem,
+  sweep,
+} from '../src/index.js';
 import { resonator, rotor, steelBlock } from '../src/models/index.js';
-import { bestSeconds, formatSeconds, isWanted, printTable } from './measure.js';
+import { formatSeconds, isWanted, printTable } from './measure.js';
 import { photonicCrystal, stirredSquare } from './sweep/problems.js';
 
 const STEPS = 40;
+/** One step in so many is also solved by a call that starts from the vectors of the step before. */
+const SAMPLING = 4;
 const shaft = rotor({ elements: 200 });
 
 const CASES: Record<string, [(p: number) => SweepProblem, from: number, to: number, SweepOptions]> = {
@@ -38,6 +48,14 @@ function solve(problem: SweepProblem, options: object): ReturnType<typeof eigs> 
   return polyeigs((problem as Extract<SweepProblem, { coefficients: unknown }>).coefficients, all);
 }
 
+/** With its processor time, which on one thread is disturbed less than the clock by other work on the machine. */
+async function timed<T>(work: () => Promise<T>): Promise<[T, number]> {
+  const start = process.cpuUsage();
+  const result = await work();
+  const { user, system } = process.cpuUsage(start);
+  return [result, (user + system) / 1e6];
+}
+
 const apart = (a: Complex, b: Complex): number => Math.hypot(a.re - b.re, a.im - b.im) / Math.hypot(b.re, b.im);
 
 const rows = [];
@@ -46,32 +64,31 @@ for (const [name, [assemble, from, to, options]] of Object.entries(CASES)) {
   const parameters = Array.from({ length: STEPS }, (_, i) => from + ((to - from) * i) / (STEPS - 1));
   const problems = new Map(parameters.map((p) => [p, assemble(p)]));
   const problemAt = (p: number): SweepProblem => problems.get(p) ?? assemble(p);
-  /** The seconds and the triangular solves of one call a parameter. */
-  const inTurn = async (isWarm: boolean): Promise<number[]> => {
-    let [solves, last]: [number, Awaited<ReturnType<typeof solve>>?] = [0];
-    const seconds = await bestSeconds(
-      async () => {
-        for (const problem of problems.values()) {
-          last = await solve(problem, { ...options, initial: isWarm ? last?.vectors : undefined });
-          solves += last.stats.preconditionerCalls;
-        }
-      },
-      1,
-      0,
-    );
-    return [seconds, solves];
-  };
-  await sweep(problemAt, parameters.slice(0, 5), { ...options, threads: 1 });
-  const { branches, stats } = await sweep(problemAt, parameters, { ...options, threads: 1 });
-  const [[cold, coldSolves], [warm, warmSolves]] = [await inTurn(false), await inTurn(true)];
+  await sweep(problemAt, parameters.slice(0, 4), { ...options, threads: 1 });
+  const [{ branches, stats }, seconds] = await timed(() => sweep(problemAt, parameters, { ...options, threads: 1 }));
+  const [cold, sampled, warm] = [0, 1, 2].map(() => ({ seconds: 0, solves: 0 }));
+  let initial: DenseMatrix | undefined;
+  for (const [i, parameter] of parameters.entries()) {
+    const isSampled = i % SAMPLING === 1;
+    const count = async (tallies: (typeof cold)[], start?: DenseMatrix): Promise<DenseMatrix> => {
+      const [result, seconds] = await timed(() => solve(problemAt(parameter), { ...options, initial: start }));
+      for (const tally of tallies) {
+        tally.seconds += seconds;
+        tally.solves += result.stats.preconditionerCalls;
+      }
+      return result.vectors;
+    };
+    if (isSampled) await count([warm], initial);
+    initial = await count(isSampled ? [cold, sampled] : [cold]);
+  }
   const { values } = await solve(problemAt(parameters[STEPS - 1]), { ...options, k: 3 * branches.length });
   const gap = Math.max(
     ...branches.map((branch) => Math.min(...values.map((value) => apart(branch[STEPS - 1], value)))),
   );
   rows.push([
-    ...[name, formatSeconds(cold), formatSeconds(stats.seconds), (stats.seconds / cold).toFixed(2)],
-    ...[(stats.preconditionerCalls / coldSolves).toFixed(2), gap.toExponential(0)],
-    ...[warm / cold, warmSolves / coldSolves].map((ratio) => ratio.toFixed(2)),
+    ...[name, formatSeconds(cold.seconds), formatSeconds(seconds), (seconds / cold.seconds).toFixed(2)],
+    ...[(stats.preconditionerCalls / cold.solves).toFixed(2), gap.toExponential(0)],
+    ...[warm.seconds / sampled.seconds, warm.solves / sampled.solves].map((ratio) => ratio.toFixed(2)),
   ]);
 }
 printTable(

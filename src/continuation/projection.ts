@@ -30,17 +30,24 @@ const SHRINKAGE = 4;
 function localChange(from: SparseMatrix, to: SparseMatrix): { unknowns: number[]; change: SparseMatrix } | undefined {
   const { rows, rowPtr, colIndex } = to;
   if (!(areEqual(from.rowPtr, rowPtr) && areEqual(from.colIndex, colIndex))) return undefined;
+  const differs = (p: number): boolean => from.re[p] !== to.re[p] || (from.im?.[p] ?? 0) !== (to.im?.[p] ?? 0);
+  const changed: number[] = [];
+  for (let i = 0; i < rows; i++) {
+    let p = rowPtr[i];
+    while (p < rowPtr[i + 1] && !differs(p)) p++;
+    if (p < rowPtr[i + 1] && changed.push(i) > LOCAL * rows) return undefined;
+  }
   const [row, col, re, im, unknowns]: number[][] = [[], [], [], [], []];
   const places = new Int32Array(rows);
   const placeOf = (i: number): number => {
     places[i] ||= unknowns.push(i);
     return places[i] - 1;
   };
-  for (let i = 0; i < rows && unknowns.length <= LOCAL * rows; i++) {
+  for (const i of changed) {
     for (let p = rowPtr[i]; p < rowPtr[i + 1]; p++) {
+      if (!differs(p)) continue;
       const oldIm = from.im?.[p] ?? 0;
       const newIm = to.im?.[p] ?? 0;
-      if (from.re[p] === to.re[p] && oldIm === newIm) continue;
       if (modulus(from.re[p], oldIm) > SHRINKAGE * modulus(to.re[p], newIm)) return undefined;
       row.push(placeOf(i));
       col.push(placeOf(colIndex[p]));
