@@ -6,7 +6,7 @@ import { toSparse } from '../src/matrix/matrix-like.js';
 import { resonator } from '../src/models/index.js';
 import { type Area, toArea } from '../src/problem/region.js';
 import { hasShared, sharedBytes, sharedJson } from '../test/support/shared.js';
-import { bestSeconds, formatSeconds, printTable } from './measure.js';
+import { bestSeconds, formatSeconds, isWanted, printTable } from './measure.js';
 import { arpackNearest, slepcContour, slepcGun } from './peers/region.js';
 import type { PeerRun } from './peers/sparse.js';
 
@@ -17,8 +17,6 @@ const REGIONS: Record<string, Region> = {
   disc: { center: { re: 125, im: -2 }, radius: 110 },
 };
 const HEADER = ['solver', 'time', 'values in the region', 'largest difference', 'backward error', 'ours / its'];
-
-const isWanted = (part: string): boolean => (process.env.ONLY ?? part).includes(part);
 
 async function timed(solve: () => Promise<SparseResult>): Promise<PeerRun> {
   let result: SparseResult | undefined;
