@@ -52,7 +52,7 @@ interface Site {
 }
 
 /** A disc aims this many times past its cell, to have room for its edge. */
-export const PAST_CELL = 1.01;
+const PAST_CELL = 1.01;
 /** A disc that falls short of its cell gives up at most this share of its radius for a gap. */
 const EDGE_ROOM = 0.05;
 /** A pair with a larger backward error than this, and than its tolerance, is left to a nearer pole. */

@@ -53,6 +53,8 @@ const RISK = 1e-3;
 /** A solve's rounding errors scale with the nearest eigenvalue's part, so that may be only this many times nearer. */
 const LARGEST_SPREAD = 1e4;
 const FIRST_LOOK = 12;
+/** The next look comes after this share of the steps that seem to be needed, since the last values converge fastest. */
+const LOOK_AHEAD = 0.6;
 /** A Schur vector with a relative residual below this overlaps a missed eigenvector too little to hide it. */
 const SETTLED = 1e-2;
 /** Values closer than this, relatively, have no left vectors of their own to sample. */
@@ -163,7 +165,7 @@ export class DiscSearch {
         krylov.rewind(krylov.locked + ritz.entries.length);
         return widest;
       }
-      const stride = Math.max(aim.steps.stride(steps), Math.min(needed, steps * 0.6));
+      const stride = Math.max(aim.steps.stride(steps), LOOK_AHEAD * Math.min(needed, steps));
       next = Math.min(isHopeless ? best : most, Math.ceil(steps + stride));
       before = { steps, limit };
     }

@@ -6,7 +6,7 @@ import { factoringCost, MOST_BASIS_BYTES, passCost, schurCost, solvingCost, step
 import type { Problem } from '../../problem/problem.js';
 
 export interface RunLengths {
-  /** The steps that yield nothing. After them, one eigenvalue converges in about every two. */
+  /** The steps that yield nothing. After them, two eigenvalues converge in about every five. */
   idle: number;
   /** The length that costs least for each eigenvalue. */
   best: number;
@@ -25,7 +25,8 @@ export interface RunShape {
   isSlender: boolean;
 }
 
-const IDLE_STEPS = 40;
+/** On the resonator a run's first value takes 12 steps. With the search for copies and the overlap, a disc wastes 40. */
+const IDLE_STEPS = { run: 12, disc: 40 };
 /** Past this length, the Schur form of a run holds a page up for a third of a second. */
 export const LONGEST_RUN = 280;
 /**
@@ -42,12 +43,12 @@ export function runLengthsFor(problem: Problem, prediction: Prediction, shape: R
   // The search for copies, and the Ritz vectors, add about half to the run's own cost.
   const shareOf = (steps: number): number =>
     (factoringCost(problem, prediction) + 1.5 * steps * stepAt(steps / 2) + schurCost(steps, field)) /
-    (steps - IDLE_STEPS);
+    (steps - IDLE_STEPS.disc);
   const fitting = Math.min(LONGEST_RUN, MOST_BASIS_BYTES / (16 * problem.size));
-  let best = IDLE_STEPS + 10;
+  let best = IDLE_STEPS.disc + 10;
   while (best < fitting && shareOf(best + 1) < shareOf(best)) best++;
   let most = best;
   while (most < fitting && shareOf(most) < OVERLAP[isSlender ? 'slender' : 'plump'] * shareOf(best)) most++;
   const stride = (steps: number): number => Math.max(3, Math.ceil(schurCost(steps, field) / 2 / stepAt(steps)));
-  return { idle: IDLE_STEPS, best, most, stride };
+  return { idle: IDLE_STEPS.run, best, most, stride };
 }

@@ -2,7 +2,7 @@
 // and then shrinks to the kth. The disc may hold poles of the functions. Round any other singularity a strip is left out,
 // and the result says so.
 
-import { Cover, type CoverSettings, PAST_CELL } from '../../arnoldi/region/cover.js';
+import { Cover, type CoverSettings } from '../../arnoldi/region/cover.js';
 import { abs, type Complex, sub } from '../../matrix/complex.js';
 import { shiftIn } from '../../problem/cells.js';
 import { Area } from '../../problem/region.js';
@@ -14,6 +14,8 @@ import { firstRadius } from './radius.js';
 
 /** A cell at a singularity is left out once its radius is this share of its distance from the target. What is only hard to approximate gets more tries. */
 const LEFT_OUT = { infinite: 0.1, pole: 0.1, jump: 0.1, rough: 0.01, steep: SMALLEST_SHARE };
+/** The disc shrinks to this many times the distance of the kth value. Near a pole, a hundredth more may hold hundreds. */
+const PAST_LAST = 1.000001;
 /** The disc grows by at least and at most these factors. */
 const GROWTH = { least: 1.5, most: 4 };
 /** The search ends when, since it last gained a value, the disc has grown this many times over or taken this many poles. */
@@ -53,7 +55,7 @@ export async function nearestByDiscs(task: Task, functions: TermFunctions, model
     return 'skip';
   };
   const narrowed = (cell: Area, values: readonly Complex[]): Area | undefined => {
-    const bar = PAST_CELL * selection.bar(values, count);
+    const bar = PAST_LAST * selection.bar(values, count);
     return bar < radius ? Area.ofDisc({ center: target, radius: bar }).within(cell.box) : cell;
   };
   const cover = new Cover(task, { linearize, narrowing: { of: narrowed, first: target } });
