@@ -97,5 +97,5 @@ export async function windingNumber(
     if (part === undefined) return undefined;
     angle += part;
   }
-  return Math.round(angle / (2 * Math.PI));
+  return Math.round(angle / (2 * Math.PI)) + 0;
 }
