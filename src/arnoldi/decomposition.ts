@@ -144,7 +144,9 @@ export class Decomposition {
 
   private append(j: number, h: Block): void | Promise<void> {
     const { V, sketch } = this.storage;
-    return sketch ? sketch.append(V, j, h, BREAKDOWN * this.scope.roundoff) : this.orthonormalizer.append(V, j, h);
+    const { hasRealSpectrum, hasB } = this.task.problem;
+    if (sketch) return sketch.append(V, j, h, BREAKDOWN * this.scope.roundoff);
+    this.orthonormalizer.append(V, j, h, hasRealSpectrum && !hasB);
   }
 
   /** Takes Arnoldi steps, with one readback for them all. */

@@ -5,16 +5,20 @@ import type { Block } from './workspace.js';
 
 /** A column that loses more than this factor within its block is no longer orthogonal to the columns before that. */
 const CANCELLATION = 16;
+/** With no more columns than these, a separate pass over the last two costs more than it saves. */
+const LEAST_SPLIT = 6;
 
 /** Extends an orthonormal basis. A vector of which less than `cutoff` lies outside the basis is dependent. */
 export class Orthonormalizer {
   private readonly registers: Registers<'inside' | 'outside' | 'cutoff' | 'kept' | 'norm' | 'inverse'>;
+  private readonly recent: Block;
 
   constructor(
     private readonly scope: Scope,
     private readonly cutoff: number,
   ) {
     this.registers = new Registers(scope, ['inside', 'outside', 'cutoff', 'kept', 'norm', 'inverse']);
+    this.recent = scope.allocate(2);
     const value = new PackedMatrix(1, 1, scope.field);
     value.data[0] = cutoff;
     scope.workspace.write(this.registers.at.cutoff, value);
@@ -23,12 +27,21 @@ export class Orthonormalizer {
   /**
    * Makes column j of `basis` a unit vector orthogonal to those before, with no readback. `h` gets its old coordinates,
    * in j + 1 rows. A dependent vector becomes zero: the square root of a negative number is 0, and so is 0 / 0.
+   *
+   * The vector of a Lanczos step lies along the last two columns alone, but for rounding. With `isLanczos` they are taken
+   * out first, after which the CPU reads the whole basis once or twice instead of three times.
    */
-  append(basis: Block, j: number, h: Block): void {
+  append(basis: Block, j: number, h: Block, isLanczos: boolean = false): void {
     const { workspace } = this.scope;
     const { inside, outside, norm, inverse } = this.registers.at;
     const [V, w, along] = [basis.columns(0, j), basis.columns(j), h.part(0, 0, j, 1)];
+    const isSplit = isLanczos && workspace.name === 'cpu' && j > LEAST_SPLIT;
+    if (isSplit) {
+      workspace.inner(V.columns(j - 2, 2), w, this.recent, 'sesquilinear');
+      workspace.combine(-1, V.columns(j - 2, 2), this.recent, 1, w);
+    }
     workspace.orthogonalize(V, V, w, along, 'sesquilinear');
+    if (isSplit) workspace.axpby(1, this.recent, 1, along.part(j - 2, 0, 2, 1));
     workspace.inner(along, along, inside, 'sesquilinear');
     workspace.inner(w, w, outside, 'sesquilinear');
     this.registers.evaluate(`

@@ -133,7 +133,8 @@ export interface Workspace {
   combine(alpha: number, V: Block, C: Block, beta: number, W: Block): void;
   /**
    * Block classical Gram–Schmidt, twice over: C ← dual* W; W ← W − VC. H gets the sum of both C. It needs
-   * dual* V = I: pass V itself for an orthonormal basis, and BV for one that is orthonormal in x*By.
+   * dual* V = I: pass V itself for an orthonormal basis, and BV for one that is orthonormal in x*By. A pass that
+   * would change nothing may be left out.
    */
   orthogonalize(V: Block, dual: Block, W: Block, H: Block, form: Form): void;
   /** Changes basis in place: the first C.cols columns of V become VC. C has V.cols rows, and no more columns. */

@@ -29,8 +29,13 @@ const TRANSFORM_STRIP_BYTES: number = 2 ** 21;
 const THIN_BASIS = { cols: 40, stripBytes: 31 * 64 };
 /** With fewer columns, packing V costs more than GEMM gains. */
 const LEAST_GEMM_COLUMNS = 6;
-/** A vector this near to orthogonal gains nothing from a second subtraction, which is a third of the traffic. */
-const ORTHOGONAL: number = 2 ** -50;
+/**
+ * Shares of a vector that lie along a basis. Below the first a subtraction gains nothing, and below the second one is
+ * enough (Daniel, Gragg, Kaufman and Stewart 1976).
+ */
+const ALONG = { roundoff: 2 ** -50, small: 0.5 };
+/** Below this squared length, the square of such a share would underflow. */
+const LEAST_SQUARE = 1e-270;
 /** About 20 ms of copying into pages that were never touched. */
 const COPIED_BYTES: number = 2 ** 23;
 
@@ -185,10 +190,17 @@ export class CpuWorkspace implements Workspace {
   }
 
   orthogonalize(V: CpuBlock, dual: CpuBlock, W: CpuBlock, H: CpuBlock, form: Form): void {
-    const second = this.allocate(H.rows, H.cols, H.field, H.precision);
     this.inner(dual, W, H, form);
+    const shareOf = (C: CpuBlock): number => (dual === V && form === 'sesquilinear' ? this.shareOf(C, W) : 1);
+    const share = shareOf(H);
+    if (share < ALONG.roundoff) return;
+    if (share < ALONG.small) {
+      this.combine(-1, V, H, 1, W);
+      return;
+    }
+    const second = this.allocate(H.rows, H.cols, H.field, H.precision);
     this.sweep(W, { alpha: -1, V, C: H, beta: 1 }, { dual, C: second, form });
-    if (!(dual === V && form === 'sesquilinear' && this.isRoundoff(second, W))) {
+    if (!(shareOf(second) < ALONG.roundoff)) {
       this.combine(-1, V, second, 1, W);
       this.axpby(1, second, 1, H);
     }
@@ -236,15 +248,15 @@ export class CpuWorkspace implements Workspace {
     this.kernels.evaluate(isComplex(registers), code, count, registers.pointer, this.scalars + 32);
   }
 
-  /** Whether the coordinates c of a single column w, in an orthonormal basis, are no more than its rounding errors. */
-  private isRoundoff(c: CpuBlock, w: CpuBlock): boolean {
-    if (w.cols !== 1) return false;
+  /** The share of a single column w that has the coordinates c in an orthonormal basis. It is 1 if that is not known. */
+  private shareOf(c: CpuBlock, w: CpuBlock): number {
+    if (w.cols !== 1) return 1;
     const sum = new CpuBlock(this.scalars, 0, 1, 1, w.field, w.precision);
     const [along, whole] = [c, w].map((x) => {
       this.inner(x, x, sum, 'sesquilinear');
       return this.view(sum, 0)[0];
     });
-    return Number.isFinite(whole) && along < ORTHOGONAL ** 2 * whole;
+    return whole > LEAST_SQUARE && Number.isFinite(whole) ? Math.sqrt(along / whole) : 1;
   }
 
   /** W ← VC. */
