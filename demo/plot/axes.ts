@@ -6,6 +6,12 @@ import { superscript, typeset } from '../ui/format.js';
 export type Scale = ScaleContinuousNumeric<number, number>;
 export type Range = [low: number, high: number];
 
+/** A rectangle of the complex plane. */
+export interface Box {
+  re: Range;
+  im: Range;
+}
+
 export interface Axis {
   title: string;
   domain: Range;
@@ -45,6 +51,12 @@ export function around(numbers: number[], spare: number = 0.08): Range {
   const [low, high] = [finite.reduce((a, b) => Math.min(a, b)), finite.reduce((a, b) => Math.max(a, b))];
   const room = high > low ? spare * (high - low) : Math.abs(low) / 2 || 1;
   return [low - room, high + room];
+}
+
+/** To the third digit of the range's width, which is about a pixel. */
+export function roundedIn(value: number, [low, high]: Range): number {
+  const power = Math.floor(Math.log10(high - low)) - 2;
+  return Number(`${Math.sign(value) * Math.round(Math.abs(value) / 10 ** power)}e${power}`);
 }
 
 /** Each tick's position and label. Where labels would be long, an offset and a power of ten go into the title. */

@@ -1,7 +1,18 @@
 // A plot as a PNG file.
 
 /** What the style sheet sets, which a picture must carry with it. */
-const STYLES = ['fill', 'stroke', 'stroke-width', 'stroke-linecap', 'stroke-opacity', 'opacity', 'font', 'paint-order'];
+const STYLES = [
+  'fill',
+  'fill-opacity',
+  'fill-rule',
+  'stroke',
+  'stroke-width',
+  'stroke-linecap',
+  'stroke-opacity',
+  'opacity',
+  'font',
+  'paint-order',
+];
 const MAGNIFICATION = 3;
 
 export async function pictureOf(container: HTMLElement): Promise<Blob> {

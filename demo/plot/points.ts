@@ -15,6 +15,8 @@ interface PointOptions {
   imagesOf?(value: Complex): Complex[];
   /** Hears of a click inside the frame that is near no point. */
   onMiss?(at: Complex): void;
+  /** What a screen reader says of a point. Default: the complex number. */
+  describe?(value: Complex): string;
 }
 
 export function drawPoints(
@@ -22,7 +24,7 @@ export function drawPoints(
   { x, y, root, inside }: Axes,
   values: Complex[],
   { chosen, choose }: Choice,
-  { imagesOf = () => [], onMiss }: PointOptions,
+  { imagesOf = () => [], onMiss, describe = (value) => formatComplex(value, 5) }: PointOptions,
 ): void {
   const [[left, right], [bottom, top]] = [x.range(), y.range()];
   const isInside = (u: number, v: number): boolean => u >= left && u <= right && v >= top && v <= bottom;
@@ -49,7 +51,7 @@ export function drawPoints(
     inside.append(svg('text', tag, String(j + 1)));
   }
 
-  const said = values[chosen] ? `${chosen + 1} of ${values.length}: ${formatComplex(values[chosen], 5)}` : 'none';
+  const said = values[chosen] ? `${chosen + 1} of ${values.length}: ${describe(values[chosen])}` : 'none';
   const slider = { role: 'slider', tabindex: 0, 'aria-valuenow': chosen + 1, 'aria-valuetext': said };
   const label = { 'aria-label': root.getAttribute('aria-label'), 'aria-valuemin': 1, 'aria-valuemax': values.length };
   for (const [name, value] of Object.entries({ ...slider, ...label })) container.setAttribute(name, String(value));

@@ -1,32 +1,15 @@
 // A state as a lit surface inside the wire frame of the pyramid, by casting one ray for each pixel.
 import type { QuantumDotGrid } from 'ritzkit/models';
+import { type Camera, cameraAt, dot, LAMP, type Vector } from '../math/camera.js';
 import { fullArea, MARGIN } from '../plot/axes.js';
 import { html, svg } from '../ui/dom.js';
 
-type Vector = number[];
-/** Unit vectors to the right of the screen, up it, and into it. */
-type Camera = [Vector, Vector, Vector];
-
 /** The surface is |u| = LEVEL, for a state whose peak is 1. */
 const LEVEL = 0.4;
-const ELEVATION = 0.42;
 const COLOURS = { positive: [236, 122, 62], negative: [66, 142, 216] };
-/** Towards the lamp, in the camera's axes. */
-const LAMP = [-0.4, 0.6, -0.69];
 const BISECTIONS = 5;
 /** A ray's step in cells, but at least this share of the pyramid's height, so that a fine mesh costs no more. */
 const STEP = { cells: 0.7, share: 0.08 };
-
-const dot = (a: Vector, b: Vector): number => a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
-
-function cameraAt(turn: number): Camera {
-  const [c, s, flat, steep] = [Math.cos(turn), Math.sin(turn), Math.cos(ELEVATION), Math.sin(ELEVATION)];
-  return [
-    [c, s, 0],
-    [-s * steep, c * steep, flat],
-    [-s * flat, c * flat, -steep],
-  ];
-}
 
 /** Trilinear interpolation, at a position in nm. It is 0 beyond the outermost vertices. */
 function sampler(

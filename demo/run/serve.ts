@@ -5,7 +5,10 @@ import { type Context, type FromWorker, InputError, type Job, type ToWorker, typ
 
 const send = (message: FromWorker, transfer: Transferable[] = []): void => self.postMessage(message, { transfer });
 
-/** Runs the job for each request. A result's `vectors` move to the page without a copy. */
+const isColumns = (value: Partial<Columns> | undefined): value is Columns =>
+  value?.rows !== undefined && value.re instanceof Float64Array;
+
+/** Runs the job for each request. The vectors in a result's fields move to the page without a copy. */
 export function serve<Request, Result extends object, Preview>(job: Job<Request, Result, Preview>): void {
   let running = new AbortController();
   self.onmessage = async ({ data }: MessageEvent<ToWorker>) => {
@@ -14,8 +17,11 @@ export function serve<Request, Result extends object, Preview>(job: Job<Request,
     const { signal } = running;
     try {
       const result = await job(data.request as Request, { signal, report: (update) => send({ update }) });
-      const { vectors } = result as { vectors?: Columns };
-      send({ result }, vectors && [vectors.re.buffer, vectors.im.buffer]);
+      const vectors = Object.values(result).filter(isColumns);
+      send(
+        { result },
+        vectors.flatMap(({ re, im }) => [re.buffer, im.buffer]),
+      );
     } catch (error) {
       const isExpected = signal.aborted || error instanceof EigenError || error instanceof InputError;
       const code = error instanceof EigenError ? error.code : undefined;

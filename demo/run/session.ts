@@ -51,11 +51,11 @@ export class Session<Result extends { summary: Summary }, Preview = never> {
 
     document.addEventListener('change', ({ target }) => {
       if (!(target as HTMLInputElement).name) return;
-      if (this.form.contains(target as Node)) void this.solve();
+      if (this.isInput(target)) void this.solve();
       else this.draw();
     });
     document.addEventListener('input', ({ target }) => {
-      if (this.form.contains(target as Node)) this.mark();
+      if (this.isInput(target)) this.mark();
       else if ((target as HTMLInputElement).type === 'range') this.draw();
     });
     this.form.addEventListener('submit', (event) => {
@@ -113,9 +113,16 @@ export class Session<Result extends { summary: Summary }, Preview = never> {
     }
   }
 
+  /** A control may belong to the problem from outside its form. */
+  private isInput(target: EventTarget | null): boolean {
+    return (target as HTMLInputElement).form === this.form;
+  }
+
   /** The values of the problem's controls. Any other input of a page starts a new solve as it changes. */
   private inputs(): string {
-    return JSON.stringify([...this.form.querySelectorAll<HTMLInputElement>('[name]')].map(({ value }) => value));
+    return JSON.stringify(
+      ([...this.form.elements] as HTMLInputElement[]).flatMap(({ name, value }) => (name ? value : [])),
+    );
   }
 
   private cancel(): void {

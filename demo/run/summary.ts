@@ -40,6 +40,15 @@ const METHODS: Record<string, string> = {
   htdqls: 'HTDQLS',
   qr: 'the QR algorithm',
   qz: 'the QZ algorithm',
+  lobpcg: 'LOBPCG',
+  'arnoldi-discs': 'Arnoldi’s method on discs',
+  'rational-krylov': 'a rational Krylov method',
+  'recycled-davidson': 'Davidson’s method on a recycled space',
+  bidiagonal: 'bidiagonalisation',
+  'golub-kahan': 'Golub–Kahan',
+  'inverse-golub-kahan': 'Golub–Kahan on the inverse',
+  'augmented-golub-kahan': 'Golub–Kahan on the pseudoinverse',
+  'augmented-eigs': 'the eigenvalues of [0 A; Aᴴ 0]',
 };
 
 async function whyThere({ stats }: Run, asked: BackendName): Promise<string> {

@@ -3,7 +3,7 @@ import type { Message } from './summary.js';
 
 /** Calls, options and fields that only a program has. */
 const PROGRAM_ONLY =
-  /\b(eigPrecise|(poly)?eigs|polyeig|ritzkit\/node|options?|maxIterations|parameterTol|certify|in partial|[Ss]ee (conditions|errors))\b/;
+  /\b(eigPrecise|(poly)?eigs|polyeig|svds|ritzkit\/node|options?|maxIterations|parameterTol|certify|in partial|[Ss]ee (conditions|errors|residuals))\b/;
 
 /** By the message's code, what takes the place of advice that was left out. Some of it needs a control. */
 const ADVICE: Record<string, [text: string, control?: string][]> = {
@@ -31,9 +31,11 @@ function labelled(message: string): string {
 export function inPageWords({ code, message }: Message): string {
   if (!code) return message;
   const [cause, ...rest] = labelled(message.replace(/ \(for an operator[^)]*\)/, ''))
-    .replace(/^(poly)?eigs? /, 'This solver ')
+    .replace(/^((poly)?eigs?|svds?) /, 'This solver ')
     .replace(/^tol /, 'The tolerance ')
     .replace('a larger k,', 'more eigenvalues,')
+    .replace(/with no im (needs.*?\.) Give im.*/, 'on the real axis $1 Choose “In a region”, and give a range of Im λ.')
+    .replace('has an im.', 'has a range of Im λ.')
     .split(/(?<=[.;]) /);
   const kept = rest.filter((clause) => !PROGRAM_ONLY.test(clause));
   const advice = (kept.length < rest.length ? (ADVICE[code] ?? []) : [])

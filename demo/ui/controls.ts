@@ -51,6 +51,20 @@ export function enable(names: string[], isEnabled: boolean): void {
   for (const control of names.flatMap(controlsNamed)) control.disabled = !isEnabled;
 }
 
+/** Shows or hides controls, with their labels. A hidden one is disabled, so that its value is not checked. */
+export function reveal(isShown: Record<string, boolean>): void {
+  for (const control of Object.keys(isShown).flatMap(controlsNamed)) {
+    control.disabled = (control.closest('label') as HTMLElement).hidden = !isShown[control.name];
+  }
+}
+
+/** Puts an option of a list on offer, or withdraws it. A list that held it goes back to its default. */
+export function offer(name: string, value: string, isOffered: boolean): void {
+  if (!isOffered && field(name) === value) setField(name, defaults.get(name) ?? '');
+  const option = controlsNamed(name)[0].querySelector(`[value="${value}"]`) as HTMLOptionElement;
+  option.hidden = option.disabled = !isOffered;
+}
+
 function faultOf(control: Control): string {
   const { min, max } = control.dataset;
   const isOutside = Number(control.value) < Number(min) || Number(control.value) > Number(max);

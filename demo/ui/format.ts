@@ -46,4 +46,11 @@ export function formatSeconds(seconds: number): string {
 }
 
 export const superscript = (n: number): string => String(n).replace(/./g, (c) => '⁰¹²³⁴⁵⁶⁷⁸⁹'[Number(c)] ?? '⁻');
+
+/** A number of one digit, as 10⁻³ or 5·10⁻³. */
+export function formatPower(number: number): string {
+  const [digit, power] = number.toExponential(0).split('e');
+  return `${digit === '1' ? '' : `${digit}·`}10${superscript(Number(power))}`;
+}
+
 export const subscript = (n: number): string => String(n).replace(/./g, (c) => '₀₁₂₃₄₅₆₇₈₉'[Number(c)]);

@@ -4,6 +4,7 @@ import { Session } from '../run/session.js';
 import { numberField } from '../ui/controls.js';
 import { byId } from '../ui/dom.js';
 import { formatResidual } from '../ui/format.js';
+import { Player } from '../ui/player.js';
 import { drawTable } from '../ui/table.js';
 import { drawChannel } from './picture.js';
 import type { Shedding, Steady, solve } from './worker.js';
@@ -13,10 +14,8 @@ const job = connect<typeof solve>(() => new Worker(new URL('./worker.ts', import
 /** Elman, Meerbergen, Spence and Wu (2012): the Reynolds number and the frequency, by the mesh's resolution. */
 const PUBLISHED: Record<number, string[]> = { 16: ['366 to 367', '2.25320'], 32: ['371 to 372', ''] };
 
-let isPlaying = !matchMedia('(prefers-reduced-motion: reduce)').matches;
 /** One second stands for one unit of the flow's time. */
-let time = 0;
-let paintFrame = (): void => {};
+const player = new Player(byId('play'));
 
 /** `reached` is where the last step led, if it is known. */
 function drawSteps(visited: number[], reached?: number): void {
@@ -31,7 +30,7 @@ function drawSteps(visited: number[], reached?: number): void {
 }
 
 function preview({ reynolds, steady, visited }: Steady): void {
-  paintFrame = () => {};
+  player.show();
   byId('wake-title').textContent = `The steady flow at Re = ${reynolds.toFixed(2)}`;
   drawChannel(byId('wake'), steady, 'The vorticity of the steady flow');
   drawSteps(visited);
@@ -43,7 +42,7 @@ function draw({ resolution, reynolds, frequency, visited, steady, re, im }: Shed
   const paintMode = drawChannel(byId('mode'), re, 'The vorticity of the critical mode');
   const amplitude = numberField('amplitude');
   const [mode, wake] = [re.slice(), re.slice()];
-  paintFrame = () => {
+  player.show((time) => {
     const [cos, sin] = [Math.cos(frequency * time), Math.sin(frequency * time)];
     for (let p = 0; p < re.length; p++) {
       mode[p] = re[p] * cos - im[p] * sin;
@@ -51,8 +50,7 @@ function draw({ resolution, reynolds, frequency, visited, steady, re, im }: Shed
     }
     paintWake(wake);
     paintMode(mode);
-  };
-  paintFrame();
+  });
 
   drawTable(byId('eigenvalues'), {
     Quantity: ['Reynolds number', 'Frequency ω'],
@@ -62,23 +60,6 @@ function draw({ resolution, reynolds, frequency, visited, steady, re, im }: Shed
   drawSteps(visited, reynolds);
 }
 
-let frame = 0;
-
-function play(shouldPlay: boolean): void {
-  isPlaying = shouldPlay;
-  byId('play').textContent = isPlaying ? 'Pause' : 'Play';
-  cancelAnimationFrame(frame);
-  const origin = performance.now() / 1000 - time;
-  function tick(): void {
-    time = performance.now() / 1000 - origin;
-    paintFrame();
-    frame = requestAnimationFrame(tick);
-  }
-  if (isPlaying) tick();
-}
-
-byId('play').onclick = () => play(!isPlaying);
-play(isPlaying);
 void new Session<Shedding, Steady>({
   solve: (context) => job({ resolution: numberField('resolution'), start: numberField('start') }, context),
   preview,

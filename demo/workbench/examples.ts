@@ -5,15 +5,16 @@ import type { Kind, Role } from './kinds.js';
 export interface Example {
   kind: Kind;
   files(): Partial<Record<Role, File>>;
+  formulas?: Partial<Record<Role, string>>;
   /** The controls that suit it. The others take their defaults. */
-  controls: { which?: string; target?: string; count?: string; chosen: string };
+  controls: Record<string, string> & { chosen: string };
 }
 
-function matrixFile(name: string, size: number, fill: (put: Put) => void): File {
+function matrixFile(name: string, size: number, fill: (put: Put) => void, rows: number = size): File {
   const { row, col, re } = assemble(size, fill);
   const lines = Array.from(re, (value, p) => `${row[p] + 1} ${col[p] + 1} ${value}\n`);
   return new File(
-    [`%%MatrixMarket matrix coordinate real general\n${size} ${size} ${lines.length}\n`, lines.join('')],
+    [`%%MatrixMarket matrix coordinate real general\n${rows} ${size} ${lines.length}\n`, lines.join('')],
     name,
   );
 }
@@ -45,6 +46,18 @@ function vortex(): File {
   });
 }
 
+/** A Gaussian blur of 200 samples, with the 40 more over which it spreads them. */
+function blur(): File {
+  const [size, reach, width] = [200, 20, 2];
+  const fill = (put: Put): void => {
+    for (let j = 0; j < size; j++) {
+      for (let d = -reach; d <= reach; d++)
+        put(j + reach + d, j, Math.exp(-0.5 * (d / width) ** 2) / (width * Math.sqrt(2 * Math.PI)));
+    }
+  };
+  return matrixFile('blur.mtx', size, fill, size + 2 * reach);
+}
+
 export const EXAMPLES: Record<string, Example> = {
   vortex: { kind: 'matrix', files: () => ({ A: vortex() }), controls: { chosen: '14' } },
   grcar: {
@@ -69,4 +82,16 @@ export const EXAMPLES: Record<string, Example> = {
     }),
     controls: { which: 'all', target: '0.5i', count: '8', chosen: '100' },
   },
+  // The heat equation on (0, π), with a feedback that acts after a time of 1: u′ = u″ − b(x)u(t − 1).
+  delay: {
+    kind: 'nonlinear',
+    files: () => ({
+      A0: bandFile('diffusion.mtx', 500, 1, () => [1, -2, 1].map((weight) => weight * (501 / Math.PI) ** 2)),
+      A1: identityFile(500),
+      A2: bandFile('feedback.mtx', 500, 0, (i) => [-2 - (2 * i) / 500]),
+    }),
+    formulas: { A0: '1', A1: '-z', A2: 'exp(-z)' },
+    controls: { which: 'region', re: '-2 to 1', im: '-20 to 20', chosen: '1' },
+  },
+  blur: { kind: 'singular', files: () => ({ A: blur() }), controls: { end: 'all', chosen: '12' } },
 };

@@ -1,6 +1,6 @@
 // Where files go that arrive with no role. A guess needs a clue; without one the file waits, and the page asks.
 import type { FileListing } from 'ritzkit';
-import { counterpart, isCoefficient, type Kind, type Role, slotsOf } from './kinds.js';
+import { counterpart, isCoefficient, type Kind, type Role, type Slot, slotsOf } from './kinds.js';
 import { rolesInNames } from './names.js';
 import { EMPTY, type Entry, holderOf, labelOf, type Problem, slotsIn, withKind, without, withRole } from './problem.js';
 
@@ -18,7 +18,9 @@ function vacancies(problem: Problem, entry: Entry): Role[] {
   return slots.flatMap(({ role, isOptional }) => {
     const holder = holderOf(problem, role);
     if (!holder) return isOptional ? [] : [role];
-    return isUnreadable(holder) || (orderOf(entry) === order && orderOf(holder) !== order) ? [role] : [];
+    // A matrix with labels grows when it is lined up with the others.
+    const isMisfit = orderOf(holder) !== order && !holder.reading?.inspection?.hasLabels;
+    return isUnreadable(holder) || (orderOf(entry) === order && isMisfit) ? [role] : [];
   });
 }
 
@@ -70,8 +72,16 @@ export function placeRest(problem: Problem): Problem {
   return withRole(withRole(problem, first, roles[0], 'structure'), second, roles[1], 'structure');
 }
 
+/** In a sum the order does not matter, and a new term waits for its formula. So each file is simply one more. */
+function withTerm(problem: Problem, entry: Entry): Problem {
+  const replaced = problem.entries.find((old) => old.role && labelOf(old) === labelOf(entry));
+  const free = slotsIn(problem).find(({ role }) => !holderOf(problem, role)) as Slot;
+  return withRole(problem, entry, replaced?.role ?? free.role);
+}
+
 /** The problem after files have arrived together, and have been read. */
 export function withArrivals(before: Problem, arrivals: Entry[]): Problem {
+  if (before.kind === 'nonlinear') return arrivals.reduce(withTerm, before);
   const namesakes = arrivals.map((entry) => before.entries.find((old) => labelOf(old) === labelOf(entry)));
   if (namesakes.every((old) => old?.role) && new Set(namesakes).size === arrivals.length) {
     return (namesakes as Required<Entry>[]).reduce(

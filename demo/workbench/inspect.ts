@@ -10,6 +10,8 @@ export interface Inspection {
   isSymmetric: boolean;
   isHermitian: boolean;
   hasNegativeDiagonal: boolean;
+  /** Whether the file names its unknowns by node and degree of freedom. */
+  hasLabels: boolean;
   bandwidth: number;
   /** Row by row from the bottom: NaN where a cell is empty, and else its share of the fullest cell's entries. */
   pattern: { values: Float32Array; columns: number };
@@ -20,6 +22,9 @@ export interface Inspection {
 const PATTERN_CELLS = 112;
 /** A grid is at least this many points across, and a stencil has at most this many diagonals above the main one. */
 const GRID = { side: 4, diagonals: 4 };
+
+/** As in the library: mirror entries may differ by this share of their rows' largest entries, as assembly leaves them. */
+const ROUNDING = 64 * Number.EPSILON;
 
 function patternOf({ rows, cols }: Matrix, { row, col }: Triplets): Inspection['pattern'] {
   const shrink = Math.max(1, rows / PATTERN_CELLS, cols / PATTERN_CELLS);
@@ -43,12 +48,14 @@ function gridWidthOf(size: number, { row, col }: Triplets): number | undefined {
   return fits && size % width === 0 && Math.min(width, size / width) >= GRID.side ? width : undefined;
 }
 
-export function inspect(matrix: Matrix): Inspection {
+export function inspect(matrix: Matrix, hasLabels: boolean): Inspection {
   const { rows, cols, isComplex } = matrix;
   const triplets = matrix.toTriplets();
   const { row, col, re, im } = triplets;
   let [isSymmetric, isHermitian] = [rows === cols, rows === cols];
   let [entries, bandwidth, hasNegativeDiagonal] = [0, 0, false];
+  const sizes = new Float64Array(rows);
+  for (let p = 0; p < row.length; p++) sizes[row[p]] = Math.max(sizes[row[p]], Math.hypot(re[p], im ? im[p] : 0));
   for (let p = 0; p < row.length; p++) {
     const imaginary = im ? im[p] : 0;
     if (re[p] === 0 && imaginary === 0) continue;
@@ -57,8 +64,9 @@ export function inspect(matrix: Matrix): Inspection {
     bandwidth = Math.max(bandwidth, Math.abs(row[p] - col[p]));
     if (!isSymmetric && !isHermitian) continue;
     const mirror = matrix.get(col[p], row[p]);
-    isSymmetric &&= mirror.re === re[p] && mirror.im === imaginary;
-    isHermitian &&= mirror.re === re[p] && mirror.im === -imaginary;
+    const allowed = ROUNDING * Math.sqrt(sizes[row[p]]) * Math.sqrt(sizes[col[p]]);
+    isSymmetric &&= Math.hypot(mirror.re - re[p], mirror.im - imaginary) <= allowed;
+    isHermitian &&= Math.hypot(mirror.re - re[p], mirror.im + imaginary) <= allowed;
   }
   const symmetry = isSymmetric
     ? 'symmetric'
@@ -67,9 +75,9 @@ export function inspect(matrix: Matrix): Inspection {
       : rows === cols
         ? 'nonsymmetric'
         : 'rectangular';
-  const kind = bandwidth === 0 ? 'diagonal' : `${symmetry}, bandwidth ${bandwidth}`;
+  const kind = rows !== cols ? symmetry : bandwidth === 0 ? 'diagonal' : `${symmetry}, bandwidth ${bandwidth}`;
   return {
-    ...{ rows, cols, entries, isSymmetric, isHermitian, hasNegativeDiagonal, bandwidth },
+    ...{ rows, cols, entries, isSymmetric, isHermitian, hasNegativeDiagonal, hasLabels, bandwidth },
     structure: `${isComplex ? 'complex' : 'real'} ${kind}`,
     pattern: patternOf(matrix, triplets),
     gridWidth: gridWidthOf(rows, triplets),

@@ -13,8 +13,11 @@ export interface Mode {
 /** The λ of a mode of that frequency that has no damping. */
 export function eigenvalueAt(hertz: number, isDamped: boolean): Complex {
   const omega = 2 * Math.PI * hertz;
-  return isDamped ? { re: 0, im: omega } : { re: omega ** 2, im: 0 };
+  return isDamped ? { re: 0, im: omega } : { re: omega * Math.abs(omega), im: 0 };
 }
+
+/** The inverse of `eigenvalueAt` with no damping. A negative ω² gives a negative number. */
+export const hertzAt = (value: number): number => (Math.sign(value) * Math.sqrt(Math.abs(value))) / (2 * Math.PI);
 
 /** A rigid motion has no damping ratio, and a negative ω², which is a static instability, has no frequency either. */
 export function modeOf(value: Complex, error: number, isDamped: boolean): Mode {

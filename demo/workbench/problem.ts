@@ -2,9 +2,8 @@
 import type { EigenError, FileListing } from 'ritzkit';
 import { InputError, MissingInput } from '../run/protocol.js';
 import type { Message } from '../run/summary.js';
-import { formatCount } from '../ui/format.js';
 import type { Inspection } from './inspect.js';
-import { counterpart, type Kind, type Role, type Slot, slotsOf, typesetRole } from './kinds.js';
+import { counterpart, formulaIn, type Kind, type Role, type Slot, slotsOf, typesetRole } from './kinds.js';
 
 export interface Source {
   /** Another file or variable has another id. */
@@ -25,6 +24,8 @@ export interface Entry extends Source {
   role?: Role;
   /** What the role was guessed from, unless the visitor chose it. */
   clue?: 'name' | 'structure' | 'vacancy';
+  /** What multiplies the matrix in a nonlinear problem. */
+  formula?: string;
   reading?: Reading;
 }
 
@@ -36,6 +37,7 @@ export interface Problem {
 /** A matrix of the equation. */
 export interface Term extends Source {
   role: Role;
+  formula?: string;
 }
 
 export const EMPTY: Problem = { kind: 'matrix', entries: [] };
@@ -50,8 +52,20 @@ export const holderOf = ({ entries }: Problem, role: Role): Entry | undefined =>
 export const offeredRoles = (problem: Problem): Role[] =>
   slotsOf(problem.kind === 'matrix' ? 'pencil' : problem.kind, rolesIn(problem)).map(({ role }) => role);
 
-export function withKind({ entries }: Problem, kind: Kind): Problem {
-  return { kind, entries: entries.map((entry) => ({ ...entry, role: entry.role && counterpart(entry.role, kind) })) };
+/** A matrix alone that is not square has no eigenvalues, so its singular values are meant. */
+export function posedKind(problem: Problem): Kind {
+  const { rows, cols } = holderOf(problem, 'A')?.reading?.inspection ?? {};
+  return problem.kind === 'matrix' && rows !== cols ? 'singular' : problem.kind;
+}
+
+/** A problem that becomes nonlinear keeps its equation, except where the visitor has written a formula before. */
+export function withKind(problem: Problem, kind: Kind): Problem {
+  const entries = problem.entries.map((entry) => {
+    const { role, formula } = entry;
+    const implied = role && kind === 'nonlinear' ? formulaIn(problem.kind, rolesIn(problem), role) : undefined;
+    return { ...entry, role: role && counterpart(role, kind), formula: formula ?? implied };
+  });
+  return { kind, entries };
 }
 
 export const without = (problem: Problem, { id }: Entry): Problem => ({
@@ -59,29 +73,18 @@ export const without = (problem: Problem, { id }: Entry): Problem => ({
   entries: problem.entries.filter((entry) => entry.id !== id),
 });
 
-/** An entry that has a role swaps it with the holder of the new one. Any other takes the holder's place. */
+/** An entry that has a role swaps it with the holder of the new one. Any other takes the holder's place and formula. */
 export function withRole(problem: Problem, entry: Entry, role: Role, clue?: Entry['clue']): Problem {
   const others = without(problem, entry).entries.flatMap((other) => {
     if (other.role !== role) return [other];
     return entry.role ? [{ ...other, role: entry.role, clue: undefined }] : [];
   });
   const kind = problem.kind === 'matrix' && role === 'B' ? 'pencil' : problem.kind;
-  return { kind, entries: [...others, { ...entry, role, clue }] };
+  const { formula } = (!entry.role && holderOf(problem, role)) || entry;
+  return { kind, entries: [...others, { ...entry, role, clue, formula }] };
 }
 
-function checkShapes(terms: (Entry & Term)[]): void {
-  const described = (term: Entry & Term): [text: string, rows: number, cols: number] => {
-    const { rows = 0, cols = 0 } = term.reading?.inspection ?? {};
-    return [`${typesetRole(term.role)} (${labelOf(term)}) is ${formatCount(rows)} × ${formatCount(cols)}`, rows, cols];
-  };
-  const [first, order] = described(terms[0]);
-  for (const [text, rows, cols] of terms.map(described)) {
-    if (rows !== cols) throw new InputError(`${text}, and only a square matrix has eigenvalues.`);
-    if (rows !== order) throw new InputError(`${first}, but ${text}. They must have one size.`);
-  }
-}
-
-/** The matrices of the equation, in the order of its slots. It throws unless all are there, were read, and fit. */
+/** The matrices of the equation, in the order of its slots. It throws unless all are there and were read. */
 export function termsOf(problem: Problem): Term[] {
   const { entries } = problem;
   if (entries.length === 0) throw new MissingInput('There is no matrix yet. Drop a file, or choose an example.');
@@ -95,6 +98,15 @@ export function termsOf(problem: Problem): Term[] {
   }
   const empty = slots.find(({ role, isOptional }) => !isOptional && !holderOf(problem, role));
   if (empty) throw new MissingInput(`${typesetRole(empty.role)}, ${empty.meaning}, is still missing.`);
-  checkShapes(terms);
-  return terms.map(({ id, file, variable, role }) => ({ id, file, variable, role }));
+  const isNonlinear = problem.kind === 'nonlinear';
+  const bare = terms.find(({ formula }) => isNonlinear && !formula?.trim());
+  if (bare)
+    throw new MissingInput(`${typesetRole(bare.role)} (${labelOf(bare)}) needs its formula, such as 1, -z or exp(-z).`);
+  return terms.map(({ id, file, variable, role, formula }) => ({
+    id,
+    file,
+    variable,
+    role,
+    ...(isNonlinear && { formula }),
+  }));
 }

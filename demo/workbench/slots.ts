@@ -10,7 +10,7 @@ import type { Inspection } from './inspect.js';
 import { pickFor } from './intake.js';
 import { equationOf, type Role, type Slot, typesetRole } from './kinds.js';
 import type { PasteDialog } from './paste.js';
-import { type Entry, holderOf, labelOf, offeredRoles, rolesIn, slotsIn } from './problem.js';
+import { type Entry, holderOf, labelOf, offeredRoles, posedKind, rolesIn, slotsIn } from './problem.js';
 import type { Sources } from './sources.js';
 
 /** In bytes and rows: more would hold up the page while it was laid out or written. */
@@ -40,7 +40,7 @@ export class Slots {
 
   draw(): void {
     const { problem, isExample, unplaced } = this.sources;
-    [byId('equation').textContent, byId('meaning').textContent] = equationOf(problem.kind, rolesIn(problem));
+    this.drawEquation();
     const slots = slotsIn(problem);
     const cards = slots.flatMap((slot) => {
       const holder = holderOf(problem, slot.role);
@@ -67,6 +67,16 @@ export class Slots {
     (same ?? byId('open')).focus();
   }
 
+  private drawEquation(): void {
+    const { problem } = this.sources;
+    const formulaOf = (role: Role): string | undefined => holderOf(problem, role)?.formula;
+    [byId('equation').textContent, byId('meaning').textContent] = equationOf(
+      posedKind(problem),
+      rolesIn(problem),
+      formulaOf,
+    );
+  }
+
   private vacancy({ role, meaning, isOptional }: Slot): HTMLElement {
     const { sources } = this;
     const name = typesetRole(role);
@@ -78,7 +88,7 @@ export class Slots {
     );
     const [first] = slotsIn(sources.problem);
     const order = holderOf(sources.problem, first.role)?.reading?.inspection?.rows;
-    if (order && order <= MOST_IDENTITY && !isOptional) {
+    if (order && order <= MOST_IDENTITY && (!isOptional || sources.problem.kind === 'nonlinear')) {
       const fill = (): void => sources.add([identityFile(order)], 'generated', role);
       tools.append(button('Identity', fill, { 'aria-label': `Identity as ${name}` }));
     }
@@ -109,13 +119,36 @@ export class Slots {
       const isGuess = clue && this.sources.problem.kind !== 'matrix';
       standing = `${slot.meaning[0].toUpperCase()}${slot.meaning.slice(1)}${isGuess ? `, ${GUESSES[clue]}` : ''}.`;
     }
-    const tools = html('div', { class: 'tools' }, ...this.roleControls(entry), ...this.fileControls(entry, name));
+    const isTerm = slot && this.sources.problem.kind === 'nonlinear';
+    const part = isTerm ? this.formulaControl(entry, name) : html('p', { class: 'standing' }, standing);
+    const tools = html(
+      'div',
+      { class: 'tools' },
+      ...(isTerm ? [] : this.roleControls(entry)),
+      ...this.fileControls(entry, name),
+    );
     return html(
       'li',
       slot ? { 'data-role': slot.role } : { class: role ? 'aside' : 'undecided' },
       pattern,
-      html('div', {}, title, html('p', { class: 'standing' }, standing), facts, tools),
+      html('div', {}, title, part, facts, tools),
     );
+  }
+
+  /** It belongs to the form of the problem, whose session dims the results while it is edited, and then solves. */
+  private formulaControl(entry: Entry, name: string): HTMLElement {
+    const { sources } = this;
+    const input = html('input', {
+      ...{ name: 'formula', form: 'problem', value: entry.formula ?? '', placeholder: 'exp(-z)' },
+      ...{ 'aria-label': `Formula of ${name}`, autocomplete: 'off', autocapitalize: 'off', spellcheck: false },
+    });
+    input.oninput = () => {
+      sources.setFormula(entry, input.value);
+      this.drawEquation();
+    };
+    // An example that was edited is the visitor's own problem, and so gains a slot for another term.
+    if (sources.isExample) input.onchange = () => setTimeout(() => this.draw());
+    return html('label', { class: 'formula' }, html('span', { class: 'math' }, 'f(z) ='), input);
   }
 
   /** Buttons that answer the question, or a list by which to change the answer. */

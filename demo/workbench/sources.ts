@@ -34,10 +34,11 @@ export class Sources {
     return this.arrivals.flat();
   }
 
-  showExample({ kind, files }: Example): void {
+  showExample({ kind, files, formulas }: Example): void {
     const entries = Object.entries(files()).map(([role, file]) => ({
       ...this.entry(file as File, 'generated'),
       role: role as Role,
+      formula: formulas?.[role as Role],
     }));
     this.arrivals = [];
     this.show({ kind, entries });
@@ -75,6 +76,13 @@ export class Sources {
 
   setRole(entry: Entry, role: Role): void {
     this.change(placeRest(withRole(this.problem, entry, role)));
+  }
+
+  /** At each keystroke, so the cards stay as they are. The session solves when the formula is entered. */
+  setFormula(entry: Entry, formula: string): void {
+    entry.formula = formula;
+    setField('example', '');
+    save(this.problem);
   }
 
   setKind(kind: Kind): void {

@@ -1,4 +1,4 @@
-// An eigenvector, entry by entry or on its grid.
+// A vector, entry by entry or on its grid.
 import type { ComplexVector } from 'ritzkit';
 import { peakNormalised } from '../math/columns.js';
 import { diverging } from '../plot/colours.js';
@@ -27,7 +27,7 @@ function envelope(entries: Float64Array): Point[] {
 /** `view` is a grid's width, or what to plot against the index. */
 export function drawVector(container: HTMLElement, vector: ComplexVector, view: number | 'parts' | 'modulus'): void {
   const { re, im } = peakNormalised(vector);
-  const description = 'The entries of the chosen eigenvector';
+  const description = 'The entries of the chosen vector';
   if (typeof view === 'number') {
     drawHeatMap(container, {
       ...{ values: re, columns: view, range: [-1, 1], colours: diverging(), quantity: 'Re x', description },
