@@ -7,6 +7,9 @@ const SECTIONS: Record<string, Record<string, string>> = {
   Tools: { 'workbench/': 'Workbench', 'timing/': 'GPU or CPU' },
   Gallery: {
     '': 'Open resonator',
+    'steel-part/': 'Steel part',
+    'campbell/': 'Campbell diagram',
+    'poiseuille/': 'Poiseuille flow',
     'quantum-dot/': 'Quantum dot',
     'vortex-shedding/': 'Vortex shedding',
     'oscillator/': 'Oscillators',

@@ -8,11 +8,12 @@ export interface Columns extends ComplexVector {
 
 export const zeros = (n: number): ComplexVector => ({ re: new Float64Array(n), im: new Float64Array(n) });
 
-export function toColumns(matrix: DenseMatrix | undefined): Columns {
-  const { rows, cols } = matrix ?? { rows: 0, cols: 0 };
+/** All of the matrix, or the columns that are `picked`. */
+export function toColumns(matrix: DenseMatrix | undefined, picked?: number[]): Columns {
+  const [rows, cols] = [matrix?.rows ?? 0, picked?.length ?? matrix?.cols ?? 0];
   const columns = { rows, ...zeros(rows * cols) };
   for (let j = 0; matrix && j < cols; j++) {
-    const { re, im } = matrix.column(j);
+    const { re, im } = matrix.column(picked?.[j] ?? j);
     columns.re.set(re, j * rows);
     columns.im.set(im, j * rows);
   }
@@ -30,6 +31,16 @@ export function addMultiple(y: ComplexVector, a: Complex, { re, im }: ComplexVec
     y.re[p] += a.re * re[p] - a.im * im[p];
     y.im[p] += a.re * im[p] + a.im * re[p];
   }
+}
+
+/** yᴴx */
+export function innerProduct(y: ComplexVector, x: ComplexVector): Complex {
+  let [re, im] = [0, 0];
+  for (let p = 0; p < x.re.length; p++) {
+    re += y.re[p] * x.re[p] + y.im[p] * x.im[p];
+    im += y.re[p] * x.im[p] - y.im[p] * x.re[p];
+  }
+  return { re, im };
 }
 
 /** Ax, for a square A. */

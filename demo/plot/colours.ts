@@ -40,3 +40,8 @@ export function paletteOf(colours: ColourMap): Uint32Array {
   palettes.set(colours, palette);
   return palette;
 }
+
+/** Red, green and blue, from 0 to 255. */
+export function channelsAt(colours: ColourMap, fraction: number): number[] {
+  return [...new Uint8Array(paletteOf(colours).buffer, 4 * Math.round(fraction * (LEVELS - 1)), 3)];
+}

@@ -1,6 +1,6 @@
 // Condition numbers ‖x‖‖z‖ / |zᵀP′(λ)x|, where z, the conjugate of the left vector, solves the transposed problem.
 import type { Complex, ComplexVector, Triplets } from 'ritzkit';
-import { addMultiple, type Columns, column, multiply, zeros } from '../math/columns.js';
+import { addMultiple, type Columns, column, innerProduct, multiply, zeros } from '../math/columns.js';
 import { abs, distance, div, mul, scale } from '../math/complex.js';
 
 export interface Pairs {
@@ -14,14 +14,8 @@ const SAME = 1e-6;
 const CLUSTER = 100;
 
 /** zᵀw */
-function dot(z: ComplexVector, w: ComplexVector): Complex {
-  let [re, im] = [0, 0];
-  for (let p = 0; p < z.re.length; p++) {
-    re += z.re[p] * w.re[p] - z.im[p] * w.im[p];
-    im += z.re[p] * w.im[p] + z.im[p] * w.re[p];
-  }
-  return { re, im };
-}
+const dot = (z: ComplexVector, w: ComplexVector): Complex =>
+  innerProduct({ re: z.re, im: z.im.map((part) => -part) }, w);
 
 const norm = ({ re, im }: ComplexVector): number =>
   Math.sqrt(re.reduce((sum, _, p) => sum + re[p] ** 2 + im[p] ** 2, 0));

@@ -33,6 +33,6 @@ export async function findTriplets(request: Request, model: Model, context: Cont
     result as Partial<SvdsResult>;
   const summary = await summarise(result, `${formatCount(A.rows)} × ${formatCount(A.cols)}`, options.backend);
   if ('isPartial' in result) summary.headline = `Partly solved: ${values.length} of ${wanted} singular values.`;
-  const [left, right] = [result.left, result.right].map(toColumns);
+  const [left, right] = [result.left, result.right].map((vectors) => toColumns(vectors));
   return { request, singularValues: values, left, right, errors, residuals, summary };
 }
