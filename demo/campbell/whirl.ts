@@ -6,7 +6,7 @@ import { svg } from '../ui/dom.js';
 
 /** The largest orbit, and the width and height of the scene, as shares of the shaft's length. */
 const SIZE = { orbit: 0.16, across: 1.1, up: 0.66 };
-const CAMERA = cameraAt(-0.6);
+const CAMERA = cameraAt(0.6);
 const ORBIT_POINTS = 32;
 
 /** It returns what puts the shaft at a phase of its whirl. `discs` are shares of the length. */

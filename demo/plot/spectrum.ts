@@ -13,7 +13,7 @@ import { drawPoints } from './points.js';
 export type Enclosure = Pick<Box, 're'> & Partial<Box>;
 
 /** Draws what lies under the eigenvalues. */
-export type Underlay = (container: HTMLElement, axes: Axes) => void;
+export type Underlay = (container: HTMLElement, axes: Axes, values: Complex[]) => void;
 
 export interface SpectrumView extends Choice {
   values: Complex[];
@@ -170,7 +170,7 @@ export class Spectrum {
     });
     const { x, y, inside } = axes;
     this.axes = axes;
-    underlay?.(container, axes);
+    underlay?.(container, axes, values);
     const region = this.stroke ? this.enclosureOf(this.stroke) : view.region;
     if (region) drawRegion(axes, region);
     inside.append(svg('path', { class: 'zero', d: `M0 ${y(0)}H${x.range()[1]}M${x(0)} 0V${y.range()[0]}` }));

@@ -1,6 +1,6 @@
 // Keeps pseudospectra under a spectrum: it has them computed for the part of the plane that is in view, and draws them
 // as they come. They are a job of their own, so a zoom does not solve for the eigenvalues again.
-import { type Axes, type Range, roundedIn } from '../plot/axes.js';
+import { type Range, roundedIn } from '../plot/axes.js';
 import { drawContours } from '../plot/contours.js';
 import type { Underlay } from '../plot/spectrum.js';
 import { type Context, InputError } from '../run/protocol.js';
@@ -42,11 +42,11 @@ export class Pseudospectra {
       this.say('off', '');
     }
     if (points === 0) return undefined;
-    return (container: HTMLElement, axes: Axes) => {
+    return (container, axes, values) => {
       const [re, im] = [axes.x, axes.y].map((scale) => covering(scale.domain() as Range));
       const grid: Grid = { re, im, points: [points, points] };
       if (!this.isHalted && JSON.stringify(grid) !== JSON.stringify(this.grid)) void this.compute(grid, tracer);
-      if (this.tracing) drawContours(container, axes, this.tracing.contours);
+      if (this.tracing) drawContours(container, axes, this.tracing.contours, values);
     };
   }
 

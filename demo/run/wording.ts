@@ -1,4 +1,5 @@
 // Puts a message of the library, which is written for a program, into the terms of the page's controls.
+import { subscript } from '../ui/format.js';
 import type { Message } from './summary.js';
 
 /** Calls, options and fields that only a program has. */
@@ -32,6 +33,7 @@ export function inPageWords({ code, message }: Message): string {
   if (!code) return message;
   const [cause, ...rest] = labelled(message.replace(/ \(for an operator[^)]*\)/, ''))
     .replace(/^((poly)?eigs?|svds?) /, 'This solver ')
+    .replace(/\bvalues\[(\d+)\]/g, (_, j) => `λ${subscript(Number(j) + 1)}`)
     .replace(/^tol /, 'The tolerance ')
     .replace('a larger k,', 'more eigenvalues,')
     .replace(/with no im (needs.*?\.) Give im.*/, 'on the real axis $1 Choose “In a region”, and give a range of Im λ.')

@@ -76,7 +76,7 @@ export function drawShape(
   turn: number,
 ): (share: number) => void {
   const { sides } = mesh;
-  const camera = cameraAt(-turn);
+  const camera = cameraAt(turn);
   const [width, height] = [Math.max(1, container.clientWidth), Math.round(fullArea(container, 0.9).height)];
   const canvas = html('canvas', {
     ...{ width: Math.round(width * devicePixelRatio), height: Math.round(height * devicePixelRatio) },

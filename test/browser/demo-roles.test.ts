@@ -2,7 +2,7 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { hasShared, sharedPath } from '../support/shared.js';
-import { drop, filesIn, openEmpty, paste } from './demo-files.js';
+import { chooseKind, drop, filesIn, openEmpty, paste } from './demo-files.js';
 import { expectNear, useSite, useVisitor } from './demo-site.js';
 
 const folder = useSite();
@@ -20,7 +20,6 @@ async function roles() {
 }
 
 const expectValues = async (values) => expectNear((await visitor.table())['Re λ'], values, 1e-7);
-const chooseKind = (kind) => visitor.page.click(`#kind label:has([value=${kind}])`);
 
 describe('roles', () => {
   test.skipIf(!hasShared)('a good dwg961a takes the place of a truncated one', async () => {
@@ -86,7 +85,7 @@ describe('roles', () => {
   test('each kind writes its equation, waits for its matrices, and keeps those that it has no slot for', async () => {
     const { page } = visitor;
     await visitor.open('workbench/?which=all&example=grcar');
-    await chooseKind('structure');
+    await chooseKind(visitor, 'structure');
     expect(await page.$$eval('.drop[data-role] h2', (all) => all.map(({ textContent }) => textContent))).toEqual([
       'K stiffness',
       'C damping, if any',
@@ -104,14 +103,12 @@ describe('roles', () => {
       ['matrix', 'Ax = λx', [6]],
       ['structure', '(K + λC + λ²M)x = 0', [-3, -2]],
     ]) {
-      await chooseKind(kind);
+      await chooseKind(visitor, kind);
       await expectValues(values);
       expect(await visitor.text('#equation')).toBe(equation);
     }
     expect(await visitor.namelessControls()).toEqual([]);
-    await page.setViewport({ width: 360, height: 700 });
-    await page.waitForFunction(() => document.documentElement.scrollWidth <= innerWidth, { timeout: 20_000 });
-    await page.setViewport({ width: 1280, height: 1000 });
+    await visitor.fitsPhone();
   });
 });
 

@@ -1,19 +1,17 @@
-// Builds the demo, serves it from a sub-path, and reads its pages as a visitor would.
-import { mkdtempSync, rmSync } from 'node:fs';
+// Serves the built demo from a sub-path, and reads its pages as a visitor would.
+import { cpSync, mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { fileURLToPath } from 'node:url';
-import { build } from 'vite';
 import { afterAll, afterEach, beforeAll, expect } from 'vitest';
+import { builtDemo } from './demo-build.js';
 import { openTab, type Tab } from './harness.js';
 
-export const DEMO = fileURLToPath(new URL('../../demo', import.meta.url));
 const SUB_PATH = 'some/path';
 
 /** Builds before the file's tests, and gives the folder, which they may also write in. */
 export function useSite() {
   const folder = mkdtempSync(join(tmpdir(), 'ritzkit-demo-'));
-  beforeAll(() => build({ root: DEMO, logLevel: 'error', build: { outDir: join(folder, SUB_PATH) } }), 300_000);
+  beforeAll(async () => cpSync(await builtDemo(), join(folder, SUB_PATH), { recursive: true }), 600_000);
   afterAll(() => rmSync(folder, { recursive: true, force: true }));
   return folder;
 }
@@ -46,6 +44,69 @@ class Visitor {
       rows.map((row) => [...row.cells].map((cell) => cell.textContent.replaceAll('−', '-'))),
     );
     return Object.fromEntries(titles.map((title, k) => [title, rows.map((row) => row[k])]));
+  }
+
+  value(name) {
+    return this.page.$eval(`[name=${name}]`, ({ value }) => value);
+  }
+
+  /** Where on the screen a plot has these coordinates, by its ticks, which must have no offset or power of ten. */
+  async placeOf(id, [x, y]) {
+    await (await this.page.$(`#${id}`)).scrollIntoView();
+    const ticks = await this.page.$eval(`#${id} > svg`, (root) => {
+      const { left, top } = root.getBoundingClientRect();
+      const along = (anchor, attribute, offset) =>
+        [...root.querySelectorAll(`:scope > text[text-anchor=${anchor}]:not([class])`)].map((tick) => [
+          Number(tick.textContent.replace('−', '-')),
+          offset + Number(tick.getAttribute(attribute)),
+        ]);
+      return [along('middle', 'x', left), along('end', 'y', top - 4)];
+    });
+    return ticks.map(([[a, at], [b, next]], k) => at + (([x, y][k] - a) * (next - at)) / (b - a));
+  }
+
+  /** From one point of a plot to another, with the mouse or with a finger. */
+  async drag(id, from, to, isTouch = false) {
+    const [[x, y], [u, v]] = [await this.placeOf(id, from), await this.placeOf(id, to)];
+    const { mouse, touchscreen } = this.page;
+    if (isTouch) {
+      await touchscreen.touchStart(x, y);
+      // It starts sideways, since a finger that starts upwards scrolls the page.
+      await touchscreen.touchMove((x + u) / 2, y);
+      await touchscreen.touchMove(u, v);
+      await touchscreen.touchEnd();
+    } else {
+      await mouse.move(x, y);
+      await mouse.down();
+      await mouse.move(u, v, { steps: 3 });
+      await mouse.up();
+    }
+  }
+
+  /** Once all are computed: by level, the vertices of the contours in the plane, less those outside the frame. */
+  async contours(): Promise<Map<number, number[][]>> {
+    await this.page.waitForSelector('#pseudospectra[data-state=done]', { timeout: 110_000 });
+    const [origin, unit] = [await this.placeOf('spectrum', [0, 0]), await this.placeOf('spectrum', [1, 1])];
+    const levels = await this.page.$eval('#spectrum > svg', (root) => {
+      const { left, top } = root.getBoundingClientRect();
+      const { x, y, width, height } = root.querySelector('svg').viewBox.baseVal;
+      return [...root.querySelectorAll('.level-set')].map((path) => [
+        Number(path.dataset.level),
+        [...path.getAttribute('d').matchAll(/([-\d.]+) ([-\d.]+)/g)]
+          .map(([, u, v]) => [Number(u), Number(v)])
+          .filter(([u, v]) => u > x && u < x + width && v > y && v < y + height)
+          .map(([u, v]) => [left + u, top + v]),
+      ]);
+    });
+    const inPlane = (point) => point.map((at, k) => (at - origin[k]) / (unit[k] - origin[k]));
+    return new Map(levels.map(([level, points]) => [level, points.map(inPlane)]));
+  }
+
+  /** At the width of a phone, nothing may stick out. */
+  async fitsPhone() {
+    await this.page.setViewport({ width: 360, height: 700 });
+    await this.page.waitForFunction(() => document.documentElement.scrollWidth <= innerWidth, { timeout: 20_000 });
+    await this.page.setViewport({ width: 1280, height: 1000 });
   }
 
   /** Changes controls together, as if the last were left by hand. */

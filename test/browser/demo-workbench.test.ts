@@ -1,35 +1,16 @@
 // The workbench of the built demo, as a visitor uses it.
-import { execFileSync } from 'node:child_process';
-import { mkdirSync, symlinkSync } from 'node:fs';
-import { join } from 'node:path';
 import { zipSync } from 'fflate';
 import { describe, expect, test } from 'vitest';
 import { readMatrix, writeMatrix } from '../../src/index.js';
 import { resonator } from '../../src/models/index.js';
 import { fixture } from '../io/support.js';
 import { hasShared, sharedPath } from '../support/shared.js';
-import { drop, filesIn, ORDER, openEmpty, paste, saved } from './demo-files.js';
-import { DEMO, expectNear, useSite, useVisitor } from './demo-site.js';
+import { drop, filesIn, ORDER, openEmpty, listed, paste, repeat, saved } from './demo-files.js';
+import { expectNear, useSite, useVisitor } from './demo-site.js';
 
 const folder = useSite();
 
 const { file, diagonalFile, triangular } = filesIn(folder);
-
-/** What the page's script prints, and the JSON of its command. */
-async function repeat(visitor) {
-  const root = join(DEMO, '..');
-  if (mkdirSync(join(folder, 'node_modules'), { recursive: true })) {
-    symlinkSync(root, join(folder, 'node_modules/ritzkit'), 'junction');
-  }
-  const run = (args) => execFileSync(process.execPath, args, { cwd: folder, encoding: 'utf8' });
-  await visitor.page.click('label:has([value=shell])');
-  const [, , ...args] = (await visitor.text('#code')).split(/[\s\\]+/);
-  await visitor.page.click('label:has([value=script])');
-  const printed = run([file('run.mjs', await visitor.text('#code'))]);
-  return { printed, json: JSON.parse(run([join(root, 'dist/cli.js'), ...args, '--json'])) };
-}
-
-const listed = (printed, name) => new RegExp(`${name}: \\[(.*?)\\]`, 's').exec(printed)[1].split(',');
 
 describe.each([
   { name: 'with no adapter, on a plain host', adapter: false, isolated: false },
@@ -145,7 +126,7 @@ describe('the workbench', () => {
     // K = [2, −1; −1, 2] and M = 2I.
     await drop(visitor, [file('several.mat', fixture('several.mat'))]);
     expectNear((await visitor.table())['Re λ'], [0.5, 1.5], 1e-7);
-    expect(await visitor.text('#code')).toMatch(/K = .*variable: "K".*M = .*variable: "M"/s);
+    expect(await visitor.text('#code')).toMatch(/\[K, M\].*variable: "K".*variable: "M"/s);
     await page.type('[aria-label="Variable for K"]', 'M');
     expectNear((await visitor.table())['Re λ'], [1, 1], 1e-7);
     expect(await page.evaluate(() => document.activeElement.ariaLabel)).toBe('Variable for K');
@@ -237,7 +218,7 @@ describe('the workbench', () => {
     await openEmpty(visitor, 'count=1&target=-7.3%2B0.1i');
     await drop(visitor, [triangular(), diagonalFile('B.mtx', () => -4)]);
     expectNear((await visitor.table())['Re λ'], [-7.25], 1e-10);
-    const { printed, json } = await repeat(visitor);
+    const { printed, json } = await repeat(visitor, folder);
     expectNear([/re: ([-\d.]+)/.exec(printed)[1], json.values[0].re], [-7.25, -7.25], 1e-10);
   });
 
@@ -255,7 +236,7 @@ describe('the workbench', () => {
     expect(Math.max(...undamped.Error.map(Number))).toBeLessThan(1e-5);
     expect(undamped).not.toHaveProperty(['Damping ratio']);
     expect(await visitor.text('#equation')).toBe('Kx = λMx');
-    expectNear(listed((await repeat(visitor)).printed, 'hertz'), [7, 8], 1e-9);
+    expectNear(listed((await repeat(visitor, folder)).printed, 'hertz'), [7, 8], 1e-9);
 
     await drop(visitor, [diagonalFile('damping.mtx', (i) => 2 * 0.05 * omega(i) * 2)]);
     const damped = await visitor.table();
@@ -265,7 +246,7 @@ describe('the workbench', () => {
     const [header, first] = String(await saved(visitor, folder, '#save-csv', 'eigenvalues.csv')).split('\n');
     expect(header).toMatch(/,hertz,damping_ratio$/);
     expectNear(first.split(',').slice(-2), [7, 0.05], 1e-9);
-    const { printed, json } = await repeat(visitor);
+    const { printed, json } = await repeat(visitor, folder);
     expectNear([...listed(printed, 'hertz'), ...listed(printed, 'dampingRatios')], [7, 8, 0.05, 0.05], 1e-9);
     expect(json.values[0].re).toBeCloseTo(-0.05 * omega(6), 8);
   });

@@ -2,7 +2,8 @@
 import { join } from 'node:path';
 import { createServer } from 'vite';
 import { describe, expect, test } from 'vitest';
-import { DEMO, expectNear, useSite, useVisitor } from './demo-site.js';
+import { DEMO } from './demo-build.js';
+import { expectNear, useSite, useVisitor } from './demo-site.js';
 
 // biome-ignore format: a table, by grid, from SciPy's shift-and-invert Arnoldi
 const RESONATOR = {
@@ -111,16 +112,13 @@ describe.each([
   test.each(Object.keys(GALLERY))(
     '/%s reaches its result with no task over 200 ms, names its controls, and fits a phone',
     async (path) => {
-      const { page } = visitor;
-      await page.setViewport({ width: 1280, height: 1000 });
       const longest = await visitor.longestTask(async () => {
         await visitor.open(path);
         await GALLERY[path](visitor);
       });
       expect(longest).toBeLessThan(200);
       expect(await visitor.namelessControls()).toEqual([]);
-      await page.setViewport({ width: 360, height: 700 });
-      await page.waitForFunction(() => document.documentElement.scrollWidth <= innerWidth, { timeout: 20_000 });
+      await visitor.fitsPhone();
     },
   );
 
@@ -317,7 +315,8 @@ describe('the controls', () => {
   test('every page links to every other, under the sub-path', async () => {
     await visitor.open('real-complex/');
     const links = await visitor.page.$$eval('nav a', (links) => links.map(({ pathname }) => pathname));
-    const folders = ['workbench/', 'timing/', ...Object.keys(GALLERY).map((path) => path.split('?')[0])];
+    const [home, ...others] = Object.keys(GALLERY).map((path) => path.split('?')[0]);
+    const folders = ['workbench/', 'timing/', home, 'steel-part/', 'campbell/', 'poiseuille/', ...others];
     expect(links).toEqual(folders.map((name) => `/some/path/${name}`));
   });
 

@@ -65,6 +65,10 @@ test('a kind that the visitor chose stays if it has room', () => {
   expect(guessed('rod_M', 'structure')).toBe('structure M=rod_M');
 });
 
+test('each file of a nonlinear problem is one more term, whatever its name, unless it has that of another', () => {
+  expect(guessed('port rod_M | rod_K | port', 'nonlinear')).toBe('nonlinear A0=port A1=rod_M A2=rod_K');
+});
+
 test('the variables of a file make a problem only if each role has one', () => {
   const squares = (...names) => names.map((name) => ({ name, shape: [9, 9] }));
   expect(namedVariables([...squares('mask', 'M', 'K'), { name: 'b', shape: [9, 1] }])).toEqual(['M', 'K']);
