@@ -23,7 +23,12 @@ const colourOf = (index: number, count: number): string =>
   `hsl(${HUES.first + ((HUES.last - HUES.first) * index) / Math.max(3, count - 1)} 68% 52%)`;
 
 /** `contours` descend. No label is put over one of the `values`. */
-export function drawContours(container: HTMLElement, { x, y, inside }: Axes, contours: Contour[], values: Complex[]): void {
+export function drawContours(
+  container: HTMLElement,
+  { x, y, inside }: Axes,
+  contours: Contour[],
+  values: Complex[],
+): void {
   const [[left, right], [bottom, top]] = [x.range(), y.range()];
   const taken = values.slice(0, MOST_AVOIDED).map(({ re, im }): Point => [x(re), y(im)]);
   const hasRoom = ([u, v]: Point): boolean =>
@@ -40,7 +45,10 @@ export function drawContours(container: HTMLElement, { x, y, inside }: Axes, con
     legend.append(html('span', { style }, `${k === 0 ? 'ε = ' : ''}${formatPower(level)}`));
     // A label would hide a small ring.
     const isWide = (curve: Point[]): boolean => curve.some(([u]) => Math.abs(u - curve[0][0]) > ROOM.across);
-    const place = curves.filter(isWide).flat().find((point, i) => i % STRIDE === 0 && hasRoom(point));
+    const place = curves
+      .filter(isWide)
+      .flat()
+      .find((point, i) => i % STRIDE === 0 && hasRoom(point));
     if (!place) continue;
     taken.push(place);
     labels.push(

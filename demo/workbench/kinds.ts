@@ -98,7 +98,8 @@ export function equationOf(
   filled: Role[],
   formulaOf: (role: Role) => string | undefined,
 ): [equation: string, meaning: string] {
-  if (kind === 'singular') return ['Av = σu, Aᴴu = σv', 'A matrix of any shape has singular values σ.'];
+  if (kind === 'singular')
+    return ['Av = σu, Aᴴu = σv', 'The σ are the singular values, which a matrix of any shape has.'];
   if (kind === 'nonlinear') {
     const slots = nonlinearSlots(filled).filter(({ isOptional }) => !isOptional);
     const sum = slots.map(({ role }) => nonlinearTerm(role, formulaOf(role))).join(' ');

@@ -22,7 +22,7 @@ export interface Settings {
   k: number;
   tol: number;
   method: EigsMethod;
-  preconditioner: 'auto' | 'direct' | 'ilut' | 'ilu0' | 'chebyshev' | 'jacobi' | 'none';
+  preconditioner: 'auto' | 'direct' | 'multigrid' | 'ilut' | 'ilu0' | 'chebyshev' | 'jacobi' | 'none';
   backend: BackendName;
 }
 

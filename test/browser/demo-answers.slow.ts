@@ -19,7 +19,10 @@ async function solved(query, ...files) {
 
 describe('a region', () => {
   test('of a real spectrum is a counted band, which the address keeps, and a drag is no click', async () => {
-    await solved('count=12', diagonalFile('whole.mtx', (i) => i + 1));
+    await solved(
+      'count=12',
+      diagonalFile('whole.mtx', (i) => i + 1),
+    );
     await visitor.drag('spectrum', [8.5, 1], [3.5, 2]);
     await expectValues(whole(4, 8));
     expect(await visitor.text('#count')).toMatch(/^5 eigenvalues on the real axis from 3\.\d+ to 8\.\d+\.$/);
@@ -44,7 +47,9 @@ describe('a region', () => {
     await visitor.drag('spectrum', [1.5, 0.5], [4.5, 3.5], true);
     await page.waitForSelector('#count:not(:empty)');
     await expectValues([2, 3], 'Im λ');
+    // That loads the page again.
     await page.setViewport({ width: 1280, height: 1000 });
+    await visitor.outcome();
   });
 
   test('is typed, or taken from the view by keyboard, and can be counted', async () => {
@@ -104,7 +109,11 @@ describe('a region', () => {
 
   test('of a structure is dragged in hertz, has its rigid motion from 0, and is a rectangle with damping', async () => {
     const omega = (i) => 2 * Math.PI * i;
-    await solved('count=8', diagonalFile('K.mtx', (i) => omega(i) ** 2), diagonalFile('M.mtx', () => 1));
+    await solved(
+      'count=8',
+      diagonalFile('K.mtx', (i) => omega(i) ** 2),
+      diagonalFile('M.mtx', () => 1),
+    );
     await visitor.drag('spectrum', [omega(2.5) ** 2, 0], [omega(5.5) ** 2, 0]);
     await expectValues([3, 4, 5], 'Frequency, Hz');
     expect(await visitor.value('band')).toMatch(/^2\.\d+ to 5\.\d+$/);
@@ -118,7 +127,10 @@ describe('a region', () => {
   });
 
   test('of some hundred values takes no long task', async () => {
-    await solved('count=12', diagonalFile('many.mtx', (i) => i + 1, 5000));
+    await solved(
+      'count=12',
+      diagonalFile('many.mtx', (i) => i + 1, 5000),
+    );
     const longest = await visitor.longestTask(async () => {
       await visitor.set({ re: '0.5 to 400.5', which: 'region' });
       await visitor.table();
@@ -132,7 +144,11 @@ describe('a region', () => {
 
 describe('a nonlinear problem', () => {
   test('keeps the equation of the kind that it came from, and takes another term', async () => {
-    await solved('count=2', triangular('A.mtx'), diagonalFile('B.mtx', () => 2));
+    await solved(
+      'count=2',
+      triangular('A.mtx'),
+      diagonalFile('B.mtx', () => 2),
+    );
     await chooseKind(visitor, 'nonlinear');
     await expectValues([0.5, 1]);
     expect(await visitor.text('#equation')).toBe('(A₀ − z·A₂)x = 0');
@@ -192,7 +208,11 @@ describe('pseudospectra', () => {
 
   test('of a pencil follow a zoom', async () => {
     // σ(zB − A) = 4|z − j| for the nearest whole j.
-    await solved('which=region&re=0.5:2.5&im=-1:1&points=150', diagonalFile('A.mtx', (i) => 4 * i + 4, 9), diagonalFile('B.mtx', () => 4, 9));
+    await solved(
+      'which=region&re=0.5:2.5&im=-1:1&points=150',
+      diagonalFile('A.mtx', (i) => 4 * i + 4, 9),
+      diagonalFile('B.mtx', () => 4, 9),
+    );
     async function leastLevel() {
       const contours = await visitor.contours();
       const [level, points] = [...contours].findLast(([, { length }]) => length > 60);
@@ -228,7 +248,10 @@ describe('singular values', () => {
       [j + 1, j, -1],
     ]);
     const lines = entries.map(([i, j, value]) => `${i + 1} ${j + 1} ${value}\n`).join('');
-    const path = file('differences.mtx', `%%MatrixMarket matrix coordinate real general\n${n + 1} ${n} ${2 * n}\n${lines}`);
+    const path = file(
+      'differences.mtx',
+      `%%MatrixMarket matrix coordinate real general\n${n + 1} ${n} ${2 * n}\n${lines}`,
+    );
     const sigma = (j) => 2 * Math.sin((j * Math.PI) / (2 * n + 2));
     const longest = await visitor.longestTask(async () => {
       await solved('count=2&digits=16', path);
@@ -264,14 +287,22 @@ describe('singular values', () => {
   });
 
   test('are not taken for the eigenvalues of a pencil', async () => {
-    const outcome = await solved('', file('A.csv', '3.0,0\n4,5\n0,0'), diagonalFile('B.mtx', () => 1, 3));
+    const outcome = await solved(
+      '',
+      file('A.csv', '3.0,0\n4,5\n0,0'),
+      diagonalFile('B.mtx', () => 1, 3),
+    );
     expect(outcome).toMatch(/^Not solved\. A \(A.csv\) is 3 × 2, and only a square matrix has eigenvalues/);
   });
 });
 
 describe('the files of a finite-element program', () => {
   test('are lined up also where they have one size and other labels', async () => {
-    await solved('which=all', file('K.mtx', '1,1, 1,1, 2.0\n2,1, 2,1, 6.0\n'), file('M.mtx', '2,1, 2,1, 2.0\n3,1, 3,1, 1.0\n'));
+    await solved(
+      'which=all',
+      file('K.mtx', '1,1, 1,1, 2.0\n2,1, 2,1, 6.0\n'),
+      file('M.mtx', '2,1, 2,1, 2.0\n3,1, 3,1, 1.0\n'),
+    );
     expect((await visitor.table())['Re λ']).toEqual(['0', '3.0000000', '∞']);
   });
 

@@ -53,7 +53,9 @@ test('the pseudospectra of a Jordan block are circles of the radius √(ε² + �
   const radii = contours.get(0.1).map((point) => Math.hypot(...point));
   expectNear(radii, Array(Math.max(20, radii.length)).fill(Math.sqrt(0.11)), 0.005);
   const { printed } = await repeat(visitor, folder);
-  const [, re, im] = /pseudospectrum\(A, \{\s+re: \[(.*?),.*im: \[(.*?),.*points: \[64, 64\]/.exec(await visitor.text('#code'));
+  const [, re, im] = /pseudospectrum\(A, \{\s+re: \[(.*?),.*im: \[(.*?),.*points: \[64, 64\]/.exec(
+    await visitor.text('#code'),
+  );
   expectNear(listed(printed, 'sigmaMin').slice(0, 1), [Math.sqrt(re ** 2 + im ** 2 + 0.25) - 0.5], 1e-3);
 });
 

@@ -28,16 +28,20 @@ describe('the steel part', () => {
   const band = async () => [await visitor.value('from'), await visitor.value('to')];
   const PICTURE = `document.querySelector('#shape canvas').toDataURL()`;
 
-  test('has the reference’s lowest mode on the finest mesh, with a beam’s effective masses, and moves', () =>
-    visit('steel-part/?cells=80&to=1310&chosen=1', async () => {
-      const table = await visitor.table();
-      expectNear(table['Frequency, Hz'].slice(0, 1), [Math.sqrt(278693.4132) / (2 * Math.PI)], 1e-5);
-      // A slender cantilever moves 61.3% of its mass in its first bending, and 8/π² in its first stretching.
-      expectNear([table['Up, %'][0], table['Across, %'][1], table['Along, %'][5]], [61.3, 61.3, 81.1], 1);
-      expect(await visitor.text('#count')).toBe('6 modes from 0 to 1,310 Hz. A count confirms it.');
-      await expectMotion(PICTURE);
-      await visitor.page.click('#play');
-    }), 400_000);
+  test(
+    'has the reference’s lowest mode on the finest mesh, with a beam’s effective masses, and moves',
+    () =>
+      visit('steel-part/?cells=80&to=1310&chosen=1', async () => {
+        const table = await visitor.table();
+        expectNear(table['Frequency, Hz'].slice(0, 1), [Math.sqrt(278693.4132) / (2 * Math.PI)], 1e-5);
+        // A slender cantilever moves 61.3% of its mass in its first bending, and 8/π² in its first stretching.
+        expectNear([table['Up, %'][0], table['Across, %'][1], table['Along, %'][5]], [61.3, 61.3, 81.1], 1);
+        expect(await visitor.text('#count')).toBe('6 modes from 0 to 1,310 Hz. A count confirms it.');
+        await expectMotion(PICTURE);
+        await visitor.page.click('#play');
+      }),
+    400_000,
+  );
 
   test('has a band that is moved, stretched and drawn anew, by mouse and by finger', async () => {
     await visitor.open('steel-part/?cells=20&to=10000');
@@ -55,7 +59,11 @@ describe('the steel part', () => {
       const found = await frequencies();
       const [low, high] = await band();
       expectNear([low, high], expected, 25);
-      expectNear(found, all.filter((hertz) => hertz >= low && hertz <= high), 1e-3);
+      expectNear(
+        found,
+        all.filter((hertz) => hertz >= low && hertz <= high),
+        1e-3,
+      );
     }
     const first = await visitor.page.evaluate(PICTURE);
     await visitor.page.mouse.click(...(await visitor.placeOf('band', [all[3], 0])));
@@ -76,7 +84,9 @@ describe('the Campbell diagram', () => {
   test('is drawn as it comes, and with no damping has the critical speeds of K − Ω²(M − iG)', () =>
     visit('campbell/?damping=0&speed=9000', async () => {
       await visitor.page.waitForSelector('#status[data-state=solving] #cancel:enabled');
-      await visitor.page.waitForFunction(() => document.querySelector('#diagram .curve') && !document.querySelector('#critical td'));
+      await visitor.page.waitForFunction(
+        () => document.querySelector('#diagram .curve') && !document.querySelector('#critical td'),
+      );
       const table = await visitor.table('critical');
       await expectMotion(`document.querySelector('#whirl .markers').getAttribute('d')`);
       await visitor.page.click('#play');
@@ -88,7 +98,11 @@ describe('the Campbell diagram', () => {
       const { values, vectors } = await eig(K, { B });
       const rpm = values.map(({ re }) => (30 * Math.sqrt(re)) / Math.PI);
       const wanted = [...rpm.keys()].filter((j) => rpm[j] < 9000);
-      expectNear(table['Speed, rpm'], wanted.map((j) => rpm[j]), 2e-3);
+      expectNear(
+        table['Speed, rpm'],
+        wanted.map((j) => rpm[j]),
+        2e-3,
+      );
       // The gyroscopic term lightens a forward whirl: there −i uᴴGu is negative.
       const isForward = (j) => {
         const [{ re, im }, entries] = [vectors.column(j), G.toTriplets()];

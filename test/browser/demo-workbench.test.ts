@@ -5,7 +5,7 @@ import { readMatrix, writeMatrix } from '../../src/index.js';
 import { resonator } from '../../src/models/index.js';
 import { fixture } from '../io/support.js';
 import { hasShared, sharedPath } from '../support/shared.js';
-import { drop, filesIn, ORDER, openEmpty, listed, paste, repeat, saved } from './demo-files.js';
+import { drop, filesIn, listed, ORDER, openEmpty, paste, repeat, saved } from './demo-files.js';
 import { expectNear, useSite, useVisitor } from './demo-site.js';
 
 const folder = useSite();
