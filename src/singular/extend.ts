@@ -7,7 +7,7 @@ import type { Block } from '../backend/workspace.js';
 import { frobenius, minus, padded } from '../dense/packed-algebra.js';
 import { hermitianEigen } from '../dense/projected.js';
 import { conj, scale } from '../matrix/complex.js';
-import type { PackedMatrix } from '../matrix/packed-matrix.js';
+import { PackedMatrix } from '../matrix/packed-matrix.js';
 import type { Pacer } from '../run/pacer.js';
 import type { Random } from '../run/random.js';
 
@@ -37,7 +37,7 @@ export class BlockExtender {
    * W = basis · C. Random directions, with zero coordinates, replace what is dependent. `size` is W's before any recurrence.
    */
   async extend(basis: Block, width: number, size: number): Promise<PackedMatrix> {
-    const { workspace, roundoff } = this.scope;
+    const { workspace } = this.scope;
     const first = basis.cols - width;
     const [V, W] = [basis.columns(0, first), basis.columns(first, width)];
     const results = this.scope.allocate(basis.cols, width);
@@ -49,22 +49,36 @@ export class BlockExtender {
     if (!Number.isFinite(frobenius(C.part(0, 0, first, width)) + C.data.reduce((sum, part) => sum + part)))
       throw new Overflow();
     const [along, gram] = [C.part(0, 0, first, width), C.part(first, 0, width, width)];
-    const { values: squares, vectors } = hermitianEigen(gram);
-    const least = (NEGLIGIBLE * roundoff * size) ** 2;
-    if (squares[0] > Math.max(WELL_CONDITIONED * squares[width - 1], frobenius(along) ** 2, least)) {
-      for (let j = 0; j < width; j++) {
-        for (let i = 0, length = Math.sqrt(squares[j]); i < width; i++) {
-          C.set(first + j, i, scale(conj(vectors.get(i, j)), length));
-          vectors.set(i, j, scale(vectors.get(i, j), 1 / length));
-        }
-      }
-      await this.pacer.run(transformWith(workspace, W, vectors));
+    const split = this.split(gram, size, frobenius(along));
+    if (split) {
+      C.place(first, 0, split.factor);
+      await this.pacer.run(transformWith(workspace, W, split.inverse));
       return C;
     }
+    const least = this.leastSquare(size);
     for (let j = 0; j < width; j++) if (gram.get(j, j).re <= least) workspace.axpby(0, W.columns(j), 0, W.columns(j));
     const { coordinates } = await this.orthonormalizer.appendBlock(basis, first, W);
     await this.fillRandomly(basis, coordinates.rows);
     return minus(padded(along, basis.cols), -1, padded(coordinates, basis.cols));
+  }
+
+  /**
+   * The R with RᴴR = WᴴW, and its inverse, if WR⁻¹ is orthonormal to rounding. `removed` is the norm of what a projection has
+   * just taken from W.
+   */
+  split(gram: PackedMatrix, size: number, removed: number = 0): Record<'factor' | 'inverse', PackedMatrix> | undefined {
+    const width = gram.cols;
+    const { values: squares, vectors: inverse } = hermitianEigen(gram);
+    if (!(squares[0] > Math.max(WELL_CONDITIONED * squares[width - 1], removed ** 2, this.leastSquare(size))))
+      return undefined;
+    const factor = new PackedMatrix(width, width, gram.field);
+    for (let j = 0; j < width; j++) {
+      for (let i = 0, length = Math.sqrt(squares[j]); i < width; i++) {
+        factor.set(j, i, scale(conj(inverse.get(i, j)), length));
+        inverse.set(i, j, scale(inverse.get(i, j), 1 / length));
+      }
+    }
+    return { factor, inverse };
   }
 
   /** Completes the basis from column `first` on. */
@@ -74,5 +88,9 @@ export class BlockExtender {
       for (let j = 0; j < rest.cols; j++) randomize(this.scope.workspace, rest.columns(j), this.random);
       filled = (await this.orthonormalizer.appendBlock(basis, filled, rest)).coordinates.rows;
     }
+  }
+
+  private leastSquare(size: number): number {
+    return (NEGLIGIBLE * this.scope.roundoff * size) ** 2;
   }
 }

@@ -4,9 +4,10 @@
 //
 // Keeping V orthonormal is enough to make B that of a matrix within rounding of A (Simon and Zha 2000; Barlow 2013), and a
 // left vector Av/σ is then in error by ε‖A‖/σ. Where that is small enough the decomposition is one-sided: of U, whose
-// columns are the long ones, it holds only the last two blocks.
+// columns are the long ones, it holds only the last block, and that without its normalisation.
 
 import { combineWith, innerProducts, transformWith } from '../backend/blocks.js';
+import { LANES } from '../backend/cpu/tall-matrix.js';
 import { CpuWorkspace } from '../backend/cpu/workspace.js';
 import { Scope } from '../backend/scope.js';
 import type { Block, Workspace } from '../backend/workspace.js';
@@ -18,7 +19,7 @@ import { singularTriplets } from '../dense/svd/decompose.js';
 import { complex, conj } from '../matrix/complex.js';
 import { PackedMatrix } from '../matrix/packed-matrix.js';
 import { inSteps, type Pacer } from '../run/pacer.js';
-import { BlockExtender } from './extend.js';
+import { BlockExtender, Overflow } from './extend.js';
 import type { LinearMap } from './linear-map.js';
 
 /** B = U diag(values) Vᴴ, descending. */
@@ -58,10 +59,10 @@ export class GolubKahan {
   private restarts: number = 0;
   private B: PackedMatrix;
   private C: PackedMatrix;
-  /** The first column of U that is coupled to N: 0 after a restart. */
-  private coupled: number = 0;
-  /** If it is one-sided: whether the last block of U is the second of the two. Nothing if a restart has replaced it. */
-  private turn: 0 | 1 | undefined;
+  /** Whether N is coupled to all of U, as after a restart, and not to its last block alone. */
+  private isRestarted: boolean = false;
+  /** If it is one-sided, U's last block is what `left` holds times this. Nothing where there is none. */
+  private normalizer: PackedMatrix | undefined;
   private left: Block;
   private right: Block;
   private readonly scope: Scope;
@@ -83,14 +84,8 @@ export class GolubKahan {
   /** Starts from a random block, with room for `maxSize` columns in V. */
   async begin(width: number, maxSize: number, isOneSided: boolean): Promise<void> {
     const { locked, scope, pacer, A } = this;
-    [this.size, this.coupled, this.lockedShare, this.width, this.isOneSided, this.turn] = [
-      0,
-      0,
-      0,
-      width,
-      isOneSided,
-      0,
-    ];
+    [this.size, this.lockedShare, this.width, this.isOneSided, this.isRestarted] = [0, 0, width, isOneSided, false];
+    this.normalizer = undefined;
     this.right = await pacer.run(scope.widen(this.right, locked + maxSize + width, locked));
     this.left = await pacer.run(scope.widen(this.left, locked + (isOneSided ? 2 * width : maxSize), locked));
     await this.extender.fillRandomly(this.right.columns(0, locked + width), locked);
@@ -99,19 +94,18 @@ export class GolubKahan {
 
   /** Moves N into V, and finds the next block of U and the next N. */
   async step(): Promise<void> {
-    const { locked, size, width, workspace, A } = this;
+    const { locked, size, width, A } = this;
     const [N, next] = [0, width].map((offset) => this.right.columns(locked + size + offset, width));
-    const { block, column } = await (this.isOneSided ? this.extendOneSided(N, next) : this.extendLeft(N));
+    const column = await (this.isOneSided ? this.extendOneSided(N, next) : this.extendLeft(N, next));
     this.B = padded(this.B, size + width, size + width);
     this.B.place(0, size, column);
     const diagonal = column.part(size, 0, width, width);
-    await A.applyAdjoint(workspace, block, next);
     this.subtract(N, adjoint(diagonal), next);
     const C = await this.extender.extend(this.right.columns(0, locked + size + 2 * width), width, frobenius(column));
     this.noteLocked(C, frobenius(column));
     this.C = new PackedMatrix(width, size + width, A.field);
     this.C.place(0, size, C.part(locked + size + width, 0, width, width));
-    [this.coupled, this.size] = [size, size + width];
+    [this.isRestarted, this.size] = [false, size + width];
   }
 
   ritz(): RitzTriplets {
@@ -123,13 +117,14 @@ export class GolubKahan {
   async restart(ritz: RitzTriplets, chosen: readonly number[]): Promise<void> {
     const { locked, size, width, workspace } = this;
     this.restarts++;
+    this.normalizer = undefined;
     await this.rotate(ritz, chosen);
     for (let j = 0; j < width; j++) {
       workspace.copy(this.right.columns(locked + size + j), this.right.columns(locked + chosen.length + j));
     }
     this.B = new PackedMatrix(chosen.length, chosen.length, this.A.field);
     for (const [i, j] of chosen.entries()) this.B.set(i, i, complex(ritz.values[j]));
-    [this.C, this.size, this.coupled, this.turn] = [pickColumns(ritz.coupling, chosen), chosen.length, 0, undefined];
+    [this.C, this.size, this.isRestarted] = [pickColumns(ritz.coupling, chosen), chosen.length, true];
   }
 
   /** Adds the chosen Ritz vectors to the locked ones. `begin` must follow before `step`. */
@@ -178,40 +173,56 @@ export class GolubKahan {
     this.scope.release();
   }
 
-  /** The next block of U from AN, and B's new columns. */
-  private async extendLeft(N: Block): Promise<{ block: Block; column: PackedMatrix }> {
-    const { locked, size, width, coupled, left } = this;
+  /** Finds the next block of U from AN, puts Aᴴ times it in `next`, and gives B's new columns. */
+  private async extendLeft(N: Block, next: Block): Promise<PackedMatrix> {
+    const { locked, size, width, left } = this;
+    const coupled = this.isRestarted ? 0 : Math.max(0, size - width);
     const [block, known] = [left.columns(locked + size, width), adjoint(this.C)];
     await this.A.apply(this.workspace, N, block);
     this.subtract(left.columns(locked + coupled, size - coupled), known.part(coupled, 0, size - coupled, width), block);
     const C = await this.extender.extend(left.columns(0, locked + size + width), width, frobenius(known));
     this.noteLocked(C, frobenius(known));
-    return { block, column: minus(padded(known, size + width), -1, C.part(locked, 0, size + width, width)) };
+    await this.A.applyAdjoint(this.workspace, block, next);
+    return minus(padded(known, size + width), -1, C.part(locked, 0, size + width, width));
   }
 
-  /** The same without the older blocks of U. `spare` has N's shape. */
-  private async extendOneSided(N: Block, spare: Block): Promise<{ block: Block; column: PackedMatrix }> {
-    const { locked, size, width, coupled, left, turn, workspace } = this;
-    this.turn = turn === 0 ? 1 : 0;
-    const [block, known] = [left.columns(locked + this.turn * width, width), adjoint(this.C)];
-    if (turn === undefined) {
-      // After a restart B is diagonal, and UCᴴ = AVB⁻¹Cᴴ.
+  /** The same without the older blocks of U. */
+  private async extendOneSided(N: Block, next: Block): Promise<PackedMatrix> {
+    const { locked, size, width, workspace, normalizer, extender } = this;
+    const [W, known] = [this.left.columns(locked, width), adjoint(this.C)];
+    if (this.isRestarted) {
+      // B is diagonal, and UCᴴ = AVB⁻¹Cᴴ.
       const weights = this.C.clone();
       for (let j = 0; j < size; j++) weights.place(0, j, scaled(-1 / this.B.get(j, j).re, weights.columns(j)));
-      combineWith(workspace, this.right.columns(locked, size), adjoint(weights), spare);
-      workspace.axpby(1, N, 1, spare);
-      await this.A.apply(workspace, spare, block);
-    } else {
-      await this.A.apply(workspace, N, block);
-      this.subtract(
-        left.columns(locked + turn * width, size - coupled),
-        known.part(coupled, 0, size - coupled, width),
-        block,
-      );
+      combineWith(workspace, this.right.columns(locked, size), adjoint(weights), next);
+      workspace.axpby(1, N, 1, next);
     }
+    if (!normalizer) workspace.axpby(0, W, 0, W);
+    const K = normalizer
+      ? product(normalizer, known.part(size - width, 0, width, width))
+      : new PackedMatrix(width, width, W.field);
+    const split = extender.split(await this.roundTrip(this.isRestarted ? next : N, K, W, next), frobenius(known));
+    this.normalizer = split?.inverse ?? PackedMatrix.identity(width, W.field);
     const column = padded(known, size + width);
-    column.place(size, 0, await this.extender.extend(block, width, frobenius(known)));
-    return { block, column };
+    column.place(size, 0, split?.factor ?? (await extender.extend(W, width, frobenius(known))));
+    await (split
+      ? this.pacer.run(transformWith(workspace, next, split.inverse))
+      : this.A.applyAdjoint(workspace, W, next));
+    return column;
+  }
+
+  /** As `LinearMap.roundTrip`, for any map, workspace and width. */
+  private async roundTrip(X: Block, K: PackedMatrix, W: Block, Z: Block): Promise<PackedMatrix> {
+    const { A, workspace, width } = this;
+    if (A.roundTrip && workspace.name === 'cpu' && width === LANES) return A.roundTrip(workspace, X, K, W, Z);
+    const image = this.left.columns(this.locked + width, width);
+    await A.apply(workspace, X, image);
+    this.subtract(W, K, image);
+    workspace.copy(image, W);
+    await A.applyAdjoint(workspace, W, Z);
+    const gram = await innerProducts(workspace, W, W, 'sesquilinear');
+    if (!Number.isFinite(frobenius(gram))) throw new Overflow();
+    return gram;
   }
 
   private async rotate({ U, V }: RitzTriplets, chosen: readonly number[]): Promise<void> {

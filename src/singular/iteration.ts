@@ -56,7 +56,7 @@ const INVERSE_RANGE = 128;
 const SWAMPED = 1e4;
 
 /** The columns of V at which a round restarts. */
-const basisSize = (k: number, width: number): number => Math.max(2 * k, k + 10) + 10 * width;
+export const basisSize = (k: number, width: number): number => Math.max(2 * k, k + 10) + 16 + 6 * width;
 
 /** The fewest columns that a matrix needs for the iteration. */
 export const leastColumns = (k: number, width: number): number => k + basisSize(k, width) + width;
@@ -140,7 +140,7 @@ class Rounds {
       if (!(standing && isDue)) continue;
       const { ritz, order, wanted, isOver } = standing;
       if (!(isOver || isLast || isFull)) continue;
-      const count = wanted.length + Math.ceil((maxSize - wanted.length) / 3);
+      const count = wanted.length + Math.ceil((maxSize - wanted.length) / 2);
       const kept = isOver || isLast ? standing.converged : order.slice(0, count);
       if (this.isOneSided && kept.some((j) => !(ritz.values[j] * this.oneSidedRange > this.norm))) return 'two-sided';
       if (isOver || isLast) return standing;

@@ -1,4 +1,5 @@
 // Matrices with known singular values, and plain loops that check triplets.
+import { multiply, transpose } from '../../src/index.js';
 import { PackedMatrix } from '../../src/matrix/packed-matrix.js';
 import { SparseMatrix } from '../../src/matrix/sparse-matrix.js';
 import { Random } from '../../src/run/random.js';
@@ -112,3 +113,40 @@ export const largestGap = (values, expected) =>
 
 export const largestRelativeGap = (values, expected) =>
   values.reduce((most, value, j) => Math.max(most, Math.abs(value / expected[j] - 1)), 0);
+
+/** From LAPACK: the least singular values of z − Grcar's matrix of order 100. The last two rows mirror the first two. */
+export const GRCAR = {
+  grid: { re: [-1, 3], im: [-3, 3], points: [5, 5] },
+  sigmaMin: [0, 1, 2, 1, 0].flatMap(
+    (row) =>
+      [
+        [0.65023914, 0.041311409, 0.035733498, 0.42357902, 1.1001582],
+        [0.4925245, 3.1683978e-6, 6.9285586e-14, 3.1097744e-5, 0.34058],
+        [1.4070333, 0.90204829, 0.045215588, 7.9929743e-8, 0.10717091],
+      ][row],
+  ),
+};
+
+/** The largest relative error of a pseudospectrum's values, beyond its floor. */
+export const gridError = ({ sigmaMin, floor }, expected) =>
+  sigmaMin.reduce(
+    (most, value, p) => Math.max(most, (Math.abs(value - expected[p]) - floor) / (expected[p] || floor)),
+    0,
+  );
+
+export const pointsOf = ({ re, im }) => [...im].flatMap((y) => [...re].map((x) => ({ re: x, im: y })));
+
+/** `center` plus a cyclic shift of the unknowns, which is normal, and a function that gives the distance to its spectrum. */
+export function cycle(n, center = 0) {
+  const A = sparseOf(n, n, (put) => {
+    for (let i = 0; i < n; i++) put(i, (i + 1) % n, 1);
+    for (let i = 0; i < n; i++) put(i, i, center);
+  });
+  const angles = Array.from({ length: n }, (_, j) => (2 * Math.PI * j) / n);
+  const distanceAt = ({ re, im }) =>
+    Math.min(...angles.map((t) => Math.hypot(re - center - Math.cos(t), im - Math.sin(t))));
+  return { A, distanceAt };
+}
+
+/** AᵀA of a real problem. */
+export const squared = ({ A, values }) => ({ A: multiply(transpose(A), A), values: values.map((value) => value ** 2) });

@@ -1,4 +1,5 @@
 // The methods that `svds` tries, in order. Each finds triplets of the scaled matrix, or of its adjoint if it is wide.
+import type { Forecast } from '../../backend/choice.js';
 import type { CpuWorkspace } from '../../backend/cpu/workspace.js';
 import type { Run } from '../../call/run.js';
 import { toleranceAt } from '../../dense/checked.js';
@@ -11,6 +12,7 @@ import { SparseMatrix } from '../../matrix/sparse-matrix.js';
 import { extentOf } from '../../problem/cost.js';
 import type { EigenErrorCode } from '../../run/error.js';
 import { augmented } from '../../singular/augmented.js';
+import { forecastLargest, PRODUCTS_A_COLUMN, productSeconds } from '../../singular/cost.js';
 import { type Found, findTriplets, leastColumns, type Request } from '../../singular/iteration.js';
 import type { LinearMap } from '../../singular/linear-map.js';
 import {
@@ -43,17 +45,12 @@ export interface Stage {
   survives?: EigenErrorCode[];
 }
 
-/** Sparse products, triangular solves and Gram–Schmidt take four real columns in little more than the time of one. */
+/** A device, dense products and triangular solves take four real columns in little more than the time of one. */
 const BLOCK = 4;
-/** Where every vector costs the same, the narrowest block that tells a simple value from a multiple one. */
+/** Elsewhere, the narrowest block that tells a simple value from a multiple one. It needs 0.6 to 0.7 of the vectors. */
 const NARROW_BLOCK = 2;
 /** The dense decomposition takes about this many seconds for each mn². */
 const DENSE_SECONDS = 8e-10;
-/** For each entry of a matrix and each vector. */
-const PRODUCT_SECONDS = 5e-10;
-/** An iteration takes about this many products for each column of its basis, and this long for the rest of each. */
-const PRODUCTS_A_COLUMN = 10;
-const OVERHEAD_SECONDS = 3e-5;
 /** Without factors the smallest values take so many products that a dense solve of up to this many seconds is better. */
 const DENSE_SMALLEST_SECONDS = 5;
 
@@ -170,19 +167,46 @@ function factorStages(A: SparseMatrix, { scale, host, run }: Setting, request: R
   ];
 }
 
-export function planStages(setting: Setting): Stage[] {
+function hostWidth({ operand: { matrix, operator }, request }: Setting): number {
+  const isNarrow = operator
+    ? (operator.blockSize ?? 1) < BLOCK
+    : matrix instanceof SparseMatrix && request.end === 'largest';
+  return isNarrow ? NARROW_BLOCK : BLOCK;
+}
+
+/** A device can keep only the iteration for the largest values of a matrix. */
+function forecastOf(setting: Setting, threads: number): Forecast | undefined {
+  const {
+    operand: { matrix },
+    map,
+    request: { k, end },
+  } = setting;
+  if (!(matrix && end === 'largest')) return undefined;
+  const forecast = forecastLargest(map, matrix.re.length, k, { cpu: hostWidth(setting), device: BLOCK }, threads);
+  const cpuSeconds = map.cols < leastColumns(k, BLOCK) ? 0 : Math.min(forecast.cpuSeconds, denseSecondsOf(setting));
+  return { ...forecast, cpuSeconds };
+}
+
+const denseSecondsOf = ({ operand, map }: Setting): number =>
+  fitsDense(operand, true) ? DENSE_SECONDS * map.rows * map.cols ** 2 : Infinity;
+
+export async function planStages(setting: Setting): Promise<Stage[]> {
   const { operand, map, run } = setting;
-  const { matrix, operator } = operand;
+  const { matrix } = operand;
   const { k, end } = setting.request;
-  const width = operator && (operator.blockSize ?? 1) < BLOCK ? NARROW_BLOCK : BLOCK;
-  const productSeconds = OVERHEAD_SECONDS + PRODUCT_SECONDS * ((matrix?.re.length ?? 0) + 10 * map.rows);
-  const request: Request = { ...setting.request, width, productSeconds };
+  await run.weigh((threads) => forecastOf(setting, threads));
+  const width = run.usesDevice ? BLOCK : hostWidth(setting);
+  const request: Request = {
+    ...setting.request,
+    width,
+    productSeconds: productSeconds(matrix?.re.length ?? 0, map.rows),
+  };
   const dense: Stage = { method: DENSE_METHOD, find: () => byDenseSvd(setting), leastTolerance: toleranceAt(map.rows) };
   const columns = leastColumns(k, width);
   if (map.cols < columns) return [dense];
 
-  const denseSeconds = fitsDense(operand, true) ? DENSE_SECONDS * map.rows * map.cols ** 2 : Infinity;
-  const isQuicker = denseSeconds < PRODUCTS_A_COLUMN * columns * productSeconds;
+  const denseSeconds = denseSecondsOf(setting);
+  const isQuicker = denseSeconds < PRODUCTS_A_COLUMN * columns * request.productSeconds;
   const products: Stage = { method: 'golub-kahan', find: () => byProducts(setting, request) };
   if (end === 'largest' && matrix && isQuicker && !run.usesDevice) return [dense];
   if (end === 'largest')

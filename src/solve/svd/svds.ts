@@ -1,5 +1,6 @@
 // A few singular triplets of a large matrix or operator: the input, the list of methods to try, and the result.
 import { gemmModule } from '../../backend/cpu/generated/gemm.js';
+import { tallModule } from '../../backend/cpu/generated/tall.js';
 import { vectorModule } from '../../backend/cpu/generated/vector.js';
 import { Heap } from '../../backend/cpu/heap.js';
 import { CpuWorkspace } from '../../backend/cpu/workspace.js';
@@ -80,7 +81,7 @@ async function attempt(stage: Stage, setting: Setting): Promise<{ result: SvdsRe
 /** Runs the stages in turn, until one has all the triplets. */
 async function runStages(setting: Setting): Promise<SvdsResult> {
   const { run, request, operand } = setting;
-  const stages = planStages(setting);
+  const stages = await planStages(setting);
   let best: SvdsResult | undefined;
   for (let index = 0; index < stages.length; index++) {
     const wasOnDevice = run.usesDevice;
@@ -140,6 +141,7 @@ async function solve(operand: Operand, options: SvdsOptions): Promise<SvdsResult
     if (rows + cols + (matrix?.re.length ?? 0) >= THREADED_SIZE) {
       await heap.startThreads(options.threads, [
         vectorModule,
+        tallModule,
         gemmModule,
         ...(end === 'smallest' ? DIRECT_MODULES : []),
       ]);
