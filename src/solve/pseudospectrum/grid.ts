@@ -1,4 +1,5 @@
 // The grid of a pseudospectrum: its points, the rows that mirror others, and the values so far.
+import { type Complex, complex } from '../../matrix/complex.js';
 import { describe, EigenError, invalidInput } from '../../run/error.js';
 
 /** 4096 × 4096: more than a screen shows, and 128 MiB of values. */
@@ -35,6 +36,7 @@ export class Grid {
   readonly values: Float64Array;
   /** The largest |z|. */
   readonly reach: number;
+  readonly center: Complex;
   /** The rows that are done, in the order in which they were. */
   readonly done: number[] = [];
   /** For a row that is to be computed, the one that is its mirror image. */
@@ -55,6 +57,9 @@ export class Grid {
     }
     [this.re, this.im] = [axisOf('re', re, points[0]), axisOf('im', im, points[1])];
     this.reach = Math.hypot(...[this.re, this.im].map((axis) => Math.max(-axis[0], axis[axis.length - 1])));
+    this.center = complex(
+      ...([this.re, this.im].map((axis) => axis[0] / 2 + axis[axis.length - 1] / 2) as [number, number]),
+    );
     this.values = new Float64Array(points[0] * points[1]).fill(Number.NaN);
   }
 

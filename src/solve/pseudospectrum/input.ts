@@ -48,8 +48,11 @@ export interface PseudospectrumResult {
   /** About the rounding error of every value. One that is below it says only that σ is too. */
   floor: number;
   warnings: Warning[];
-  /** `outerIterations` counts the points that were computed, and `matvecs` the solves with zB − A or its adjoint. */
-  stats: Stats;
+  /**
+   * `outerIterations` counts the points that were computed, and `matvecs` the solves with zB − A or its adjoint. With a
+   * device, `redone` counts the points whose values were too small for its precision, so that the CPU found them.
+   */
+  stats: Stats & { redone?: number };
 }
 
 export function checkOptions(options: PseudospectrumOptions): void {

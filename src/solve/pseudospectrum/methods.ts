@@ -1,14 +1,19 @@
 // The ways to the least singular value of zB − A at a list of points, and what they cost.
+
+import type { Forecast } from '../../backend/choice.js';
 import { denseModule } from '../../backend/cpu/generated/dense.js';
 import { gemmModule } from '../../backend/cpu/generated/gemm.js';
 import { resolventModule } from '../../backend/cpu/generated/resolvent.js';
 import type { CpuWorkspace } from '../../backend/cpu/workspace.js';
+import { fitsDevice } from '../../backend/gpu/resolvent.js';
+import type { Workspace } from '../../backend/workspace.js';
 import type { Run } from '../../call/run.js';
 import { ResolventBatches } from '../../dense/resolvent/batches.js';
-import { distancesTo, resolventForm, type WeightedPencil } from '../../dense/resolvent/form.js';
+import { DevicePoints, LEAST_DEVICE_TOLERANCE, pointsLoad, shapeOf } from '../../dense/resolvent/device-points.js';
+import { distancesTo, type ResolventForm, resolventForm, type WeightedPencil } from '../../dense/resolvent/form.js';
 import { type LeastSingularValues, startVector } from '../../dense/resolvent/lanczos.js';
 import { DIRECT_MODULES } from '../../factor/direct.js';
-import { complex } from '../../matrix/complex.js';
+import { type Complex, complex, scale as times } from '../../matrix/complex.js';
 import { type Matrix, toDense, toSparseSteps } from '../../matrix/matrix-like.js';
 import { SparseMatrix } from '../../matrix/sparse-matrix.js';
 import { factoringCost, solvingCost } from '../../problem/cost.js';
@@ -18,9 +23,10 @@ import { SparsePencil, SparseResolvent } from '../../singular/sparse-resolvent.j
 export interface Setting {
   pencil: WeightedPencil<Matrix>;
   isComplex: boolean;
-  /** The points to compute, and the largest of their moduli. */
+  /** The points to compute, the largest of their moduli, and the middle of the grid. */
   count: number;
   reach: number;
+  center: Complex;
   tolerance: number;
   host: CpuWorkspace;
   run: Run;
@@ -35,16 +41,20 @@ export interface Method {
   steps(): number;
   /** The size of zB − A, of which rounding errors are a share. */
   size: number;
+  /** Gives back the device, if it had one, and says how many of its points the CPU redid. */
+  close?(): number | undefined;
 }
 
 /** A point takes 2 to 60 Lanczos steps, and about this many on average. */
-export const TYPICAL_STEPS = 14;
+export const TYPICAL_STEPS = 7;
 /** On one core: a real Schur form for each n³, and a step for each n² and real term of the form. */
 const SCHUR_SECONDS = 2e-9;
-const STEP_SECONDS = 2e-10;
+const STEP_SECONDS = 2.5e-10;
 /** The host's share of a sparse factorisation and of a step with it, whatever their size. */
 const FACTORING_OVERHEAD = 5e-4;
 const STEP_OVERHEAD = 1e-4;
+/** With a device: the host's seconds for each point, and the share of the CPU's work that it redoes, which is from 0 to 0.2. */
+const DEVICE_HOST = { point: 2e-6, redone: 0.1 };
 /** Less work than this does not repay starting the threads. */
 const THREADED_SECONDS = 0.05;
 /** Each thread's lanes run dry at the end of a list, which wastes about the time of two points. */
@@ -69,6 +79,31 @@ function schurLimit({ pencil, isComplex }: Setting): number {
   return Math.floor(Math.sqrt(MAX_BYTES / ((isComplex ? 16 : 8) * ((hasT(pencil) ? 5 : 3) + (pencil.weight ? 1 : 0)))));
 }
 
+/** The Schur form and its points with a device, against the same on the CPU or `rivalSeconds`, whichever is less. */
+function forecastOf(setting: Setting, threads: number, rivalSeconds: number, hasForm: boolean): Forecast | undefined {
+  const { pencil, isComplex, count, tolerance } = setting;
+  if (tolerance < LEAST_DEVICE_TOLERANCE) return undefined;
+  const [whole, solving] = schurSeconds(setting);
+  const forming = hasForm ? 0 : whole;
+  return {
+    cpuSeconds: Math.min(rivalSeconds, forming + solving / threads),
+    hostSeconds: forming + count * DEVICE_HOST.point + (DEVICE_HOST.redone * solving) / threads,
+    load: pointsLoad({ blocks: Math.ceil(pencil.A.rows / 2), isComplex, isPencil: hasT(pencil) }, count),
+  };
+}
+
+/** A workspace on the run's device, if it has one that can take the points. */
+async function openDevice(setting: Setting, form: ResolventForm): Promise<Workspace | undefined> {
+  const { tolerance, run } = setting;
+  await run.weigh((threads) => forecastOf(setting, threads, form.normalSpectrum ? 0 : Infinity, true));
+  if (tolerance < LEAST_DEVICE_TOLERANCE)
+    run.leaveDevice(`The shader works in f32, which cannot reach a tol below ${LEAST_DEVICE_TOLERANCE}`);
+  const workspace = await run.open();
+  if (workspace && !fitsDevice(shapeOf(form), workspace))
+    run.leaveDevice('The Schur form does not fit the WebGPU device');
+  return workspace;
+}
+
 async function bySchurForm(setting: Setting): Promise<Method> {
   const { pencil, reach, tolerance, host, run } = setting;
   const { heap } = host;
@@ -86,17 +121,28 @@ async function bySchurForm(setting: Setting): Promise<Method> {
   const [B, weight] = [pencil.B, pencil.weight].map((M) => M && toDense(M));
   const form = await pacer.run(resolventForm(heap, { ...pencil, A: toDense(pencil.A), B, weight }, reach));
   const { scale, pointScale, normalSpectrum } = form;
-  const batches = new ResolventBatches(heap, form, startVector(n, run.random), tolerance);
-  run.leaveDevice('Pseudospectra do not use WebGPU');
+  const start = startVector(n, run.random);
+  const batches = new ResolventBatches(heap, form, start, tolerance);
+  const workspace = await openDevice(setting, form);
+  const problem = { form, center: times(setting.center, pointScale), start, tolerance };
+  const device = workspace && new DevicePoints(workspace, heap, problem, batches, pacer);
+  async function valuesAt(points: Float64Array): Promise<Float64Array> {
+    try {
+      if (device && run.usesDevice) return await device.at(points);
+    } catch (error) {
+      if (!run.survives(error)) throw error;
+    }
+    return pacer.run(normalSpectrum ? distancesTo(normalSpectrum, points) : batches.at(points));
+  }
   return {
     name: form.T ? 'qz' : 'schur',
-    async at(points) {
-      const scaled = points.map((part) => part * pointScale);
-      const values = await pacer.run(normalSpectrum ? distancesTo(normalSpectrum, scaled) : batches.at(scaled));
-      return values.map((value) => value / scale);
+    at: async (points) => (await valuesAt(points.map((part) => part * pointScale))).map((value) => value / scale),
+    batchSize: () => (device && run.usesDevice ? device.capacity : POINTS_A_THREAD * heap.threads),
+    steps: () => batches.steps + (device?.steps ?? 0),
+    close() {
+      run.close(workspace);
+      return device?.redone;
     },
-    batchSize: () => POINTS_A_THREAD * heap.threads,
-    steps: () => batches.steps,
     size: (form.sizeS + reach * pointScale * form.sizeT) / scale,
   };
 }
@@ -131,10 +177,12 @@ export async function chooseMethod(setting: Setting, wanted: 'auto' | 'schur' | 
   const factoring = factoringCost({ size }, prediction);
   const step = STEP_OVERHEAD + 2 * solvingCost({ field: 'complex' }, prediction);
   const [forming, solving] = schurSeconds(setting);
-  // A device that is at hand takes over nearly all the time of the points.
-  const isDense =
-    forming + (run.usesDevice ? 0 : solving) < count * (FACTORING_OVERHEAD + factoring + TYPICAL_STEPS * step);
-  if (wanted === 'auto' && isDense && size <= schurLimit(setting)) return bySchurForm(setting);
+  const sparseSeconds = count * (FACTORING_OVERHEAD + factoring + TYPICAL_STEPS * step);
+  if (wanted === 'auto' && size <= schurLimit(setting) && forming < sparseSeconds) {
+    const isQuicker = forming + solving < sparseSeconds;
+    if (isQuicker || (await run.weigh((threads) => forecastOf(setting, threads, sparseSeconds, false))))
+      return bySchurForm(setting);
+  }
   if (factoring > THREADED_SECONDS / 5) await host.heap.startThreads(run.options.threads, DIRECT_MODULES);
   return byFactors(setting, shifted);
 }
