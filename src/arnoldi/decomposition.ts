@@ -36,6 +36,8 @@ export class Decomposition {
   isExhausted: boolean = false;
   /** H, with bᵀ as its last row. */
   H: PackedMatrix;
+  /** The coordinates in V of what `begin` last started from. */
+  start!: PackedMatrix;
   /** The order of the operator. */
   readonly dimension: number;
   private readonly storage: KrylovBasis;
@@ -136,10 +138,10 @@ export class Decomposition {
     const [read] = await workspace.read(h);
     this.scope.free(h);
     const length = read.get(this.size).re;
-    if (length > 0) return length;
-    if (fill) await this.begin(transform);
-    else this.isExhausted = true;
-    return 0;
+    if (!(length > 0) && fill) await this.begin(transform);
+    else this.isExhausted = !(length > 0);
+    this.start = read;
+    return length || 0;
   }
 
   private append(j: number, h: Block): void | Promise<void> {

@@ -8,6 +8,7 @@ import { untilNoneMissed } from '../problem/missed.js';
 import type { Outcome, Status, Task } from '../problem/task.js';
 import { approach, isDiscClear } from './cluster.js';
 import { companionDecomposition } from './companion.js';
+import { continuationOf } from './continuation.js';
 import { Decomposition } from './decomposition.js';
 import { defaultBasisSize, KrylovSchurIteration, type KrylovSettings } from './krylov-schur.js';
 import { transformAt } from './poles.js';
@@ -82,7 +83,8 @@ export async function findNearest(
     better = offEigenvalue(found, Infinity);
     if (!better && isPoleAway && !(await isDiscClear(task, krylov, transform, found, size))) better = home;
   }
-  if (!better) return iteration.outcome(status as Status);
+  const continuation = problem.degree > 1 && task.workspace.name === 'cpu' && continuationOf(task, krylov, transform);
+  if (!better) return { ...iteration.outcome(status as Status), ...(continuation && { continuation }) };
   transform.inverse?.free();
   return better;
 }

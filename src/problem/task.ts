@@ -45,6 +45,14 @@ export interface Task {
 /** 'unconfirmed': enough pairs converged, but the search for better ones was cut short. */
 export type Status = 'complete' | 'unconfirmed' | 'incomplete';
 
+/** Arnoldi's method on shift-and-invert, with the invariant subspace that was found as the first vectors of its basis. */
+export interface Continuation {
+  /** Starts from x, with room for so many steps. Gives its coordinates: in that subspace, and then its length outside. */
+  begin(x: Block, steps: number): Promise<PackedMatrix>;
+  /** Gives the coordinates of the images of the new vectors, as columns. */
+  extendTo(steps: number): Promise<PackedMatrix>;
+}
+
 export interface Outcome {
   /** A basis of the vectors that were found, in the task's workspace. */
   basis: Block;
@@ -64,6 +72,8 @@ export interface Outcome {
   schur?: { Z: Block; S: PackedMatrix; T: PackedMatrix };
   /** About T(σ)⁻¹ for a σ near the values, if the iteration used such an operator and still holds it. */
   inverse?: Operator;
+  /** For a polynomial, whose basis holds only the first block of that subspace of its companion form. */
+  continuation?: Continuation;
   status: Status;
   /** Whether the values were chosen from the whole spectrum. */
   isWhole?: boolean;

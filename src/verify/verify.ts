@@ -194,7 +194,7 @@ async function checkedPairs(
   const isSampled =
     found &&
     found === outcome.pairs &&
-    problem.degree === 1 &&
+    (problem.degree === 1 || outcome.continuation) &&
     !tolerance.left &&
     !problem.symmetry.symmetric &&
     isShiftedInverse(inverse);
@@ -203,7 +203,7 @@ async function checkedPairs(
         sampleLeftLengths(
           task,
           inverse,
-          basis,
+          outcome,
           found,
           chosen.map(([j]) => j),
           weights,

@@ -69,6 +69,23 @@ describe('Krylov–Schur on a polynomial', () => {
     expectRight(await polyeigs(terms, { k: 4, target: near, preconditioner }), terms, nearest(whole, near, 4));
   });
 
+  test.each([
+    [2, 0],
+    [3, 0.4],
+    [5, 0.4],
+  ])('at degree %d, the errors by samples are a few times those by left vectors', async (degree, im) => {
+    const random = new Random(degree);
+    const terms = Array.from({ length: degree + 1 }, () =>
+      byRows(200, (put, i) => [put(i - 1, random.next()), put(i, 3 + random.next()), put(i + 1, random.next())]),
+    );
+    const options = { k: 8, target: { re: -0.7, im }, preconditioner };
+    const [sampled, exact] = [await polyeigs(terms, options), await polyeigs(terms, { ...options, left: true })];
+    const ratios = sampled.errors.map((error, j) => error / exact.errors[j]).sort((a, b) => a - b);
+    expect(ratios[0]).toBeGreaterThan(0.1);
+    expect(ratios[4]).toBeGreaterThan(1.2);
+    expect(ratios[4]).toBeLessThan(12);
+  });
+
   test('maxIterations is kept to, though the Ritz values are not computed at every step', async () => {
     const { code, partial } = await polyeigs(coefficients, { target, maxIterations: 7 }).catch((error) => error);
     expect([code, partial.stats.outerIterations]).toEqual(['not-converged', 7]);
