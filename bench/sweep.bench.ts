@@ -64,7 +64,7 @@ for (const [name, [assemble, from, to, options]] of Object.entries(CASES)) {
   const parameters = Array.from({ length: STEPS }, (_, i) => from + ((to - from) * i) / (STEPS - 1));
   const problems = new Map(parameters.map((p) => [p, assemble(p)]));
   const problemAt = (p: number): SweepProblem => problems.get(p) ?? assemble(p);
-  await sweep(problemAt, parameters.slice(0, 4), { ...options, threads: 1 });
+  await sweep(problemAt, parameters.slice(0, 8), { ...options, threads: 1 });
   const [{ branches, stats }, seconds] = await timed(() => sweep(problemAt, parameters, { ...options, threads: 1 }));
   const [cold, sampled, warm] = [0, 1, 2].map(() => ({ seconds: 0, solves: 0 }));
   let initial: DenseMatrix | undefined;

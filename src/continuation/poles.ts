@@ -1,5 +1,5 @@
 // The factors of T(σ) at a few points σ, each from the parameter at which it was made. They precondition the steps
-// that follow, until they have cost more in extra iterations than new ones would.
+// that follow, until their extra iterations have cost a few times as much as new ones would.
 import { randomize } from '../backend/blocks.js';
 import type { Run } from '../call/run.js';
 import type { Factorizer } from '../factor/factorizer.js';

@@ -107,17 +107,22 @@ export class Snapshot {
   }
 }
 
+/** The hot loop stands alone, so that its compiled form depends on nothing but arrays. */
+function addSquares(data: Float64Array, first: Float64Array, second: Float64Array, sums: Float64Array): void {
+  const width = data.length / first.length;
+  for (let i = 0; i < first.length; i++) {
+    const re = data[width * i];
+    const im = (width - 1) * data[width * i + width - 1];
+    const square = re * re + im * im;
+    sums[0] += square;
+    sums[1] += first[i] * square;
+    sums[2] += second[i] * square;
+  }
+}
+
 /** The 2-norm of a column x, then √Σ wᵢ|xᵢ|² for each of two weights. */
 export function normsOf(host: CpuWorkspace, x: Block, first: Float64Array, second: Float64Array): number[] {
-  const [data, isComplex] = [host.view(x, 0), x.field === 'complex'];
-  let plain = 0;
-  let one = 0;
-  let other = 0;
-  for (let i = 0; i < first.length; i++) {
-    const square = isComplex ? data[2 * i] * data[2 * i] + data[2 * i + 1] * data[2 * i + 1] : data[i] * data[i];
-    plain += square;
-    one += first[i] * square;
-    other += second[i] * square;
-  }
-  return [plain, one, other].map(Math.sqrt);
+  const sums = new Float64Array(3);
+  addSquares(host.view(x, 0), first, second, sums);
+  return Array.from(sums, Math.sqrt);
 }

@@ -70,6 +70,8 @@ interface Candidate {
 const MOST_ITERATIONS = 30;
 /** Each branch may add this many vectors at a parameter before the factors are blamed. */
 const FREE_EXPANSIONS = 2;
+/** Factors are renewed once their debt is this many factorisations. With 1, the resonator takes 12 in place of 5 for no fewer solves. */
+const MOST_DEBT = 3;
 /** A backward error cannot be relied on to fall below this. */
 const ROUNDING: number = 32 * Number.EPSILON;
 /** Beyond this condition number the step is left to a cold solve, which balances the problem and estimates its errors. */
@@ -321,7 +323,7 @@ export class WarmStep {
     for (const pole of new Set(serving)) {
       const own = values.filter((_, c) => serving[c] === pole);
       if (pole) pole.debt += charge * own.length;
-      if (pole && pole.debt <= costs.factoring) continue;
+      if (pole && pole.debt <= MOST_DEBT * costs.factoring) continue;
       if (!(await this.factorAmong(own))) return undefined;
       if (pole) pole.debt = 0;
     }
