@@ -2,6 +2,7 @@
 
 import type { Ordering } from '../factor/factorization.js';
 import { abs, type Complex, complex, scale } from '../matrix/complex.js';
+import { inverseOnDevice } from '../problem/device-factors.js';
 import { FINITE_LIMIT, Selection } from '../problem/selection.js';
 import type { Task } from '../problem/task.js';
 import { Decomposition } from './decomposition.js';
@@ -17,7 +18,10 @@ const SINGULAR_GAIN = 1e13;
 
 /** Shift-and-invert at the pole or, if A − σB is singular there, as near as it is not. */
 export async function transformAt(task: Task, pole: Complex, ordering?: Ordering): Promise<Transform> {
-  const inverse = await task.factors.near(task.problem, pole, ordering);
+  const isResident = task.workspace.name !== 'cpu' && task.problem.degree === 1 && task.selection.target;
+  const inverse = await (isResident
+    ? inverseOnDevice(task, pole, ordering)
+    : task.factors.near(task.problem, pole, ordering));
   return new Transform(task, inverse.shift, inverse);
 }
 

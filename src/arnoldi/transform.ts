@@ -4,7 +4,7 @@ import { norm } from '../backend/blocks.js';
 import type { Block, Workspace } from '../backend/workspace.js';
 import { abs, add, type Complex, complex, div, ONE, reciprocalPowerOfTwo, sub } from '../matrix/complex.js';
 import type { Field } from '../matrix/packed-matrix.js';
-import type { Inverse } from '../problem/factors.js';
+import type { AnyInverse } from '../problem/factors.js';
 import type { Task } from '../problem/task.js';
 
 /** (A − σB)⁻¹B for a pole σ, with μ = 1/(λ − σ); without a pole B⁻¹A, with μ = λ. */
@@ -16,7 +16,7 @@ export class Transform {
   constructor(
     private readonly task: Pick<Task, 'problem' | 'monitor'>,
     readonly pole: Complex | undefined,
-    readonly inverse: Inverse | undefined,
+    readonly inverse: AnyInverse | undefined,
   ) {}
 
   get field(): Field {

@@ -160,3 +160,6 @@ export interface Workspace {
 
 /** The device was lost or ran out of memory. The solve can go on on the CPU. */
 export class DeviceFault extends Error {}
+
+/** The device works, but the problem is beyond its precision or its limits. The message says how. */
+export class DeviceUnsuited extends DeviceFault {}

@@ -3,7 +3,7 @@ import type { Backend, GpuStats } from '../backend/backend.js';
 import { chooseDevice, type Foresee, type Grounds } from '../backend/choice.js';
 import { isThreadedTrap } from '../backend/cpu/thread-pool.js';
 import { selectDevice } from '../backend/select.js';
-import { DeviceFault, type Workspace } from '../backend/workspace.js';
+import { DeviceFault, DeviceUnsuited, type Workspace } from '../backend/workspace.js';
 import { Random } from '../run/random.js';
 import { Monitor } from './monitor.js';
 import type { RunOptions } from './options.js';
@@ -55,9 +55,9 @@ export class Run {
   }
 
   /** Goes on without a device, saying why. False if there was none. */
-  leaveDevice(reason: string): boolean {
+  leaveDevice(reason: string, isQuiet: boolean = false): boolean {
     if (!this.device) return false;
-    this.monitor.warn('backend-fallback', `${reason}, so the solve went on on the CPU.`);
+    if (!isQuiet) this.monitor.warn('backend-fallback', `${reason}, so the solve went on on the CPU.`);
     [this.device, this.hasLeftDevice] = [undefined, true];
     if (this.isAuto) this.grounds.backendReason = `${reason}.`;
     return true;
@@ -75,6 +75,7 @@ export class Run {
 
   /** Whether the error is a failure of the device. That is then left, so that the work can be done again. */
   survives(error: unknown): boolean {
+    if (error instanceof DeviceUnsuited) return this.leaveDevice(error.message, this.isAuto);
     return error instanceof DeviceFault && this.leaveDevice(`The WebGPU device failed (${error.message})`);
   }
 

@@ -2,11 +2,12 @@
 // updating both sides at once as Ruiz 2001 does). That scaling maximises Σ log r + Σ log c − Σ |RMC|. The iteration
 // evens out local differences quickly but far-reaching ones slowly, so it is started from several guesses in turn.
 // The first that settles is kept, or else the one that ends with the highest value.
-import type { Pointer } from '../backend/cpu/heap.js';
+import type { Heap, Pointer } from '../backend/cpu/heap.js';
+import type { SparseMatrix } from '../matrix/sparse-matrix.js';
 import type { Steps } from '../run/pacer.js';
 import { inSlices } from '../run/slices.js';
 import { Allocations } from './allocations.js';
-import type { HeapRows } from './heap-rows.js';
+import { HeapRows } from './heap-rows.js';
 
 /** Powers of two, so that scaling rounds nothing. They are the same array for a symmetric or Hermitian matrix. */
 export interface Scaling {
@@ -146,6 +147,17 @@ export function gathered(values: Float64Array, order: Int32Array): Float64Array 
   const result = new Float64Array(order.length);
   for (let j = 0; j < order.length; j++) result[j] = values[order[j]];
   return result;
+}
+
+/** `equilibrate` for a matrix that is not in the heap. */
+export function* scalingOf(heap: Heap, M: SparseMatrix, symmetric: boolean): Steps<Scaling> {
+  const copy = new Allocations(heap);
+  try {
+    const rows = yield* HeapRows.copy(copy, M);
+    return yield* equilibrate(rows, symmetric, yield* rows.norm());
+  } finally {
+    copy.free();
+  }
 }
 
 /** `norm` is that of the matrix. An empty row or column is scaled as if it summed to that. */

@@ -82,6 +82,11 @@ export class Tally {
     this.add({ times, bytes: 0, flops: 0, workgroups: 1 });
   }
 
+  /** Seconds that the host spends only because there is a device. */
+  host(seconds: number): void {
+    this.hostSeconds += seconds;
+  }
+
   add(work: Work): void {
     this.dispatches.push(work);
     this.hostSeconds += HOST.dispatch * (work.times ?? 1);

@@ -2,9 +2,10 @@
 
 import { randomize } from '../backend/blocks.js';
 import type { Operator } from '../backend/operator.js';
+import type { Workspace } from '../backend/workspace.js';
 import { singularPencilError } from '../call/doubts.js';
 import type { Monitor } from '../call/monitor.js';
-import type { Prediction } from '../factor/analysis.js';
+import type { Analysis, Prediction } from '../factor/analysis.js';
 import { DIRECT_MODULES } from '../factor/direct.js';
 import type { CompleteFactorization, FactorSymmetry, Ordering } from '../factor/factorization.js';
 import { Factorizer } from '../factor/factorizer.js';
@@ -19,13 +20,19 @@ import type { Problem } from './problem.js';
 import type { Point, SplitForm } from './split-form.js';
 import { hasMassless } from './structure.js';
 
-/** T(σ)⁻¹. */
-export interface Inverse extends Operator {
-  readonly factorization: CompleteFactorization;
+/** T(σ)⁻¹, by factors on the host or on a device. */
+export interface AnyInverse extends Operator {
+  readonly factorization: Pick<CompleteFactorization, 'nonzeros'>;
+  /** The workspace that holds the factors, if that is a device. Other blocks must travel there and back. */
+  readonly device?: Workspace;
   readonly symmetry: Symmetry;
   /** False if T(σ) is singular to working precision, and these are the factors of a matrix near it. */
   readonly isExact: boolean;
   free(): void;
+}
+
+export interface Inverse extends AnyInverse {
+  readonly factorization: CompleteFactorization;
 }
 
 export interface ShiftedInverse extends Inverse {
@@ -80,13 +87,17 @@ export class Factors {
     return symmetric ? 'symmetric' : hermitian ? 'hermitian' : 'general';
   }
 
-  /** What the factors at this point will take. */
-  async predict(point: Point, ordering?: Ordering): Promise<Prediction> {
+  async analysisAt(point: Point, ordering?: Ordering): Promise<Analysis> {
     const { form } = this;
     const M = await this.entriesAt(point);
     const analysis = await this.monitor.pacer.run(this.factorizer.analysisOf(form.host.heap, M, ordering));
     this.formed = { key: form.keyOf(point), M };
-    return analysis.predict(this.kindAt(point), form.fieldAt(point));
+    return analysis;
+  }
+
+  /** What the factors at this point will take. */
+  async predict(point: Point, ordering?: Ordering): Promise<Prediction> {
+    return (await this.analysisAt(point, ordering)).predict(this.kindAt(point), this.form.fieldAt(point));
   }
 
   /** Whether so many copies of the factors fit in memory beside so many vectors, and so many are computed in time. */

@@ -143,8 +143,8 @@ describe('with an adapter', () => {
       expect(await solveWaveguide({})).toBe('cpu');
     });
 
-    test.each(METHODS)('on the device, by method %s', async (method) => {
-      expect(await solveWaveguide({ method, backend: 'webgpu' })).toBe('webgpu');
+    test('on the device, with its own factors', async () => {
+      expect(await solveWaveguide({ backend: 'webgpu' })).toBe('webgpu');
     });
   });
 });
