@@ -1,4 +1,4 @@
-// Turns shaders/*.wgsl into string constants, without comments or indentation: `fused-steps.wgsl` becomes `fusedSteps`.
+// Turns shaders/*.wgsl into string constants, without comments or spare spaces: `fused-steps.wgsl` becomes `fusedSteps`.
 import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 
 const SOURCE = new URL('../shaders/', import.meta.url);
@@ -6,9 +6,13 @@ const OUTPUT = new URL('../src/backend/gpu/generated/', import.meta.url);
 
 export const camelCase = (name) => name.replace(/-(\w)/g, (_, letter) => letter.toUpperCase());
 
+/** A space stays only between two words, or between two operators, which might otherwise become one. */
 function compact(text) {
-  const lines = text.split('\n').map((line) => line.replace(/\/\/.*/, '').trim());
-  return `${lines.filter(Boolean).join('\n')}\n`;
+  const kindOf = (character = '') => [/\w/, /[-+*/%&|^<>=!~]/].findIndex((kind) => kind.test(character));
+  const code = text.replace(/\/\/.*/g, '').replace(/\s+/g, ' ');
+  return code.replace(/ /g, (_, at) =>
+    kindOf(code[at - 1]) >= 0 && kindOf(code[at - 1]) === kindOf(code[at + 1]) ? ' ' : '',
+  );
 }
 
 export function generateShaders() {

@@ -2,6 +2,7 @@
 
 import { chooseDevice } from '../../backend/choice.js';
 import { batchModule } from '../../backend/cpu/generated/batch.js';
+import { htdqlsModule } from '../../backend/cpu/generated/htdqls.js';
 import { Heap } from '../../backend/cpu/heap.js';
 import { DeviceFault } from '../../backend/workspace.js';
 import type { RunOptions } from '../../call/options.js';
@@ -25,7 +26,7 @@ import { checkArray, MAX_ENTRIES } from '../../matrix/entries.js';
 import { checkChoice, checkInteger, checkKeys } from '../../run/checks.js';
 import { describe, EigenError, invalidInput } from '../../run/error.js';
 import { Pacer, type Steps } from '../../run/pacer.js';
-import { DenseSolve, startDenseThreads } from '../eig/dispatch.js';
+import { DenseSolve, denseSteps, startDenseThreads } from '../eig/dispatch.js';
 import { type EigResult, toDenseProblem } from '../eig/input.js';
 
 /** `count` matrices of order `size`. Entry (i, j) of matrix k is at index (k · size + i) · size + j. */
@@ -115,7 +116,7 @@ function* solveSingly(heap: Heap, { size: n, re, im, values, vectors }: PackedBa
     parts.push(columns);
   }
   const problem = yield* toDenseProblem(DenseMatrix.adopt(n, n, parts[0], parts[1]), {});
-  const result = yield* new DenseSolve(problem, { vectors: vectors !== undefined, seed }).steps(heap);
+  const result = yield* denseSteps(new DenseSolve(problem, { vectors: vectors !== undefined, seed }), heap);
   for (const part of ['re', 'im'] as const) {
     values[part].set(result.values.map((value) => value[part]));
     const columns = result.vectors?.[part];
@@ -152,8 +153,8 @@ class BatchSolve {
     const { count, size } = batch;
     const microseconds = microsecondsFor(size);
     if (size > MAX_BATCH_ORDER) {
-      for (const methods of ['htdqls', 'unitary'] as const)
-        await startDenseThreads(heap, size, options.threads, methods);
+      await startDenseThreads(heap, size, options.threads, [htdqlsModule]);
+      await startDenseThreads(heap, size, options.threads);
     } else if (count * microseconds > THREADED_MICROSECONDS) await heap.startThreads(options.threads, [batchModule]);
     for (let first = 0, iteration = 1; first < count && size > 0; iteration++) {
       const most = this.device?.shape.count ?? (heap.threads * RUN_MICROSECONDS) / microseconds;

@@ -1,8 +1,8 @@
 // One solve of a dense problem: HTDQLS where it applies, else or if it fails the unitary methods, and then the result.
 import { denseModule } from '../../backend/cpu/generated/dense.js';
 import { gemmModule } from '../../backend/cpu/generated/gemm.js';
-import { htdqlsModule } from '../../backend/cpu/generated/htdqls.js';
 import type { Heap } from '../../backend/cpu/heap.js';
+import type { KernelModule } from '../../backend/cpu/kernel-module.js';
 import { singularPencilError } from '../../call/doubts.js';
 import type { Warning } from '../../call/result.js';
 import { ascending, type DenseSolution, fieldOf } from '../../dense/checked.js';
@@ -39,15 +39,14 @@ const HTDQLS_LOSS = 1e-9;
 /** From this order, a second thread gains more than it takes to start one. */
 const LEAST_THREADED_ORDER = 256;
 
-/** Starts the threads that one of the methods can use at this order. */
+/** Starts the threads that a method with these modules can use at this order. */
 export async function startDenseThreads(
   heap: Heap,
   order: number,
   threads: number | undefined,
-  methods: 'htdqls' | 'unitary',
+  modules: KernelModule<unknown>[] = [denseModule, gemmModule],
 ): Promise<void> {
-  if (order < LEAST_THREADED_ORDER) return;
-  await heap.startThreads(threads, methods === 'htdqls' ? [htdqlsModule] : [denseModule, gemmModule]);
+  if (order >= LEAST_THREADED_ORDER) await heap.startThreads(threads, modules);
 }
 
 /** The given columns of a complex matrix, with their imaginary parts times `sign`. */
@@ -104,13 +103,6 @@ export class DenseSolve {
   get htdqlsOptions(): ComplexSymmetricOptions {
     const { vectors = true, left = false } = this.options;
     return { ...this.options, B: this.problem.B, vectors: vectors || left };
-  }
-
-  /** The whole solve, on the threads that the heap has. */
-  *steps(heap: Heap): Steps<EigResult> {
-    const { A, method } = this.problem;
-    const found = method === 'htdqls' ? yield* solveComplexSymmetric(heap, A, this.htdqlsOptions) : undefined;
-    return (found && (yield* this.fromHtdqls(heap, found))) ?? (yield* this.unitarySteps(heap));
   }
 
   *unitarySteps(heap: Heap): Steps<EigResult> {
@@ -192,4 +184,11 @@ export class DenseSolve {
       { partial: result },
     );
   }
+}
+
+/** The whole solve, on the threads that the heap has. */
+export function* denseSteps(solve: DenseSolve, heap: Heap): Steps<EigResult> {
+  const { A, method } = solve.problem;
+  const found = method === 'htdqls' ? yield* solveComplexSymmetric(heap, A, solve.htdqlsOptions) : undefined;
+  return (found && (yield* solve.fromHtdqls(heap, found))) ?? (yield* solve.unitarySteps(heap));
 }

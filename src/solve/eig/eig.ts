@@ -1,5 +1,6 @@
 // All eigenvalues of a dense matrix or pencil.
 import type { Backend } from '../../backend/backend.js';
+import { htdqlsModule } from '../../backend/cpu/generated/htdqls.js';
 import { Heap, withHeap } from '../../backend/cpu/heap.js';
 import { selectDevice } from '../../backend/select.js';
 import { DeviceFault } from '../../backend/workspace.js';
@@ -8,7 +9,7 @@ import { despiteTrap } from '../../call/trap.js';
 import { solveComplexSymmetric, solveComplexSymmetricOnDevice } from '../../dense/htdqls/solve.js';
 import type { MatrixLike } from '../../matrix/matrix-like.js';
 import { finish, Pacer } from '../../run/pacer.js';
-import { type DenseOptions, DenseSolve, startDenseThreads } from './dispatch.js';
+import { type DenseOptions, DenseSolve, denseSteps, startDenseThreads } from './dispatch.js';
 import { checkEigOptions, type EigOptions, type EigResult, type EigSyncOptions, toDenseProblem } from './input.js';
 
 export type { EigMethod, EigOptions, EigResult, EigSyncOptions } from './input.js';
@@ -26,7 +27,7 @@ export async function eig(A: MatrixLike, options: EigOptions = {}): Promise<EigR
 export function eigSync(A: MatrixLike, options: EigSyncOptions = {}): EigResult {
   checkEigOptions('eigSync', options, []);
   const solve = new DenseSolve(finish(toDenseProblem(A, options)), options);
-  return withHeap((heap) => finish(solve.steps(heap)));
+  return withHeap((heap) => finish(denseSteps(solve, heap)));
 }
 
 /** HTDQLS, on the device if there is one. Gives nothing where the unitary methods must take over. */
@@ -74,7 +75,7 @@ async function solveDense(A: MatrixLike, options: DenseOptions): Promise<EigResu
   const heap = Heap.acquire();
   try {
     if (problem.method === 'htdqls') {
-      await startDenseThreads(heap, problem.A.rows, options.threads, 'htdqls');
+      await startDenseThreads(heap, problem.A.rows, options.threads, [htdqlsModule]);
       const result = await runHtdqls(solve, heap, pacer, device);
       if (result) return result;
     }
@@ -82,7 +83,7 @@ async function solveDense(A: MatrixLike, options: DenseOptions): Promise<EigResu
       const message = 'Only HTDQLS uses WebGPU, and this problem needed another method, which ran on the CPU.';
       solve.warnings.push({ code: 'backend-fallback', message });
     }
-    await startDenseThreads(heap, problem.A.rows, options.threads, 'unitary');
+    await startDenseThreads(heap, problem.A.rows, options.threads);
     return await pacer.run(solve.unitarySteps(heap));
   } finally {
     heap.release();

@@ -17,7 +17,7 @@ import { deinterleave, interleave, type PackedMatrix } from '../../matrix/packed
 import { scalingAt, tropicalRoots } from '../../problem/tropical.js';
 import { EigenError } from '../../run/error.js';
 import type { Pacer, Steps } from '../../run/pacer.js';
-import { runDense } from '../eig/eig.js';
+import { eigUnitary } from '../eig/unitary.js';
 import { isInDoubt, isNearDefective } from '../eig/warnings.js';
 
 interface CheckedVector {
@@ -157,8 +157,8 @@ export class DensePolynomialSolve {
     const [A, B] = await this.pacer.run(companion(coefficients, scales));
     const { signal, threads, onProgress } = this.options;
     let estimates: Estimate[] = [];
-    const linear = await runDense(A, {
-      ...{ B, signal, threads, onProgress, backend: 'cpu' },
+    const linear = await eigUnitary(A, {
+      ...{ B, signal, threads, onProgress },
       singularError: (moduli) => singularError(moduli, n),
       onEstimates: (found) => {
         estimates = found;

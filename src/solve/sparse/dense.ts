@@ -8,7 +8,7 @@ import { PackedMatrix } from '../../matrix/packed-matrix.js';
 import { reportProgress } from '../../problem/progress.js';
 import { FINITE_LIMIT } from '../../problem/selection.js';
 import type { Outcome, Task } from '../../problem/task.js';
-import { eig } from '../eig/eig.js';
+import { eigUnitary } from '../eig/unitary.js';
 import { DensePolynomialSolve } from '../polyeig/companion.js';
 import type { Method } from './method.js';
 
@@ -41,7 +41,7 @@ async function allPairs(
   if (problem.degree === 1) {
     const A = await entriesOf(task, 0, ONE);
     const B = problem.hasB ? await entriesOf(task, 1, complex(-1)) : undefined;
-    const { values, vectors, leftVectors } = await eig(A, { B, ...options, left: true, backend: 'cpu' });
+    const { values, vectors, leftVectors } = await eigUnitary(A, { B, ...options, left: true });
     const X = PackedMatrix.fromDense(vectors as DenseMatrix);
     return { values, vector: (j) => X.columns(j), left: leftVectors && PackedMatrix.fromDense(leftVectors) };
   }

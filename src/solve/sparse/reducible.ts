@@ -14,8 +14,8 @@ import type { Problem } from '../../problem/problem.js';
 import { reportProgress } from '../../problem/progress.js';
 import type { Outcome, Task } from '../../problem/task.js';
 import type { Steps } from '../../run/pacer.js';
-import { eigSync } from '../eig/eig.js';
 import type { EigResult } from '../eig/input.js';
+import { eigUnitarySync } from '../eig/unitary.js';
 import { bestOfAll, DENSE } from './dense.js';
 import type { Method } from './method.js';
 import type { Setting } from './setting.js';
@@ -46,7 +46,7 @@ function solveBlock(
 ): Pick<EigResult, 'values' | 'vectors' | 'leftVectors'> {
   const [A, B] = form.coefficients.map((M, i) => blockOf(M, unknowns, (i === 0 ? 1 : -1) * form.scales[i]));
   if (unknowns.length === 1 && !vectors && abs(B.get(0)) > 0) return { values: [div(A.get(0), B.get(0))] };
-  return eigSync(A.toDense(), { B: hasB ? B.toDense() : undefined, vectors, left: vectors });
+  return eigUnitarySync(A.toDense(), { B: hasB ? B.toDense() : undefined, vectors, left: vectors });
 }
 
 /** Completes x, which is set in the component `first`, to a null vector of T. */
