@@ -7,7 +7,8 @@
 import { continuationOf } from '../arnoldi/continuation.js';
 import { Decomposition } from '../arnoldi/decomposition.js';
 import { Transform } from '../arnoldi/transform.js';
-import { randomize } from '../backend/blocks.js';
+import { randomize, transfer } from '../backend/blocks.js';
+import type { Block } from '../backend/workspace.js';
 import { product } from '../dense/gemm.js';
 import { minus, scaled } from '../dense/packed-algebra.js';
 import type { Eigenpairs } from '../dense/partial-schur.js';
@@ -40,18 +41,26 @@ export async function sampleLeftLengths(
   const U = pairs.vectors.cols === k ? solveLinear(pairs.vectors, PackedMatrix.identity(k, 'real')) : undefined;
   const most = Math.min(MOST_STEPS, problem.size * problem.degree - k - 1);
   if (!U || most < STRIDE || (inverse.field === 'complex' && basis.field === 'real')) return [];
+  // The run goes to where the factors are.
+  const there = { ...task, workspace: inverse.device ?? workspace };
+  const moved = async (X: Block): Promise<Block> => {
+    const copy = inverse.device?.allocate(X.rows, X.cols, X.field, 'wide');
+    if (copy) await transfer(workspace, X, there.workspace, copy);
+    return copy ?? X;
+  };
   let krylov: Decomposition | undefined;
   if (!continuation) {
-    krylov = new Decomposition(task, basis.field);
+    krylov = new Decomposition(there, basis.field);
     await krylov.reserve(k + most);
-    await krylov.adopt(basis);
-    continuation = continuationOf(task, krylov, new Transform(task, inverse.shift, inverse));
+    await krylov.adopt(await moved(basis));
+    continuation = continuationOf(there, krylov, new Transform(task, inverse.shift, inverse));
   }
   const v = workspace.allocate(problem.size, 1, basis.field, 'wide');
   randomize(workspace, v, random);
   await monitor.pacer.run(weights.scale(v));
-  await inverse.apply(workspace, v, v);
-  const start = await continuation.begin(v, most);
+  const z = await moved(v);
+  await inverse.apply(there.workspace, z, z);
+  const start = await continuation.begin(z, most);
   workspace.free(v);
 
   let samples: (number | undefined)[] = wanted.map(() => undefined);
