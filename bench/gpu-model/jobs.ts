@@ -2,6 +2,7 @@
 import { type Complex, eigBatch, eigs, polyeigs, type RunOptions, type Stats } from '../../src/index.js';
 import { quantumDot } from '../../src/models/index.js';
 import { Random } from '../../src/run/random.js';
+import { composite } from '../../test/support/diffusion.js';
 import { spinChain } from '../../test/support/spin-chain.js';
 import { forgetAnalysis, resonatorNamed } from '../sparse/problems.js';
 
@@ -76,6 +77,13 @@ export const JOBS: Record<string, Job> = {
     prepare() {
       const dot = quantumDot({ cells: 64 });
       return (options) => polyeigs(dot.coefficients, { ...dot.options, k: 6, ...options }).then(answerOf);
+    },
+  },
+  composite: {
+    targets: [0.3, 0.7, 0.45],
+    prepare() {
+      const A = composite(100);
+      return (options) => eigs(A, { k: 6, which: 'SR', ...options }).then(answerOf);
     },
   },
   'resonator-500x2': resonatorJob('500x2', [0.5, 0.9, 0.7]),

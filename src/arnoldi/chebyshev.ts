@@ -54,7 +54,7 @@ class ChebyshevFilter extends Transform {
     workspace.copy(x, term(0));
     for (let j = 1; j <= degree; j++) {
       const factor = (j === 1 ? 1 : 2) / halfWidth;
-      fused.recur(factor, A, factor * centre * identity, term(j - 1), j === 1 ? 0 : -1, term(j));
+      fused.recur(factor, A, factor * centre * identity, term(j - 1), j === 1 ? 0 : -1, term(j), term(j));
     }
     monitor.countMatvecs(problem.field, { cols: degree, field: x.field });
     workspace.free(work);

@@ -55,8 +55,8 @@ export interface FusedSteps {
   inner(V: Block, u: Block, w: Block, c: Block, form: Form, extras?: { probe?: Block; diagonal?: Block }): void;
   /** yₖ ← axₖ + byₖ for two pairs of columns, which are not empty; normSquared ← y₀ᴴy₀. */
   blend(a: Block, x: readonly Block[], b: Block, y: readonly Block[], normSquared: Block): void;
-  /** Y ← (αM + γI)X + βY, for a square M and an α other than zero: a step of a three-term recurrence. */
-  recur(alpha: number, M: StoredMatrix, gamma: number, X: Block, beta: number, Y: Block): void;
+  /** Y ← (αM + γI)X + βB, where B may be Y: a step of a smoother, or of a three-term recurrence. With a γ, M is square. */
+  recur(alpha: number, M: StoredMatrix, gamma: number, X: Block, beta: number, B: Block, Y: Block): void;
   /** p ← (z − less) + βp. */
   direct(z: Block, less: Combination | undefined, beta: Block, p: Block): void;
   /** `Workspace.advance` with q − less for q. */
@@ -105,6 +105,8 @@ export interface Workspace {
   store(matrix: SparseMatrix, scale: number): StoredMatrix;
   /** `store` in steps, from a workspace that does the work at once and does not queue it. */
   storeSteps?(matrix: SparseMatrix, scale: number): Steps<StoredMatrix>;
+  /** On a device: holds diag(left) · matrix · diag(right) for narrow products alone, in two thirds of the memory. */
+  storeNarrow?(matrix: SparseMatrix, left: Float64Array, right: Float64Array): StoredMatrix;
   /** On a device: holds a copy of the factors. The CPU solves with them where they lie. */
   storeSubdomains?(factors: SubdomainFactors): SubdomainSolver;
   /** Frees everything. */

@@ -36,6 +36,26 @@ export function subtract(scope: Scope, V: Block, C: PackedMatrix, W: Block): voi
 }
 
 /**
+ * From [V W]ᴴW for an orthonormal V, the C for which [V W]C is orthonormal, orthogonal to V, and spans the rest of W.
+ * Unless it `isFinal`, it cancels so much that a second pass must follow. There is none for a W that is nearly dependent.
+ */
+export function orthonormalizingChange(gram: PackedMatrix, roundoff: number): { C: PackedMatrix; isFinal: boolean } | undefined {
+  const [{ rows, cols, field }, old] = [gram, gram.rows - gram.cols];
+  const unit = PackedMatrix.identity(cols, field);
+  for (let j = 0; j < cols; j++) unit.place(0, j, scaled(gram.get(old + j, j).re ** -0.5, unit.columns(j)));
+  const along = gram.part(0, 0, old, cols);
+  const rest = product(unit, product(minus(gram.part(old, 0, cols, cols), 1, product(along, along, 'adjoint')), unit));
+  if (!Number.isFinite(frobenius(rest))) return undefined;
+  const { values: squares, vectors: U } = hermitianEigen(rest);
+  if (!(squares[0] > Math.sqrt(roundoff))) return undefined;
+  for (const [j, square] of squares.entries()) U.place(0, j, scaled(square ** -0.5, U.columns(j)));
+  const [C, own] = [new PackedMatrix(rows, cols, field), product(unit, U)];
+  C.place(0, 0, scaled(-1, product(along, own)));
+  C.place(old, 0, own);
+  return { C, isFinal: squares[0] > WELL_CONDITIONED };
+}
+
+/**
  * Makes `block` orthonormal, and orthogonal to the orthonormal V. It was V·along + [its first R.rows columns]·R. `scale`
  * is its size before any earlier projection, or 0. The image of the result is left where `applyMetric` puts it.
  */

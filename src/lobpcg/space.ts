@@ -2,13 +2,13 @@
 // orthonormal in the plain inner product, so B may be singular. No image under A or B is kept: residuals come from fresh
 // products, which cost less than updating the images would, and gather no rounding errors.
 
-import { combineWith, innerProducts, transformWith } from '../backend/blocks.js';
+import { combineWith, transformWith } from '../backend/blocks.js';
 import { Scope } from '../backend/scope.js';
 import type { Block } from '../backend/workspace.js';
 import { product } from '../dense/gemm.js';
 import { beside, frobenius, orthonormalBasis, padded, scaled } from '../dense/packed-algebra.js';
 import { hermitianEigen, pickColumns } from '../dense/projected.js';
-import { orthonormalizeBlock } from '../krylov/svqb.js';
+import { orthonormalizeBlock, orthonormalizingChange, subtract } from '../krylov/svqb.js';
 import { complex, ZERO } from '../matrix/complex.js';
 import { PackedMatrix } from '../matrix/packed-matrix.js';
 import type { Task } from '../problem/task.js';
@@ -32,6 +32,10 @@ export class LobpcgSpace {
   private A: PackedMatrix;
   private B: PackedMatrix;
   private storage: Block;
+  /** The basis after the locked columns is those of the storage times this, between an expansion and its restart. */
+  private pending: PackedMatrix | undefined;
+  /** Whether the last expansion did. The next is then likely to, and spares its first pass the products. */
+  private tookTwoPasses: boolean = false;
   private work: Block;
   private lowest: number[] = [];
   private readonly scope: Scope;
@@ -68,26 +72,83 @@ export class LobpcgSpace {
     return this.work.columns(0, count);
   }
 
-  /** Takes in what is new in so many next columns, and gives the number of dimensions gained. */
+  /** Takes in what is new in so many next columns, and gives the number of dimensions gained. A pass is one readback. */
   async expand(count: number): Promise<number> {
-    const { problem, workspace, monitor } = this.task;
-    const plain = { scope: this.scope, pacer: monitor.pacer, applyMetric: (X: Block) => X };
+    const { workspace, monitor } = this.task;
+    const { locked, size, scope } = this;
+    if (this.pending) {
+      await monitor.pacer.run(transformWith(workspace, this.storage.columns(locked, size - locked), this.pending));
+      this.pending = undefined;
+    }
+    for (let pass = 0; count > 0 && pass < 2; pass++) {
+      const images = pass > 0 || !this.tookTwoPasses;
+      const [gram, ...columns] = await this.project(count, { gram: true, images });
+      const change = orthonormalizingChange(gram, scope.roundoff);
+      if (pass === 0) this.tookTwoPasses = !change?.isFinal;
+      if (!change) break;
+      if (change.isFinal) {
+        this.extend(images ? columns : await this.project(count, { images: true }));
+        this.postpone(gram, change.C);
+        return count;
+      }
+      combineWith(workspace, this.storage.columns(0, size + count), change.C, this.scratch(count));
+      workspace.copy(this.scratch(count), this.next(count));
+    }
+    const plain = { scope, pacer: monitor.pacer, applyMetric: (X: Block) => X };
     const added = (await orthonormalizeBlock(plain, this.basis, this.next(count), 0)).R.rows;
-    const [W, image, old] = [this.next(added), this.scratch(added), this.size];
-    this.size += added;
-    const extended = async (H: PackedMatrix): Promise<PackedMatrix> => {
-      const column = await innerProducts(workspace, this.basis, image, 'sesquilinear');
-      const whole = padded(H, this.size, this.size);
-      whole.place(old, 0, product(column, PackedMatrix.identity(this.size, 'real'), 'adjoint'));
+    this.extend(await this.project(added, { images: true }));
+    return added;
+  }
+
+  /** The last columns of the basis become basis · C. Only their parts along locked vectors go now: the restart does the rest. */
+  private postpone(gram: PackedMatrix, C: PackedMatrix): void {
+    const { locked, size, storage } = this;
+    subtract(this.scope, storage.columns(0, locked), gram.part(0, 0, locked, C.cols), storage.columns(size - C.cols, C.cols));
+    const change = PackedMatrix.identity(size, C.field);
+    change.place(0, size - C.cols, C);
+    this.changePencil(change);
+    this.pending = change.part(locked, locked, size - locked, size - locked);
+  }
+
+  /** For the next columns W and the basis V: [V W]ᴴW if that is wanted, and then [V W]ᴴAW and, if there is a B, [V W]ᴴBW. */
+  private async project(count: number, wanted: { gram?: boolean; images: boolean }): Promise<PackedMatrix[]> {
+    const { problem, workspace } = this.task;
+    const [whole, W, image] = [this.storage.columns(0, this.size + count), this.next(count), this.scratch(count)];
+    const sums: Block[] = [];
+    const sum = (X: Block): void => {
+      sums.push(this.scope.allocate(whole.cols, count));
+      workspace.inner(whole, X, sums[sums.length - 1], 'sesquilinear');
+    };
+    if (wanted.gram) sum(W);
+    if (wanted.images) {
+      await problem.apply(workspace, [complex(this.sense), ZERO], W, image);
+      sum(image);
+    }
+    if (wanted.images && problem.hasB) {
+      await problem.applyB(workspace, W, image);
+      sum(image);
+    }
+    const columns = await workspace.read(...sums);
+    for (const block of sums) this.scope.free(block);
+    return columns;
+  }
+
+  /** Borders A, and B if there is one, with these new columns. */
+  private extend([A, B]: PackedMatrix[]): void {
+    const [old, size] = [this.size, A.rows];
+    const extended = (H: PackedMatrix, column: PackedMatrix): PackedMatrix => {
+      const whole = padded(H, size, size);
+      whole.place(old, 0, product(column, PackedMatrix.identity(size, 'real'), 'adjoint'));
       whole.place(0, old, column);
       return whole;
     };
-    await problem.apply(workspace, [complex(this.sense), ZERO], W, image);
-    this.A = await extended(this.A);
-    if (!problem.hasB) return added;
-    await problem.applyB(workspace, W, image);
-    this.B = await extended(this.B);
-    return added;
+    [this.size, this.A] = [size, extended(this.A, A)];
+    if (B) this.B = extended(this.B, B);
+  }
+
+  private changePencil(change: PackedMatrix): void {
+    this.A = product(change, product(this.A, change), 'adjoint');
+    if (this.task.problem.hasB) this.B = product(change, product(this.B, change), 'adjoint');
   }
 
   /** The Ritz pairs that the locked columns hold, then the others, each ascending. Nothing if the pencil has no lowest. */
@@ -120,11 +181,12 @@ export class LobpcgSpace {
     );
     steps.place(0, 0, new PackedMatrix(this.current, steps.cols, steps.field));
     const C = orthonormalBasis(beside(X, steps), Math.sqrt(Number.EPSILON));
-    await task.monitor.pacer.run(transformWith(task.workspace, this.storage.columns(locked, size - locked), C));
+    const stored = this.pending ? product(this.pending, C) : C;
+    await task.monitor.pacer.run(transformWith(task.workspace, this.storage.columns(locked, size - locked), stored));
+    this.pending = undefined;
     const change = padded(PackedMatrix.identity(locked, C.field), size, locked + C.cols);
     change.place(locked, locked, C);
-    this.A = product(change, product(this.A, change), 'adjoint');
-    if (task.problem.hasB) this.B = product(change, product(this.B, change), 'adjoint');
+    this.changePencil(change);
     [this.size, this.current] = [change.cols, Math.min(count, C.cols)];
     const kept = product(change, vectors.columns(0, locked + count), 'adjoint');
     for (let j = 0; j < kept.cols; j++) kept.place(0, j, scaled(1 / frobenius(kept.columns(j)), kept.columns(j)));

@@ -36,6 +36,14 @@ export interface TileArrays {
   tails: Float32Array<ArrayBuffer>;
 }
 
+export interface Stretch extends TileArrays {
+  /** Whether an entry is too large for f32. */
+  overflows: boolean;
+}
+
+/** A factor for the whole matrix, or one for each row and each column. */
+export type Scaling = number | { left: Float64Array; right: Float64Array };
+
 export interface TilePlan {
   firstRow: number;
   rowCount: number;
@@ -47,7 +55,7 @@ export interface TilePlan {
   longSize: number;
   pieceCount: number;
   /** Packs the arrays, in consecutive stretches of a step's work each. */
-  stretches(): Generator<TileArrays>;
+  stretches(): Generator<Stretch>;
 }
 
 /** The entries of row i that lie in a range of columns are numbers starts[i] to ends[i] − 1. */
@@ -121,37 +129,48 @@ function* grouped(slices: Iterable<Slice>, capacity: number): Generator<Slice[]>
   if (group.length > 0) yield group;
 }
 
-/** The stretch of a tile's arrays that these slices take, after `before` places and pieces. */
-function pack(
-  matrix: SparseMatrix,
-  scale: number,
-  panel: Panel,
-  slices: Slice[],
-  before: { size: number; pieceCount: number },
-): TileArrays {
-  const { starts, ends, firstCol } = panel;
-  const { firstRow, rowCount, size } = extentOf(slices);
-  const parts = matrix.im ? [matrix.re, matrix.im] : [matrix.re];
-  const rows = new Uint32Array(2 * rowCount);
-  const pieces: number[] = [];
-  const columns = new Uint32Array(size);
-  const heads = new Float32Array(size * parts.length);
-  const tails = new Float32Array(heads.length);
+interface Source {
+  matrix: SparseMatrix;
+  scale: Scaling;
+  hasTails: boolean;
+}
 
-  /** Copies row i to the places first, first + step, …, and returns the next. */
-  function place(i: number, first: number, step: number): number {
-    let at = first - before.size;
-    for (let p = starts[i]; p < ends[i]; p++, at += step) {
-      columns[at] = matrix.colIndex[p] - firstCol;
-      for (let part = 0, word = at * parts.length; part < parts.length; part++, word++) {
-        const value = scale * parts[part][p];
-        heads[word] = value;
-        tails[word] = value - heads[word];
-      }
-    }
-    return at + before.size;
+/** Copies row i to the places at, at + step, …, and returns the next. As a closure it would take twice as long. */
+function placeRow({ matrix, scale, hasTails }: Source, panel: Panel, i: number, to: Stretch, at: number, step: number): number {
+  const { colIndex, re, im } = matrix;
+  const { columns, heads, tails } = to;
+  const { firstCol } = panel;
+  const factor = typeof scale === 'number' ? scale : scale.left[i];
+  const right = typeof scale === 'number' ? undefined : scale.right;
+  let size = 0;
+  for (let p = panel.starts[i], end = panel.ends[i]; p < end; p++, at += step) {
+    const weight = right ? factor * right[colIndex[p]] : factor;
+    const word = im ? 2 * at : at;
+    columns[at] = colIndex[p] - firstCol;
+    heads[word] = weight * re[p];
+    size += Math.abs(heads[word]);
+    if (hasTails) tails[word] = weight * re[p] - heads[word];
+    if (!im) continue;
+    heads[word + 1] = weight * im[p];
+    size += Math.abs(heads[word + 1]);
+    if (hasTails) tails[word + 1] = weight * im[p] - heads[word + 1];
   }
+  if (size === Number.POSITIVE_INFINITY) to.overflows = true;
+  return at;
+}
 
+/** The stretch of a tile's arrays that these slices take, after `before` places and pieces. */
+function pack(source: Source, panel: Panel, slices: Slice[], before: { size: number; pieceCount: number }): Stretch {
+  const { starts, ends } = panel;
+  const { firstRow, rowCount, size, pieceCount } = extentOf(slices);
+  const [rows, pieces, columns] = [2 * rowCount, 2 * pieceCount, size].map((length) => new Uint32Array(length));
+  const heads = new Float32Array(source.matrix.im ? 2 * size : size);
+  const tails = new Float32Array(source.hasTails ? heads.length : 0);
+  const stretch = { rows, pieces, columns, heads, tails, overflows: false };
+  const place = (i: number, first: number, step: number): number =>
+    before.size + placeRow(source, panel, i, stretch, first - before.size, step);
+
+  let piece = 0;
   let base = before.size;
   for (const slice of slices) {
     let next = base + SLICE * slice.width;
@@ -163,14 +182,14 @@ function pack(
         continue;
       }
       const end = place(i, next, 1);
-      rows[record] = LONG_ROW + before.pieceCount + pieces.length / 2;
+      rows[record] = LONG_ROW + before.pieceCount + piece;
       for (; next < end; next = Math.min(end, next + PIECE_LENGTH))
-        pieces.push(next, Math.min(end, next + PIECE_LENGTH));
-      rows[record + 1] = before.pieceCount + pieces.length / 2;
+        pieces.set([next, Math.min(end, next + PIECE_LENGTH)], 2 * piece++);
+      rows[record + 1] = before.pieceCount + piece;
     }
     base += slice.size;
   }
-  return { rows, pieces: Uint32Array.from(pieces), columns, heads, tails };
+  return stretch;
 }
 
 function* panelsOf({ rows, cols, rowPtr, colIndex }: SparseMatrix, width: number): Generator<Panel> {
@@ -194,14 +213,14 @@ function* slicesOf(panel: Panel, capacity: number): Generator<Slice> {
 }
 
 /** The tiles of scale · matrix, one range of columns after another. `bindingBytes` is at least 16 KiB. */
-export function* tilesOf(matrix: SparseMatrix, scale: number, bindingBytes: number): Generator<TilePlan> {
+export function* tilesOf(matrix: SparseMatrix, scale: Scaling, bindingBytes: number, hasTails: boolean = true): Generator<TilePlan> {
   const capacity = Math.min(MAX_TILE_ENTRIES, Math.floor(bindingBytes / ELEMENT_BYTES));
   for (const panel of panelsOf(matrix, Math.floor((capacity * ELEMENT_BYTES) / LARGEST_ENTRY_BYTES))) {
     for (const slices of grouped(slicesOf(panel, capacity), capacity)) {
-      function* stretches(): Generator<TileArrays> {
+      function* stretches(): Generator<Stretch> {
         const before = { size: 0, pieceCount: 0 };
         for (const group of grouped(slices, STEP)) {
-          const arrays = pack(matrix, scale, panel, group, before);
+          const arrays = pack({ matrix, scale, hasTails }, panel, group, before);
           before.size += arrays.columns.length;
           before.pieceCount += arrays.pieces.length / 2;
           yield arrays;

@@ -10,8 +10,8 @@ import type { DeviceMemory } from './device-memory.js';
 import { type Dispatch, gridOf, type Kernel, MAX_GROUPS, type Operand } from './dispatch.js';
 import { bytesIn, entryBytes, type Format, productFlops } from './format.js';
 import { overflow, reduction, sparseEntries, sparsePieces, sparseRows } from './generated/shaders.js';
-import { LONG_ROW, SLICE, type TileArrays, type TilePlan, tilesOf } from './sparse-layout.js';
-import { copy, rescale } from './vector-steps.js';
+import { LONG_ROW, type Scaling, SLICE, type Stretch, type TileArrays, type TilePlan, tilesOf } from './sparse-layout.js';
+import { axpby, copy, rescale } from './vector-steps.js';
 
 const SPARSE_ROWS: Kernel = { name: 'sparse-rows', sources: [sparseEntries, sparseRows] };
 const SPARSE_PIECES: Kernel = { name: 'sparse-pieces', sources: [overflow, reduction, sparseEntries, sparsePieces] };
@@ -24,6 +24,11 @@ export interface Tile extends Omit<TilePlan, 'stretches'> {
   pieces: Operand;
   /** There are no tails where f32 holds every entry exactly, as it does small whole numbers and halves. */
   entries: { Columns: Operand; Heads: Operand; Tails: Operand | undefined };
+}
+
+interface Terms {
+  gamma: number;
+  B: GpuBlock;
 }
 
 /** A table of index pairs, from pair number `first` on. */
@@ -39,8 +44,16 @@ export class GpuMatrix implements StoredMatrix {
     readonly panels: Tile[][],
   ) {}
 
-  /** Y ← (αM + γI)X + βY. With a γ, α is not zero. */
-  multiply(alpha: Complex, X: GpuBlock, beta: number, Y: GpuBlock, gamma: number = 0): void {
+  /** Y ← (αM + γI)X + βB, in one pass if a binding holds a whole column of X. */
+  recur(alpha: number, gamma: number, X: GpuBlock, beta: number, B: GpuBlock, Y: GpuBlock): void {
+    const isOnePass = alpha !== 0 && this.panels[0]?.[0].colCount === this.cols;
+    if (!(isOnePass || beta === 0 || B.isSameAs(Y))) copy(this.memory, B, Y);
+    this.multiply(complex(alpha), X, beta, Y, isOnePass ? { gamma, B } : undefined);
+    if (!isOnePass && gamma !== 0) axpby(this.memory, gamma, X, 1, Y);
+  }
+
+  /** Y ← αMX + βY. Only a matrix of one panel takes the `terms` of `recur`. */
+  multiply(alpha: Complex, X: GpuBlock, beta: number, Y: GpuBlock, terms?: Terms): void {
     const { memory } = this;
     if (this.panels.length === 0 || (alpha.re === 0 && alpha.im === 0)) {
       rescale(memory, beta, Y);
@@ -53,8 +66,7 @@ export class GpuMatrix implements StoredMatrix {
         const x = this.inOneSlab(X.part(firstCol, j, colCount, cols));
         for (const tile of tiles) {
           const rowsOf = (block: GpuBlock): GpuBlock => block.part(tile.firstRow, j, tile.rowCount, cols);
-          const shift = firstCol === 0 && gamma !== 0 ? { gamma, own: rowsOf(X) } : undefined;
-          this.multiplyTile(alpha, tile, x, firstCol === 0 ? beta : 1, rowsOf(Y), shift);
+          this.multiplyTile(alpha, tile, x, firstCol === 0 ? beta : 1, rowsOf(Y), terms && { ...terms, B: rowsOf(terms.B) });
         }
       });
     }
@@ -68,14 +80,13 @@ export class GpuMatrix implements StoredMatrix {
     return gathered;
   }
 
-  /** `shift` has the rows of the whole X that go with Y's. */
   private multiplyTile(
     alpha: Complex,
     tile: Tile,
     X: GpuBlock,
     beta: number,
     Y: GpuBlock,
-    shift?: { gamma: number; own: GpuBlock },
+    terms?: Terms,
   ): void {
     const { memory } = this;
     const { cols } = X;
@@ -105,7 +116,7 @@ export class GpuMatrix implements StoredMatrix {
         ...workOn((tile.longSize * count) / tile.pieceCount, 0),
       });
     });
-    forEachBand(shift ? [Y, shift.own] : [Y], ([y, own], first) => {
+    forEachBand([Y, terms?.B ?? Y], ([y, b], first) => {
       memory.queue.dispatch({
         kernel: SPARSE_ROWS,
         format: Y,
@@ -115,12 +126,13 @@ export class GpuMatrix implements StoredMatrix {
           Rows: from(tile.rows, first),
           Sums: sums.isEmpty ? undefined : sums.operand,
           X: X.operand,
-          Own: own?.operand,
+          B: b.isSameAs(y) ? undefined : b.operand,
         },
         writes: { Y: y.operand },
         a: alpha,
         b: complex(beta),
-        c: shift?.gamma,
+        c: terms?.gamma,
+        depth: tile.firstRow + first,
         rows: y.rows,
         cols,
         groups: gridOf(y.rows),
@@ -136,11 +148,11 @@ export class GpuMatrix implements StoredMatrix {
 function* fill(
   queue: CommandQueue,
   targets: Record<keyof TileArrays, Operand | undefined>,
-  stretches: Iterable<TileArrays>,
+  stretches: Iterable<Stretch>,
 ): Steps {
   const filled = { rows: 0, pieces: 0, columns: 0, heads: 0, tails: 0 };
   for (const arrays of stretches) {
-    if (arrays.heads.includes(Number.POSITIVE_INFINITY) || arrays.heads.includes(Number.NEGATIVE_INFINITY)) {
+    if (arrays.overflows) {
       queue.errors.fail(new DeviceFault('The entries of a matrix exceed the range of WebGPU’s f32.'));
     }
     for (const name of Object.keys(filled) as (keyof TileArrays)[]) {
@@ -157,10 +169,10 @@ function isExactInSingle(values: Float64Array | undefined, scale: number): boole
   return true;
 }
 
-export function storeMatrix(memory: DeviceMemory, matrix: SparseMatrix, scale: number): GpuMatrix {
+export function storeMatrix(memory: DeviceMemory, matrix: SparseMatrix, scale: Scaling): GpuMatrix {
   const { queue } = memory;
   const values: Format = { field: matrix.isComplex ? 'complex' : 'real', precision: 'narrow' };
-  const hasTails = !(isExactInSingle(matrix.re, scale) && isExactInSingle(matrix.im, scale));
+  const hasTails = typeof scale === 'number' && !(isExactInSingle(matrix.re, scale) && isExactInSingle(matrix.im, scale));
   const operand = (count: number, format: Operand['format']): Operand => {
     return {
       buffer: queue.createBuffer(count * (format === 'index' ? 4 : entryBytes(format))),
@@ -170,7 +182,7 @@ export function storeMatrix(memory: DeviceMemory, matrix: SparseMatrix, scale: n
     };
   };
   const panels: Tile[][] = [];
-  for (const { stretches, ...shape } of tilesOf(matrix, scale, memory.bindingBytes)) {
+  for (const { stretches, ...shape } of tilesOf(matrix, scale, memory.bindingBytes, hasTails)) {
     if (shape.firstRow === 0) panels.push([]);
     // The first panel also applies β, so it needs even its empty tiles.
     if (shape.firstCol > 0 && shape.size === 0) continue;

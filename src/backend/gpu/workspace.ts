@@ -31,8 +31,8 @@ export class GpuWorkspace implements Workspace {
       inner(this.memory, V, w, c, form, { ...extras, u }),
     blend: (a: GpuBlock, x: GpuBlock[], b: GpuBlock, y: GpuBlock[], sum: GpuBlock) =>
       blend(this.memory, a, x, b, y, sum),
-    recur: (alpha: number, M: GpuMatrix, gamma: number, X: GpuBlock, beta: number, Y: GpuBlock) =>
-      M.multiply(complex(alpha), X, beta, Y, gamma),
+    recur: (alpha: number, M: GpuMatrix, gamma: number, X: GpuBlock, beta: number, B: GpuBlock, Y: GpuBlock) =>
+      M.recur(alpha, gamma, X, beta, B, Y),
     direct: (z: GpuBlock, less: GpuCombination | undefined, beta: GpuBlock, p: GpuBlock) =>
       axpby(this.memory, 1, z, beta, p, less),
     advance: (
@@ -71,6 +71,10 @@ export class GpuWorkspace implements Workspace {
 
   store(matrix: SparseMatrix, scale: number): GpuMatrix {
     return storeMatrix(this.memory, matrix, scale);
+  }
+
+  storeNarrow(matrix: SparseMatrix, left: Float64Array, right: Float64Array): GpuMatrix {
+    return storeMatrix(this.memory, matrix, { left, right });
   }
 
   storeSubdomains(factors: SubdomainFactors): GpuSubdomains {

@@ -34,11 +34,16 @@ export class ResidentCycle implements Executor<StoredMatrix, Block> {
   }
 
   *store(M: SparseMatrix, left: Float64Array, right: Float64Array): Steps<StoredMatrix> {
-    return this.workspace.store(yield* scaleLines(M, left, right), 1);
+    const { workspace } = this;
+    return workspace.storeNarrow?.(M, left, right) ?? workspace.store(yield* scaleLines(M, left, right), 1);
   }
 
   step(a: number, M: StoredMatrix, x: Block, s: number, c: number, b: Block, y: Block): void {
     const { workspace } = this;
+    if (workspace.fused) {
+      workspace.fused.recur(a, M, s, x, c, b, y);
+      return;
+    }
     if (c !== 0 && b !== y) workspace.copy(b, y);
     workspace.multiply(complex(a), M, x, c, y);
     if (s !== 0) workspace.axpby(s, x, 1, y);

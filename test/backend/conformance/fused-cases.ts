@@ -40,15 +40,18 @@ export const fusedCases = {
 
   'a step of a three-term recurrence adds a multiple of its vector, also where the entries are exact in f32'(rig) {
     const { ws } = rig;
-    const matrix = rig.sparse(1201, 1201, (i) => (i === 70 ? 700 : i % 7));
-    for (const value of [undefined, (part) => Math.round(8 * part) / 8]) {
+    // With bindings of 16 KiB, the larger matrix has two panels, and the smaller one panel of several tiles.
+    for (const [n, value] of [[1201, undefined], [1001, undefined], [1001, (part) => Math.round(8 * part) / 8]]) {
+      const matrix = rig.sparse(n, n, (i) => (i === 70 ? 700 : i % 7));
       const M = ws.store(
         thinned(matrix, () => true, value),
         1,
       );
-      const [X, Y] = [rig.block(1201, 2, { size: 2 }), rig.block(1201, 2, { size: 2 })];
-      if (ws.fused) ws.fused.recur(0.3, M, -0.7, X, -1, Y);
+      const [X, Y] = [rig.block(n, 2, { size: 2 }), rig.block(n, 2, { size: 2 })];
+      const B = value ? Y : rig.block(n, 2, { size: 2 });
+      if (ws.fused) ws.fused.recur(0.3, M, -0.7, X, -1, B, Y);
       else {
+        if (B !== Y) ws.copy(B, Y);
         ws.multiply(number(0.3), M, X, -1, Y);
         ws.axpby(-0.7, X, 1, Y);
       }
