@@ -39,9 +39,9 @@ async function measureInNode(name: string): Promise<Measurement> {
 }
 
 const measureJob = (await requestAdapter()) ? measureInNode : measureInChrome;
-const rows: (string | number)[][] = [];
+const [rows, foreseen]: (string | number)[][][] = [[], []];
 for (const name of names) {
-  const { cpuSeconds, hostSeconds, deviceSeconds, traffic, kernels } = await measureJob(name);
+  const { cpuSeconds, hostSeconds, deviceSeconds, traffic, forecasts, kernels } = await measureJob(name);
   const shares = [0, ...deviceSeconds].map(
     (seconds, i) => `${((hostSeconds + seconds) / cpuSeconds).toFixed(2)} × (≤ ${JOBS[name].targets[i]})`,
   );
@@ -55,6 +55,8 @@ for (const name of names) {
     megabytes(bytesUploaded),
     megabytes(bytesRead),
   ]);
+  const choices = forecasts.map(({ webgpu, isTaken }) => `${formatSeconds(webgpu)}: ${isTaken ? 'device' : 'CPU'}`);
+  foreseen.push([name, ...(forecasts.length > 0 ? [formatSeconds(forecasts[0].cpu), ...choices] : ['–', 'CPU', 'CPU'])]);
   printTable(
     `The kernels of ${name}, modelled`,
     ['kernel', 'dispatches', 'integrated', 'discrete'],
@@ -76,3 +78,4 @@ printTable(
   ],
   rows,
 );
+printTable("What 'auto' foresees, and what it takes", ['job', 'CPU', 'integrated', 'discrete'], foreseen);

@@ -1,9 +1,10 @@
 // One job of the GPU model: on the CPU, once on a real device, and then replayed. It runs in Node and in a page.
+import { pays } from '../../src/backend/choice.js';
 import { requestAdapter } from '../../src/backend/gpu/adapter.js';
 import { DeviceState } from '../../src/backend/gpu/device-state.js';
 import { workOf } from '../../src/backend/gpu/dispatch.js';
-import { deviceSeconds, dispatchSeconds, MODEL_MACHINES, type Work } from '../../src/backend/gpu/model.js';
-import { type GpuStats, type RunOptions, WebGpuBackend } from '../../src/index.js';
+import { deviceSeconds, dispatchSeconds, type Machine, MODEL_MACHINES, type Work } from '../../src/backend/gpu/model.js';
+import { type GpuStats, type RunOptions, type Stats, WebGpuBackend } from '../../src/index.js';
 import { type Answer, type Call, JOBS, type Job } from './jobs.js';
 import { record, replaying } from './replay.js';
 
@@ -13,12 +14,13 @@ export interface Measurement {
   /** Modelled: on the integrated machine, and on the discrete. */
   deviceSeconds: number[];
   traffic: GpuStats;
+  /** What 'auto' foresees on each of the two machines, and whether it takes the device there. */
+  forecasts: (Stats['forecast'] & { isTaken: boolean })[];
   /** For each kernel, its dispatches and its modelled seconds on the two machines. */
   kernels: Record<string, number[]>;
 }
 
 const THREADS = 2;
-const RUNS = 3;
 const MACHINES = [MODEL_MACHINES.integrated, MODEL_MACHINES.discrete];
 
 function checkAgreement(answer: Answer, expected: Answer): void {
@@ -33,7 +35,8 @@ function checkAgreement(answer: Answer, expected: Answer): void {
 }
 
 /** A back end that has passed its self-test, which is no part of a job. */
-async function backendOn(device: GPUDevice): Promise<WebGpuBackend> {
+async function backendOn(device: GPUDevice, machine?: Machine): Promise<WebGpuBackend> {
+  DeviceState.of(device).rates = machine && Promise.resolve(machine);
   const backend = await WebGpuBackend.create({ device });
   (await backend.open()).release();
   return backend;
@@ -67,10 +70,16 @@ export async function measure(name: string, recorded?: ArrayBuffer[]): Promise<M
   const { stats } = await timed(job, call, backend);
   if (stats.backend !== 'webgpu' || !stats.gpu) throw new Error(`The job "${name}" did not end on the device.`);
 
+  await timed(job, call, 'cpu');
+
+  // After those two runs have warmed the code up, each time is the better of two.
   let [cpuSeconds, hostSeconds] = [Number.POSITIVE_INFINITY, Number.POSITIVE_INFINITY];
-  for (let run = 0; run < RUNS; run++) {
+  const forecasts: Measurement['forecasts'] = [];
+  for (const machine of MACHINES) {
     const cpu = await timed(job, call, 'cpu');
-    const replay = await timed(job, call, await backendOn(replaying(tape)));
+    const replay = await timed(job, call, await backendOn(replaying(tape), machine));
+    const { forecast } = replay.stats;
+    if (forecast) forecasts.push({ ...forecast, isTaken: pays(forecast) });
     if (replay.stats.gpu?.dispatches !== stats.gpu.dispatches) throw new Error('The replay left the recording.');
     checkAgreement(replay, cpu);
     [cpuSeconds, hostSeconds] = [Math.min(cpuSeconds, cpu.seconds), Math.min(hostSeconds, replay.seconds)];
@@ -84,5 +93,5 @@ export async function measure(name: string, recorded?: ArrayBuffer[]): Promise<M
     kernels[work.kernel] = terms.map((term, i) => term + (kernels[work.kernel]?.[i] ?? 0));
   }
   const seconds = MACHINES.map((machine) => deviceSeconds(machine, load));
-  return { cpuSeconds, hostSeconds, deviceSeconds: seconds, traffic: stats.gpu, kernels };
+  return { cpuSeconds, hostSeconds, deviceSeconds: seconds, traffic: stats.gpu, forecasts, kernels };
 }

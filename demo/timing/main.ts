@@ -20,13 +20,17 @@ function describe(adapter: Adapter | undefined): [title: string, note: string] {
   ];
 }
 
-function columnsOf({ rows, adapter }: Timings): Record<string, string[]> {
+function columnsOf({ rows, adapter, rates }: Timings): Record<string, string[]> {
   const onDevice = (cell: (gpu: NonNullable<Row['gpu']>, row: Row) => string): string[] =>
     rows.map((row) => (row.gpu ? cell(row.gpu, row) : row.failure ? 'failed' : '–'));
+  const predicted = (title: string, on: 'cpu' | 'webgpu'): Record<string, string[]> =>
+    rates ? { [title]: rows.map(({ forecast }) => (forecast ? formatSeconds(forecast[on]) : '–')) } : {};
   return {
     Work: rows.map(({ name }) => name),
     CPU: rows.map(({ cpu }) => formatSeconds(cpu)),
+    ...predicted('CPU, predicted', 'cpu'),
     [adapter?.isSoftware ? 'WebGPU (software)' : 'WebGPU']: onDevice(({ seconds }) => formatSeconds(seconds)),
+    ...predicted('WebGPU, predicted', 'webgpu'),
     'CPU / WebGPU': onDevice(({ seconds }, { cpu }) => (cpu / seconds).toPrecision(2)),
     Difference: onDevice(({ difference, agrees }) => `${formatResidual(difference)}, ${agrees ? 'agree' : 'DISAGREE'}`),
     Size: rows.map(({ size }) => size),
@@ -43,9 +47,15 @@ function bars({ name, cpu, gpu }: Row): HTMLElement {
   return html('div', {}, name, bar('CPU', cpu, 0), gpu ? bar('WebGPU', gpu.seconds, 1) : '');
 }
 
+function describeRates({ bandwidth, flops, workgroups, dispatchSeconds, readbackSeconds, transfers }: NonNullable<Timings['rates']>): string {
+  const giga = (rate: number): number => Number((rate / 1e9).toPrecision(2));
+  const sizes = `${giga(bandwidth)} GB/s and ${giga(flops)} GFLOP/s in f32, filled by ${Math.round(workgroups)} workgroups`;
+  return `Measured rates: ${sizes}; a dispatch ${formatSeconds(dispatchSeconds)}, a readback ${formatSeconds(readbackSeconds)}, transfers ${giga(transfers)} GB/s`;
+}
+
 /** In Markdown. */
 function reportOf(timings: Timings): string {
-  const { adapter, size, repeats, rows, planned, finished } = timings;
+  const { adapter, rates, work, size, repeats, rows, planned, finished } = timings;
   const columns = Object.entries(columnsOf(timings)).map(([title, cells]) => {
     const width = Math.max(title.length, ...cells.map(({ length }) => length));
     return [title, '-'.repeat(width), ...cells].map((cell) => cell.padEnd(width));
@@ -53,9 +63,10 @@ function reportOf(timings: Timings): string {
   return [
     ...(finished < planned ? [`- Partial: only ${finished} of the ${planned} trials have finished`] : []),
     `- ${describe(adapter)[0]}`,
+    ...(rates ? [`- ${describeRates(rates)}`] : []),
     `- CPU: ${navigator.hardwareConcurrency} logical cores, ${crossOriginIsolated ? 'threads allowed' : 'one thread'}`,
     `- Browser: ${navigator.userAgent}`,
-    `- ritzkit timing page, size ${size}, best of ${repeats}`,
+    `- ritzkit timing page, ${work}, size ${size}, best of ${repeats}`,
     ...rows.filter(({ failure }) => failure).map(({ name, failure }) => `- ${name}: ${failure}`),
     '',
     ...columns[0].map((_, i) => `| ${columns.map((cells) => cells[i]).join(' | ')} |`),
@@ -73,7 +84,7 @@ function draw(timings: Timings): void {
 
 copyOnClick(byId('copy'), byId('report'));
 void new Session<Awaited<ReturnType<typeof solve>>, Timings>({
-  solve: (context) => job({ size: field('size'), repeats: numberField('repeats') }, context),
+  solve: (context) => job({ work: field('work'), size: field('size'), repeats: numberField('repeats') }, context),
   preview: draw,
   draw,
 }).solve();

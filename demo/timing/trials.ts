@@ -1,4 +1,4 @@
-// The pieces of work that are timed. Each runs the same method on either back end.
+// The kernels and methods that are timed. Each runs the same method on either back end.
 import {
   type Complex,
   type ComplexVector,
@@ -45,7 +45,7 @@ export type Size = keyof typeof SIZES;
 
 const BATCH_ORDER = 8;
 const CORRECTIONS = 2;
-const TOLERANCES = { narrow: 1e-2, wide: 1e-9 };
+export const TOLERANCES = { narrow: 1e-2, wide: 1e-9 };
 
 /** Random complex symmetric matrices, one after another. */
 function symmetricMatrices(count: number, order: number): ComplexVector {
@@ -88,22 +88,22 @@ function innerSteps(
   return { name, size: `n = ${formatCount(points ** 2)}`, tolerance: TOLERANCES.narrow, run };
 }
 
-function batch(size: Size): Trial {
-  const count = SIZES[size].batch;
+/** Its time is divided by `per`. */
+export function batchTrial(name: string, count: number, order: number, per: number): Trial {
   async function run(options: RunOptions): Promise<Measurement> {
     const { values, stats } = await eigBatch(
-      { count, size: BATCH_ORDER, ...symmetricMatrices(count, BATCH_ORDER) },
+      { count, size: order, ...symmetricMatrices(count, order) },
       options,
     );
     return {
-      seconds: stats.seconds / count,
+      seconds: stats.seconds / per,
       values: Array.from(values.re, (re, p) => ({ re, im: values.im[p] })),
       stats,
     };
   }
   return {
-    name: 'Kernel: batched QL',
-    size: `${formatCount(count)} of order ${BATCH_ORDER}`,
+    name,
+    size: `${formatCount(count)} of order ${order}`,
     tolerance: TOLERANCES.wide,
     run,
   };
@@ -133,7 +133,7 @@ export function trialsFor(size: Size): Trial[] {
   return [
     innerSteps('Kernel: sparse product, COCG', size, 'cocg', 'jacobi'),
     innerSteps('Kernel: Gram–Schmidt, GMRES', size, 'gmres', 'jacobi'),
-    batch(size),
+    batchTrial('Kernel: batched QL', SIZES[size].batch, BATCH_ORDER, SIZES[size].batch),
     sparseSolve(size),
     denseSolve(size),
   ];

@@ -1,11 +1,12 @@
 // Times each trial on both back ends, and compares their answers.
-import { type Complex, EigenError, type RunOptions } from 'ritzkit';
+import { type Complex, EigenError, type RunOptions, type Stats, WebGpuBackend } from 'ritzkit';
 import { abs, distance } from '../math/complex.js';
 import { type Adapter, findAdapter } from '../run/adapter.js';
 import type { Context } from '../run/protocol.js';
 import { serve } from '../run/serve.js';
 import type { Summary } from '../run/summary.js';
 import { formatSeconds } from '../ui/format.js';
+import { jobsFor } from './jobs.js';
 import { type Measurement, type Size, type Trial, trialsFor } from './trials.js';
 
 export interface Row {
@@ -13,11 +14,17 @@ export interface Row {
   size: string;
   cpu: number;
   gpu?: { seconds: number; difference: number; agrees: boolean };
+  /** The model's seconds on each back end, with this device's rates. */
+  forecast?: Stats['forecast'];
   /** Why an adapter gave no time. */
   failure?: string;
 }
 
+export type Work = 'jobs' | 'kernels';
+
 export interface Timings {
+  work: Work;
+  rates?: Awaited<ReturnType<WebGpuBackend['measureRates']>>;
   adapter: Adapter | undefined;
   size: Size;
   repeats: number;
@@ -46,33 +53,50 @@ async function best(trial: Trial, warmUp: Trial, repeats: number, options: RunOp
 function compare(trial: Trial, cpu: Measurement, gpu: Measurement): Partial<Row> {
   if (gpu.stats.backend !== 'webgpu') return { failure: 'It could not stay on the device, and ended on the CPU.' };
   const difference = differenceOf(cpu.values, gpu.values);
-  return { gpu: { seconds: gpu.seconds, difference, agrees: difference <= trial.tolerance } };
+  return { gpu: { seconds: gpu.seconds, difference, agrees: difference <= trial.tolerance }, forecast: gpu.stats.forecast };
 }
 
-export async function solve(
-  request: { size: Size | 'auto'; repeats: number },
-  { signal, report }: Context<Timings>,
-): Promise<Timings & { summary: Summary }> {
-  const started = performance.now();
-  const adapter = await findAdapter();
-  const suited = adapter ? (adapter.isSoftware ? 'tiny' : 'medium') : 'small';
-  const [size, { repeats }] = [request.size === 'auto' ? suited : request.size, request];
-  const [trials, warmUps] = [trialsFor(size), trialsFor('tiny')];
-  const timings: Timings = { adapter, size, repeats, rows: [], planned: trials.length, finished: 0 };
+async function timeAll(timings: Timings, backend: WebGpuBackend | undefined, { signal, report }: Context<Timings>): Promise<void> {
+  const { work, size, repeats } = timings;
+  const [trials, warmUps] = ([size, 'tiny'] as const).map(work === 'jobs' ? jobsFor : trialsFor);
+  timings.planned = trials.length;
+  if (backend && work === 'jobs') {
+    report({ stage: { name: 'Measuring the device’s rates' } });
+    // Without rates there are no predictions, but the times can still be taken.
+    timings.rates = await backend.measureRates().catch(() => undefined);
+  }
   for (const [t, trial] of trials.entries()) {
     timings.finished = t;
     report({ preview: timings, stage: { name: `${trial.name}, on the CPU` } });
     const cpu = await best(trial, warmUps[t], repeats, { backend: 'cpu', signal });
     const row: Row = { name: trial.name, size: trial.size, cpu: cpu.seconds };
     timings.rows.push(row);
-    if (!adapter) continue;
+    if (!backend) continue;
     report({ preview: timings, stage: { name: `${trial.name}, on WebGPU` } });
     try {
-      Object.assign(row, compare(trial, cpu, await best(trial, warmUps[t], repeats, { backend: 'webgpu', signal })));
+      Object.assign(row, compare(trial, cpu, await best(trial, warmUps[t], repeats, { backend, signal })));
     } catch (error) {
       if (!(error instanceof EigenError)) throw error;
       row.failure = error.message;
     }
+  }
+  timings.finished = trials.length;
+}
+
+export async function solve(
+  request: { work: Work; size: Size | 'auto'; repeats: number },
+  context: Context<Timings>,
+): Promise<Timings & { summary: Summary }> {
+  const started = performance.now();
+  const adapter = await findAdapter();
+  const suited = adapter ? (adapter.isSoftware ? 'tiny' : 'medium') : 'small';
+  const size = request.size === 'auto' ? suited : request.size;
+  const timings: Timings = { ...request, adapter, size, rows: [], planned: 0, finished: 0 };
+  const backend = adapter && (await WebGpuBackend.create());
+  try {
+    await timeAll(timings, backend, context);
+  } finally {
+    backend?.dispose();
   }
   const warnings = timings.rows.flatMap(({ name, gpu, failure }) => {
     if (failure) return [{ message: `${name}: ${failure}` }];
@@ -81,7 +105,7 @@ export async function solve(
   const verdict = warnings.length === 0 ? 'The back ends agree on every trial.' : '';
   const headline = `Timed in ${formatSeconds((performance.now() - started) / 1000)}.`;
   const summary = { headline, detail: adapter ? verdict : 'Only the CPU could be timed.', warnings };
-  return { ...timings, finished: trials.length, summary };
+  return { ...timings, summary };
 }
 
 serve(solve);

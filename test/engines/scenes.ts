@@ -1,5 +1,5 @@
 // What each engine runs. A scene throws if it fails.
-import { eig, eigs, Jdcs, WebGpuBackend } from 'ritzkit';
+import { eig, eigs, Jdcs, SparseMatrix, WebGpuBackend } from 'ritzkit';
 import { resonator } from 'ritzkit/models';
 import { gemmModule } from '../../src/backend/cpu/generated/gemm.js';
 import { Heap } from '../../src/backend/cpu/heap.js';
@@ -10,8 +10,11 @@ import { passesWideTest } from '../../src/backend/gpu/self-test.js';
 import { GpuWorkspace } from '../../src/backend/gpu/workspace.js';
 import { CASE_NAMES, runCase } from '../backend/conformance/suite.js';
 import { solveBatch } from '../browser/pages/batch.js';
+import { countInnerStep } from '../browser/pages/inner-traffic.js';
 import { overflowingResults } from '../browser/pages/overflow.js';
 import { isAccurate } from '../support/batches.js';
+import { composite } from '../support/diffusion.js';
+import { spinChain } from '../support/spin-chain.js';
 import { randomSymmetric, worstError } from '../support/symmetric.js';
 
 function check(isSo, what) {
@@ -41,6 +44,16 @@ async function solveResonator(solve, points, options) {
   check(values.length === 2 && values.every((value, j) => distance(value, expected[j]) < 1e-8), values);
   check(Math.max(...residuals) <= 1e-12 && warnings.length === 0, { residuals, warnings });
   check(stats.backend === options.backend, stats);
+}
+
+/** The six lowest levels on the device, against the CPU's factors. Only the answer may be read back in bulk. */
+async function solveLowest(A, options, backend = 'webgpu') {
+  const { values, residuals, warnings, stats } = await eigs(A, { which: 'SR', backend, ...options });
+  const expected = (await eigs(A, { B: options.B, which: 'SR', backend: 'cpu' })).values;
+  const agrees = expected.every(({ re }, j) => Math.abs(values[j].re / re - 1) < 1e-10);
+  check(agrees && Math.max(...residuals) <= 1e-12 && warnings.length === 0, { values, expected, residuals, warnings });
+  check(stats.backend === 'webgpu' && stats.gpu.readbacks <= 150 && stats.gpu.bytesRead <= 4 * 6 * 8 * A.rows, stats);
+  return stats;
 }
 
 const DEVICE_SCENES = {
@@ -88,6 +101,33 @@ const DEVICE_SCENES = {
       const { worst, stats } = await solveBatch(kind, n, count);
       check(isAccurate(worst) && stats.backend === 'webgpu' && stats.redone < 0.03 * count, { kind, worst, stats });
     }
+  },
+
+  async 'a polynomial filter stays on the device, where most products need no Gram–Schmidt'() {
+    const stats = await solveLowest(spinChain(14), {});
+    check(stats.gpu.dispatches < 6 * stats.matvecs, stats);
+  },
+
+  async 'LOBPCG and its cycle stay on the device, at two readbacks a step and one for each locking'() {
+    const A = composite(14);
+    const B = SparseMatrix.diagonal(Float64Array.from({ length: A.rows }, (_, i) => 2 + Math.sin(i)));
+    for (const options of [{}, { B }]) {
+      const stats = await solveLowest(A, { method: 'lobpcg', ...options });
+      check(stats.preconditioner === 'multigrid' && stats.gpu.readbacks <= 2 * stats.outerIterations + 12, stats);
+    }
+  },
+
+  async 'once its rates are measured, a solve on the device has a forecast'() {
+    const backend = await WebGpuBackend.create({ device: await defaultLimitsDevice() });
+    const rates = await backend.measureRates();
+    const { forecast } = await solveLowest(spinChain(14), {}, backend);
+    const numbers = [...Object.values(rates), forecast.cpu, forecast.webgpu];
+    check(numbers.length === 8 && numbers.every((number) => number > 0 && number < Infinity), { rates, forecast });
+  },
+
+  async 'a step of COCG takes at most 8 dispatches, and 1.2 times the least bytes'() {
+    const step = await countInnerStep('cocg');
+    check(step.dispatches <= 8 && step.bytes <= 1.2 * step.least.bytes, step);
   },
 
   'eigs solves the resonator': () => solveResonator(eigs, 12, { backend: 'webgpu' }),
