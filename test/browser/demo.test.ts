@@ -123,7 +123,7 @@ describe.each([
   );
 
   test('the timing page names the adapter, compares the back ends, and writes a report', async () => {
-    await visitor.open('timing/?size=tiny&repeats=1');
+    await visitor.open('timing/?work=kernels&size=tiny&repeats=1');
     const table = await visitor.table('times');
     expect(table.CPU).toEqual(Array(5).fill(expect.stringMatching(/^[\d.]+ [mµ]?s$/)));
     expect(table.Difference).toEqual(Array(5).fill(adapter ? expect.stringMatching(/, agree$/) : '–'));
@@ -249,7 +249,7 @@ describe('the controls', () => {
   );
 
   test('a timing report that was cancelled says that it is partial', async () => {
-    await visitor.open('timing/?size=large&repeats=5');
+    await visitor.open('timing/?work=kernels&size=large&repeats=5');
     await visitor.page.waitForSelector('#times th', { timeout: 90_000 });
     await visitor.page.click('#cancel');
     expect(await visitor.outcome()).toBe('Cancelled. What is shown is partial.');
