@@ -9,7 +9,10 @@ const tab = await openTab({ adapter: true, entry });
 try {
   const rows: (string | number)[][] = [];
   for (const name of ['cocg', 'qmr', 'gmres']) {
-    const { dispatches, readbacks, bytes, least } = await tab.call<Awaited<ReturnType<typeof countInnerStep>>>('countInnerStep', name);
+    const { dispatches, readbacks, bytes, least } = await tab.call<Awaited<ReturnType<typeof countInnerStep>>>(
+      'countInnerStep',
+      name,
+    );
     const counts = [dispatches.toFixed(1), least.dispatches, readbacks.toFixed(3), 0];
     rows.push([name, ...counts, Math.round(bytes), least.bytes, `${(bytes / least.bytes).toFixed(2)} ×`]);
   }

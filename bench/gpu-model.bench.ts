@@ -56,7 +56,10 @@ for (const name of names) {
     megabytes(bytesRead),
   ]);
   const choices = forecasts.map(({ webgpu, isTaken }) => `${formatSeconds(webgpu)}: ${isTaken ? 'device' : 'CPU'}`);
-  foreseen.push([name, ...(forecasts.length > 0 ? [formatSeconds(forecasts[0].cpu), ...choices] : ['–', 'CPU', 'CPU'])]);
+  foreseen.push([
+    name,
+    ...(forecasts.length > 0 ? [formatSeconds(forecasts[0].cpu), ...choices] : ['–', 'CPU', 'CPU']),
+  ]);
   printTable(
     `The kernels of ${name}, modelled`,
     ['kernel', 'dispatches', 'integrated', 'discrete'],

@@ -3,7 +3,13 @@ import { pays } from '../../src/backend/choice.js';
 import { requestAdapter } from '../../src/backend/gpu/adapter.js';
 import { DeviceState } from '../../src/backend/gpu/device-state.js';
 import { workOf } from '../../src/backend/gpu/dispatch.js';
-import { deviceSeconds, dispatchSeconds, type Machine, MODEL_MACHINES, type Work } from '../../src/backend/gpu/model.js';
+import {
+  deviceSeconds,
+  dispatchSeconds,
+  type Machine,
+  MODEL_MACHINES,
+  type Work,
+} from '../../src/backend/gpu/model.js';
 import { type GpuStats, type RunOptions, type Stats, WebGpuBackend } from '../../src/index.js';
 import { type Answer, type Call, JOBS, type Job } from './jobs.js';
 import { record, replaying } from './replay.js';

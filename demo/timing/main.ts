@@ -47,7 +47,14 @@ function bars({ name, cpu, gpu }: Row): HTMLElement {
   return html('div', {}, name, bar('CPU', cpu, 0), gpu ? bar('WebGPU', gpu.seconds, 1) : '');
 }
 
-function describeRates({ bandwidth, flops, workgroups, dispatchSeconds, readbackSeconds, transfers }: NonNullable<Timings['rates']>): string {
+function describeRates({
+  bandwidth,
+  flops,
+  workgroups,
+  dispatchSeconds,
+  readbackSeconds,
+  transfers,
+}: NonNullable<Timings['rates']>): string {
   const giga = (rate: number): number => Number((rate / 1e9).toPrecision(2));
   const sizes = `${giga(bandwidth)} GB/s and ${giga(flops)} GFLOP/s in f32, filled by ${Math.round(workgroups)} workgroups`;
   return `Measured rates: ${sizes}; a dispatch ${formatSeconds(dispatchSeconds)}, a readback ${formatSeconds(readbackSeconds)}, transfers ${giga(transfers)} GB/s`;

@@ -2,7 +2,11 @@
 import { SparseMatrix } from 'ritzkit';
 
 /** `fill` gives each of a row's entries, at most `width`, to `put`. */
-function byRows(size: number, width: number, fill: (i: number, put: (j: number, value: number) => void) => void): SparseMatrix {
+function byRows(
+  size: number,
+  width: number,
+  fill: (i: number, put: (j: number, value: number) => void) => void,
+): SparseMatrix {
   const [row, col, re] = [new Int32Array(size * width), new Int32Array(size * width), new Float64Array(size * width)];
   let count = 0;
   for (let i = 0; i < size; i++) {
@@ -12,7 +16,11 @@ function byRows(size: number, width: number, fill: (i: number, put: (j: number, 
       re[count++] = value;
     });
   }
-  return SparseMatrix.fromTriplets(size, size, { row: row.subarray(0, count), col: col.subarray(0, count), re: re.subarray(0, count) });
+  return SparseMatrix.fromTriplets(size, size, {
+    row: row.subarray(0, count),
+    col: col.subarray(0, count),
+    re: re.subarray(0, count),
+  });
 }
 
 /** −∇·(c∇u) in the unit cube, with inclusions that conduct a hundred times better. c is taken at the middle of an edge. */

@@ -91,10 +91,7 @@ function innerSteps(
 /** Its time is divided by `per`. */
 export function batchTrial(name: string, count: number, order: number, per: number): Trial {
   async function run(options: RunOptions): Promise<Measurement> {
-    const { values, stats } = await eigBatch(
-      { count, size: order, ...symmetricMatrices(count, order) },
-      options,
-    );
+    const { values, stats } = await eigBatch({ count, size: order, ...symmetricMatrices(count, order) }, options);
     return {
       seconds: stats.seconds / per,
       values: Array.from(values.re, (re, p) => ({ re, im: values.im[p] })),

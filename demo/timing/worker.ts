@@ -53,10 +53,17 @@ async function best(trial: Trial, warmUp: Trial, repeats: number, options: RunOp
 function compare(trial: Trial, cpu: Measurement, gpu: Measurement): Partial<Row> {
   if (gpu.stats.backend !== 'webgpu') return { failure: 'It could not stay on the device, and ended on the CPU.' };
   const difference = differenceOf(cpu.values, gpu.values);
-  return { gpu: { seconds: gpu.seconds, difference, agrees: difference <= trial.tolerance }, forecast: gpu.stats.forecast };
+  return {
+    gpu: { seconds: gpu.seconds, difference, agrees: difference <= trial.tolerance },
+    forecast: gpu.stats.forecast,
+  };
 }
 
-async function timeAll(timings: Timings, backend: WebGpuBackend | undefined, { signal, report }: Context<Timings>): Promise<void> {
+async function timeAll(
+  timings: Timings,
+  backend: WebGpuBackend | undefined,
+  { signal, report }: Context<Timings>,
+): Promise<void> {
   const { work, size, repeats } = timings;
   const [trials, warmUps] = ([size, 'tiny'] as const).map(work === 'jobs' ? jobsFor : trialsFor);
   timings.planned = trials.length;

@@ -39,7 +39,10 @@ export function subtract(scope: Scope, V: Block, C: PackedMatrix, W: Block): voi
  * From [V W]ᴴW for an orthonormal V, the C for which [V W]C is orthonormal, orthogonal to V, and spans the rest of W.
  * Unless it `isFinal`, it cancels so much that a second pass must follow. There is none for a W that is nearly dependent.
  */
-export function orthonormalizingChange(gram: PackedMatrix, roundoff: number): { C: PackedMatrix; isFinal: boolean } | undefined {
+export function orthonormalizingChange(
+  gram: PackedMatrix,
+  roundoff: number,
+): { C: PackedMatrix; isFinal: boolean } | undefined {
   const [{ rows, cols, field }, old] = [gram, gram.rows - gram.cols];
   const unit = PackedMatrix.identity(cols, field);
   for (let j = 0; j < cols; j++) unit.place(0, j, scaled(gram.get(old + j, j).re ** -0.5, unit.columns(j)));

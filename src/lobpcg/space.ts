@@ -103,7 +103,12 @@ export class LobpcgSpace {
   /** The last columns of the basis become basis · C. Only their parts along locked vectors go now: the restart does the rest. */
   private postpone(gram: PackedMatrix, C: PackedMatrix): void {
     const { locked, size, storage } = this;
-    subtract(this.scope, storage.columns(0, locked), gram.part(0, 0, locked, C.cols), storage.columns(size - C.cols, C.cols));
+    subtract(
+      this.scope,
+      storage.columns(0, locked),
+      gram.part(0, 0, locked, C.cols),
+      storage.columns(size - C.cols, C.cols),
+    );
     const change = PackedMatrix.identity(size, C.field);
     change.place(0, size - C.cols, C);
     this.changePencil(change);

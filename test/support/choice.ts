@@ -27,6 +27,7 @@ export function chooseOn(machine, forecast, measureRates = async () => machine) 
 /** The names of the machines on which the call would take the device. */
 export async function machinesTaken(call) {
   const [forecast, taken] = [await forecastOf(call), []];
-  for (const [name, machine] of Object.entries(MACHINES)) if ((await chooseOn(machine, forecast)).device) taken.push(name);
+  for (const [name, machine] of Object.entries(MACHINES))
+    if ((await chooseOn(machine, forecast)).device) taken.push(name);
   return taken;
 }

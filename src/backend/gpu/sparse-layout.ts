@@ -136,7 +136,14 @@ interface Source {
 }
 
 /** Copies row i to the places at, at + step, …, and returns the next. As a closure it would take twice as long. */
-function placeRow({ matrix, scale, hasTails }: Source, panel: Panel, i: number, to: Stretch, at: number, step: number): number {
+function placeRow(
+  { matrix, scale, hasTails }: Source,
+  panel: Panel,
+  i: number,
+  to: Stretch,
+  at: number,
+  step: number,
+): number {
   const { colIndex, re, im } = matrix;
   const { columns, heads, tails } = to;
   const { firstCol } = panel;
@@ -213,7 +220,12 @@ function* slicesOf(panel: Panel, capacity: number): Generator<Slice> {
 }
 
 /** The tiles of scale · matrix, one range of columns after another. `bindingBytes` is at least 16 KiB. */
-export function* tilesOf(matrix: SparseMatrix, scale: Scaling, bindingBytes: number, hasTails: boolean = true): Generator<TilePlan> {
+export function* tilesOf(
+  matrix: SparseMatrix,
+  scale: Scaling,
+  bindingBytes: number,
+  hasTails: boolean = true,
+): Generator<TilePlan> {
   const capacity = Math.min(MAX_TILE_ENTRIES, Math.floor(bindingBytes / ELEMENT_BYTES));
   for (const panel of panelsOf(matrix, Math.floor((capacity * ELEMENT_BYTES) / LARGEST_ENTRY_BYTES))) {
     for (const slices of grouped(slicesOf(panel, capacity), capacity)) {

@@ -10,7 +10,15 @@ import type { DeviceMemory } from './device-memory.js';
 import { type Dispatch, gridOf, type Kernel, MAX_GROUPS, type Operand } from './dispatch.js';
 import { bytesIn, entryBytes, type Format, productFlops } from './format.js';
 import { overflow, reduction, sparseEntries, sparsePieces, sparseRows } from './generated/shaders.js';
-import { LONG_ROW, type Scaling, SLICE, type Stretch, type TileArrays, type TilePlan, tilesOf } from './sparse-layout.js';
+import {
+  LONG_ROW,
+  type Scaling,
+  SLICE,
+  type Stretch,
+  type TileArrays,
+  type TilePlan,
+  tilesOf,
+} from './sparse-layout.js';
 import { axpby, copy, rescale } from './vector-steps.js';
 
 const SPARSE_ROWS: Kernel = { name: 'sparse-rows', sources: [sparseEntries, sparseRows] };
@@ -66,7 +74,14 @@ export class GpuMatrix implements StoredMatrix {
         const x = this.inOneSlab(X.part(firstCol, j, colCount, cols));
         for (const tile of tiles) {
           const rowsOf = (block: GpuBlock): GpuBlock => block.part(tile.firstRow, j, tile.rowCount, cols);
-          this.multiplyTile(alpha, tile, x, firstCol === 0 ? beta : 1, rowsOf(Y), terms && { ...terms, B: rowsOf(terms.B) });
+          this.multiplyTile(
+            alpha,
+            tile,
+            x,
+            firstCol === 0 ? beta : 1,
+            rowsOf(Y),
+            terms && { ...terms, B: rowsOf(terms.B) },
+          );
         }
       });
     }
@@ -80,14 +95,7 @@ export class GpuMatrix implements StoredMatrix {
     return gathered;
   }
 
-  private multiplyTile(
-    alpha: Complex,
-    tile: Tile,
-    X: GpuBlock,
-    beta: number,
-    Y: GpuBlock,
-    terms?: Terms,
-  ): void {
+  private multiplyTile(alpha: Complex, tile: Tile, X: GpuBlock, beta: number, Y: GpuBlock, terms?: Terms): void {
     const { memory } = this;
     const { cols } = X;
     const constants = {
@@ -172,7 +180,8 @@ function isExactInSingle(values: Float64Array | undefined, scale: number): boole
 export function storeMatrix(memory: DeviceMemory, matrix: SparseMatrix, scale: Scaling): GpuMatrix {
   const { queue } = memory;
   const values: Format = { field: matrix.isComplex ? 'complex' : 'real', precision: 'narrow' };
-  const hasTails = typeof scale === 'number' && !(isExactInSingle(matrix.re, scale) && isExactInSingle(matrix.im, scale));
+  const hasTails =
+    typeof scale === 'number' && !(isExactInSingle(matrix.re, scale) && isExactInSingle(matrix.im, scale));
   const operand = (count: number, format: Operand['format']): Operand => {
     return {
       buffer: queue.createBuffer(count * (format === 'index' ? 4 : entryBytes(format))),

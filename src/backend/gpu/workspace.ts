@@ -1,5 +1,5 @@
 // The Workspace on a WebGPU device. The interface says what each operation computes.
-import { type Complex, complex } from '../../matrix/complex.js';
+import type { Complex } from '../../matrix/complex.js';
 import type { Field, PackedMatrix } from '../../matrix/packed-matrix.js';
 import type { SparseMatrix } from '../../matrix/sparse-matrix.js';
 import { Pacer } from '../../run/pacer.js';

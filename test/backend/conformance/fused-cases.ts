@@ -41,7 +41,11 @@ export const fusedCases = {
   'a step of a three-term recurrence adds a multiple of its vector, also where the entries are exact in f32'(rig) {
     const { ws } = rig;
     // With bindings of 16 KiB, the larger matrix has two panels, and the smaller one panel of several tiles.
-    for (const [n, value] of [[1201, undefined], [1001, undefined], [1001, (part) => Math.round(8 * part) / 8]]) {
+    for (const [n, value] of [
+      [1201, undefined],
+      [1001, undefined],
+      [1001, (part) => Math.round(8 * part) / 8],
+    ]) {
       const matrix = rig.sparse(n, n, (i) => (i === 70 ? 700 : i % 7));
       const M = ws.store(
         thinned(matrix, () => true, value),

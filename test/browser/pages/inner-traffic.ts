@@ -60,8 +60,13 @@ async function countInnerSolve(innerSolver, steps) {
 
 /** The mean traffic of a step, and the least, which docs/backends.md derives. */
 export async function countInnerStep(innerSolver) {
-  const [fewer, more] = [await countInnerSolve(innerSolver, BEFORE), await countInnerSolve(innerSolver, BEFORE + STEPS)];
-  const [dispatches, readbacks, bytes] = ['dispatches', 'readbacks', 'bytes'].map((key) => (more[key] - fewer[key]) / STEPS);
+  const [fewer, more] = [
+    await countInnerSolve(innerSolver, BEFORE),
+    await countInnerSolve(innerSolver, BEFORE + STEPS),
+  ];
+  const [dispatches, readbacks, bytes] = ['dispatches', 'readbacks', 'bytes'].map(
+    (key) => (more[key] - fewer[key]) / STEPS,
+  );
   const [{ size, entries }, { passes, vectors }] = [more, LEAST[innerSolver]];
   const least = { dispatches: passes, bytes: entries * (ENTRY + INDEX) + 2 * size * INDEX + vectors * size * ENTRY };
   return { dispatches, readbacks, bytes, least };
