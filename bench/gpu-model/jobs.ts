@@ -39,6 +39,16 @@ function resonatorJob(name: string, targets: Job['targets']): Job {
   };
 }
 
+function compositeJob(points: number): Job {
+  return {
+    targets: [0.3, 0.7, 0.45],
+    prepare() {
+      const A = composite(points);
+      return (options) => eigs(A, { k: 6, which: 'SR', ...options }).then(answerOf);
+    },
+  };
+}
+
 function symmetricBatch(
   count: number,
   size: number,
@@ -79,13 +89,9 @@ export const JOBS: Record<string, Job> = {
       return (options) => polyeigs(dot.coefficients, { ...dot.options, k: 6, ...options }).then(answerOf);
     },
   },
-  composite: {
-    targets: [0.3, 0.7, 0.45],
-    prepare() {
-      const A = composite(100);
-      return (options) => eigs(A, { k: 6, which: 'SR', ...options }).then(answerOf);
-    },
-  },
+  composite: compositeJob(100),
+  // A software adapter takes an eighth of the time over this one.
+  'composite-50': compositeJob(50),
   'resonator-500x2': resonatorJob('500x2', [0.5, 0.9, 0.7]),
   'resonator-48x3': resonatorJob('48x3', [0.25, 0.6, 0.35]),
 };

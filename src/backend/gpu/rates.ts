@@ -16,10 +16,12 @@ const PRODUCT = { rows: 1024 * LANES, depth: 8, cols: 8 };
 /** One workgroup alone takes longer over this depth than a dispatch's fixed cost. */
 const LONE_DEPTH = 256;
 
-async function timed(workspace: GpuWorkspace, work: () => unknown): Promise<number> {
+async function timed(workspace: GpuWorkspace, work: () => void): Promise<number> {
+  const probe = workspace.allocate(1, 1, 'real', 'narrow');
   const start = performance.now();
-  await work();
-  await workspace.read();
+  work();
+  // A read of nothing maps a buffer that no submission uses, and so need not wait for the work.
+  await workspace.read(probe);
   return (performance.now() - start) / 1000;
 }
 
