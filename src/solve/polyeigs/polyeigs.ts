@@ -6,13 +6,12 @@ import type { SparseResult } from '../sparse/conclusion.js';
 import type { MethodOption } from '../sparse/methods.js';
 import { plannerOf } from '../sparse/methods.js';
 import { solveSparse } from '../sparse/solve.js';
-import { planFor } from '../sparse/stages.js';
 import type { PolynomialOptions } from './input.js';
 import { checkPolynomialInput } from './input.js';
 
 export interface PolyeigsOptions extends PolynomialOptions {
   /** As for `eigs`, whose methods serve for degree 1. */
-  method?: MethodOption['method'] | 'polynomial-jd' | PolynomialJd;
+  method?: MethodOption['method'] | 'polynomial-jd';
 }
 
 /**
@@ -26,10 +25,7 @@ export async function polyeigs(coefficients: readonly MatrixLike[], options: Pol
   return solveSparse(
     { ...input, polynomialDavidson },
     {
-      plan:
-        chosen instanceof PolynomialJd
-          ? (setting) => planFor(setting, chosen)
-          : plannerOf({ method: chosen }, ['polynomial-jd']),
+      plan: plannerOf({ method: chosen }, ['polynomial-jd']),
       balancing: typeof method === 'object' ? 'bounded' : 'steep',
     },
   );
