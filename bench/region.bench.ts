@@ -14,7 +14,7 @@ const RUNS = 2;
 const GUN_CUTOFF = 108.8774 ** 2;
 const REGIONS: Record<string, Region> = {
   strip: { re: [10, 230], im: [-4, 1] },
-  disc: { center: { re: 125, im: -2 }, radius: 110 },
+  disc: { center: { re: 125, im: -2 }, radius: 90 },
 };
 const HEADER = ['solver', 'time', 'values in the region', 'largest difference', 'backward error', 'ours / its'];
 

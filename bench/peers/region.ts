@@ -77,7 +77,7 @@ A, B, target = matrix('a'), matrix('b'), ${python(target)}
 def solve():
     factors = la.splu((A - target * B).tocsc(), **SETTINGS['symmetric'])
     operator = la.LinearOperator((n, n), lambda x: factors.solve(B @ x), dtype=complex)
-    mu, X = la.eigs(operator, ${k}, tol=1e-9, v0=np.random.default_rng(0).standard_normal(n).astype(complex))
+    mu, X = la.eigs(operator, ${k}, tol=1e-8, v0=np.random.default_rng(0).standard_normal(n).astype(complex))
     return target + 1 / mu, X
 seconds, (values, X) = best_seconds(solve, 1, 0)
 ${PENCIL_REPORT}`;

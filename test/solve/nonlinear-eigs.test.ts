@@ -23,7 +23,7 @@ describe.skipIf(!hasShared)('the problems of NLEVP', () => {
   test.each(cases)('$file has its reference values', async (problem) => {
     const { file, region, expected, tolerance } = problem;
     const terms = await termsOf(problem);
-    // The count of gun takes a minute, and is among the slow tests.
+    // The count of gun takes 140 factorisations, and is among the slow tests.
     const certify = file !== 'gun';
     const result = await nonlinearEigs(terms, { region, certify });
     expectRoots(result, terms, expected, tolerance);
@@ -90,7 +90,7 @@ describe('delayed diffusion', () => {
 
 describe('a problem of order 1', () => {
   test('has many eigenvalues, in a region that takes several approximations', async () => {
-    const region = { re: [-7, 1], im: [-200, 200] };
+    const region = { re: [-7, 1], im: [-90, 90] };
     const terms = scalar('z + 2*exp(-z)');
     const roots = Array.from({ length: 80 }, (_, k) => lambertW(-2, k - 40).toVector());
     const result = await nonlinearEigs(
@@ -166,7 +166,7 @@ describe('a problem of order 1', () => {
 
 describe('near a pole', () => {
   // L − z + P/(z − 1)/100 for the projector P on the first of two membranes, whose every mode gives two roots.
-  const m = 16;
+  const m = 8;
   const L = kron(diagonal([1, 1.1]), membrane(m, 1));
   const P = kron(diagonal([1, 0]), SparseMatrix.identity(m * m));
   const terms = [

@@ -1,11 +1,21 @@
 // Regions and nonlinear problems of many kinds against the dense solvers, and the counts that take long.
 import { expect, test } from 'vitest';
-import { eigs, linearCombination, nonlinearEigs, polyeig, polyeigs, readMatrix } from '../../src/index.js';
+import {
+  eigs,
+  kron,
+  linearCombination,
+  nonlinearEigs,
+  polyeig,
+  polyeigs,
+  readMatrix,
+  SparseMatrix,
+} from '../../src/index.js';
 import { Random } from '../../src/run/random.js';
+import { expectEigenpairs, independence } from '../support/eigenproblems.js';
 import { byRows, nearest } from '../support/polynomials.js';
-import { codesOf, inside } from '../support/regions.js';
+import { codesOf, inside, lattice } from '../support/regions.js';
 import { hasShared, sharedBytes, sharedJson } from '../support/shared.js';
-import { largestMismatch, scaledBy } from '../support/spectra.js';
+import { diagonal, largestMismatch, scaledBy } from '../support/spectra.js';
 
 const SEEDS = Array.from(
   { length: Number(process.env.SEEDS ?? 60) },
@@ -148,6 +158,29 @@ test.each(SEEDS)('nonlinear problem %d has the values of the problem that it is 
       completeness,
     );
   }
+});
+
+test('a region has a tight cluster far from its middle, in a long basis', async () => {
+  const cluster = Array.from({ length: 30 }, (_, j) => [9 + 1e-7 * j, 0.9 + 1e-7 * (j % 5)]);
+  const values = [...cluster, [5, 0], ...Array.from({ length: 20_000 }, (_, j) => [11 + j / 10, -2])];
+  const A = diagonal(values);
+  const region = { re: [0, 10], im: [-1, 1] };
+  expectEigenpairs(await eigs(A, { region }), { A }, inside(values, region), 1e-11);
+});
+
+test('a region has all seven copies of each eigenvalue, with independent vectors', async () => {
+  const { A: block, values } = lattice(18);
+  const A = kron(SparseMatrix.identity(7), block);
+  const region = { re: [0.1, 0.9], im: [0.2, 1] };
+  const result = await eigs(A, { region, certify: true });
+  expectEigenpairs(
+    result,
+    { A },
+    inside(values, region).flatMap((value) => Array(7).fill(value)),
+    1e-11,
+  );
+  expect(independence(result.vectors)).toBeGreaterThan(1e-3);
+  expect(result.completeness).toBe('counted');
 });
 
 test.skipIf(!hasShared)(

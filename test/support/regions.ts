@@ -2,7 +2,7 @@
 import { complex, evaluate, exp, multiply, subtract } from 'mathjs';
 import { expect } from 'vitest';
 import { SparseMatrix } from '../../src/index.js';
-import { membrane, membraneModes } from './polynomials.js';
+import { byRows, membrane, membraneModes } from './polynomials.js';
 import { largestMismatch } from './spectra.js';
 
 /** Those of the [re, im] that lie in the region. */
@@ -12,6 +12,18 @@ export const inside = (values, { re, im = [0, 0], center, radius }) =>
       ? x >= re[0] && x <= re[1] && y >= im[0] && y <= im[1]
       : Math.hypot(x - (center.re ?? center), y - (center.im ?? 0)) <= radius,
   );
+
+/** A real matrix on an m × m grid, with the eigenvalues 2cos(jπ/(m + 1)) + 2i·cos(kπ/(m + 1)). */
+export function lattice(m) {
+  const A = byRows(m * m, (put, i) => {
+    if (i % m > 0) put(i - 1, 1);
+    if (i % m < m - 1) put(i + 1, 1);
+    put(i - m, -1);
+    put(i + m, 1);
+  });
+  const line = Array.from({ length: m }, (_, j) => 2 * Math.cos(((j + 1) * Math.PI) / (m + 1)));
+  return { A, values: line.flatMap((x) => line.map((y) => [x, y])) };
+}
 
 /** Branch k of Lambert's W at a real x below −1/e or above 0, by Newton's method from the asymptotic series. */
 export function lambertW(x, k) {

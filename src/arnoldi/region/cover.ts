@@ -59,8 +59,11 @@ const EDGE_ROOM = 0.05;
 const UNRELIABLE = 1e-11;
 /** If T is singular to working precision at this many poles in a row, it is so all round them. */
 const MOST_SINGULAR = 3;
-/** That shows in a condition number above the first, with a disc that is smaller than the second times its cell. */
-const SINGULAR = { condition: 1e13, share: 0.1 };
+/**
+ * That shows in a condition number above the first, with a disc that is smaller than the second times its cell. Among the
+ * infinite eigenvalues of a constraint the discs fill their cells, and it shows in so many `empty` ones.
+ */
+const SINGULAR = { condition: 1e13, share: 0.1, empty: 40 };
 /** The search gives up after this many discs in a row that hold no value. */
 const MOST_EMPTY = 400;
 /** An area is covered outwards in squares: the first of so many times the eigenvalues' scale, each next so many times as large. */
@@ -76,7 +79,7 @@ export class Cover {
   /** The radius that a run of the best length is expected to reach. */
   private reach: number = Number.POSITIVE_INFINITY;
   /** The last poles in a row that lay deep in the pseudospectrum. */
-  private singularPoles: Complex[] = [];
+  private singularPoles: { pole: Complex; isStuck: boolean }[] = [];
   /** False where it does not pay, or once the copies of a multiple eigenvalue have outgrown it. */
   private sketch: Sketch | false | undefined;
 
@@ -93,6 +96,13 @@ export class Cover {
     return this.harvest.values;
   }
 
+  /** Where the search has met a part of the plane that rounding hides. */
+  private get singularPlace(): Complex | undefined {
+    const { singularPoles: poles } = this;
+    const isStuck = poles.filter((each) => each.isStuck).length >= MOST_SINGULAR;
+    return isStuck || poles.length >= SINGULAR.empty ? poles.at(-1)?.pole : undefined;
+  }
+
   /** It may be called again for a larger area. It gives up after `mostEmpty` discs in a row that hold no value. */
   async cover(area: Area, mostEmpty: number = MOST_EMPTY): Promise<Status> {
     const { narrowing } = this.settings;
@@ -106,8 +116,7 @@ export class Cover {
         cells.push(...halves(cell, pieces === 3 ? 1 / 3 : 0.5));
         continue;
       }
-      if (this.task.isSpent() || this.emptyDiscs >= mostEmpty || this.singularPoles.length === MOST_SINGULAR)
-        return 'incomplete';
+      if (this.task.isSpent() || this.emptyDiscs >= mostEmpty || this.singularPlace) return 'incomplete';
       const site = await this.siteIn(cell);
       if (site === 'skip') continue;
       if (site !== 'halve') await this.addDisc(site);
@@ -131,9 +140,9 @@ export class Cover {
   }
 
   outcome(status: Status): Outcome {
-    const { harvest, inverse, singularPoles } = this;
-    if (singularPoles.length < MOST_SINGULAR) return { ...harvest.outcome, inverse, status };
-    const place = shortly(scale(singularPoles[0], this.task.problem.scaling.unit));
+    const { harvest, inverse, singularPlace } = this;
+    if (!singularPlace) return { ...harvest.outcome, inverse, status };
+    const place = shortly(scale(singularPlace, this.task.problem.scaling.unit));
     const doubt = `round ${place} the problem is singular to working precision at every point tried, so rounding decides where its eigenvalues lie.`;
     return { ...harvest.outcome, inverse, status, doubt };
   }
@@ -194,8 +203,9 @@ export class Cover {
     workspace.free(found.X);
 
     this.emptyDiscs = own.length > 0 ? 0 : this.emptyDiscs + 1;
-    const isSingular = found.condition > SINGULAR.condition && radius < SINGULAR.share * cell.radius;
-    this.singularPoles = isSingular ? [...this.singularPoles, pole] : [];
+    const isStuck = radius < SINGULAR.share * cell.radius;
+    const isSingular = found.condition > SINGULAR.condition && (isStuck || (own.length === 0 && !model));
+    this.singularPoles = isSingular ? [...this.singularPoles, { pole, isStuck }] : [];
     this.reach = Math.max(found.growth * radius, cell.radius / 16);
   }
 

@@ -165,7 +165,9 @@ export class DiscSearch {
         krylov.rewind(krylov.locked + ritz.entries.length);
         return widest;
       }
-      const stride = Math.max(aim.steps.stride(steps), LOOK_AHEAD * Math.min(needed, steps));
+      // The radius may stand still between two looks. Over the whole run it grows at least as the root of the steps.
+      const ahead = Math.min(needed, steps, steps * ((goal / limit) ** 2 - 1));
+      const stride = Math.max(aim.steps.stride(steps), LOOK_AHEAD * ahead);
       next = Math.min(isHopeless ? best : most, Math.ceil(steps + stride));
       before = { steps, limit };
     }
