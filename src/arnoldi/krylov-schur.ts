@@ -118,9 +118,9 @@ export class KrylovSchurIteration implements Iteration<'interrupted'> {
   private async advance(): Promise<void> {
     const { task, krylov, settings } = this;
     const { transform, stepSeconds, initial } = settings;
-    // From exact start vectors, the step after one for each may be the last.
-    const isWarm = initial !== undefined && this.steps <= initial.cols;
-    const stride = stepSeconds && !isWarm ? strideFor(krylov.activeSize, krylov.field, stepSeconds, this.steps) : 1;
+    const usual = stepSeconds ? strideFor(krylov.activeSize, krylov.field, stepSeconds, this.steps) : 1;
+    // From exact start vectors, the step after one for each may be the last. From rough ones the end is still near.
+    const stride = !initial ? usual : this.steps <= initial.cols ? 1 : Math.ceil(usual / 4);
     for (let left = stride; ; ) {
       const before = krylov.size;
       await krylov.extend(transform, Math.min(this.batch, this.maxSize - krylov.activeSize));
