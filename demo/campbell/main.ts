@@ -17,7 +17,7 @@ import type { Branches, Diagram, solve, Whirl } from './worker.js';
 /** One of each, in rad/s. */
 const [RPM, HERTZ] = [Math.PI / 30, 2 * Math.PI];
 const SHOWN_HERTZ = 0.4;
-const COLOURS: Record<Whirl, number> = { forward: 0, backward: 2, mixed: 3 };
+const COLOURS: Record<Whirl, number> = { forward: 0, backward: 1, mixed: 3 };
 
 const job = connect<typeof solve>(() => new Worker(new URL('./worker.ts', import.meta.url), { type: 'module' }));
 const player = new Player(byId('play'));

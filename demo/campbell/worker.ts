@@ -3,7 +3,7 @@ import { type Complex, type ComplexVector, type DenseMatrix, type Progress, swee
 import { type Rotor, rotor } from 'ritzkit/models';
 import type { Context } from '../run/protocol.js';
 import { serve } from '../run/serve.js';
-import { type Summary, summarise } from '../run/summary.js';
+import { type Message, type Summary, summarise } from '../run/summary.js';
 import { counted } from '../ui/format.js';
 
 interface Request {
@@ -80,6 +80,7 @@ async function criticalBetween(
 export async function solve(request: Request, context: Context<Branches>): Promise<Diagram> {
   const { top, stiffness, damping, disc, k } = request;
   const { signal, report } = context;
+  const started = performance.now();
   const discs = [
     { at: 1 / 3, diameter: 0.28, thickness: 0.07 },
     { at: disc / LENGTH, diameter: 0.35, thickness: 0.07 },
@@ -98,7 +99,7 @@ export async function solve(request: Request, context: Context<Branches>): Promi
 
   report({ stage: { name: 'Refining the critical speeds' }, preview: { speeds, branches, whirls } });
   const criticals: Critical[] = [];
-  const summary = await summarise(result, `${counted(model.K.rows, 'unknown')} at ${counted(stats.solves, 'speed')}`);
+  const warnings: Message[] = [...result.warnings];
   for (const branch of branches) {
     for (let i = 0; i < STEPS; i++) {
       const ends = [i, i + 1].map((at) => ({ speed: speeds[at], value: branch[at] }));
@@ -106,12 +107,15 @@ export async function solve(request: Request, context: Context<Branches>): Promi
       const critical = await criticalBetween(model, ends, signal);
       if (critical) criticals.push(critical);
       else
-        summary.warnings.push({
+        warnings.push({
           message: `A critical speed near ${Math.round((30 * speeds[i]) / Math.PI)} rpm could not be refined, and is not listed.`,
         });
     }
   }
   criticals.sort((a, b) => a.speed - b.speed);
+  const seconds = (performance.now() - started) / 1000;
+  const work = `${counted(model.K.rows, 'unknown')} at ${counted(stats.solves, 'speed')}`;
+  const summary = await summarise({ stats: { ...stats, seconds }, warnings }, work);
   return { speeds, branches, whirls, criticals, discs: discs.map(({ at }) => at), summary };
 }
 

@@ -9,7 +9,8 @@ const MOST_POINTS = 1500;
 export function drawConvergence(container: HTMLElement, history: Progress[]): void {
   const measured = history.filter(({ residual }) => residual > 0 && Number.isFinite(residual));
   if (measured.length < 2) {
-    container.replaceChildren(html('p', { class: 'empty' }, 'No iterations to show.'));
+    const text = history.length < 2 ? 'No iterations to show.' : 'This method reports no residuals as it goes.';
+    container.replaceChildren(html('p', { class: 'empty' }, text));
     return;
   }
   const toPoint = ({ iteration, residual }: Progress): Point => [iteration, residual];

@@ -61,7 +61,13 @@ async function runLap(
     target: 0,
     preconditioner: 'none',
   });
-  return { name, history, values, warnings, iterations: stats.outerIterations, products, seconds: stats.seconds };
+  return {
+    ...{ name, history, values, iterations: stats.outerIterations, seconds: stats.seconds },
+    // Later products check the result, which the papers do not count.
+    products: history[history.length - 1][0],
+    // Nor do they search for missed eigenvalues. The pages compare the values with the exact ones instead.
+    warnings: warnings.filter(({ code }) => code !== 'order-unconfirmed'),
+  };
 }
 
 /** One after another. The laps so far are the preview. */

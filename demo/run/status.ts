@@ -71,6 +71,6 @@ export class Status {
     this.cancelButton.disabled = state !== 'solving';
     this.headline.textContent = headline;
     this.detail.textContent = detail;
-    this.warnings.replaceChildren(...warnings.map((warning) => html('li', {}, warning)));
+    this.warnings.replaceChildren(...[...new Set(warnings)].map((warning) => html('li', {}, warning)));
   }
 }

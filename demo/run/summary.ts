@@ -19,7 +19,7 @@ export interface Summary {
 
 interface Run {
   stats: Pick<Stats, 'method' | 'backend' | 'seconds'>;
-  warnings: Warning[];
+  warnings: Message[];
 }
 
 const PLACES = { cpu: 'the CPU (WebAssembly SIMD)', webgpu: 'WebGPU' };

@@ -206,6 +206,18 @@ describe('pseudospectra', () => {
     expect(await visitor.text('#code')).not.toContain('pseudospectrum');
   });
 
+  test('with a ring round each of hundreds of eigenvalues take no long task, also in a zoom', async () => {
+    const lattice = whole(0, 899).map((j) => `${j + 1} ${j + 1} ${j % 30} ${Math.floor(j / 30)}\n`);
+    const path = file('lattice.mtx', `%%MatrixMarket matrix coordinate complex general\n900 900 900\n${lattice.join('')}`);
+    const longest = await visitor.longestTask(async () => {
+      await solved('which=all&points=150', path);
+      expect([...(await visitor.contours()).values()].flat().length).toBeGreaterThan(10_000);
+      await visitor.page.click('[aria-label="Zoom in"]');
+      await visitor.contours();
+    });
+    expect(longest).toBeLessThan(200);
+  });
+
   test('of a pencil follow a zoom', async () => {
     // σ(zB − A) = 4|z − j| for the nearest whole j.
     await solved(

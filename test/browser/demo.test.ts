@@ -99,6 +99,7 @@ const GALLERY = {
     const { Method, Products, Error: errors } = await visitor.table('counts');
     expect([Method[0], Method.at(-1)]).toEqual(['Adaptive', 'Fixed, 40']);
     expect(count(Products[0])).toBeLessThan(count(Products.at(-1)));
+    expect(await visitor.text('.warnings')).toBe('');
     expect(Math.max(...errors.map(Number))).toBeLessThan(1e-5);
   },
 };
