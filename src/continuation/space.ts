@@ -6,12 +6,12 @@ import type { CpuWorkspace } from '../backend/cpu/workspace.js';
 import { Scope } from '../backend/scope.js';
 import type { Block, Workspace } from '../backend/workspace.js';
 import { beside, frobenius, minus, orthonormalBasis, padded, realParts } from '../dense/packed-algebra.js';
-import { complex } from '../matrix/complex.js';
+import { abs, complex } from '../matrix/complex.js';
 import { type Field, PackedMatrix } from '../matrix/packed-matrix.js';
 import type { Pacer } from '../run/pacer.js';
 import { normsOf } from './snapshot.js';
 
-/** A column that the others of its block shorten by more than this is made orthogonal to the whole basis again. */
+/** A column whose rounding errors along the basis have grown by more than this is made orthogonal to all of it again. */
 const CANCELLATION = 100;
 /** What a vector has outside the space is rounding error below this share. */
 const NEGLIGIBLE = 1e-14;
@@ -107,23 +107,28 @@ export class Space {
 
   /**
    * Makes the columns W after V a part of it, and gives the C of W = VC. What is negligible beside `lengths` is dropped.
-   * A correction lies mostly in the space, so a single pass would magnify V's loss of orthogonality at every step.
+   * A correction lies mostly in the space, so a single pass would magnify V's loss of orthogonality at every step. A
+   * column also inherits the errors of those before it in its block, so their growth is carried along.
    */
   private async orthonormalize(W: Block, lengths: number[]): Promise<PackedMatrix> {
     const { size: first, storage } = this;
     const C = padded(minus(await this.removeAlong(this.V, W), -1, await this.removeAlong(this.V, W)), first + W.cols);
+    const growths: number[] = [];
     for (let j = 0; j < W.cols; j++) {
       const w = W.columns(j);
-      let [norm, before] = [0, 0];
-      for (let from = first; ; [from, before] = [0, norm]) {
+      let [norm, growth] = [0, 1];
+      for (let isWhole = false; ; isWhole = true) {
+        const from = isWhole ? 0 : first;
         const along = new PackedMatrix(C.rows, 1, C.field);
         along.place(from, 0, await this.removeAlong(storage.columns(from, this.size - from), w));
         C.place(0, j, minus(C.columns(j), -1, along));
         norm = this.norm(w);
-        before ||= frobenius(along);
-        if (CANCELLATION * norm >= before || !(norm > NEGLIGIBLE * lengths[j])) break;
+        const inherited = Math.hypot(...growths.map((earlier, i) => earlier * abs(along.get(first + i, 0))));
+        growth = Math.hypot(1, (isWhole ? frobenius(along) : inherited) / norm);
+        if (growth <= CANCELLATION || !(norm > NEGLIGIBLE * lengths[j])) break;
       }
       if (!(norm > NEGLIGIBLE * lengths[j]) || this.size === W.rows) continue;
+      growths.push(growth);
       C.set(this.size, j, complex(norm));
       this.host.axpby(1 / norm, w, 0, storage.columns(this.size++));
     }

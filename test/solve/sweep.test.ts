@@ -333,6 +333,19 @@ test('the Campbell diagram of a spinning shaft has the whirls of a Rayleigh beam
   expect(branches[3][15].im).toBeGreaterThan(branches[4][15].im);
 });
 
+test('many cold solves in a row, with nearly dependent modes, leave the branches of a damped rotor clear', async () => {
+  const discs = [
+    { at: 1 / 3, diameter: 0.28, thickness: 0.07 },
+    { at: 0.4, diameter: 0.35, thickness: 0.07 },
+  ];
+  const model = rotor({ discs, bearings: [0, 1].map((at) => ({ at, stiffness: [5e5, 1.5e5], damping: 2000 })) });
+  const speeds = range(0, 1000 * Math.PI, 61);
+  const { branches, warnings, stats } = await sweep(model.at, speeds, { ...model.options, k: 12 });
+  expect(warnings).toEqual([]);
+  expect(stats.solves).toBeLessThan(100);
+  expect(branches.flat().every(({ im }) => im > 0)).toBe(true);
+});
+
 test('40 steps of the resonator agree with cold solves, and take under a third of their solves', async () => {
   const at = (permittivity) => resonator({ points: 40, permittivity });
   const { branches, stats, warnings } = await sweep(at, range(12, 13, 40), { target: 20, k: 4 });
