@@ -208,7 +208,10 @@ describe('pseudospectra', () => {
 
   test('with a ring round each of hundreds of eigenvalues take no long task, also in a zoom', async () => {
     const lattice = whole(0, 899).map((j) => `${j + 1} ${j + 1} ${j % 30} ${Math.floor(j / 30)}\n`);
-    const path = file('lattice.mtx', `%%MatrixMarket matrix coordinate complex general\n900 900 900\n${lattice.join('')}`);
+    const path = file(
+      'lattice.mtx',
+      `%%MatrixMarket matrix coordinate complex general\n900 900 900\n${lattice.join('')}`,
+    );
     const longest = await visitor.longestTask(async () => {
       await solved('which=all&points=150', path);
       expect([...(await visitor.contours()).values()].flat().length).toBeGreaterThan(10_000);
