@@ -1,7 +1,7 @@
 // A Krylov decomposition Op V = VH + vbᵀ (Stewart 2001). The first `locked` columns of V span an invariant subspace,
 // and the iteration works on the operator that is left when they are projected out.
 import { norm, transformWith } from '../backend/blocks.js';
-import { Orthonormalizer } from '../backend/orthonormalizer.js';
+import { Orthonormalizer, wasOnceEnough } from '../backend/orthonormalizer.js';
 import { Scope } from '../backend/scope.js';
 import type { Block } from '../backend/workspace.js';
 import { product } from '../dense/gemm.js';
@@ -144,25 +144,34 @@ export class Decomposition {
     return length || 0;
   }
 
-  private append(j: number, h: Block): void | Promise<void> {
+  private append(j: number, h: Block, isOnce: boolean = false): void | Promise<void> {
     const { V, sketch } = this.storage;
-    const { hasRealSpectrum, hasB } = this.task.problem;
     if (sketch) return sketch.append(V, j, h, BREAKDOWN * this.scope.roundoff);
-    this.orthonormalizer.append(V, j, h, hasRealSpectrum && !hasB);
+    this.orthonormalizer.append(V, j, h, this.isLanczos, isOnce);
   }
 
-  /** Takes Arnoldi steps, with one readback for them all. */
-  async extend(transform: Transform, wanted: number): Promise<void> {
+  private get isLanczos(): boolean {
+    return this.task.problem.hasRealSpectrum && !this.task.problem.hasB;
+  }
+
+  /**
+   * Takes Arnoldi steps, with one readback for them all. On a device, a Lanczos step that follows another makes one pass of
+   * Gram–Schmidt. If that proves too little, all are taken again with two.
+   */
+  async extend(transform: Transform, wanted: number, isOnce: boolean = this.isLanczos && this.task.workspace.name !== 'cpu'): Promise<void> {
     const { workspace } = this.task;
     const first = this.size;
     const steps = this.isExhausted ? 0 : Math.min(wanted, this.V.cols - 1 - first);
     const columns = this.scope.allocate(first + steps + 1, steps);
     for (let j = first; j < first + steps; j++) {
       await this.storage.apply(transform, j);
-      await this.append(j + 1, columns.part(0, j - first, j + 2, 1));
+      await this.append(j + 1, columns.part(0, j - first, j + 2, 1), isOnce && j > first);
     }
     const [read] = await workspace.read(columns);
     this.scope.free(columns);
+    for (let step = 1; isOnce && step < steps; step++) {
+      if (!wasOnceEnough(read.part(0, step, first + step + 2, 1))) return this.extend(transform, wanted, false);
+    }
     if (!Number.isFinite(frobenius(read))) {
       throw new EigenError('not-converged', 'The Krylov iteration overflowed. Try another target, or rescale A and B.');
     }

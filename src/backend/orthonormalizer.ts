@@ -8,6 +8,12 @@ const CANCELLATION = 16;
 /** With no more columns than these, a separate pass over the last two costs more than it saves. */
 const LEAST_SPLIT = 6;
 
+/** Whether the one pass of an `append` took out less than half of what it left (Daniel, Gragg, Kaufman and Stewart 1976). */
+export function wasOnceEnough(h: PackedMatrix): boolean {
+  const j = h.rows - 1;
+  return j <= LEAST_SPLIT || 2 * Math.hypot(...h.part(0, 0, j - 2, 1).data) < h.get(j).re;
+}
+
 /** Extends an orthonormal basis. A vector of which less than `cutoff` lies outside the basis is dependent. */
 export class Orthonormalizer {
   private readonly registers: Registers<'inside' | 'outside' | 'cutoff' | 'kept' | 'norm' | 'inverse'>;
@@ -29,18 +35,22 @@ export class Orthonormalizer {
    * in j + 1 rows. A dependent vector becomes zero: the square root of a negative number is 0, and so is 0 / 0.
    *
    * The vector of a Lanczos step lies along the last two columns alone, but for rounding. With `isLanczos` they are taken
-   * out first, after which the CPU reads the whole basis once or twice instead of three times.
+   * out first, after which the CPU reads the whole basis once or twice instead of three times. A device cannot tell whether a
+   * second pass is due. With `isOnce` it makes none, and the caller must put `h` to `wasOnceEnough`.
    */
-  append(basis: Block, j: number, h: Block, isLanczos: boolean = false): void {
+  append(basis: Block, j: number, h: Block, isLanczos: boolean = false, isOnce: boolean = false): void {
     const { workspace } = this.scope;
     const { inside, outside, norm, inverse } = this.registers.at;
     const [V, w, along] = [basis.columns(0, j), basis.columns(j), h.part(0, 0, j, 1)];
-    const isSplit = isLanczos && workspace.name === 'cpu' && j > LEAST_SPLIT;
+    const isSplit = isLanczos && (isOnce || workspace.name === 'cpu') && j > LEAST_SPLIT;
     if (isSplit) {
       workspace.inner(V.columns(j - 2, 2), w, this.recent, 'sesquilinear');
       workspace.combine(-1, V.columns(j - 2, 2), this.recent, 1, w);
     }
-    workspace.orthogonalize(V, V, w, along, 'sesquilinear');
+    if (isSplit && isOnce) {
+      workspace.inner(V, w, along, 'sesquilinear');
+      workspace.combine(-1, V, along, 1, w);
+    } else workspace.orthogonalize(V, V, w, along, 'sesquilinear');
     if (isSplit) workspace.axpby(1, this.recent, 1, along.part(j - 2, 0, 2, 1));
     workspace.inner(along, along, inside, 'sesquilinear');
     workspace.inner(w, w, outside, 'sesquilinear');

@@ -15,9 +15,9 @@ import type { Problem } from './problem.js';
 export const speedupOn = (threads: number): number => Math.min(threads, 8) ** 0.7;
 
 /** The host's seconds to lay out a stored entry, to queue a dispatch, and to convert a real number that is transferred. */
-const HOST = { entry: 1.5e-8, dispatch: 2e-5, number: 4e-9 };
+const HOST = { entry: 3e-8, dispatch: 2e-5, number: 4e-9 };
 /** Either back end leaves to the host the set-up, for each stored entry, and the check, in products for each pair. */
-const SHARED = { entry: 3e-8, products: 6 };
+const SHARED = { entry: 4e-8, products: 6 };
 /** The columns that one reading of a matrix, or of a basis, serves. */
 const TILE = 8;
 /** A cycle makes this many passes over as many entries as the matrix has, in so many dispatches, and stores so many. */
@@ -108,14 +108,17 @@ export class Tally {
   }
 }
 
-/** Krylov–Schur at an end takes about so many bases of steps. With a filter it takes fewer, of so many products each. */
-const END = { plain: { bases: 8, degree: 1 }, filtered: { bases: 2.5, degree: 11 } };
+/**
+ * Krylov–Schur at an end takes about so many bases of steps. With a filter it takes fewer, of so many products each: these are
+ * the spin chain's. A more crowded end has a higher degree, and gains more from a device.
+ */
+const END = { plain: { bases: 8, degree: 1 }, filtered: { bases: 3.5, degree: 2.7 } };
 
 export function forecastEnd(problem: Problem, count: number, basis: number, threads: number): Forecast {
   const { bases, degree } = END[problem.hasRealSpectrum ? 'filtered' : 'plain'];
   const [tally, steps] = [new Tally(problem, count), bases * basis];
   tally.products(steps * degree, 1, 'wide');
-  tally.passes(4 * steps, 0.7 * basis, 1, 'wide');
+  tally.passes((problem.hasRealSpectrum ? 2.4 : 4) * steps, 0.7 * basis, 1, 'wide');
   tally.passes(2 * bases, basis, basis / 2, 'wide');
   tally.short(6 * steps);
   tally.readbacks = 2 * bases + 10;
@@ -128,9 +131,11 @@ export function forecastEnd(problem: Problem, count: number, basis: number, thre
 /** Without a cycle, an iteration takes about this many times the products. */
 const WITHOUT_CYCLE = 8;
 
+/** LOBPCG's block narrows as vectors converge, to this share of its width on average: 181 corrections in 29 steps of 8. */
+const OPEN_SHARE = 0.75;
+
 const cycleCost = ({ field, form }: Problem): number => MULTIGRID.cycle * widthOf(field) * form.coefficients[0].nnz;
-const cycleSetUp = ({ form }: Problem, threads: number): number =>
-  (MULTIGRID.setUp * form.coefficients[0].nnz) / Math.sqrt(speedupOn(threads));
+const cycleSetUp = ({ form }: Problem): number => MULTIGRID.setUp * form.coefficients[0].nnz;
 
 export function forecastLobpcg(
   problem: Problem,
@@ -144,13 +149,13 @@ export function forecastLobpcg(
   tally.products(2 * steps, width, 'wide');
   tally.passes((problem.hasB ? 8 : 6) * steps, 2.5 * width, width, 'wide');
   tally.short(20 * steps);
-  tally.readbacks = 4 * steps;
+  tally.readbacks = 3 * steps;
   if (hasCycle) {
     tally.store(CYCLE.stored);
     tally.cycles(steps, width);
   }
   const correction = correctionCost(problem, width) - (hasCycle ? 0 : cycleCost(problem));
-  return tally.against((steps * width * correction) / speedupOn(threads), hasCycle ? cycleSetUp(problem, threads) : 0);
+  return tally.against((steps * OPEN_SHARE * width * correction) / speedupOn(threads), hasCycle ? cycleSetUp(problem) : 0);
 }
 
 /** Jacobi–Davidson's outer steps for each pair, its inner steps with a cycle, and an outer step's readbacks and seconds on the host. */
@@ -174,5 +179,5 @@ export function forecastDavidson(problem: Problem, count: number, hasCycle: bool
   // A cycle on one column takes as long as on two or three of a block.
   const step = stepCost(problem, 0) / 2 + productCost(problem) / 2 + (hasCycle ? 2 * cycleCost(problem) : 0);
   const saved = (2 * outer * stepCost(problem, count) + inner * step) / speedupOn(threads);
-  return tally.against(saved, DAVIDSON.host * outer + (hasCycle ? cycleSetUp(problem, threads) : 0));
+  return tally.against(saved, DAVIDSON.host * outer + (hasCycle ? cycleSetUp(problem) : 0));
 }

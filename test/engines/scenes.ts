@@ -1,5 +1,5 @@
 // What each engine runs. A scene throws if it fails.
-import { eig, eigs, Jdcs, SparseMatrix, WebGpuBackend } from 'ritzkit';
+import { adjoint, eig, eigs, Jdcs, multiply, SparseMatrix, WebGpuBackend } from 'ritzkit';
 import { resonator } from 'ritzkit/models';
 import { gemmModule } from '../../src/backend/cpu/generated/gemm.js';
 import { Heap } from '../../src/backend/cpu/heap.js';
@@ -106,6 +106,15 @@ const DEVICE_SCENES = {
   async 'a polynomial filter stays on the device, where most products need no Gram–Schmidt'() {
     const stats = await solveLowest(spinChain(14), {});
     check(stats.gpu.dispatches < 6 * stats.matvecs, stats);
+  },
+
+  async 'Lanczos steps that run into an invariant subspace keep the copies of a value orthogonal'() {
+    const A = SparseMatrix.diagonal(Float64Array.from({ length: 300 }, (_, i) => 1 + (i % 10)));
+    const { values, vectors, stats } = await eigs(A, { k: 4, which: 'SR', backend: 'webgpu' });
+    const gram = multiply(adjoint(vectors), vectors);
+    const isUnit = (i) => values.every((_, j) => Math.abs(gram.get(i, j).re - Number(i === j)) < 1e-11);
+    check(stats.backend === 'webgpu' && values.length === 4, stats);
+    check(values.every(({ re }, i) => Math.abs(re - 1) < 1e-11 && isUnit(i)), values);
   },
 
   async 'LOBPCG and its cycle stay on the device, at two readbacks a step and one for each locking'() {
