@@ -158,7 +158,11 @@ export class Decomposition {
    * Takes Arnoldi steps, with one readback for them all. On a device, a Lanczos step that follows another makes one pass of
    * Gram–Schmidt. If that proves too little, all are taken again with two.
    */
-  async extend(transform: Transform, wanted: number, isOnce: boolean = this.isLanczos && this.task.workspace.name !== 'cpu'): Promise<void> {
+  async extend(
+    transform: Transform,
+    wanted: number,
+    isOnce: boolean = this.isLanczos && this.task.workspace.name !== 'cpu',
+  ): Promise<void> {
     const { workspace } = this.task;
     const first = this.size;
     const steps = this.isExhausted ? 0 : Math.min(wanted, this.V.cols - 1 - first);

@@ -155,7 +155,10 @@ export function forecastLobpcg(
     tally.cycles(steps, width);
   }
   const correction = correctionCost(problem, width) - (hasCycle ? 0 : cycleCost(problem));
-  return tally.against((steps * OPEN_SHARE * width * correction) / speedupOn(threads), hasCycle ? cycleSetUp(problem) : 0);
+  return tally.against(
+    (steps * OPEN_SHARE * width * correction) / speedupOn(threads),
+    hasCycle ? cycleSetUp(problem) : 0,
+  );
 }
 
 /** Jacobi–Davidson's outer steps for each pair, its inner steps with a cycle, and an outer step's readbacks and seconds on the host. */

@@ -8,7 +8,10 @@ vi.mock('../../src/backend/gpu/default-device.js', { spy: true });
 test.each([
   ['batch', ['integrated', 'discrete']],
   ['spins', ['integrated', 'discrete']],
-  ['composite', ['integrated', 'discrete']],
+  ['resonator-48x3', ['integrated', 'discrete']],
+  // On the integrated machine the model gives these two no clear gain.
+  ['resonator-500x2', ['discrete']],
+  ['composite', ['discrete']],
   ['dot', []],
 ])("for the model's job %s, 'auto' takes the device on %j", async (name, machines) => {
   expect(await machinesTaken(() => JOBS[name].prepare()({}))).toEqual(machines);

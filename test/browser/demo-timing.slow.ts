@@ -10,7 +10,7 @@ test("the timing page runs the model's jobs on the real shaders, and prints pred
   expect(table.Difference).toEqual(Array(6).fill(expect.stringMatching(/, agree$/)));
   const time = expect.stringMatching(/^[\d.]+ ([mµ]?s|min)/);
   for (const title of ['CPU, predicted', 'WebGPU, predicted']) {
-    expect(table[title].slice(2)).toEqual(['–', time, time, time]);
+    expect(table[title]).toEqual([time, time, '–', time, time, time]);
   }
   expect(await visitor.text('#report')).toMatch(/Measured rates: [\d.]+ GB\/s/);
 }, 900_000);

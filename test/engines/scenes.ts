@@ -114,7 +114,10 @@ const DEVICE_SCENES = {
     const gram = multiply(adjoint(vectors), vectors);
     const isUnit = (i) => values.every((_, j) => Math.abs(gram.get(i, j).re - Number(i === j)) < 1e-11);
     check(stats.backend === 'webgpu' && values.length === 4, stats);
-    check(values.every(({ re }, i) => Math.abs(re - 1) < 1e-11 && isUnit(i)), values);
+    check(
+      values.every(({ re }, i) => Math.abs(re - 1) < 1e-11 && isUnit(i)),
+      values,
+    );
   },
 
   async 'LOBPCG and its cycle stay on the device, at two readbacks a step and one for each locking'() {
