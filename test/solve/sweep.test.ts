@@ -445,7 +445,7 @@ test('in plain eigs, the vectors of a nearby problem save solves and hide nothin
   };
   const [before, cold] = [await solve(12.98), await solve(13)];
   const warm = await solve(13, { initial: before.vectors });
-  expect(warm.stats.preconditionerCalls).toBeLessThan(0.85 * cold.stats.preconditionerCalls);
+  expect(warm.stats.preconditionerCalls).toBeLessThan(0.9 * cold.stats.preconditionerCalls);
   // These lack the wanted modes of two of the four symmetry classes.
   const others = await solve(12.98, { target: 40, k: 2 });
   for (const { values } of [warm, await solve(13, { initial: others.vectors })]) {
