@@ -2,10 +2,9 @@
 // peer's. PARTS=svd,svds,pseudospectrum chooses among them.
 import { Matrix, SingularValueDecomposition } from 'ml-matrix';
 import { pseudospectrum, svd, svds } from '../src/index.js';
-import { toDense } from '../src/matrix/matrix-like.js';
 import { PackedMatrix } from '../src/matrix/packed-matrix.js';
 import { randomMatrix } from '../test/support/dense.js';
-import { grcar, largestGap, randomSparse, sparseOf } from '../test/support/singular.js';
+import { BENCH_GRIDS, largestGap, randomSparse, sparseOf } from '../test/support/singular.js';
 import { bestSeconds, formatSeconds, printTable } from './measure.js';
 import { runPython } from './peers/python.js';
 
@@ -85,12 +84,9 @@ report(seconds=seconds, values=np.sort(values)[::-1])`;
 }
 
 async function grids() {
-  for (const [name, A, re, im] of [
-    ['Grcar', toDense(grcar(200)), [-1, 3], [-3.5, 3.5]],
-    ['random real', randomMatrix(200, 200, 'real', 1).toDense(), [-10, 10], [-10, 10]],
-    ['random complex', randomMatrix(200, 200, 'complex', 1).toDense(), [-14, 14], [-14, 14]],
-  ]) {
-    const ours = await timed(() => pseudospectrum(A, { re, im, points: [100, 100], threads: 1, backend: 'cpu' }), 3);
+  for (const [name, make] of Object.entries(BENCH_GRIDS)) {
+    const [A, grid] = make();
+    const ours = await timed(() => pseudospectrum(A, { ...grid, threads: 1, backend: 'cpu' }), 3);
     const { sigmaMin, floor, ...axes } = ours.result;
     const script = `from scipy.linalg import svdvals
 points, I = (re[None, :] + 1j * im[:, None]).ravel(), np.eye(len(A))

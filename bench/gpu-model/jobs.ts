@@ -1,14 +1,24 @@
 // The jobs of the GPU model, each with default options.
-import { type Complex, eigBatch, eigs, polyeigs, type RunOptions, type Stats } from '../../src/index.js';
+import {
+  type Complex,
+  eigBatch,
+  eigs,
+  polyeigs,
+  pseudospectrum,
+  type RunOptions,
+  type Stats,
+} from '../../src/index.js';
 import { quantumDot } from '../../src/models/index.js';
 import { Random } from '../../src/run/random.js';
 import { composite } from '../../test/support/diffusion.js';
+import { BENCH_GRIDS } from '../../test/support/singular.js';
 import { spinChain } from '../../test/support/spin-chain.js';
 import { forgetAnalysis, resonatorNamed } from '../sparse/problems.js';
 
 export interface Answer {
-  /** What the device's run and the CPU's must agree on: real numbers, to 1e-9 of the largest. */
+  /** What the device's run and the CPU's must agree on: real numbers, to `tolerance` of the largest, or 1e-9. */
   numbers: ArrayLike<number>[];
+  tolerance?: number;
   stats: Stats;
 }
 
@@ -66,6 +76,21 @@ function symmetricBatch(
   return { count, size, re, im };
 }
 
+function gridJob(name: string): Job {
+  return {
+    targets: [0.3, 0.3, 0.3],
+    prepare() {
+      const [A, grid] = BENCH_GRIDS[name]();
+      return (options) =>
+        pseudospectrum(A, { ...grid, ...options }).then(({ sigmaMin, stats }) => ({
+          numbers: [sigmaMin],
+          tolerance: 5e-4,
+          stats,
+        }));
+    },
+  };
+}
+
 export const JOBS: Record<string, Job> = {
   batch: {
     targets: [0.3, 0.6, 0.4],
@@ -92,6 +117,9 @@ export const JOBS: Record<string, Job> = {
   composite: compositeJob(100),
   // A software adapter takes an eighth of the time over this one.
   'composite-50': compositeJob(50),
+  'grid-grcar': gridJob('Grcar'),
+  'grid-real': gridJob('random real'),
+  'grid-complex': gridJob('random complex'),
   'resonator-500x2': resonatorJob('500x2', [0.5, 0.9, 0.7]),
   'resonator-48x3': resonatorJob('48x3', [0.25, 0.6, 0.35]),
 };

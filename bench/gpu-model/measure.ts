@@ -36,7 +36,8 @@ function checkAgreement(answer: Answer, expected: Answer): void {
       largest = Math.max(largest, Math.abs(numbers[i]));
       gap = Math.max(gap, Math.abs(numbers[i] - answer.numbers[k][i]));
     }
-    if (!(gap <= 1e-9 * largest)) throw new Error(`The device's answer is ${gap / largest} from the CPU's.`);
+    if (!(gap <= (expected.tolerance ?? 1e-9) * largest))
+      throw new Error(`The device's answer is ${gap / largest} from the CPU's.`);
   });
 }
 

@@ -1,8 +1,10 @@
 // Matrices with known singular values, and plain loops that check triplets.
 import { multiply, transpose } from '../../src/index.js';
+import { toDense } from '../../src/matrix/matrix-like.js';
 import { PackedMatrix } from '../../src/matrix/packed-matrix.js';
 import { SparseMatrix } from '../../src/matrix/sparse-matrix.js';
 import { Random } from '../../src/run/random.js';
+import { randomMatrix } from './dense.js';
 
 /** From a function that is given `put(i, j, re, im)`. */
 export function sparseOf(rows, cols, fill) {
@@ -150,3 +152,12 @@ export function cycle(n, center = 0) {
 
 /** AᵀA of a real problem. */
 export const squared = ({ A, values }) => ({ A: multiply(transpose(A), A), values: values.map((value) => value ** 2) });
+
+const gridOver = (re, height) => ({ re, im: [-height, height], points: [100, 100] });
+
+/** Dense matrices of order 200, each with a grid that covers its spectrum. */
+export const BENCH_GRIDS = {
+  Grcar: () => [toDense(grcar(200)), gridOver([-1, 3], 3.5)],
+  'random real': () => [randomMatrix(200, 200, 'real', 1).toDense(), gridOver([-10, 10], 10)],
+  'random complex': () => [randomMatrix(200, 200, 'complex', 1).toDense(), gridOver([-14, 14], 14)],
+};
