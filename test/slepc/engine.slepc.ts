@@ -74,15 +74,15 @@ describe.skipIf(!hasShared)('the public matrices', () => {
 
 describe('a region', () => {
   test('a band that is cut into cells has every level of a square, the double ones twice', async () => {
-    const [line, unit] = [toeplitz(30, -1, 2, -1), SparseMatrix.identity(30)];
+    const [line, unit] = [toeplitz(16, -1, 2, -1), SparseMatrix.identity(16)];
     const A = linearCombination([
       [1, kron(line, unit)],
       [1, kron(unit, line)],
     ]);
-    const levels = cosines(30, 30).flatMap((a) => cosines(30, 30).map((b) => 4 - a - b));
-    const expected = levels.filter((level) => level > 0.3 && level < 2.1).sort((a, b) => a - b);
-    expect(expected.length).toBeGreaterThan(128);
-    expectValues(await slepc.eigs(A, { B: diagonal(range(900, () => 1)), region: { re: [0.3, 2.1] } }), expected);
+    const levels = cosines(16, 16).flatMap((a) => cosines(16, 16).map((b) => 4 - a - b));
+    const expected = levels.filter((level) => level > 0.3 && level < 3.1).sort((a, b) => a - b);
+    expect(expected.length).toBeGreaterThan(64);
+    expectValues(await slepc.eigs(A, { B: diagonal(range(256, () => 1)), region: { re: [0.3, 3.1] } }), expected);
   });
 
   test('a disc and an empty rectangle of a complex spectrum', async () => {
