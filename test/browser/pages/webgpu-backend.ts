@@ -128,6 +128,8 @@ export async function refusedOperation() {
   const { backend } = await lastingDevice();
   const [faulty, sound] = [await backend.open(), await backend.open()];
   const [freed, y] = [column(faulty, [1]), column(faulty, [2])];
+  // A buffer is destroyed only once the queued work is done with it.
+  await faulty.read(freed);
   faulty.free(freed);
   faulty.axpby(1, freed, 1, y);
   const [read, other] = await Promise.all([outcome(faulty.read(y)), doubled(sound)]);
