@@ -291,6 +291,8 @@ class Search:
     def widen(self):
         """Asks for more values. Returns whether to go on."""
         self.asked = min(2 * self.asked, self.problem.order)
+        # Newer versions keep the size of the basis unless they are told to choose it again.
+        self.solver.setDimensions(self.asked, PETSc.DECIDE, PETSc.DECIDE)
         return True
 
     def merge(self, pairs):
