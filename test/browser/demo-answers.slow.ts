@@ -47,9 +47,7 @@ describe('a region', () => {
     await visitor.drag('spectrum', [1.5, 0.5], [4.5, 3.5], true);
     await page.waitForSelector('#count:not(:empty)');
     await expectValues([2, 3], 'Im λ');
-    // That loads the page again.
     await page.setViewport({ width: 1280, height: 1000 });
-    await visitor.outcome();
   });
 
   test('is typed, or taken from the view by keyboard, and can be counted', async () => {
@@ -207,11 +205,8 @@ describe('pseudospectra', () => {
   });
 
   test('with a ring round each of hundreds of eigenvalues take no long task, also in a zoom', async () => {
-    const lattice = whole(0, 899).map((j) => `${j + 1} ${j + 1} ${j % 30} ${Math.floor(j / 30)}\n`);
-    const path = file(
-      'lattice.mtx',
-      `%%MatrixMarket matrix coordinate complex general\n900 900 900\n${lattice.join('')}`,
-    );
+    const rows = whole(0, 399).map((i) => whole(0, 399).map((j) => (i === j ? `${j % 20}+${Math.floor(j / 20)}i` : 0)));
+    const path = file('lattice.csv', rows.join('\n'));
     const longest = await visitor.longestTask(async () => {
       await solved('which=all&points=150', path);
       expect([...(await visitor.contours()).values()].flat().length).toBeGreaterThan(10_000);

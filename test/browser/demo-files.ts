@@ -63,6 +63,8 @@ export async function paste(visitor, text, opener = '#paste') {
 
 /** With no example, and so with no matrix. */
 export async function openEmpty(visitor, query = '') {
+  // From another page, since a workbench that is still loading would save its problem again.
+  await visitor.page.goto(visitor.tab.origin);
   await visitor.page.evaluate(() => sessionStorage.clear());
   await visitor.open(`workbench/?example=&chosen=1&${query}`);
   expect(await visitor.outcome()).toMatch(/^Waiting\. There is no matrix yet/);
