@@ -1,5 +1,6 @@
 // Solves correction equations, for pencils and polynomials alike: picks their field, precision and inner solver, and
 // hands the result back wide. On a device the inner solves run in its narrow precision until the iteration stalls.
+
 import { transfer } from '../backend/blocks.js';
 import { Scope } from '../backend/scope.js';
 import type { Block } from '../backend/workspace.js';
@@ -9,6 +10,7 @@ import type { Outlook, StoppingRule } from '../krylov/stopping.js';
 import { type Field, widthOf } from '../matrix/packed-matrix.js';
 import type { Preconditioner } from '../precond/preconditioner.js';
 import type { Task } from '../problem/task.js';
+import { MOST_ESCALATIONS } from './shift-strategy.js';
 import { type Estimate, type Request, relativeError } from './steps.js';
 
 export interface CorrectionParts {
@@ -51,8 +53,6 @@ interface Held<Candidate extends Estimate> {
   result: Block;
 }
 
-/** Each stall doubles the inner solver's own limit on steps and tightens its rule, this many times at most. */
-const MOST_ESCALATIONS = 3;
 /** GMRES keeps two vectors a step. Stalls do not raise its limit past so many bytes of them. */
 const MOST_BASIS_BYTES: number = 2 ** 30;
 

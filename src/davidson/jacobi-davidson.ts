@@ -83,7 +83,9 @@ export class JacobiDavidson<Candidate extends Estimate> implements Iteration {
       shifts.infiniteSteps > INFINITE_STEPS || (this.steps.hasNoFiniteLeft && shifts.stalls > 1 && !hasEnough);
     if (!candidate || isExhausted) return 'complete';
     const isLosing = hasEnough && !this.isWanted(candidate);
-    if (isLosing && !check) return 'found';
+    // Beside a singular B a space can keep a spurious candidate for ever. The search that follows starts from a new one.
+    const mayBeSpurious = hasEnough && shifts.isStuck && this.parts.checksMissed && task.problem.degree === 1;
+    if ((isLosing || mayBeSpurious) && !check) return 'found';
     if (isLosing && check) {
       const margin = task.selection.key(candidate.value) - bar;
       if (

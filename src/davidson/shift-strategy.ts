@@ -15,6 +15,8 @@ export interface ShiftParts {
 
 /** This many outer iterations that do not halve the residual are a stall. */
 const STALL_STEPS = 8;
+/** Each stall doubles the inner solver's own limit on steps and tightens its rule, this many times at most. */
+export const MOST_ESCALATIONS = 3;
 /** What an iteration without an inner solve counts towards that. */
 const ARNOLDI_STEP = 1 / 8;
 /** In units of round-off: no backward error is asked to go below the first, and a stall below the second is the end. */
@@ -29,6 +31,8 @@ export class ShiftStrategy {
   /** Iterations in a row without a finite candidate. */
   infiniteSteps: number = 0;
   private step: number = 0;
+  /** The stalls when the residual was last halved. */
+  private stallsAtBest: number = 0;
   private idle: number = 0;
   private best: number = Number.POSITIVE_INFINITY;
   private previous: Complex | undefined;
@@ -42,6 +46,11 @@ export class ShiftStrategy {
 
   get isSlow(): boolean {
     return this.stalls > 0 || this.idle >= STALL_STEPS / 4;
+  }
+
+  /** Whether even the inner solver's best effort has brought no progress. */
+  get isStuck(): boolean {
+    return this.stalls - this.stallsAtBest > MOST_ESCALATIONS;
   }
 
   tolerance({ value, derivativeNorm, novelty = 1 }: Estimate): number {
@@ -72,7 +81,7 @@ export class ShiftStrategy {
     const iterates =
       (isNear || selection.target !== undefined || this.stalls > 0) && monitor.iterations > this.parts.initialSteps;
     if (candidate.residualNorm < this.best / 2) {
-      [this.best, this.idle] = [candidate.residualNorm, 0];
+      [this.best, this.idle, this.stallsAtBest] = [candidate.residualNorm, 0, this.stalls];
     } else {
       this.idle += iterates ? 1 : ARNOLDI_STEP;
     }
