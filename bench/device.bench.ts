@@ -1,5 +1,5 @@
 // The traffic of one resident inner iteration on WebGPU, beside the least that its algorithm needs. Nothing is timed.
-// docs/backends.md derives the least.
+// docs/internals/webgpu.md derives the least.
 import { openTab } from '../test/browser/harness.js';
 import type { countInnerStep } from '../test/browser/pages/inner-traffic.js';
 import { printTable } from './measure.js';
