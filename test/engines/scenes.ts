@@ -12,6 +12,7 @@ import { CASE_NAMES, runCase } from '../backend/conformance/suite.js';
 import { solveBatch } from '../browser/pages/batch.js';
 import { countInnerStep } from '../browser/pages/inner-traffic.js';
 import { overflowingResults } from '../browser/pages/overflow.js';
+import { findLargest, solveGrid } from '../browser/pages/singular.js';
 import { isAccurate } from '../support/batches.js';
 import { composite } from '../support/diffusion.js';
 import { spinChain } from '../support/spin-chain.js';
@@ -101,6 +102,15 @@ const DEVICE_SCENES = {
       const { worst, stats } = await solveBatch(kind, n, count);
       check(isAccurate(worst) && stats.backend === 'webgpu' && stats.redone < 0.03 * count, { kind, worst, stats });
     }
+  },
+
+  async 'pseudospectra of each kind of form, and complex singular values, are found on the device'() {
+    for (const name of ['grcar', 'jordan', 'complex', 'real pencil', 'complex pencil']) {
+      const { error, stats } = await solveGrid(name);
+      check(error < 5e-4 && stats.backend === 'webgpu', { name, error, stats });
+    }
+    const { error, stats } = await findLargest(0.3, true);
+    check(error < 1e-12 && stats.backend === 'webgpu', { error, stats });
   },
 
   async 'a polynomial filter stays on the device, where most products need no Gram–Schmidt'() {
