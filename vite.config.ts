@@ -12,6 +12,9 @@ function licenceOf(library, file) {
   return folders.map((folder) => join(folder, library, file)).find(existsSync);
 }
 
+/** The tests of `npm run test:slow` and `npm run test:demo`, which `npm test` leaves out. */
+const SUITES = { slow: ['test/**/*.slow.ts'], demo: ['test/browser/demo*.test.ts'] };
+
 const HDF5_CHUNK = 'hdf5-library';
 /** Vite folds this to true. Rsbuild sets PROD as well, but has no `import.meta.glob`. */
 const IS_VITE_BUILD = 'import.meta.env?.PROD === true && import.meta.env.ASSET_PREFIX === undefined';
@@ -60,7 +63,7 @@ export default defineConfig(({ mode }) => ({
     },
   },
   test: {
-    include: [mode === 'slow' ? 'test/**/*.slow.ts' : 'test/**/*.test.ts'],
+    include: SUITES[mode] ?? ['test/**/*.test.ts', `!${SUITES.demo}`],
     reporters: process.env.RITZKIT_FORBID_SKIPS ? ['default', new ForbidSkips()] : ['default'],
     // Vitest's default leaves a core idle, which on two doubles the time.
     maxWorkers: '100%',

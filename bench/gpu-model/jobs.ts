@@ -13,7 +13,7 @@ import { Random } from '../../src/run/random.js';
 import { composite } from '../../test/support/diffusion.js';
 import { BENCH_GRIDS } from '../../test/support/singular.js';
 import { spinChain } from '../../test/support/spin-chain.js';
-import { forgetAnalysis, resonatorNamed } from '../sparse/problems.js';
+import { resonatorNamed } from '../sparse/problems.js';
 
 export interface Answer {
   /** What the device's run and the CPU's must agree on: real numbers, to `tolerance` of the largest, or 1e-9. */
@@ -29,8 +29,6 @@ export interface Job {
   targets: [host: number, integrated: number, discrete: number];
   /** Builds the input, and returns the call to time. */
   prepare(): Call;
-  /** Runs before each timed call. */
-  reset?(threads: number): Promise<void>;
 }
 
 const answerOf = ({ values, stats }: { values: Complex[]; stats: Stats }): Answer => ({
@@ -41,7 +39,6 @@ const answerOf = ({ values, stats }: { values: Complex[]; stats: Stats }): Answe
 function resonatorJob(name: string, targets: Job['targets']): Job {
   return {
     targets,
-    reset: forgetAnalysis,
     prepare() {
       const { A, ...rest } = resonatorNamed(name);
       return (options) => eigs(A, { ...rest, ...options }).then(answerOf);

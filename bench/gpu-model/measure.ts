@@ -11,7 +11,7 @@ import {
   type Work,
 } from '../../src/backend/gpu/model.js';
 import { type GpuStats, type RunOptions, type Stats, WebGpuBackend } from '../../src/index.js';
-import { type Answer, type Call, JOBS, type Job } from './jobs.js';
+import { type Answer, type Call, JOBS } from './jobs.js';
 import { record, replaying } from './replay.js';
 
 export interface Measurement {
@@ -49,8 +49,7 @@ async function backendOn(device: GPUDevice, machine?: Machine): Promise<WebGpuBa
   return backend;
 }
 
-async function timed(job: Job, call: Call, backend: RunOptions['backend']): Promise<Answer & { seconds: number }> {
-  await job.reset?.(THREADS);
+async function timed(call: Call, backend: RunOptions['backend']): Promise<Answer & { seconds: number }> {
   const start = performance.now();
   const answer = await call({ backend, threads: THREADS });
   return { ...answer, seconds: (performance.now() - start) / 1000 };
@@ -74,17 +73,17 @@ export async function measure(name: string, recorded?: ArrayBuffer[]): Promise<M
   const backend = await backendOn(device);
   const counted: (Work & { kernel: string })[] = [];
   DeviceState.of(device).onDispatch = (dispatch) => counted.push({ ...workOf(dispatch), kernel: dispatch.kernel.name });
-  const { stats } = await timed(job, call, backend);
+  const { stats } = await timed(call, backend);
   if (stats.backend !== 'webgpu' || !stats.gpu) throw new Error(`The job "${name}" did not end on the device.`);
 
-  await timed(job, call, 'cpu');
+  await timed(call, 'cpu');
 
   // After those two runs have warmed the code up, each time is the better of two.
   let [cpuSeconds, hostSeconds] = [Number.POSITIVE_INFINITY, Number.POSITIVE_INFINITY];
   const forecasts: Measurement['forecasts'] = [];
   for (const machine of MACHINES) {
-    const cpu = await timed(job, call, 'cpu');
-    const replay = await timed(job, call, await backendOn(replaying(tape), machine));
+    const cpu = await timed(call, 'cpu');
+    const replay = await timed(call, await backendOn(replaying(tape), machine));
     const { forecast } = replay.stats;
     if (forecast) forecasts.push({ ...forecast, isTaken: pays(forecast) });
     if (replay.stats.gpu?.dispatches !== stats.gpu.dispatches) throw new Error('The replay left the recording.');

@@ -4,7 +4,6 @@ import { nlevpCoefficients, nlevpPolynomials } from '../../test/support/collecti
 import { largestMismatch } from '../../test/support/spectra.js';
 import { scipyCompanion } from '../peers/polynomial.js';
 import type { PeerRun } from '../peers/sparse.js';
-import { forgetAnalysis } from '../sparse/problems.js';
 
 export interface Comparison {
   name: string;
@@ -28,7 +27,6 @@ export async function comparePolynomials(runs: number): Promise<Comparison[]> {
       values.length === expected.length && largestMismatch(values, expected) <= tolerance;
     const own: PeerRun[] = [];
     for (let run = 0; run < runs; run++) {
-      await forgetAnalysis(1);
       const start = performance.now();
       const result = await polyeigs(coefficients, { ...options, threads: 1 }).catch((error) =>
         console.log(error.message),

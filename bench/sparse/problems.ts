@@ -40,19 +40,12 @@ export function resonatorNamed(name: string): Pencil {
   return { A: shuffled(A), B: shuffled(B), target: 20, k: 6 };
 }
 
-/** A solve keeps the last pattern's analysis for parameter sweeps. Another pattern displaces it. */
-export async function forgetAnalysis(threads: number): Promise<void> {
-  const other = resonator({ points: 12 });
-  await eigs(other.A, { ...other.options, threads });
-}
-
 type Call = EigsOptions & { A: SparseMatrix };
 
 /** The quickest of several whole calls with default options, ordering included. */
 export async function timeEigs({ A, ...options }: Call, threads: number, runs: number): Promise<Timing> {
   let best: Timing | undefined;
   for (let run = 0; run < runs; run++) {
-    await forgetAnalysis(threads);
     const start = performance.now();
     const { values, residuals = [], stats } = await eigs(A, { ...options, threads });
     const seconds = (performance.now() - start) / 1000;
