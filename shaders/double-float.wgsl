@@ -8,6 +8,7 @@ const WIDE = true;
 fn realOf(x: f32) -> Real { return Real(rounded(x), 0.0); }
 fn leading(x: Real) -> f32 { return x.x; }
 fn joinReal(head: Real, tail: Real) -> Real { return Real(head.x, tail.x); }
+fn tailReal(x: Real) -> Real { return Real(x.y, 0.0); }
 fn firstOf(pair: Pair) -> Real { return pair.xy; }
 fn secondOf(pair: Pair) -> Real { return pair.zw; }
 

@@ -7,6 +7,7 @@ const WIDE = false;
 fn realOf(x: f32) -> Real { return x; }
 fn leading(x: Real) -> f32 { return x; }
 fn joinReal(head: Real, tail: Real) -> Real { return head; }
+fn tailReal(x: Real) -> Real { return 0.0; }
 fn firstOf(pair: Pair) -> Real { return pair.x; }
 fn secondOf(pair: Pair) -> Real { return pair.y; }
 

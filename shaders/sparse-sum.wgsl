@@ -13,6 +13,6 @@ fn visit(i: u32, unused: u32) {
     var sum = mul(fromHost(params.a), joined(getTermHeads(p, 0u), tail));
     if (params.accumulate != 0u) { sum = add(sum, joined(getHeads(place, 0u), getTails(place, 0u))); }
     setHeads(place, 0u, sum);
-    setTails(place, 0u, scalar(re(sum).yx, im(sum).yx));
+    setTails(place, 0u, scalar(tailReal(re(sum)), tailReal(im(sum))));
   }
 }

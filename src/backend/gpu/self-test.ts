@@ -5,7 +5,8 @@ import { PackedMatrix } from '../../matrix/packed-matrix.js';
 import { SparseMatrix } from '../../matrix/sparse-matrix.js';
 import { Random } from '../../run/random.js';
 import { compileRecurrence } from '../recurrence.js';
-import type { Block, FusedSteps, Workspace } from '../workspace.js';
+import type { Block, FusedSteps, StoredMatrix, Workspace } from '../workspace.js';
+import { sumOnDevice } from './matrix-sum.js';
 
 /** Enough rows for a sum to take two workgroups, and for a full row of a matrix to be long. */
 const SIZE = 2048;
@@ -99,6 +100,10 @@ function tryScalars(trial: Trial): void {
   workspace.backSubstitute(trial.block([a]), trial.block([b]), trial.result([ZERO], [div(b, a)]));
   const column = trial.result([a, b], [complex(Math.hypot(abs(a), abs(b))), ZERO]);
   workspace.leastSquaresStep(column, trial.block([c, s]), trial.block([ONE, ZERO]));
+
+  const M = SparseMatrix.fromTriplets(1, 1, { row: [0], col: [0], re: [c.re], im: [c.im] });
+  const sum = sumOnDevice(workspace, [M], [workspace.store(M, 1)], [a]) as StoredMatrix;
+  workspace.multiply(ONE, sum, trial.block([b]), 0, trial.result([ZERO], [mul(mul(a, c), b)]));
 }
 
 export async function passesWideTest(workspace: Workspace): Promise<boolean> {
