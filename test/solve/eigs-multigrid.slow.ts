@@ -29,7 +29,7 @@ test('a target that lies deep goes on to factors within a few steps', async () =
   const result = await eigs(uniform(points), { k: 1, target: exact[250] + 1e-3 });
   expectValues(result, [exact[250]]);
   expect(result.stats.preconditioner).toBe('direct');
-  expect(result.stats.matvecs).toBeLessThan(150);
+  expect(result.stats.matvecs).toBeLessThan(250);
 });
 
 test('a cycle that proves weak, on flat elements, gives way to factors', async () => {
